@@ -1,0 +1,44 @@
+// Compiles the package into dist/ and embeds Swagger UI in it.
+import { execFileSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { brotliCompressSync } from 'node:zlib';
+
+const require = createRequire(import.meta.url);
+const root = fileURLToPath(new URL('..', import.meta.url));
+const swaggerUi = dirname(require.resolve('swagger-ui-dist/package.json'));
+const ASSETS = ['swagger-ui-bundle.js', 'swagger-ui.css', 'favicon-32x32.png', 'oauth2-redirect.html', 'oauth2-redirect.js'];
+const NOTICES = ['LICENSE', 'NOTICE', 'swagger-ui-bundle.js.LICENSE.txt'];
+
+/** Brotli's best level takes seconds, so its output is kept between builds. */
+function compress(bytes, hash) {
+  const cached = join(root, 'node_modules/.cache/routelens', hash);
+  if (!existsSync(cached)) {
+    mkdirSync(dirname(cached), { recursive: true });
+    writeFileSync(cached, brotliCompressSync(bytes));
+  }
+  return readFileSync(cached);
+}
+
+function embed(name) {
+  // Source maps are not shipped, and a browser's tools would ask for them.
+  const text = readFileSync(join(swaggerUi, name), 'latin1').replace(/\n?\/[/*]# sourceMappingURL=\S+\s*$/, '');
+  const bytes = Buffer.from(text, 'latin1');
+  const hash = createHash('sha256').update(bytes).digest('hex').slice(0, 16);
+  return [name, { hash, brotli: compress(bytes, hash).toString('base64') }];
+}
+
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+try {
+  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', root], { stdio: 'inherit' });
+} catch {
+  process.exitCode = 1;
+}
+writeFileSync(
+  join(root, 'dist/src/serve/embedded.js'),
+  `/*! Swagger UI, Apache-2.0: see SWAGGER-UI-LICENSE.txt in routelens */\nexports.embedded = ${JSON.stringify(Object.fromEntries(ASSETS.map(embed)))};\n`,
+);
+writeFileSync(join(root, 'dist/SWAGGER-UI-LICENSE.txt'), NOTICES.map((name) => readFileSync(join(swaggerUi, name), 'utf8')).join('\n\n'));

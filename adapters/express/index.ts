@@ -1,0 +1,58 @@
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import type { AnyFunction } from '../../src/closure/reflect';
+import { mark } from '../../src/options/doc';
+import type { DocSpec } from '../../src/options/doc-spec';
+import type { DocumentResult, Options } from '../../src/options/options';
+import type { Surveyor } from '../../src/route/adapter';
+import { MOUNT, Mount, write } from '../../src/serve/mount';
+
+export type * from '../../src/public-types';
+
+/** What routelens needs of Express's request. Annotate a callback's parameter with Express's own type to get the rest. */
+export interface ExpressRequest extends IncomingMessage {
+  baseUrl: string;
+  hostname: string;
+  protocol: string;
+  ip: string | undefined;
+  query: Record<string, unknown>;
+  get(name: string): string | undefined;
+}
+
+export type OpenApiOptions<Request = ExpressRequest> = Options<Request>;
+
+/** Loose on purpose, so that it does not narrow the types of the handlers beside it. */
+export type Middleware = (request: unknown, response: unknown, next: (signal?: unknown) => void) => void;
+
+/** Serves Swagger UI and the OpenAPI document of the whole app, wherever in the app it is placed. */
+export function openapi<Request = ExpressRequest>(options?: OpenApiOptions<Request>): Middleware {
+  if (typeof (options as { pipe?: unknown } | undefined)?.pipe === 'function') throw new TypeError('routelens: write app.use(openapi()), with the parentheses.');
+  if (typeof (options as { hasRoute?: unknown } | undefined)?.hasRoute === 'function') throw new TypeError('routelens: for Fastify, import openapi from "routelens/fastify".');
+  const mount = new Mount(options);
+  const { path, enabled } = mount;
+  const routelens = (request: ExpressRequest, response: ServerResponse, next: (error?: unknown) => void): void => {
+    if (!enabled || !request.url!.startsWith(path)) return next();
+    mount.answer({ request: request as Request, raw: request, url: request.url!, base: request.baseUrl ?? '', surveyor: () => surveyorFor(request) })
+      .then((answer) => (answer ? write(response, answer) : next()))
+      .catch(next);
+  };
+  return Object.defineProperty(routelens, MOUNT, { value: mount }) as Middleware;
+}
+
+async function surveyorFor(request: ExpressRequest): Promise<Surveyor> {
+  const [{ surveyorOf }, { rootFor }] = await Promise.all([import('./routes'), import('./layers')]);
+  return surveyorOf(rootFor(request));
+}
+
+/** Builds the document of an app, which need not be listening. Options that the app gave to `openapi()` hold unless set here. */
+export async function createDocument<Request = ExpressRequest>(app: object, options?: OpenApiOptions<Request>): Promise<DocumentResult> {
+  const [{ editionOf }, { resultOf }] = await Promise.all([import('./document'), import('../../src/document/create-document')]);
+  return resultOf(await editionOf(app, options));
+}
+
+/** A middleware that does nothing but document its route or, given to `use`, everything after it. */
+export function doc(spec: DocSpec): Middleware;
+/** Returns `fn`, documented wherever it is used. */
+export function doc<Fn extends AnyFunction>(spec: DocSpec, fn: Fn): Fn;
+export function doc(spec: DocSpec, ...fn: AnyFunction[]): AnyFunction {
+  return mark(spec, ...fn);
+}

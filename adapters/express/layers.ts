@@ -1,0 +1,53 @@
+// What Express 4.16 to 5 keeps in its routers, read without calling anything of it.
+import type { Closures } from '../../src/closure/closures';
+import { type AnyFunction, isFunction, isList, itemsOf, ownDescriptor, read, sourceOf } from '../../src/closure/reflect';
+
+export const isApp = (value: unknown): value is AnyFunction => isFunction(value) && isFunction(read(value, 'handle')) && isFunction(read(value, 'set'));
+const isRouter = (value: unknown): value is AnyFunction => isFunction(value) && isList(read(value, 'stack'));
+
+/** An app's router, or a router itself. Undefined for an Express 4 app with nothing in it yet. */
+export function routerOf(value: unknown): AnyFunction | undefined {
+  if (isRouter(value)) return value;
+  if (!isApp(value)) return undefined;
+  // In Express 5 `router` is Express's own getter, which only makes the router if there is none. In 4 that getter throws.
+  const router: unknown = isFunction(read(value, 'lazyrouter')) ? read(value, '_router') : ownDescriptor(value, 'router')?.get?.call(value);
+  return isRouter(router) ? router : undefined;
+}
+
+/** A layer's function, from under the wrappers of tracing libraries and of express-async-errors. */
+export function handleOf(layer: unknown): AnyFunction | undefined {
+  let handle = read(layer, 'handle') ?? read(layer, '__handle');
+  for (let depth = 0; depth < 5 && isFunction(read(handle, '__original')); depth++) handle = read(handle, '__original');
+  return isFunction(handle) ? handle : undefined;
+}
+
+const DELEGATION = /(?<![\w$.])([\w$]+)(?:\.handle)?\(\s*[\w$]+\s*,\s*[\w$]+\s*,/g;
+const MAX_DELEGATOR_LENGTH = 600;
+
+/** The routers and apps that a layer hands requests to: itself, or those that a short function such as `mounted_app` calls. */
+export function childrenOf(handle: AnyFunction, closures: Closures): AnyFunction[] {
+  if (isRouter(handle) || isApp(handle)) return [handle];
+  const source = sourceOf(handle);
+  if (source.length > MAX_DELEGATOR_LENGTH || /\.url\s*=[^=]/.test(source)) return [];
+  const called = Array.from(source.matchAll(DELEGATION), ([, name]) => closures.lookup(handle, name!)?.value);
+  return [...new Set(called.filter((value) => isRouter(value) || isApp(value)))];
+}
+
+export function isSubAppMount(handle: AnyFunction): boolean {
+  return /\.handle\([^]*\.request\)[^]*\.response\)/.test(sourceOf(handle).slice(0, MAX_DELEGATOR_LENGTH));
+}
+
+/** The outermost app that a request came through, which is the one whose paths clients use. */
+export function rootFor(request: { app?: unknown; baseUrl?: string; socket?: unknown }): AnyFunction {
+  let root = request.app;
+  for (let depth = 0; depth < 100 && isApp(read(root, 'parent')); depth++) root = read(root, 'parent');
+  // An app that is mounted on a router has no parent, but the server knows which app it calls.
+  const listener = read(request.socket, 'server', '_events', 'request');
+  if (isApp(listener)) return listener;
+  if (!isApp(root)) throw new Error('openapi() must be used in an Express app.');
+  return root;
+}
+
+export function layersOf(holder: unknown): unknown[] {
+  return itemsOf(read(holder, 'stack'), Infinity);
+}

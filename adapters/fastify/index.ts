@@ -1,0 +1,86 @@
+import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
+import type { AnyFunction } from '../../src/closure/reflect';
+import { mark } from '../../src/options/doc';
+import type { DocSpec } from '../../src/options/doc-spec';
+import type { DocumentResult, Options } from '../../src/options/options';
+import type { Surveyor } from '../../src/route/adapter';
+import { MOUNT, Mount, write } from '../../src/serve/mount';
+import { type Installation, installations, type Instance } from './installation';
+
+export type * from '../../src/public-types';
+
+export type OpenApiOptions = Options<FastifyRequest>;
+
+/** Fits `onRequest`, `preValidation` and `preHandler`, without narrowing the types of the route's handler. */
+export type Hook = (request: unknown, reply: unknown, done: () => void) => void;
+
+declare module 'fastify' {
+  interface FastifyContextConfig {
+    /** Documents the route, as `doc()` does. */
+    openapi?: DocSpec;
+  }
+}
+
+/** Fastify's own registration options, which are not routelens's. */
+const REGISTER_OPTIONS = ['prefix', 'logLevel', 'logSerializers'];
+
+function install(instance: Instance, given: OpenApiOptions & { prefix?: string }): void {
+  const mount = new Mount<FastifyRequest>(Object.fromEntries(Object.entries(given).filter(([key]) => !REGISTER_OPTIONS.includes(key))));
+  const installation: Installation = { mount: mount as Mount<never>, seen: [] };
+  if (!installations.has(instance.server)) installations.set(instance.server, installation);
+  instance.addHook('onRoute', function (this: object, route: object) {
+    installation.seen.push([{ ...route }, this]);
+  });
+  if (!mount.enabled) return;
+  const base = instance.prefix.replace(/\/$/, '') + (given.prefix ?? '').replace(/\/$/, '');
+  const start = base + mount.path;
+  const surveyor = async (): Promise<Surveyor> => (await import('./routes')).surveyorOf(instance, installation.seen);
+  const serve = (request: FastifyRequest, reply: FastifyReply, pass: () => void): void => {
+    void mount.answer({ request, raw: request.raw as IncomingMessage, url: request.raw.url!.slice(base.length), base, surveyor }).then((answer) => {
+      if (!answer) return pass();
+      // The app's `onSend` hooks are for its own answers; the headers that its earlier hooks set still apply.
+      for (const [name, value] of Object.entries(reply.getHeaders() as IncomingHttpHeaders)) if (value !== undefined) reply.raw.setHeader(name, value);
+      reply.hijack();
+      write(reply.raw as ServerResponse, answer);
+    }).catch((error: unknown) => reply.send(error));
+  };
+  if (!('server' in Object.getPrototypeOf(instance))) {
+    // A hook and not a route: the app may have routes of its own here, and a refused request must reach them.
+    const hook = (request: FastifyRequest, reply: FastifyReply, done: () => void): void => (request.raw.url!.startsWith(start) ? serve(request, reply, done) : done());
+    return void instance.addHook('onRequest', Object.defineProperty(hook, MOUNT, { value: mount }));
+  }
+  // Inside a plugin, hooks run only for that plugin's routes, and its guards must apply to the docs.
+  const own = start.slice(instance.prefix.replace(/\/$/, '').length);
+  for (const url of [own || '/', `${own}/*`]) {
+    instance.route({ method: 'GET', url, schema: { hide: true }, handler: (request: FastifyRequest, reply: FastifyReply) => serve(request, reply, () => reply.callNotFound()) });
+  }
+}
+
+/** Serves Swagger UI and the OpenAPI document of the whole app: `app.register(openapi, options)`. */
+export const openapi: FastifyPluginCallback<OpenApiOptions> = Object.assign(
+  function routelens(instance: unknown, options: OpenApiOptions, done: (error?: Error) => void): void {
+    if (typeof done !== 'function') throw new TypeError('routelens: write app.register(openapi, options), without calling openapi. For Express, import it from "routelens".');
+    try {
+      install(instance as Instance, options);
+    } catch (error) {
+      return done(error as Error);
+    }
+    done();
+  },
+  { [Symbol.for('skip-override')]: true, [Symbol.for('fastify.display-name')]: 'routelens' },
+);
+
+/** Builds the document of an app, after `app.ready()`. Options that the app gave to the plugin hold unless set here. */
+export async function createDocument(app: object, options?: OpenApiOptions): Promise<DocumentResult> {
+  const [{ editionOf }, { resultOf }] = await Promise.all([import('./document'), import('../../src/document/create-document')]);
+  return resultOf(await editionOf(app, options));
+}
+
+/** A hook that does nothing but document its route or, added to a scope, every route in it. */
+export function doc(spec: DocSpec): Hook;
+/** Returns `fn`, documented wherever it is used. */
+export function doc<Fn extends AnyFunction>(spec: DocSpec, fn: Fn): Fn;
+export function doc(spec: DocSpec, ...fn: AnyFunction[]): AnyFunction {
+  return mark(spec, ...fn);
+}

@@ -1,0 +1,108 @@
+// Fastify 4 and 5's routes, read from its router. `onRoute` would miss every route that was declared before the plugin.
+import { types } from 'node:util';
+import type { Closures } from '../../src/closure/closures';
+import { type AnyFunction, isFunction, isList, itemsOf, nameOf, ownDescriptor, prototypeOf, read, readSymbol } from '../../src/closure/reflect';
+import { memo } from '../../src/memo';
+import type { DocSpec } from '../../src/options/doc-spec';
+import type { Surveyor } from '../../src/route/adapter';
+import { type Route, type Step, USUAL_METHODS } from '../../src/route/route';
+import { sampleOf } from '../../src/route/sample';
+import { tidy, withUniqueNames } from '../../src/route/template';
+import { MOUNT } from '../../src/serve/mount';
+import { dialect } from './dialect';
+import type { Installation } from './installation';
+import { templatesOf } from './paths';
+import { declaredBy } from './route-schema';
+
+/** `fastify.all` registers every method that Fastify knows, which is at least this many. */
+const MANY_METHODS = 7;
+const SCOPE = [{}];
+const nothing = (): void => undefined;
+
+interface Registration {
+  method: string;
+  path: string;
+  /** Fastify's route context, or something shaped like one. */
+  store: unknown;
+}
+
+/** `seen` are the routes that `onRoute` reported, for where there is no inspector. */
+export function surveyorOf(instance: object, seen: Installation['seen'] = []): Surveyor {
+  return (closures, diagnose) => {
+    const registered = registrationsOf(instance, closures);
+    if (!registered && closures.available) diagnose({ code: 'unknown-router', message: "This Fastify version's router was not found, so only routes declared after the plugin are listed. Register the plugin first, with await." });
+    // Fastify takes no more routes once it is ready.
+    return { dialect, routes: routesOf(registered ?? seen.flatMap(asRegistrations), closures), isCurrent: () => true };
+  };
+}
+
+/** `hasRoute` closes over Fastify's routing object, and that one's `hasRoute` over find-my-way's router. */
+function registrationsOf(instance: object, closures: Closures): Registration[] | undefined {
+  const routers = closures.captured(read(instance, 'hasRoute')).flatMap((routing) => closures.captured(read(routing, 'hasRoute')));
+  const routes = routers.map((router) => read(router, 'routes')).find(isList);
+  return routes as Registration[] | undefined;
+}
+
+function asRegistrations([options, server]: Installation['seen'][number]): Registration[] {
+  const held = (name: string): unknown => readSymbol(server, `fastify.${name}`);
+  const hooks = ['onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization'].map((name) => [name, [...itemsOf(read(held('hooks'), name)), ...[read(options, name) ?? []].flat()]]);
+  const methods = [read(options, 'method') as string].flat();
+  const store = {
+    ...options, ...Object.fromEntries(hooks), server, config: { ...(read(options, 'config') as object), method: methods },
+    errorHandler: held('errorHandler'), Request: held('Request'), Reply: held('Reply'), contentTypeParser: held('contentTypeParser'),
+  };
+  const isAutomatic = methods[0] === 'HEAD' && [read(options, 'onSend')].flat().some((hook) => nameOf(hook) === 'headRouteOnSendHandler');
+  return isAutomatic ? [] : methods.map((method) => ({ method, path: read(options, 'url') as string, store }));
+}
+
+function* routesOf(registrations: Registration[], closures: Closures): Generator<Route> {
+  const byName = new Map(registrations.map((each) => [`${each.method} ${each.path}`, each]));
+  const shared = new Map<unknown, Record<string, unknown>>();
+  const handlerOf = ({ store }: Registration): AnyFunction => closures.unbind(read(store, 'handler') as AnyFunction);
+  for (const registration of registrations) {
+    const { method, path, store } = registration;
+    const anyMethod = itemsOf(read(store, 'config', 'method')).length >= MANY_METHODS;
+    if (readSymbol(store, 'fastify.routeByFastify') === true || (anyMethod && !USUAL_METHODS.includes(method))) continue;
+    // A plugin's `/` is registered both with and without the slash.
+    const twin = path.length > 1 && path.endsWith('/') ? byName.get(`${method} ${path.slice(0, -1)}`) : undefined;
+    if (twin && handlerOf(twin) === handlerOf(registration)) continue;
+    const server = read(store, 'server') as object;
+    const declared = {
+      ...declaredBy(read(store, 'schema')),
+      lenient: read(store, 'attachValidation') === true,
+      config: read(store, 'config') as object,
+      spec: read(store, 'config', 'openapi') as DocSpec | undefined,
+      shared: memo(shared, server, () => ({ ...(read(readSymbol(server, 'fastify.schemaController'), 'schemaBucket', 'store') as object) })),
+      mediaTypes: parsedTypes(read(store, 'contentTypeParser', 'customParsers')),
+    };
+    const chain = chainOf(store, server, handlerOf(registration));
+    const prototypes = { request: read(store, 'Request', 'prototype') as object, reply: read(store, 'Reply', 'prototype') as object };
+    for (const form of templatesOf(path)) {
+      const template = withUniqueNames(tidy(form, true));
+      yield { method, template, sample: sampleOf(template), chain, anyMethod, prototypes, declared };
+    }
+  }
+}
+
+function parsedTypes(parsers: unknown): string[] {
+  const keys: unknown[] = types.isMap(parsers) ? [...Map.prototype.keys.call(parsers)] : [];
+  return keys.flatMap((key) => (key === '' ? '*/*' : typeof key === 'string' && /^[\w.+-]+\/[\w.+-]+$/.test(key) ? key : []));
+}
+
+function chainOf(store: unknown, self: object, handler: AnyFunction): Step[] {
+  const step = (fn: AnyFunction, role: Step['role'], own = false): Step => ({ fn, role, self, scopes: SCOPE, route: own ? 'own' : undefined });
+  // A context holds its scope's hooks and then the route's, each bound anew. The scope still has the originals.
+  const hooks = (name: string, role: Step['role'] = 'middleware'): Step[] => {
+    const inScope = itemsOf(read(readSymbol(self, 'fastify.hooks'), name));
+    return itemsOf(read(store, name)).map((bound, index) => step((inScope[index] ?? bound) as AnyFunction, role, index >= inScope.length)).filter(({ fn }) => !read(fn, MOUNT));
+  };
+  const errorHandlers: Step[] = [];
+  for (let holder = read(store, 'errorHandler'); prototypeOf(prototypeOf(holder)); holder = prototypeOf(holder)) {
+    const fn: unknown = ownDescriptor(holder, 'func')?.value;
+    if (isFunction(fn)) errorHandlers.push(step(fn, 'error'));
+  }
+  return [
+    ...hooks('onRequest'), ...hooks('preParsing', 'parsing'), ...hooks('preValidation'), step(nothing, 'validation'), ...hooks('preHandler'),
+    step(handler, 'handler', true), ...hooks('preSerialization', 'serializing'), ...errorHandlers,
+  ];
+}

@@ -1,0 +1,79 @@
+import { memo } from '../memo';
+import { Inspector, type Internals } from './inspector';
+import { Owners } from './owners';
+import { type AnyFunction, isFunction, isNative, isReadable, ownDescriptor, sourceOf } from './reflect';
+import { Scripts } from './scripts';
+
+const NOTHING: Internals = { scopes: [] };
+const IDENTIFIER = /(?<![\w$])(?<![^.]\.)[A-Za-z_$][\w$]*/g;
+
+/** What the functions of the running program close over. One instance serves one build. */
+export class Closures {
+  readonly scripts: Scripts;
+  private readonly owners: Owners;
+  private readonly known = new Map<AnyFunction, Internals>();
+  private readonly privates = new Map<object, Map<string, unknown>>();
+
+  static async open(): Promise<Closures> {
+    return new Closures(await Inspector.open());
+  }
+
+  private constructor(private readonly inspector: Inspector | undefined) {
+    this.scripts = new Scripts(inspector, (fn) => this.internals(this.unbind(fn)).position);
+    this.owners = new Owners(inspector);
+  }
+
+  get available(): boolean {
+    return this.inspector !== undefined;
+  }
+
+  /** The live value of one of `fn`'s free variables, boxed so that a missing one differs from `undefined`. */
+  lookup(fn: AnyFunction, name: string): { value?: unknown } | undefined {
+    for (const scope of this.internals(fn).scopes) {
+      const descriptor = ownDescriptor(scope, name);
+      if (descriptor) return descriptor;
+    }
+    return undefined;
+  }
+
+  /** The values of the enclosing variables that `fn` mentions, in order of first mention. */
+  captured(fn: unknown): unknown[] {
+    if (!isFunction(fn)) return [];
+    const target = this.unbind(fn);
+    return [...new Set(sourceOf(target).match(IDENTIFIER))].flatMap((name) => {
+      const found = this.lookup(target, name);
+      return found ? [found.value] : [];
+    });
+  }
+
+  scopes(fn: AnyFunction): Record<string, unknown>[] {
+    return this.internals(fn).scopes;
+  }
+
+  bound(fn: unknown): Internals['bound'] {
+    return isFunction(fn) && isNative(fn) ? this.internals(fn).bound : undefined;
+  }
+
+  unbind(fn: AnyFunction): AnyFunction {
+    const bound = this.bound(fn);
+    return bound ? this.unbind(bound.target) : fn;
+  }
+
+  privateField(object: object, name: string): { value: unknown } | undefined {
+    const fields = memo(this.privates, object, () => this.inspector?.privateFields(object) ?? new Map<string, unknown>());
+    return fields.has(name) ? { value: fields.get(name) } : undefined;
+  }
+
+  /** The instance that holds an arrow function as a field, which is that function's `this`. */
+  ownerOf(fn: AnyFunction): object | undefined {
+    return this.owners.find(fn, this.scopes(fn));
+  }
+
+  close(): void {
+    this.inspector?.close();
+  }
+
+  private internals(fn: AnyFunction): Internals {
+    return memo(this.known, fn, () => (this.inspector && isReadable(fn) ? this.inspector.internals(fn) : NOTHING));
+  }
+}

@@ -1,0 +1,139 @@
+// The conversation with V8's inspector: in process, synchronous, and with no port.
+import type { Runtime, Session } from 'node:inspector';
+import { runInThisContext } from 'node:vm';
+import { type AnyFunction, itemsOf } from './reflect';
+
+export interface Position {
+  scriptId: string;
+  lineNumber: number;
+  columnNumber: number;
+}
+
+export interface Internals {
+  /** The variables of each enclosing scope, innermost first, without the global object. */
+  scopes: Record<string, unknown>[];
+  position?: Position;
+  bound?: { target: AnyFunction; self: unknown; args: unknown[] };
+}
+
+export interface Script {
+  id: string;
+  url: string;
+  source?: string;
+}
+
+interface Properties {
+  internalProperties?: { name: string; value?: Runtime.RemoteObject }[];
+  privateProperties?: { name: string; value?: Runtime.RemoteObject }[];
+}
+
+const GROUP = 'routelens';
+const HANDLES_BEFORE_RELEASE = 200;
+
+export class Inspector {
+  /** Values cross between the heap and the protocol through this object. */
+  private readonly tray: { value?: unknown } = Object.create(null);
+  private readonly trayId: string;
+  private handles = 0;
+
+  /** Undefined where there is no inspector (the permission model) or it does not answer at once (Bun). */
+  static async open(): Promise<Inspector | undefined> {
+    let session: Session | undefined;
+    try {
+      session = new (await import('node:inspector')).Session();
+      session.connect();
+      return new Inspector(session);
+    } catch {
+      session?.disconnect();
+      return undefined;
+    }
+  }
+
+  private constructor(private readonly session: Session) {
+    // The protocol evaluates in the main context, which under Jest is not the one that this module runs in.
+    const mainGlobal = runInThisContext('globalThis') as Record<symbol, unknown>;
+    const key = Symbol.for('routelens.tray');
+    mainGlobal[key] = this.tray;
+    try {
+      this.trayId = this.post<{ result: Runtime.RemoteObject }>('Runtime.evaluate', { expression: 'globalThis[Symbol.for("routelens.tray")]' }).result.objectId!;
+      if (!this.trayId) throw new Error('The inspector cannot see this context.');
+    } finally {
+      delete mainGlobal[key];
+    }
+  }
+
+  internals(fn: AnyFunction): Internals {
+    const found = new Map(this.propertiesOf(fn).internalProperties?.map(({ name, value }) => [name, value]));
+    if (found.has('[[TargetFunction]]')) {
+      const [target, self, args] = this.fetch(['[[TargetFunction]]', '[[BoundThis]]', '[[BoundArgs]]'].map((name) => found.get(name)));
+      return { scopes: [], bound: { target: target as AnyFunction, self, args: itemsOf(args) } };
+    }
+    const [list] = this.fetch([found.get('[[Scopes]]')]) as [ArrayLike<{ description: string; object: Record<string, unknown> }> | undefined];
+    const scopes = Array.from(list ?? []).filter(({ description }) => description !== 'Global').map(({ object }) => object);
+    return { scopes, position: found.get('[[FunctionLocation]]')?.value as Position | undefined };
+  }
+
+  /** `#name` fields, by name with the `#`. */
+  privateFields(object: object): Map<string, unknown> {
+    const { privateProperties = [], internalProperties = [] } = this.propertiesOf(object);
+    const methods = internalProperties.find(({ name }) => name === '[[PrivateMethods]]')?.value;
+    const [methodList, ...values] = this.fetch([methods, ...privateProperties.map(({ value }) => value)]);
+    const fields = new Map(privateProperties.map(({ name }, index) => [name, values[index]]));
+    for (const { name, value } of Array.from((methodList ?? []) as ArrayLike<{ name: string; value: unknown }>)) fields.set(name, value);
+    return fields;
+  }
+
+  /** Every loaded script, with the text of those that `wanted` picks. The debugger is on only during this call. */
+  scripts(wanted: (url: string) => boolean): Script[] {
+    const scripts: Script[] = [];
+    const collect = ({ params }: { params: { scriptId: string; url: string } }): number => scripts.push({ id: params.scriptId, url: params.url });
+    this.session.on('Debugger.scriptParsed', collect);
+    try {
+      this.post('Debugger.enable', {});
+      for (const script of scripts) {
+        if (wanted(script.url)) script.source = this.post<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId: script.id }).scriptSource;
+      }
+    } finally {
+      this.session.off('Debugger.scriptParsed', collect);
+      this.post('Debugger.disable', {});
+    }
+    return scripts;
+  }
+
+  /** Every object that inherits from `prototype`. This collects garbage and walks the whole heap. */
+  descendants(prototype: object): object[] {
+    const { objects } = this.post<{ objects: Runtime.RemoteObject }>('Runtime.queryObjects', { prototypeObjectId: this.handleOf(prototype), objectGroup: GROUP });
+    return this.fetch([objects])[0] as object[];
+  }
+
+  close(): void {
+    this.session.disconnect();
+  }
+
+  private propertiesOf(object: object): Properties {
+    return this.post('Runtime.getProperties', { objectId: this.handleOf(object), ownProperties: true, nonIndexedPropertiesOnly: true });
+  }
+
+  private handleOf(object: object): string | undefined {
+    if (++this.handles % HANDLES_BEFORE_RELEASE === 0) this.post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
+    this.tray.value = object;
+    return this.onTray('function(){return this.value}', []).objectId;
+  }
+
+  private fetch(remotes: (Runtime.RemoteObject | undefined)[]): unknown[] {
+    const args = remotes.map((remote) => ({ objectId: remote?.objectId, value: remote?.value, unserializableValue: remote?.unserializableValue }));
+    this.onTray('function(...values){this.value=values}', args);
+    return this.tray.value as unknown[];
+  }
+
+  private onTray(functionDeclaration: string, args: Runtime.CallArgument[]): Runtime.RemoteObject {
+    return this.post<{ result: Runtime.RemoteObject }>('Runtime.callFunctionOn', { objectId: this.trayId, functionDeclaration, arguments: args, objectGroup: GROUP }).result;
+  }
+
+  private post<T>(method: string, params: object): T {
+    let outcome = { error: new Error(`The inspector did not answer ${method}.`) } as { error: Error | null; result?: unknown };
+    this.session.post(method, params, (error, result) => (outcome = { error, result }));
+    if (outcome.error) throw outcome.error;
+    return outcome.result as T;
+  }
+}

@@ -1,0 +1,68 @@
+import { join, sep } from 'node:path';
+import { memo } from '../memo';
+import type { Inspector, Position } from './inspector';
+import { type AnyFunction, sourceOf } from './reflect';
+import { pathAt, SourceFile } from './source-file';
+import { Vocabulary } from './vocabulary';
+
+/** The package name of the application's own files. */
+export const APP = '';
+/** The package name of Node's built-in modules, native functions and evaluated code. */
+export const RUNTIME = 'node:';
+
+/** Where routelens itself is, when it is linked and so not under node_modules. In a bundle it is nowhere. */
+const OWN_ROOT = typeof __filename === 'string' && __filename.endsWith(join('dist', 'src', 'closure', 'scripts.js')) ? join(__dirname, '..', '..') + sep : undefined;
+
+/** The loaded scripts. Listing them is slow, so it waits for the first question that needs it. */
+export class Scripts {
+  private byId?: Map<string, SourceFile>;
+  private readonly vocabularies = new Map<string, Vocabulary>();
+
+  constructor(private readonly inspector: Inspector | undefined, readonly positionOf: (fn: AnyFunction) => Position | undefined) {}
+
+  sameScript(a: AnyFunction, b: AnyFunction): boolean {
+    return a === b || this.positionOf(a)?.scriptId === this.positionOf(b)?.scriptId;
+  }
+
+  fileOf(fn: AnyFunction): SourceFile | undefined {
+    const position = this.positionOf(fn);
+    return position && this.all().get(position.scriptId);
+  }
+
+  packageOf(fn: AnyFunction): string {
+    return this.inspector ? (this.fileOf(fn)?.packageName ?? RUNTIME) : APP;
+  }
+
+  /** Where a function's text starts. V8 gives the position of its parameter list, which may come later. */
+  locate(fn: AnyFunction): { file: SourceFile; offset: number } | undefined {
+    const file = this.fileOf(fn);
+    if (!file) return undefined;
+    const source = sourceOf(fn);
+    const near = file.offsetAt(this.positionOf(fn)!);
+    const from = Math.max(0, near - source.length);
+    const offset = file.text.slice(from, near + source.length).lastIndexOf(source, near - from);
+    return offset < 0 ? undefined : { file, offset: from + offset };
+  }
+
+  files(packageName: string): SourceFile[] {
+    return [...this.all().values()].filter((file) => file.packageName === packageName).sort((a, b) => (a.path < b.path ? -1 : 1));
+  }
+
+  vocabulary(packageName: string): Vocabulary {
+    return memo(this.vocabularies, packageName, () => new Vocabulary(packageName === RUNTIME ? [] : this.files(packageName).map((file) => file.text)));
+  }
+
+  private all(): Map<string, SourceFile> {
+    if (!this.byId) {
+      const scripts = this.inspector?.scripts((url) => packageAt(pathAt(url)) === APP) ?? [];
+      this.byId = new Map(scripts.map(({ id, url, source }) => [id, new SourceFile(pathAt(url), packageAt(pathAt(url)), source)]));
+    }
+    return this.byId;
+  }
+}
+
+function packageAt(path: string): string {
+  if (path === '' || /^(node:|wasm:|evalmachine)/.test(path)) return RUNTIME;
+  if (OWN_ROOT && path.startsWith(OWN_ROOT)) return 'routelens';
+  return /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(path)?.[1]?.replace('\\', '/') ?? APP;
+}

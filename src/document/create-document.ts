@@ -1,0 +1,16 @@
+import { checkOptions } from '../options/check-options';
+import type { DocumentResult, Options } from '../options/options';
+import type { Surveyor } from '../route/adapter';
+import type { Mount } from '../serve/mount';
+import { type Edition, Provider } from './provider';
+
+/** The options that the app gave to `openapi()` hold, except where `options` sets another. */
+export function createEdition<Request>(surveyor: Surveyor, mount: Mount<Request> | undefined, options: Options<Request> | undefined): Promise<Edition> {
+  // An app that serves an exported file must still be able to export the next one.
+  const merged = { ...mount?.options, document: undefined, ...checkOptions(options) };
+  return new Provider(merged as Options<never>, true).current(() => Promise.resolve(surveyor));
+}
+
+export function resultOf({ documents, diagnostics }: Edition): DocumentResult {
+  return { document: [...documents.values()][0]!, diagnostics };
+}

@@ -1,0 +1,86 @@
+// Builds the documents when they are first asked for, and again when the app has changed.
+import { type Diagnostic, log } from '../diagnostics';
+import type { DocumentOptions, OpenApiDocument, Options } from '../options/options';
+import type { Surveyor } from '../route/adapter';
+import { appInfo } from './app-info';
+import type { Draft } from './draft';
+import type { Reading } from './reading';
+
+/** The documents of one build. */
+export interface Edition {
+  /** By name; the only document's is empty. */
+  documents: Map<string, OpenApiDocument>;
+  drafts: Draft[];
+  diagnostics: Diagnostic[];
+}
+
+interface Build {
+  edition: Promise<Edition>;
+  /** Set once the build is done. */
+  reading?: Reading;
+}
+
+export class Provider {
+  private build?: Build;
+  private readonly reported = new Set<string>();
+
+  /** With `quiet` there is no summary line, because the caller gets the diagnostics. */
+  constructor(private readonly options: Options<never>, private readonly quiet = false) {}
+
+  title(): string {
+    const { document, documents = {}, info, base } = this.options;
+    const titles = [(document as OpenApiDocument | undefined)?.info, info, Object.values(documents)[0]?.info, (base as OpenApiDocument | undefined)?.info];
+    return String(titles.find((each) => each?.title)?.title ?? appInfo().title);
+  }
+
+  /** Requests that arrive during a build share it. A failed build is tried again by the next. */
+  current(surveyor: () => Promise<Surveyor>): Promise<Edition> {
+    if (this.build && (this.build.reading?.isCurrent() ?? true)) return this.build.edition;
+    const build: Build = { edition: Promise.resolve().then(() => this.make(surveyor, build)) };
+    build.edition.catch(() => this.build === build && (this.build = undefined));
+    return (this.build = build).edition;
+  }
+
+  private async make(surveyor: () => Promise<Surveyor>, build: Build): Promise<Edition> {
+    const { options } = this;
+    if (options.document) return { documents: new Map([['', options.document as OpenApiDocument]]), drafts: [], diagnostics: [] };
+    const [{ readApp }, { publish }] = await Promise.all([import('./reading'), import('./publish')]);
+    const reading = await readApp(await surveyor(), options);
+    const { drafts } = reading;
+    const found = [...reading.diagnostics, ...drafts.flatMap(({ method, path, gaps }) => gaps.filter(({ serious }) => serious).map(({ code, message }) => ({ code, message, route: `${method} ${path}` })))];
+    const documents = new Map<string, OpenApiDocument>();
+    for (const [name, own] of Object.entries(options.documents ?? { '': {} })) {
+      documents.set(name, (await publish(reading, drafts, inherit(options, own), options, (diagnostic) => found.push(diagnostic))) as unknown as OpenApiDocument);
+    }
+    const diagnostics = [...new Map(found.map((diagnostic) => [keyOf(diagnostic), diagnostic])).values()];
+    this.report(diagnostics);
+    build.reading = reading;
+    return { documents, drafts, diagnostics };
+  }
+
+  /** Each diagnostic is reported once, however often the document is rebuilt. */
+  private report(diagnostics: Diagnostic[]): void {
+    const fresh = diagnostics.filter((diagnostic) => !this.reported.has(keyOf(diagnostic)));
+    for (const diagnostic of fresh) this.reported.add(keyOf(diagnostic));
+    const { onDiagnostic } = this.options;
+    const [first] = fresh;
+    if (onDiagnostic) for (const diagnostic of fresh) void Promise.resolve(onDiagnostic({ ...diagnostic })).catch(() => undefined);
+    else if (first && !this.quiet) log(`${fresh.length} diagnostic${fresh.length === 1 ? '' : 's'}, which onDiagnostic and report.json list. The first: ${first.route ? `${first.route}: ` : ''}${first.message}`);
+  }
+}
+
+const keyOf = ({ code, route, message }: Diagnostic): string => `${code} ${route} ${message}`;
+
+/** A document's own settings replace the shared ones, except that `info`, schemes, filters and transformers add up. */
+function inherit(shared: DocumentOptions, own: DocumentOptions): DocumentOptions {
+  const [first, second] = [shared.transformers, own.transformers];
+  const joined = <Kind extends 'schema' | 'operation' | 'document'>(kind: Kind): never[] => [...(first?.[kind] ?? []), ...(second?.[kind] ?? [])] as never[];
+  return {
+    ...shared,
+    ...own,
+    info: { ...shared.info, ...own.info },
+    securitySchemes: { ...shared.securitySchemes, ...own.securitySchemes },
+    include: (route) => (shared.include?.(route) ?? true) && (own.include?.(route) ?? true),
+    transformers: (first ?? second) && { schema: joined('schema'), operation: joined('operation'), document: joined('document') },
+  };
+}

@@ -1,0 +1,139 @@
+// The first half of a build: from the live app to one draft for each operation. Only this half needs the inspector.
+import { Closures } from '../closure/closures';
+import { ExportNames } from '../closure/export-names';
+import { nameOf } from '../closure/reflect';
+import { type Diagnose, type Diagnostic, messageOf } from '../diagnostics';
+import { Analysis } from '../infer/analysis';
+import type { Facts } from '../infer/facts';
+import { infer } from '../infer/infer';
+import { memo } from '../memo';
+import { checkSpec } from '../options/doc';
+import type { Options, RouteName } from '../options/options';
+import { Pacer } from '../pacer';
+import type { Converter } from '../recognizers/converter';
+import { Registry } from '../recognizers/registry';
+import type { Survey, Surveyor } from '../route/adapter';
+import type { Route } from '../route/route';
+import { formatPath, parametersOf, shapeOf } from '../route/template';
+import type { Definitions } from '../schema/definitions';
+import { applySpec } from './apply-spec';
+import { type Draft, draftOf } from './draft';
+import { mergeDrafts, renamed } from './merge-drafts';
+import { routeLabel } from './model';
+import { summaryOf } from './naming';
+
+export interface Reading {
+  drafts: Draft[];
+  /** The method and shape of path of each route that is hidden or in no document. */
+  leftOut: Set<string>;
+  definitions: Definitions;
+  diagnostics: Diagnostic[];
+  isCurrent(): boolean;
+}
+
+export const operationKey = (method: string, path: string): string => `${method} ${shapeOf(path)}`;
+
+export async function readApp(surveyor: Surveyor, options: Options<never>): Promise<Reading> {
+  const closures = await Closures.open();
+  try {
+    return await new Reader(closures, options).read(surveyor);
+  } finally {
+    closures.close();
+  }
+}
+
+class Reader {
+  private readonly diagnostics: Diagnostic[] = [];
+  private readonly analysis: Analysis;
+  private readonly converter: Converter;
+  private readonly exportNames = new ExportNames();
+  /** By shape of path, the path of the first route that has it. */
+  private readonly paths = new Map<string, string>();
+  private readonly drafts = new Map<string, Draft>();
+  private readonly leftOut = new Set<string>();
+  private route?: string;
+
+  private readonly diagnose: Diagnose = (diagnostic) => void this.diagnostics.push(this.route === undefined ? diagnostic : { route: this.route, ...diagnostic });
+
+  constructor(private readonly closures: Closures, private readonly options: Options<never>) {
+    const registry = new Registry(options.recognizers ?? [], closures, this.diagnose);
+    this.converter = registry.converter;
+    this.analysis = new Analysis(closures, registry);
+  }
+
+  async read(surveyor: Surveyor): Promise<Reading> {
+    if (!this.closures.available) {
+      this.diagnose({ code: 'no-inspector', message: 'The inspector is not available here, so only what each handler\'s own text says is documented. Run `routelens export` where it is, and serve that file with the "document" option.' });
+    }
+    const survey = surveyor(this.closures, this.diagnose);
+    const pacer = new Pacer();
+    for (const route of survey.routes) {
+      if (route) this.add(route, survey);
+      this.route = undefined;
+      if (pacer.isDue) await pacer.pause();
+    }
+    return { drafts: [...this.drafts.values()], leftOut: this.leftOut, definitions: this.converter.definitions, diagnostics: this.diagnostics, isCurrent: survey.isCurrent };
+  }
+
+  private add(route: Route, { dialect }: Survey): void {
+    const name = { method: route.method, path: formatPath(route.template) };
+    const key = operationKey(name.method, name.path);
+    if (!this.isWanted(name) || route.declared?.schema?.hide) return void this.leftOut.add(key);
+    this.route = routeLabel(name);
+    const reported = this.diagnostics.length;
+    const facts = this.factsOf(route, dialect);
+    const own = isOperation(route, facts) ? this.describe(route, facts) : undefined;
+    if (!own || own.hidden) {
+      this.diagnostics.length = reported;
+      if (own) this.leftOut.add(key);
+      return;
+    }
+    const draft = renamed(own, memo(this.paths, shapeOf(own.path), () => own.path));
+    const twin = this.drafts.get(key);
+    if (twin && (draft !== own || JSON.stringify(pathSchemas(twin)) !== JSON.stringify(pathSchemas(draft)))) {
+      const message = `${routeLabel(own)} differs from an earlier route only in a constraint or a parameter's name, so the two are one operation. Give them different paths to document each.`;
+      draft.gaps.push({ code: 'merged-routes', message, source: own.handler, serious: true });
+    }
+    this.drafts.set(key, twin ? mergeDrafts(twin, draft) : draft);
+  }
+
+  private isWanted(name: RouteName): boolean {
+    const { include, documents = { '': {} } } = this.options;
+    return (include?.({ ...name }) ?? true) && Object.values(documents).some((each) => each.include?.({ ...name }) ?? true);
+  }
+
+  private factsOf(route: Route, dialect: Survey['dialect']): Facts {
+    try {
+      return infer(route, dialect, this.analysis);
+    } catch (error) {
+      const gap = { code: 'unreadable-function', message: `The route's functions could not be read (${messageOf(error).slice(0, 120)}). Describe it with doc().`, source: {}, serious: true };
+      return { parameters: [], responses: new Map(), security: [], specs: [], handlers: [], conduct: 'unknown', answeredByOther: false, gaps: [gap] };
+    }
+  }
+
+  private describe(route: Route, facts: Facts): Draft {
+    const { converter } = this;
+    const draft = draftOf(route, facts, converter.definitions.resolve);
+    const names = [...facts.handlers].reverse().map(nameOf);
+    draft.summary = [...names, ...facts.handlers.map((fn) => this.exportNames.of(fn) ?? '')].map(summaryOf).find((summary) => summary);
+    const { schema, spec, shared } = route.declared ?? {};
+    if (schema) applySpec(draft, schema, { converter, shared, source: { by: 'schema' } });
+    for (const { spec: each, source } of facts.specs) applySpec(draft, each, { converter, shared, source });
+    try {
+      if (spec) checkSpec(spec, 'config.openapi');
+      if (spec) applySpec(draft, spec, { converter, shared, source: { by: 'doc' } });
+    } catch (error) {
+      this.diagnose({ code: 'invalid-spec', message: messageOf(error).replace('routelens: ', '') });
+    }
+    return draft;
+  }
+}
+
+const pathSchemas = ({ parameters }: Draft): unknown[] => parameters.filter((each) => each.in === 'path').map(({ schema }) => schema);
+
+/** Some routes are middleware or a last 404 in all but name. */
+function isOperation(route: Route, { conduct, answeredByOther, responses }: Facts): boolean {
+  const isCatchAll = parametersOf(route.template).some(({ slashes }) => slashes);
+  if (conduct === 'passes') return !route.anyMethod && !answeredByOther && !isCatchAll;
+  return conduct !== 'refuses' || !(route.anyMethod || (isCatchAll && responses.has('404')));
+}

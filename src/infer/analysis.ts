@@ -1,0 +1,79 @@
+import type { Closures } from '../closure/closures';
+import { type AnyFunction, isReadable, sourceOf } from '../closure/reflect';
+import { APP, RUNTIME } from '../closure/scripts';
+import { memo } from '../memo';
+import type { DocSpec } from '../options/doc-spec';
+import type { Route } from '../route/route';
+import type { Resolve } from '../schema/combine';
+import type { Schema } from '../schema/schema';
+import { Bindings } from './bindings';
+import { LIMITS } from './limits';
+import type { Code } from './scope';
+import { type Parsed, parseFunction } from './syntax';
+import type { Literal, Live, Model, Value } from './values';
+import type { Run } from './run';
+
+/** Like a `Model`, but it may decline. */
+export type Guess = (run: Run, self: Value, args: Value[]) => ReturnType<Model> | undefined;
+
+/** What the interpreter is told about libraries; it knows none itself. */
+export interface Libraries {
+  functionModel(callee: Live): Guess | undefined;
+  methodModel(receiver: Live, name: string): Guess | undefined;
+  /** The input side of any schema that a route declares. `shared` holds those that a `$ref` may name. */
+  schemaOf(value: unknown, shared?: Record<string, unknown>): Schema | undefined;
+  /** Whether a package is small and plain enough to be read like the app's own code. */
+  isTransparent(packageName: string): boolean;
+  /** What `doc()` says of a function. */
+  specsOf(fn: AnyFunction): readonly DocSpec[];
+  resolve: Resolve;
+}
+
+/** Trees of functions that several routes share stay; the rest must not pile up while 10,000 routes are read. */
+const MAX_CACHED_TREES = 500;
+
+/** What the routes of one build share. */
+export class Analysis {
+  readonly bindings: Bindings;
+  private trees = new Map<string, Parsed | undefined>();
+  private olderTrees = new Map<string, Parsed | undefined>();
+
+  constructor(readonly closures: Closures, readonly libraries: Libraries) {
+    this.bindings = new Bindings(closures.scripts);
+  }
+
+  codeOf(fn: AnyFunction): Code | undefined {
+    const source = sourceOf(fn);
+    if (source.length > LIMITS.sourceLength || !isReadable(fn)) return undefined;
+    if (this.trees.size >= MAX_CACHED_TREES) [this.olderTrees, this.trees] = [this.trees, new Map()];
+    const parsed = memo(this.trees, source, () => this.olderTrees.get(source) ?? parseFunction(source));
+    return parsed && { fn, node: parsed.node, shift: parsed.shift };
+  }
+
+  /** Whether a function belongs to the app, or to the package that the route's handler comes from. */
+  isOwn(fn: AnyFunction, route: Route): boolean {
+    const { scripts } = this.closures;
+    const handler = handlerOf(route);
+    if (fn === handler || scripts.sameScript(fn, handler)) return true;
+    const name = scripts.packageOf(fn);
+    return name === APP || (name !== RUNTIME && name === scripts.packageOf(handler));
+  }
+
+  /** Asks the app's scripts, and those of the package that the route's handler comes from. */
+  mentions(route: Route, question: 'spells' | 'names' | 'fills' | 'indexes' | 'toggles', text: string): boolean {
+    const { scripts } = this.closures;
+    return scripts.vocabulary(APP)[question](text) || scripts.vocabulary(scripts.packageOf(handlerOf(route)))[question](text);
+  }
+
+  isWritten({ basis }: Literal, route: Route): boolean {
+    return basis?.every((text) => this.mentions(route, 'names', text)) ?? true;
+  }
+
+  isPublishable({ basis, secret }: Literal, route: Route): boolean {
+    return !secret && (basis?.every((text) => this.mentions(route, 'spells', text)) ?? true);
+  }
+}
+
+export function handlerOf(route: Route): AnyFunction {
+  return (route.chain.findLast((step) => step.route === 'own' && step.role === 'handler') ?? route.chain[0]!).fn;
+}

@@ -1,0 +1,48 @@
+// What the recorded outcomes, taken together, demand of each input.
+import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../domain';
+import type { Outcome } from '../exchange';
+import type { Input } from '../input';
+
+export const isDenial = ({ status }: Outcome): boolean => status === 401 || status === 403;
+
+export class Endings {
+  readonly successes: Outcome[];
+  readonly refusals: Outcome[];
+
+  constructor(outcomes: Outcome[]) {
+    this.successes = outcomes.filter(({ status, failed }) => (status === undefined ? !failed : status < 400));
+    this.refusals = outcomes.filter(({ status = 0 }) => status >= 400 && status < 500);
+  }
+
+  /** An answer given before an input is looked at, such as a redirect to HTTPS, does not make it optional. */
+  successesFrom(position: number | undefined): Outcome[] {
+    return this.successes.filter((outcome) => outcome.position >= (position ?? 0));
+  }
+
+  /** The refusals that are reached after a test of the input, where it may be missing. */
+  refusalsWithout(input: Input): Outcome[] {
+    return this.refusals.filter(({ state }) => (state.known.inputs.get(input)?.presence ?? 0) & MISSING);
+  }
+
+  /** Every success has it, and leaving it out is refused. */
+  requires(input: Input): boolean {
+    return !(this.accepted(input).presence & MISSING) && this.refusalsWithout(input).length > 0;
+  }
+
+  /** What every success demands, where something else is refused. What guards access is a secret, not a format. */
+  rulesOf(input: Input): Rules {
+    const { rules = {} } = this.accepted(input);
+    const judged = this.refusals.filter(({ state }) => state.known.inputs.has(input));
+    if (judged.length === 0) return {};
+    const denies = judged.some((outcome) => {
+      const there = outcome.state.known.inputs.get(input)!.rules;
+      return isDenial(outcome) && ((rules.values && !there?.values) || (rules.patterns && !there?.patterns) || (there?.values && there.values.length !== rules.values?.length));
+    });
+    return denies ? { types: rules.types } : rules;
+  }
+
+  private accepted(input: Input): Domain {
+    const domains = this.successesFrom(input.position).flatMap(({ state: { known } }) => (known.skips(input) ? [] : (known.inputs.get(input) ?? TESTED)));
+    return domains.length === 0 ? TESTED : domains.reduce(joinDomains);
+  }
+}

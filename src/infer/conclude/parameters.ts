@@ -1,0 +1,41 @@
+import { flatFields } from '../../schema/combine';
+import { type Schema, typesOf } from '../../schema/schema';
+import type { ParameterFact } from '../facts';
+import type { Input } from '../input';
+import type { Run } from '../run';
+import type { Fields } from './fields';
+
+/** Headers that HTTP clients and proxies set by themselves, or that OpenAPI describes elsewhere. */
+const TRANSPORT_HEADERS = /^(?:accept(?:-(?:charset|encoding))?|authorization|content-(?:type|length|encoding)|transfer-encoding|connection|upgrade|host|origin|referr?er|user-agent|cookie|forwarded|x-forwarded-.*|x-real-ip|access-control-request-.*|sec-.*)$/i;
+const STYLES: Record<string, string> = { ',': 'form', '|': 'pipeDelimited', ' ': 'spaceDelimited' };
+
+export function isTransportHeader(name: string): boolean {
+  return TRANSPORT_HEADERS.test(name);
+}
+
+/** How a query parameter of this schema is written in a URL, where that is not OpenAPI's default. */
+export function styleOf(schema: Schema, separator?: string): Record<string, unknown> | undefined {
+  if (typesOf(schema).includes('object')) return { style: 'deepObject', explode: true };
+  return typesOf(schema).includes('array') ? { style: STYLES[separator ?? ','], explode: separator === undefined } : undefined;
+}
+
+/** `credentials` became security schemes, and are not parameters as well. */
+export function parametersOf(run: Run, fields: Fields, credentials: Set<Input>): ParameterFact[] {
+  const { resolve } = run.analysis.libraries;
+  return (['path', 'query', 'header', 'cookie'] as const).flatMap((location) => {
+    const root = run.exchange.parts[location];
+    if (root.children.size + root.validations.length === 0) return [];
+    const found = new Map<string, ParameterFact>();
+    for (const [name, schema, required] of flatFields(fields.ofPart(root), resolve)) {
+      const key = location === 'header' ? name.toLowerCase() : name;
+      const input = root.children.get(key);
+      if (name === '' || (input && credentials.has(input)) || (location === 'header' && (isTransportHeader(name) || !/^[\w!#$%&'*+.^`|~-]+$/.test(name)))) continue;
+      // A declared header comes first, and may be spelt in another case than the code's.
+      if (found.has(key)) continue;
+      const declared = root.validations.find((validation) => flatFields(validation.schema, resolve).some(([each]) => each === name));
+      const extra = location === 'query' ? styleOf(resolve(schema), input?.separator) : undefined;
+      found.set(key, { in: location, name, schema, required, extra, source: declared?.source ?? input?.sources[0] ?? {} });
+    }
+    return [...found.values()];
+  });
+}

@@ -1,0 +1,148 @@
+// From a value that is sent to the schema of its JSON. Names and types only: no string of a body is kept.
+import { either, flatFields } from '../../schema/combine';
+import { arrayOf, BINARY, compact, DATE_TIME, INTEGER, jsonTypeOf, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
+import { dataShape } from '../data-shape';
+import { MISSING } from '../domain';
+import type { Input } from '../input';
+import { LIMITS } from '../limits';
+import { getMember, getters } from '../members';
+import type { Run } from '../run';
+import { itemsIn } from '../sequences';
+import type { Cell } from '../state';
+import { cases } from '../unions';
+import { ABSENT, type InputValue, isCallable, type Made, type Unknown, type Value } from '../values';
+import type { Fields } from './fields';
+
+interface Shape {
+  schema: Schema;
+  /** JSON drops a property whose value is undefined. */
+  always: boolean;
+}
+
+type Field = [name: string, schema: Schema, required: boolean];
+
+const OPEN: Shape = { schema: {}, always: false };
+const MAX_VALUES = 5000;
+
+/** Reads values in the run's current state. */
+export class Shapes {
+  /** Why parts of what was sent are open. */
+  readonly reasons = new Set<string>();
+  private readonly within: Value[] = [];
+  private visited = 0;
+
+  constructor(private readonly run: Run, private readonly fields: Fields) {}
+
+  /** One schema for each value that it can be. */
+  alternatives(value: Value): Schema[] {
+    return this.options(value).flatMap((shape) => (shape ? [shape.schema] : []));
+  }
+
+  private options(value: Value): (Shape | undefined)[] {
+    const { state } = this.run;
+    if (value.kind !== 'union') return value.kind === 'never' ? [] : [this.leaf(value)];
+    const before = state.known;
+    const shapes = cases(value, before).map((each) => ((state.known = each.known), this.leaf(each.value)));
+    state.known = before;
+    return shapes;
+  }
+
+  /** Undefined for what JSON leaves out. */
+  private of(value: Value): Shape | undefined {
+    const options = this.options(value);
+    const present = options.filter((shape) => shape !== undefined);
+    if (present.length === 0) return undefined;
+    return { schema: either(present.map(({ schema }) => schema)), always: options.every((shape) => shape?.always) };
+  }
+
+  private leaf(value: Value): Shape | undefined {
+    if (getters.has(value) || value.kind === 'promise') return OPEN;
+    if (isCallable(value)) return undefined;
+    if (this.within.length > LIMITS.fieldDepth || this.within.includes(value) || ++this.visited > MAX_VALUES) return OPEN;
+    this.within.push(value);
+    try {
+      switch (value.kind) {
+        case 'literal': return value.value === undefined || typeof value.value === 'symbol' ? undefined : { schema: this.literalSchema(value.value), always: true };
+        case 'live': return { schema: dataShape(this.run, value.value, value.name), always: true };
+        case 'object': return { schema: this.made(value), always: true };
+        case 'input': return this.echo(value);
+        case 'unknown': return this.unknown(value);
+        default: return OPEN;
+      }
+    } finally {
+      this.within.pop();
+    }
+  }
+
+  private literalSchema(value: unknown): Schema {
+    return typeof value === 'bigint' ? INTEGER : { type: jsonTypeOf(value) };
+  }
+
+  private made(object: Made): Schema {
+    if (object.items) {
+      const { list } = itemsIn(this.run, object);
+      const items = list.map((item) => this.of(item)?.schema).filter((schema) => schema !== undefined);
+      return items.length === 0 ? { type: 'array' } : arrayOf(either(items));
+    }
+    if (object.role === 'request' || object.role === 'reply') return {};
+    if (!object.spreads && (object.proto || object.props.has('toJSON')) && isCallable(getMember(this.run, object, 'toJSON'))) return {};
+    const fields = new Map<string, Field>();
+    const spreads = (object.spreads ?? []).map(({ value }) => this.of(value) ?? OPEN);
+    if (spreads.length === 1 && object.props.size === 0 && spreads[0]!.schema.$ref) return spreads[0]!.schema;
+    for (const { schema, always } of spreads) {
+      for (const [name, inner, required] of flatFields(schema, this.run.analysis.libraries.resolve)) fields.set(name, [name, inner, required && always]);
+    }
+    const schema = objectOf(this.withProps(fields, object.props, object.spreads?.at(-1)?.over));
+    return spreads.some(({ schema: spread }) => !spread.properties && !spread.$ref) ? { ...schema, additionalProperties: true } : schema;
+  }
+
+  /** `covered` names properties that a later spread may have replaced. */
+  private withProps(base: Map<string, Field>, props: Iterable<[string, Cell]>, covered?: ReadonlySet<string>): Field[] {
+    const fields = new Map(base);
+    for (const [name, cell] of props) {
+      const value = this.run.read(cell);
+      if (cell.hidden || value === ABSENT || name.startsWith('@@')) continue;
+      const shape = this.of(value);
+      const spread = covered?.has(name) ? base.get(name) : undefined;
+      if (!shape) fields.delete(name);
+      else fields.set(name, [name, spread ? either([shape.schema, spread[1]]) : shape.schema, shape.always]);
+    }
+    return [...fields.values()];
+  }
+
+  private unknown(value: Unknown): Shape {
+    const written = [...(value.props ?? [])].filter(([, cell]) => cell.written && this.run.read(cell) !== cell.value);
+    if (!value.schema && value.reason) this.reasons.add(value.reason);
+    const always = value.truthy === true || (value.schema !== undefined && !value.optional) || this.run.state.known.masks.get(value) === 1;
+    if (written.length === 0) return { schema: value.schema === BINARY ? {} : (value.schema ?? {}), always };
+    const base = new Map(flatFields(value.schema ?? {}, this.run.analysis.libraries.resolve).map((field) => [field[0], field]));
+    const fields = this.withProps(base, written);
+    // A database record ignores a field that its model does not have, so none that was added is promised.
+    return { schema: objectOf(fields.map(([name, schema, required]) => [name, schema, required && base.has(name)])), always };
+  }
+
+  private echo({ input, view }: InputValue): Shape {
+    if (view === 'number') return { schema: input.hint === INTEGER ? INTEGER : NUMBER, always: true };
+    if (view === 'length') return { schema: INTEGER, always: true };
+    if (view === 'date') return { schema: DATE_TIME, always: true };
+    if (view === 'list' || view === 'keys') return { schema: arrayOf(STRING), always: true };
+    if (view !== 'raw') return view === 'derived' ? OPEN : { schema: STRING, always: true };
+    const known = this.run.state.known.inputs.get(input);
+    const sent = this.sent(input);
+    const always = !input.parent || input.part === 'path' || sent.always || (known !== undefined && !(known.presence & MISSING));
+    if (input.part === 'session' || input.part === 'files' || input.part === 'probe') return { schema: {}, always };
+    // Only a body keeps its types; the rest arrives as text, unless a validator converts it.
+    const isDeclared = this.run.exchange.parts[input.part].validations.length > 0;
+    if (input.part !== 'body' && !isDeclared) return { schema: !input.parent || input.children.size > 0 ? { type: 'object' } : input.items ? {} : STRING, always };
+    return { schema: sent.schema.$ref || sent.schema.properties ? sent.schema : compact({ ...sent.schema, default: undefined }), always };
+  }
+
+  private sent(input: Input): Shape {
+    if (!input.parent) return { schema: this.fields.ofPart(input), always: true };
+    const { resolve } = this.run.analysis.libraries;
+    const parent = this.sent(input.parent);
+    if (input === input.parent.items) return { schema: resolve(parent.schema).items ?? {}, always: true };
+    const field = flatFields(parent.schema, resolve).find(([name]) => name === input.name);
+    return field ? { schema: field[1], always: parent.always && field[2] } : OPEN;
+  }
+}

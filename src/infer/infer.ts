@@ -1,0 +1,60 @@
+import type { AnyFunction } from '../closure/reflect';
+import type { Route } from '../route/route';
+import { type Analysis, handlerOf } from './analysis';
+import { type Course, followChain } from './chain';
+import { bodyOf } from './conclude/body';
+import { Endings } from './conclude/endings';
+import { Fields } from './conclude/fields';
+import { parametersOf } from './conclude/parameters';
+import { responsesOf } from './conclude/responses';
+import { securityOf } from './conclude/security';
+import type { Dialect, Outcome } from './exchange';
+import type { Facts } from './facts';
+import { Run } from './run';
+
+/** Reads a route's chain, without running any of it. */
+export function infer(route: Route, dialect: Dialect, analysis: Analysis): Facts {
+  const run = new Run(analysis, route, dialect);
+  const course = followChain(run);
+  if (!course.shadowedBy) return conclude(run, course);
+  const rival = course.shadowedBy.scopes.at(-1);
+  const facts = infer({ ...route, chain: route.chain.filter((step) => step.scopes.at(-1) !== rival) }, dialect, analysis);
+  if (!route.anyMethod) facts.gaps.push({ code: 'shadowed-route', message: 'An earlier route seems to answer every request for this one. Register this one first.', source: { fn: course.shadowedBy.fn }, serious: true });
+  return facts;
+}
+
+function conclude(run: Run, course: Course): Facts {
+  run.stepLimit = Infinity;
+  const { exchange, route, analysis } = run;
+  const firstOwn = route.chain.findIndex((step) => step.route === 'own');
+  const outcomes = exchange.outcomes.filter((outcome) => {
+    if (outcome.status === undefined && outcome.failed) return false;
+    // A library that serves its own URLs from app-wide middleware is not answering for this route.
+    const isBystander = outcome.position < firstOwn && !outcome.failed && (outcome.status ?? 0) < 400 && !outcome.step?.route;
+    return !isBystander || analysis.isOwn(outcome.step!.fn, route);
+  });
+  const endings = new Endings(outcomes);
+  const fields = new Fields(run, endings);
+  const { credentials, ...security } = securityOf(run, fields, endings);
+  const handlers = exchange.handlers.map(({ value }) => value as AnyFunction);
+  // `doc()` after the handler in a route's list is never reached, and is meant all the same.
+  for (const step of route.chain) if (step.route === 'own') exchange.noteCall({ kind: 'live', value: step.fn }, []);
+  return {
+    parameters: parametersOf(run, fields, credentials),
+    body: bodyOf(run, fields, endings),
+    responses: responsesOf(run, outcomes, fields),
+    ...security,
+    specs: run.specs,
+    handlers: handlers.length > 0 ? handlers : [handlerOf(route)],
+    conduct: conductOf(route, course, outcomes, endings),
+    answeredByOther: endings.successes.some(({ step, position }) => step?.route === 'other' && position > firstOwn),
+    gaps: run.gaps,
+  };
+}
+
+function conductOf(route: Route, course: Course, outcomes: Outcome[], endings: Endings): Facts['conduct'] {
+  const isOwn = ({ position }: Outcome): boolean => route.chain[position]?.route === 'own';
+  if (endings.successes.some(isOwn)) return 'answers';
+  if (course.passed.has(route.chain.findLast((step) => step.route === 'own' && step.role === 'handler')!)) return 'passes';
+  return outcomes.some(isOwn) ? 'refuses' : 'unknown';
+}

@@ -1,0 +1,54 @@
+import type { AnyFunction } from '../closure/reflect';
+import type { Exit } from './run';
+import type { Cell, State } from './state';
+import type { Parsed } from './syntax';
+import type { Value } from './values';
+
+/** A live function and its parsed text. */
+export interface Code extends Parsed {
+  fn: AnyFunction;
+}
+
+export class Scope {
+  readonly cells = new Map<string, Cell>();
+
+  /** The outermost scope has no parent: its variables are the live ones that `code.fn` closes over. */
+  constructor(readonly code: Code, readonly parent?: Scope) {}
+
+  child(): Scope {
+    return new Scope(this.code, this);
+  }
+}
+
+/** Where `break` and `continue` go. */
+export interface JumpTarget {
+  labels: string[];
+  kind: 'loop' | 'switch' | 'block';
+  breaks: Exit[];
+  continues: Exit[];
+}
+
+/** One call in progress. */
+export interface Frame {
+  code: Code;
+  /** What is running, to tell recursion. */
+  identity?: unknown;
+  /** For an arrow, the frame whose `this`, `arguments` and `super` it uses. */
+  lexical?: Frame;
+  /** Undefined for a live arrow until its owner is looked for. */
+  self?: Value;
+  args: Value[];
+  /** The parent class, in a constructor; where `super.x` looks, in a method. */
+  parent?: Value;
+  /** Runs a derived class's field initialisers once `super()` has returned. */
+  afterSuper?: () => void;
+  returns: Exit[];
+  targets: JumpTarget[];
+  tryDepth: number;
+  /** The state at the first `await` of unread code outside a `try`: from there the call may reject. */
+  hazard?: State;
+}
+
+export function newFrame(code: Code, self: Value | undefined, args: Value[]): Frame {
+  return { code, self, args, returns: [], targets: [], tryDepth: 0 };
+}

@@ -1,0 +1,101 @@
+// Parsing a live function's own text, and the questions about its tree that do not depend on a run.
+import { type Options, parseExpressionAt } from 'acorn';
+import type * as ES from 'acorn';
+
+export interface Parsed {
+  node: ES.Function | ES.Class;
+  /** How far node positions are ahead of positions in the function's text. */
+  shift: number;
+}
+
+export const PARSER_OPTIONS: Options = { ecmaVersion: 'latest', allowSuperOutsideMethod: true, checkPrivateFields: false, allowImportExportEverywhere: true };
+const EXPRESSION = /^(?:async\s*)?(?:function\b|class\b|\(|[\w$]+\s*=>)/;
+
+function asExpression(source: string): Parsed | undefined {
+  const node = parseExpressionAt(source, 0, PARSER_OPTIONS);
+  return isFunctionNode(node) || node.type === 'ClassExpression' ? { node, shift: 0 } : undefined;
+}
+
+function asMethod(source: string): Parsed | undefined {
+  // A private name is legal only in a class, and sloppy code only in an object.
+  const opening = /^[^(]*#/.test(source) ? 'class{' : '{';
+  const node = parseExpressionAt(`${opening}${source}\n}`, 0, PARSER_OPTIONS);
+  const [member] = node.type === 'ClassExpression' ? node.body.body : node.type === 'ObjectExpression' ? node.properties : [];
+  return member && 'value' in member && member.value && isFunctionNode(member.value) ? { node: member.value, shift: opening.length } : undefined;
+}
+
+export function parseFunction(source: string): Parsed | undefined {
+  for (const parse of EXPRESSION.test(source) ? [asExpression, asMethod] : [asMethod]) {
+    try {
+      const parsed = parse(source);
+      if (parsed) return parsed;
+    } catch {
+      // not this form
+    }
+  }
+  return undefined;
+}
+
+export function isFunctionNode(node: ES.Node): node is ES.FunctionExpression | ES.ArrowFunctionExpression | ES.FunctionDeclaration {
+  return node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression' || node.type === 'FunctionDeclaration';
+}
+
+export function isClassNode(node: ES.Node): node is ES.Class {
+  return node.type === 'ClassExpression' || node.type === 'ClassDeclaration';
+}
+
+export function childrenOf(node: ES.Node): ES.AnyNode[] {
+  const children: ES.AnyNode[] = [];
+  for (const value of Object.values(node)) {
+    if (typeof value !== 'object' || value === null) continue;
+    if (!Array.isArray(value)) {
+      if (typeof value.type === 'string') children.push(value as ES.AnyNode);
+    } else for (const item of value) if (item) children.push(item as ES.AnyNode);
+  }
+  return children;
+}
+
+/** The variables that a pattern declares. */
+export function namesIn(pattern: ES.Pattern | null): string[] {
+  switch (pattern?.type) {
+    case 'Identifier': return [pattern.name];
+    case 'AssignmentPattern': return namesIn(pattern.left);
+    case 'RestElement': return namesIn(pattern.argument);
+    case 'ArrayPattern': return pattern.elements.flatMap(namesIn);
+    case 'ObjectPattern': return pattern.properties.flatMap((property) => namesIn(property.type === 'Property' ? property.value : property));
+    default: return [];
+  }
+}
+
+const hoisted = new WeakMap<ES.Node, string[]>();
+const HOLDS_STATEMENTS = /Statement$|^SwitchCase$|^CatchClause$|^ExportNamedDeclaration$/;
+
+/** The `var` names of a function body or program. */
+export function hoistedNames(body: ES.Node): string[] {
+  let names = hoisted.get(body);
+  if (names) return names;
+  names = [];
+  const pending = childrenOf(body);
+  for (let node; (node = pending.pop()); ) {
+    if (node.type === 'VariableDeclaration') {
+      if (node.kind === 'var') for (const { id } of node.declarations) names.push(...namesIn(id));
+    } else if (node.type !== 'ExpressionStatement' && node.type !== 'ReturnStatement' && HOLDS_STATEMENTS.test(node.type)) {
+      for (const child of childrenOf(node)) pending.push(child);
+    }
+  }
+  hoisted.set(body, names);
+  return names;
+}
+
+/** A callee as a person would name it, for messages. It never holds a literal. */
+export function calleeName(node: ES.Node | undefined): string {
+  const callee = node as ES.AnyNode | undefined;
+  switch (callee?.type) {
+    case 'Identifier': return callee.name;
+    case 'ThisExpression': return 'this';
+    case 'CallExpression': case 'NewExpression': return `${calleeName(callee.callee)}()`;
+    case 'SequenceExpression': return calleeName(callee.expressions.at(-1));
+    case 'MemberExpression': return `${calleeName(callee.object)}${!callee.computed && 'name' in callee.property ? `.${callee.property.name}` : '[…]'}`;
+    default: return 'a function';
+  }
+}

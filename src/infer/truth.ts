@@ -1,0 +1,88 @@
+// Truthiness, and what a branch on it teaches.
+import { ANY, type Domain, FALSY, given, MISSING, notGiven, NULLED, NULLISH, TESTED, TRUTHY } from './domain';
+import type { Input } from './input';
+import { Knowledge } from './knowledge';
+import { narrow, verdict } from './unions';
+import { FALSE, type InputValue, TRUE, type Unknown, type Value, type View } from './values';
+
+const IS_TRUTHY = 1;
+const IS_FALSY = 2;
+const IS_NULLISH = 4;
+
+const THERE = given({}, TRUTHY);
+const NOT_THERE = notGiven(MISSING | NULLED | FALSY);
+
+/** For each view: what a truthy and what a falsy value says of the input. Undefined means that it cannot be. */
+const LESSONS: Record<View, [Domain, Domain | undefined]> = {
+  raw: [THERE, NOT_THERE],
+  text: [THERE, notGiven(ANY)],
+  number: [given({ types: ['number'] }, TRUTHY), notGiven(ANY)],
+  length: [given({ minLength: { value: 1 } }, TRUTHY), TESTED],
+  derived: [THERE, TESTED],
+  coerced: [TESTED, TESTED],
+  list: [THERE, TESTED],
+  date: [TESTED, undefined],
+  typeof: [TESTED, undefined],
+  keys: [TESTED, undefined],
+};
+
+/** The parts of a request that always exist. A body or an upload may be missing. */
+export function alwaysExists(input: Input): boolean {
+  return input.parent ? input.upload?.alwaysListed === true : input.part !== 'body' && input.part !== 'files' && input.part !== 'probe';
+}
+
+function inputLesson({ input, view }: InputValue, wanted: boolean, known: Knowledge): Knowledge | undefined {
+  if (view === 'raw' && alwaysExists(input)) return wanted ? known : undefined;
+  const domain = view === 'length' && !wanted && input.part === 'files' ? NOT_THERE : LESSONS[view][wanted ? 0 : 1];
+  return domain && known.and(Knowledge.about(input, domain));
+}
+
+function unknownLesson(value: Unknown, wanted: boolean, known: Knowledge): Knowledge | undefined {
+  if (value.truthy) return wanted ? known : undefined;
+  const decided = known.decide(value, wanted ? IS_TRUTHY : IS_FALSY | IS_NULLISH);
+  if (!decided || !value.implies) return decided;
+  const withCredential = assume(value.implies, true, decided);
+  if (wanted) return withCredential;
+  const without = assume(value.implies, false, decided);
+  return withCredential && without ? withCredential.or(without) : (withCredential ?? without);
+}
+
+/** What is known if the value is truthy, or falsy; undefined if it cannot be. */
+export function assume(value: Value, wanted: boolean, known: Knowledge): Knowledge | undefined {
+  return narrow(value, known, (leaf, within) => {
+    if (leaf.kind === 'input') return inputLesson(leaf, wanted, within);
+    if (leaf.kind === 'unknown') return unknownLesson(leaf, wanted, within);
+    return (leaf.kind !== 'literal' || Boolean(leaf.value)) === wanted ? within : undefined;
+  });
+}
+
+function decided(whenTrue: Knowledge | undefined, whenFalse: Knowledge | undefined): Value {
+  return whenTrue && whenFalse ? verdict(whenTrue, whenFalse) : whenTrue ? TRUE : FALSE;
+}
+
+/** `Boolean(leaf)`, or with `wanted` false `!leaf`. */
+export function truthOf(leaf: Value, wanted = true): Value {
+  return decided(assume(leaf, wanted, Knowledge.NONE), assume(leaf, !wanted, Knowledge.NONE));
+}
+
+/** A test of an input, given what each answer says of it. */
+export function inputTest(input: Input, whenTrue: Domain, whenFalse: Domain): Value {
+  return verdict(Knowledge.about(input, whenTrue), Knowledge.about(input, whenFalse));
+}
+
+/** `leaf === undefined` (MISSING), `leaf === null` (NULLED) or `leaf == null` (both). */
+export function nullishTest(leaf: Value, which: number): Value {
+  if (leaf.kind === 'literal') return (leaf.value === undefined && which & MISSING) || (leaf.value === null && which & NULLED) ? TRUE : FALSE;
+  if (leaf.kind === 'input') {
+    const { input, view } = leaf;
+    if (view === 'derived' || view === 'text' || view === 'list') return inputTest(input, TESTED, which & MISSING ? THERE : TESTED);
+    const possible = input.part === 'body' ? which : which & MISSING;
+    if (view !== 'raw' || alwaysExists(input) || !possible) return FALSE;
+    return inputTest(input, notGiven(possible), given({}, ANY & ~possible));
+  }
+  if (leaf.kind !== 'unknown' || leaf.truthy) return FALSE;
+  const whenTrue = assume(leaf, false, Knowledge.NONE)?.decide(leaf, IS_NULLISH);
+  // A lookup by a credential finds a record or nothing, so having found something is as good as truthy.
+  if (leaf.implies) return decided(whenTrue, assume(leaf, true, Knowledge.NONE));
+  return decided(whenTrue, which === NULLISH ? Knowledge.NONE.decide(leaf, IS_TRUTHY | IS_FALSY) : Knowledge.NONE);
+}

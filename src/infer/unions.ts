@@ -1,0 +1,88 @@
+// Building unions and taking them apart, with no change to any state.
+import { LIMITS } from './limits';
+import { type Choice, Knowledge } from './knowledge';
+import { FALSE, NEVER, same, TRUE, unknown, type Value } from './values';
+
+export interface Case {
+  value: Value;
+  known: Knowledge;
+}
+
+export function union(choice: Choice, options: Value[]): Value {
+  const first = options[0]!;
+  if (options.every((option) => same(option, first))) return first;
+  const size = options.reduce((sum, option) => sum + (option.kind === 'union' ? option.size : 1), 0);
+  const value: Value = { kind: 'union', choice, options, size };
+  return size > LIMITS.unionSize ? flatten(value) : value;
+}
+
+function flatten(value: Value): Value {
+  const found = cases(value, Knowledge.NONE);
+  if (found.length > LIMITS.unionOptions) return unknown('it has too many possible values');
+  if (found.length <= 1) return found[0]?.value ?? NEVER;
+  return { kind: 'union', choice: { options: found.map(({ known }) => known) }, options: found.map((each) => each.value), size: found.length };
+}
+
+/** Any of the values, with nothing known about which. */
+export function anyOf(values: Value[]): Value {
+  const distinct = values.filter((value, index) => values.findIndex((other) => same(other, value)) === index);
+  if (distinct.length > LIMITS.unionOptions) return unknown('it has too many possible values');
+  return distinct.length === 0 ? NEVER : union({ options: distinct.map(() => Knowledge.NONE) }, distinct);
+}
+
+/** A boolean that teaches one thing where it is true and another where it is false. */
+export function verdict(whenTrue: Knowledge, whenFalse: Knowledge): Value {
+  return { kind: 'union', choice: { options: [whenTrue, whenFalse] }, options: [TRUE, FALSE], size: 2 };
+}
+
+/** What is known if the value passes `test`; undefined if it cannot. */
+export function narrow(value: Value, known: Knowledge, test: (leaf: Value, known: Knowledge) => Knowledge | undefined): Knowledge | undefined {
+  if (value.kind !== 'union') return value.kind === 'never' ? undefined : test(value, known);
+  let result: Knowledge | undefined;
+  value.options.forEach((option, index) => {
+    if (option.kind === 'literal' && !test(option, known)) return;
+    const within = known.decide(value.choice, 1 << index)?.and(value.choice.options[index]!);
+    const passed = within && narrow(option, within, test);
+    if (passed) result = result ? result.or(passed) : passed;
+  });
+  return result;
+}
+
+/** Each distinct value that it can be, with what is known then. */
+export function cases(value: Value, known: Knowledge, found: Case[] = []): Case[] {
+  if (value.kind === 'union') {
+    value.options.forEach((option, index) => {
+      const within = option.kind === 'never' ? undefined : known.decide(value.choice, 1 << index)?.and(value.choice.options[index]!);
+      if (within) cases(option, within, found);
+    });
+  } else if (value.kind !== 'never') {
+    const twin = found.find((each) => same(each.value, value));
+    if (twin) twin.known = twin.known.or(known);
+    else found.push({ value, known });
+  }
+  return found;
+}
+
+/** The values that it can be. Cheaper than `cases`, and may keep one that an input's state rules out. */
+export function leaves(value: Value, known: Knowledge, found: Value[] = []): Value[] {
+  if (value.kind === 'union') {
+    const open = known.masks.get(value.choice) ?? -1;
+    value.options.forEach((option, index) => open & (1 << index) && leaves(option, known, found));
+  } else if (value.kind !== 'never' && !found.some((other) => same(other, value))) found.push(value);
+  return found;
+}
+
+/** The value without the options that are ruled out, where that leaves just one. */
+export function settle(value: Value, known: Knowledge): Value {
+  if (value.kind !== 'union') return value;
+  const open = known.masks.get(value.choice);
+  return open !== undefined && (open & (open - 1)) === 0 ? settle(value.options[31 - Math.clz32(open)]!, known) : value;
+}
+
+/** Applies a function that has no effect on the path to each option, and keeps what each knew. */
+export function mapLeaves(value: Value, known: Knowledge, change: (leaf: Value) => Value): Value {
+  const settled = settle(value, known);
+  if (settled.kind !== 'union') return settled.kind === 'never' ? NEVER : change(settled);
+  const open = known.masks.get(settled.choice) ?? -1;
+  return union(settled.choice, settled.options.map((option, index) => (open & (1 << index) ? mapLeaves(option, known, change) : NEVER)));
+}

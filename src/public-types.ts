@@ -1,0 +1,5 @@
+// The types that both entry points export.
+export type { Diagnostic } from './diagnostics';
+export type { DocSpec } from './options/doc-spec';
+export type { DocumentResult, OpenApiDocument, TransformerContext, Transformers } from './options/options';
+export type { Recognizer } from './recognizers/recognizer';

@@ -1,0 +1,212 @@
+// The `Call` that models get: the interpreter's operations, behind values that are opaque to them.
+import { entriesOf } from '../closure/reflect';
+import { call } from '../infer/calls';
+import type { SecurityScheme, Upload } from '../infer/facts';
+import { redirect, sendValue, setStatus } from '../infer/http-members';
+import { Input } from '../infer/input';
+import { lift } from '../infer/lift';
+import { getMember, setMember } from '../infer/members';
+import { defineHidden, makeError, ownKeys } from '../infer/objects';
+import { asPromise, awaitValue, whenSettled } from '../infer/promises';
+import type { Run } from '../infer/run';
+import { itemsIn } from '../infer/sequences';
+import { validate } from '../infer/validation';
+import { exactly, isCallable, type Literal, literal, native, UNDEFINED, unknown, type Value } from '../infer/values';
+import type { DocSpec } from '../options/doc-spec';
+import { BINARY, put, type Schema, STRING } from '../schema/schema';
+import type { Call, CallModel, Converted, Term } from './recognizer';
+
+type Path = () => Term | void;
+
+const DECLINE = unknown();
+const MAX_DATA_DEPTH = 10;
+
+/** What `data` gives for a value that is not known. */
+export const NOT_KNOWN = Symbol('not known');
+
+const term = (value: Value): Term => value as unknown as Term;
+const valueOf = (each: Term | void): Value => (typeof each === 'object' && each !== null ? (each as unknown as Value) : literal(each as Literal['value']));
+const path = (body: Path) => (): Value => valueOf(body());
+
+/** Undefined if the model declined. */
+export function applyModel(model: CallModel, run: Run, self: Value, args: Value[]): Value | undefined {
+  const result = valueOf(model(new ModelledCall(run, self, args)));
+  return result === DECLINE ? undefined : result;
+}
+
+class ModelledCall implements Call {
+  readonly self: Term;
+  readonly args: Term[];
+  readonly request: Term;
+  readonly decline = term(DECLINE);
+
+  constructor(private readonly run: Run, self: Value, args: Value[]) {
+    this.self = term(self);
+    this.args = args.map(term);
+    this.request = term(run.exchange.request);
+  }
+
+  get route(): Call['route'] {
+    return { method: this.run.route.method, url: this.run.route.sample.url };
+  }
+
+  data(each: Term, depth = 0): unknown {
+    const { run } = this;
+    const [value, other] = run.leaves(valueOf(each));
+    if (!value || other || depth > MAX_DATA_DEPTH) return NOT_KNOWN;
+    if (value.kind === 'literal' || value.kind === 'live') return value.value;
+    if (value.kind === 'closure' || value.kind === 'native') return (): undefined => undefined;
+    if (value.kind !== 'object' || value.role) return NOT_KNOWN;
+    if (value.items) {
+      const { list, exact } = itemsIn(run, value);
+      return exact ? list.map((item) => this.data(term(item), depth + 1)) : NOT_KNOWN;
+    }
+    const object: Record<string, unknown> = {};
+    for (const spread of value.spreads ?? []) {
+      if (spread.value.kind === 'live') for (const [name, held] of entriesOf(spread.value.value)) put(object, name, held);
+      else object['...'] = NOT_KNOWN;
+    }
+    for (const name of ownKeys(run, value)) put(object, name, this.data(term(run.read(value.props.get(name)!)), depth + 1));
+    return object;
+  }
+
+  isFunction(each: Term): boolean {
+    return this.run.leaves(valueOf(each)).some(isCallable);
+  }
+
+  get(each: Term, ...names: string[]): Term {
+    return term(names.reduce((value, name) => getMember(this.run, value, name), valueOf(each)));
+  }
+
+  set(each: Term, name: string, value: Term): void {
+    setMember(this.run, valueOf(each), name, valueOf(value));
+  }
+
+  invoke(fn: Term, ...args: Term[]): Term {
+    return term(call(this.run, valueOf(fn), UNDEFINED, args.map(valueOf)));
+  }
+
+  live(value: unknown): Term {
+    return term(lift(value));
+  }
+
+  object(props: Record<string, Term>): Term {
+    return term(this.run.object(Object.fromEntries(Object.entries(props).map(([name, each]) => [name, valueOf(each)]))));
+  }
+
+  array(items: Term[]): Term {
+    return term(this.run.array(exactly(items.map(valueOf))));
+  }
+
+  any(schema?: Schema, { members, awaited, element, truthy }: Parameters<Call['any']>[1] = {}): Term {
+    const host = (name: string): Value | undefined => {
+      const member = name === '@@items' ? element?.() : members?.(name);
+      return member === undefined ? undefined : valueOf(member);
+    };
+    return term({ kind: 'unknown', schema, truthy, host: members || element ? host : undefined, awaited: awaited && path(awaited) });
+  }
+
+  fn(model: CallModel): Term {
+    return term(native((run, self, args) => applyModel(model, run, self, args) ?? unknown()));
+  }
+
+  error(classes: string[], message: Term, props: Record<string, Term> = {}, incidental = false): Term {
+    const error = Object.assign(makeError(this.run, valueOf(message)), { classes, incidental });
+    defineHidden(this.run, error, 'name', literal(classes[0] ?? 'Error'));
+    for (const [name, each] of Object.entries(props)) error.props.set(name, this.run.cell(valueOf(each)));
+    return term(error);
+  }
+
+  when(test: Term, then: Path, otherwise: Path): Term {
+    return term(this.run.branch(valueOf(test), path(then), path(otherwise)));
+  }
+
+  either(...paths: Path[]): Term {
+    return term(this.run.fork(...paths.map(path)));
+  }
+
+  throw(error: Term): Term {
+    return term(this.run.raise(valueOf(error)));
+  }
+
+  catch(body: Path, returned: (value: Term) => Term | void, threw: (error: Term) => Term | void): Term {
+    const { run } = this;
+    run.tryDepth++;
+    const outcome = asPromise(run, path(body));
+    run.tryDepth--;
+    return term(whenSettled(run, outcome, (value) => valueOf(returned(term(value))), (error) => valueOf(threw(term(error)))));
+  }
+
+  promise(body: Path): Term {
+    return term(asPromise(this.run, path(body)));
+  }
+
+  await(each: Term): Term {
+    return term(awaitValue(this.run, valueOf(each)));
+  }
+
+  next(error?: Term): Term {
+    return error === undefined ? this.invoke(this.args.at(-1)) : this.invoke(this.args.at(-1), error);
+  }
+
+  input(part: Parameters<Call['input']>[0], name?: string): Term {
+    const root = this.run.exchange.parts[part];
+    if (name === undefined) return term(root.value);
+    const input = root.child(name);
+    input.vouched = true;
+    input.readAt(this.run.source);
+    return term(input.value);
+  }
+
+  validate(each: Term, { schema, optional }: Converted, valid: Path, invalid: Path): Term {
+    return term(validate(this.run, [{ value: valueOf(each), schema, required: !optional }], path(valid), path(invalid)));
+  }
+
+  authenticate(credential: Term, scheme: SecurityScheme | undefined, accepted: Path, refused: Path): Term {
+    for (const leaf of this.run.leaves(valueOf(credential))) {
+      if (leaf.kind !== 'input' || leaf.input.part === 'body' || leaf.input.part === 'path') continue;
+      const { input } = leaf;
+      input.vouched = true;
+      input.credential ??= input;
+      if (scheme && (scheme.type !== 'http' || input.name.toLowerCase() === 'authorization')) input.credential.scheme = scheme;
+    }
+    return this.when(credential, () => this.either(accepted, refused), refused);
+  }
+
+  parses(mediaTypes: string[], raw?: 'binary' | 'text'): void {
+    const { exchange } = this.run;
+    exchange.parsers.push({ mediaTypes, raw: raw && (raw === 'text' ? STRING : BINARY), own: exchange.step?.route === 'own' });
+  }
+
+  upload(name: string | undefined, upload: Upload): Term {
+    const root = this.run.exchange.parts.files;
+    const input = name === undefined ? root : root.child(name);
+    input.upload = upload;
+    input.readAt(this.run.source);
+    return term(input.value);
+  }
+
+  probe(): Term {
+    return term(new Input('probe', '', this.run.exchange.parts.probe).value);
+  }
+
+  learned(probe: Term): ReturnType<Call['learned']> {
+    const value = valueOf(probe);
+    const rules = value.kind === 'input' ? this.run.state.known.inputs.get(value.input)?.rules : undefined;
+    const isShown = rules?.values?.every((each) => typeof each.value === 'string' && (/^[\w.+-]+\/[\w.+*-]+$/.test(each.value) || this.run.analysis.isWritten(each, this.run.route)));
+    return { values: isShown ? rules?.values?.map((each) => each.value as string) : undefined, patterns: rules?.patterns && [...rules.patterns] };
+  }
+
+  respond(status: number, body?: Term, headers: string[] = []): Term {
+    const { run } = this;
+    for (const name of headers) run.exchange.setHeader(literal(name), UNDEFINED);
+    setStatus(run, literal(status));
+    if (status >= 300 && status < 400) redirect(run, literal(status));
+    else sendValue(run, valueOf(body), 'text/plain');
+    return undefined;
+  }
+
+  document(spec: DocSpec): void {
+    this.run.specs.push({ spec, source: { ...this.run.source, by: 'schema' } });
+  }
+}

@@ -1,0 +1,101 @@
+// Converts any recognised schema, once for each side, and turns those that may recur into references.
+import { entriesOf, findDescriptor, isList, isPlainObject, isReadable, read } from '../closure/reflect';
+import { type Diagnose, messageOf } from '../diagnostics';
+import { memo } from '../memo';
+import type { Definition, Definitions, Side } from '../schema/definitions';
+import { objectOf, type Schema } from '../schema/schema';
+import { convertJsonSchema, hasSchemaKeywords, isJsonSchema } from './json-schema';
+import type { Converted, Inspection, Recognizer, SchemaContext } from './recognizer';
+
+const OPEN: Converted = { schema: {}, optional: true };
+/** A lazy schema that makes a new one each time it is asked never comes back to itself. */
+const MAX_DEPTH = 60;
+const MAX_NODES = 50_000;
+const GENERIC_NAME = /^(?:.{1,2}|(?:valid(?:ation)?|request|input|the|my)?(?:schemas?|validators?|validate|rules?|shape|dto|type|body|query|params|headers|object|default))$/i;
+
+interface Entry {
+  /** Undefined while it is being converted. */
+  converted?: Converted;
+  definition?: Definition;
+  reference?: Converted;
+}
+
+export class Converter {
+  private readonly entries = { input: new WeakMap<object, Entry | undefined>(), output: new WeakMap<object, Entry | undefined>() };
+  private depth = 0;
+  private nodes = 0;
+
+  constructor(private readonly recognizers: readonly Recognizer[], readonly definitions: Definitions, private readonly inspection: Inspection, private readonly diagnose: Diagnose) {}
+
+  /** `shared` holds the JSON Schemas that a `$ref` may name. */
+  convert(value: unknown, side: Side, shared?: Record<string, unknown>): Converted | undefined {
+    if (!isReadable(value)) return undefined;
+    if (isJsonSchema(value)) return convertJsonSchema(value, { converter: this, side, shared, diagnose: this.diagnose });
+    return this.once(value, side, () => {
+      const context: SchemaContext = { ...this.inspection, side, inner: (inner) => this.convert(inner, side) ?? OPEN };
+      for (const recognizer of this.recognizers) {
+        try {
+          const converted = recognizer.schema?.(value, context);
+          if (converted) return converted;
+        } catch (error) {
+          this.diagnose({ code: 'unreadable-schema', message: `The ${recognizer.name} recognizer could not convert a schema (${messageOf(error).slice(0, 120)}), which is left open. Describe it with doc().` });
+          return OPEN;
+        }
+      }
+      return undefined;
+    });
+  }
+
+  /** Like `convert`, but also takes a plain map from names to schemas, as `{ id: z.string() }`. */
+  convertFields(value: unknown, side: Side, shared?: Record<string, unknown>): Schema | undefined {
+    const entries = isPlainObject(value) && !hasSchemaKeywords(value) && !findDescriptor(value, '~standard') ? entriesOf(value) : [];
+    if (entries.length === 0 || !entries.every(([, inner]) => isReadable(inner) && !isList(inner))) return this.convert(value, side, shared)?.schema;
+    return objectOf(entries.map(([name, inner]) => {
+      const { schema, optional } = this.convert(inner, side, shared) ?? OPEN;
+      return [name, schema, isJsonSchema(inner) ? read(inner, 'required') === true : !optional];
+    }));
+  }
+
+  /** Converts `origin` with `make` the first time, and gives a reference if it is met again while that runs. */
+  once(origin: object, side: Side, make: () => Converted | undefined): Converted | undefined {
+    const entries = this.entries[side];
+    if (entries.has(origin)) {
+      const known = entries.get(origin);
+      return known && (known.converted ?? this.refer(known, origin, side));
+    }
+    if (this.depth === 0) this.nodes = 0;
+    if (this.depth >= MAX_DEPTH || ++this.nodes > MAX_NODES) {
+      this.diagnose({ code: 'limit', message: `A schema nests deeper than ${MAX_DEPTH} levels or has more than ${MAX_NODES} parts, and the rest is left open. Build a recursive schema once and refer to it.` });
+      return OPEN;
+    }
+    const entry = memo(entries, origin, (): Entry => ({}))!;
+    this.depth++;
+    let made: Converted | undefined;
+    try {
+      made = make();
+    } finally {
+      this.depth--;
+    }
+    if (!made) return void entries.set(origin, undefined);
+    // A union stays where it is used, since client generators look for the discriminator there.
+    const isUnion = made.schema.oneOf !== undefined || made.schema.anyOf !== undefined;
+    if (!entry.reference && (isUnion || (!made.id && !made.schema.properties))) return (entry.converted = made);
+    const { schema } = this.refer(entry, origin, side);
+    Object.assign(entry.definition!, { schema: made.schema.$ref === schema.$ref ? {} : made.schema, id: made.id, hint: made.schema.title });
+    return (entry.converted = { schema, optional: made.optional });
+  }
+
+  /** Offers the name of the variable that holds a schema. */
+  suggestName(value: object, name: string | undefined): void {
+    if (name === undefined || GENERIC_NAME.test(name)) return;
+    for (const entries of Object.values(this.entries)) {
+      const definition = this.definitions.get(entries.get(value)?.converted?.schema.$ref);
+      if (definition) definition.hint ??= name.replace(/_?schema$/i, '');
+    }
+  }
+
+  private refer(entry: Entry, origin: object, side: Side): Converted {
+    entry.definition ??= { schema: {}, origin, side };
+    return (entry.reference ??= { schema: this.definitions.add(entry.definition) });
+  }
+}

@@ -1,0 +1,33 @@
+// The few lodash functions through which handlers read a request or build a reply.
+import { itemsOf } from '../closure/reflect';
+import type { Call, CallModel, Recognizer, Term } from './recognizer';
+
+const namesIn = (call: Call, terms: Term[]): string[] =>
+  terms.map((each) => call.data(each)).flatMap((value) => (typeof value === 'string' ? [value] : itemsOf(value))).filter((name) => typeof name === 'string');
+const stepsIn = (call: Call, path: Term): string[] => namesIn(call, [path]).flatMap((name) => name.split(/[.[\]]+/).filter((step) => step !== ''));
+const assign = (call: Call, ...args: Term[]): Term => call.invoke(call.live(Object.assign), ...args);
+const clone: CallModel = (call) => assign(call, call.object({}), call.args[0]);
+
+const MODELS: Record<string, CallModel> = {
+  pick: (call) => call.object(Object.fromEntries(namesIn(call, call.args.slice(1)).map((name) => [name, call.get(call.args[0], name)]))),
+  omit(call) {
+    const copy = clone(call) as Term;
+    for (const name of namesIn(call, call.args.slice(1))) call.set(copy, name, undefined);
+    return copy;
+  },
+  get(call) {
+    const steps = stepsIn(call, call.args[1]);
+    const value = steps.length > 0 ? call.get(call.args[0], ...steps) : call.any();
+    return call.args.length > 2 ? call.when(value, () => value, () => call.args[2]) : value;
+  },
+  isEmpty: (call) => call.when(call.args[0], () => call.any({ type: 'boolean' }), () => true),
+  isArray: (call) => call.invoke(call.live(Array.isArray), call.args[0]),
+  assign: (call) => assign(call, ...call.args),
+  extend: (call) => assign(call, ...call.args),
+  merge: (call) => assign(call, ...call.args),
+};
+
+export const lodash: Recognizer = {
+  name: 'lodash',
+  function: (fn, { name, packageOf }) => (Object.hasOwn(MODELS, name) && /^(?:lodash|underscore)/.test(packageOf(fn)) ? MODELS[name] : undefined),
+};

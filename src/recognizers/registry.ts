@@ -1,0 +1,70 @@
+// Puts the recognizers behind the interface that the interpreter asks.
+import type { Closures } from '../closure/closures';
+import { type AnyFunction, isFunction, nameOf, sourceOf } from '../closure/reflect';
+import { type Diagnose, messageOf } from '../diagnostics';
+import type { Guess, Libraries } from '../infer/analysis';
+import type { Live } from '../infer/values';
+import { memo } from '../memo';
+import { specsOf } from '../options/doc';
+import { Definitions } from '../schema/definitions';
+import { BUILT_IN, READABLE_PACKAGES } from './built-in';
+import { applyModel } from './call';
+import { Converter } from './converter';
+import type { CallModel, Inspection, Recognizer } from './recognizer';
+
+export class Registry implements Libraries {
+  readonly converter: Converter;
+  readonly resolve: Libraries['resolve'];
+  readonly specsOf = specsOf;
+  private readonly recognizers: readonly Recognizer[];
+  private readonly inspection: Inspection;
+  private readonly functions = new WeakMap<object, Guess | undefined>();
+  private readonly methods = new WeakMap<object, Map<string, Guess | undefined>>();
+
+  constructor(extra: readonly Recognizer[], closures: Closures, private readonly diagnose: Diagnose, definitions = new Definitions()) {
+    this.recognizers = [...extra, ...BUILT_IN];
+    this.resolve = definitions.resolve;
+    this.inspection = {
+      captured: (fn) => closures.captured(fn),
+      variable: (fn, name) => (isFunction(fn) ? closures.lookup(closures.unbind(fn), name)?.value : undefined),
+      bound: (fn) => closures.bound(fn),
+      packageOf: (fn) => (isFunction(fn) ? closures.scripts.packageOf(fn) : ''),
+      convert: (value, side) => this.converter.convert(value, side),
+      resolve: this.resolve,
+    };
+    this.converter = new Converter(this.recognizers, definitions, this.inspection, diagnose);
+  }
+
+  functionModel({ value: fn, name }: Live): Guess | undefined {
+    return memo(this.functions, fn, () => {
+      const context = { ...this.inspection, source: sourceOf(fn), name: name ?? nameOf(fn as AnyFunction) };
+      return this.first((recognizer) => recognizer.function?.(fn, context));
+    });
+  }
+
+  methodModel({ value: receiver, name: variable }: Live, name: string): Guess | undefined {
+    const guess = memo(memo(this.methods, receiver, () => new Map()), name, () => this.first((recognizer) => recognizer.method?.(receiver, name, this.inspection)));
+    if (guess) this.converter.suggestName(receiver, variable);
+    return guess;
+  }
+
+  isTransparent(packageName: string): boolean {
+    return READABLE_PACKAGES.has(packageName);
+  }
+
+  schemaOf(value: unknown, shared?: Record<string, unknown>): ReturnType<Libraries['schemaOf']> {
+    return this.converter.convertFields(value, 'input', shared);
+  }
+
+  private first(ask: (recognizer: Recognizer) => CallModel | undefined): Guess | undefined {
+    for (const recognizer of this.recognizers) {
+      try {
+        const model = ask(recognizer);
+        if (model) return (run, self, args) => applyModel(model, run, self, args);
+      } catch (error) {
+        this.diagnose({ code: 'recognizer-failed', message: `The ${recognizer.name} recognizer threw (${messageOf(error).slice(0, 120)}) and was passed over. It should return undefined for what it does not know.` });
+      }
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,15 @@
+import type { Closures } from '../closure/closures';
+import type { Diagnose } from '../diagnostics';
+import type { Dialect } from '../infer/exchange';
+import type { Route } from './route';
+
+export interface Survey {
+  dialect: Dialect;
+  /** Made one by one, so that a long build can pause between them. Undefined is such a pause and no route. */
+  routes: Iterable<Route | undefined>;
+  /** False once routes were added. It is asked on each docs request, so it is cheap and holds no closures. */
+  isCurrent(): boolean;
+}
+
+/** Walks one framework's router. */
+export type Surveyor = (closures: Closures, diagnose: Diagnose) => Survey;

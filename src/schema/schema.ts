@@ -1,0 +1,126 @@
+/** JSON Schema 2020-12. */
+export interface Schema {
+  $ref?: string;
+  type?: string | string[];
+  format?: string;
+  title?: string;
+  description?: string;
+  enum?: unknown[];
+  const?: unknown;
+  default?: unknown;
+  examples?: unknown[];
+  pattern?: string;
+  minimum?: number;
+  maximum?: number;
+  exclusiveMinimum?: number;
+  exclusiveMaximum?: number;
+  minLength?: number;
+  maxLength?: number;
+  minItems?: number;
+  maxItems?: number;
+  items?: Schema;
+  prefixItems?: Schema[];
+  properties?: Record<string, Schema>;
+  additionalProperties?: Schema | boolean;
+  required?: string[];
+  allOf?: Schema[];
+  anyOf?: Schema[];
+  oneOf?: Schema[];
+  discriminator?: { propertyName: string; mapping?: Record<string, string> };
+  [keyword: string]: unknown;
+}
+
+const ONE = new Set(['items', 'additionalProperties', 'not', 'if', 'then', 'else', 'contains', 'propertyNames', 'unevaluatedProperties', 'unevaluatedItems', 'contentSchema', 'additionalItems']);
+const LIST = new Set(['allOf', 'anyOf', 'oneOf', 'prefixItems', 'items']);
+const MAP = new Set(['properties', 'patternProperties', 'dependentSchemas', '$defs', 'definitions']);
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}
+
+/** Sets an own property whatever its name: plain assignment to `__proto__` would not. */
+export function put<T>(object: Record<string, T>, key: string, value: T): T {
+  if (key === '__proto__') Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+  else object[key] = value;
+  return value;
+}
+
+export function own<T>(object: Record<string, T> | undefined, key: string): T | undefined {
+  return object && Object.hasOwn(object, key) ? object[key] : undefined;
+}
+
+export function mapValues<A, B>(object: Record<string, A>, change: (value: A, key: string) => B): Record<string, B> {
+  const result: Record<string, B> = {};
+  for (const key of Object.keys(object)) put(result, key, change(object[key] as A, key));
+  return result;
+}
+
+/** A copy without the keys that hold undefined. */
+export function compact<T extends object>(object: T): T {
+  const result: Record<string, unknown> = {};
+  for (const key of Object.keys(object)) {
+    const value = (object as Record<string, unknown>)[key];
+    if (value !== undefined) put(result, key, value);
+  }
+  return result as T;
+}
+
+/** A copy of the schema with `change` applied to each schema directly inside it. */
+export function mapSubschemas(schema: Schema, change: (inner: Schema, key: string) => Schema): Schema {
+  const visit = (inner: unknown, key: string): unknown => (isRecord(inner) ? change(inner, key) : inner);
+  return mapValues(schema, (value, keyword) => {
+    if (typeof value !== 'object') return value;
+    if (Array.isArray(value)) return LIST.has(keyword) ? value.map((inner) => visit(inner, keyword)) : value;
+    if (MAP.has(keyword) && isRecord(value)) return mapValues(value, visit);
+    return ONE.has(keyword) ? visit(value, keyword) : value;
+  });
+}
+
+export function typesOf(schema: Schema): string[] {
+  return schema.type === undefined ? [] : typeof schema.type === 'string' ? [schema.type] : schema.type;
+}
+
+export function isOpen(schema: Schema): boolean {
+  return Object.keys(schema).length === 0;
+}
+
+export function arrayOf(items: Schema): Schema {
+  return { type: 'array', items };
+}
+
+/** An object schema from `[name, schema, required]` rows. */
+export function objectOf(fields: Iterable<readonly [string, Schema, boolean?]>): Schema {
+  const properties: Record<string, Schema> = {};
+  const required: string[] = [];
+  let count = 0;
+  for (const [name, schema, isRequired] of fields) {
+    put(properties, name, schema);
+    count++;
+    if (isRequired) required.push(name);
+  }
+  return compact({ type: 'object', properties: count > 0 ? properties : undefined, required: required.length > 0 ? required : undefined });
+}
+
+export function fieldsOf(schema: Schema): [name: string, schema: Schema, required: boolean][] {
+  return Object.entries(schema.properties ?? {}).map(([name, inner]) => [name, isRecord(inner) ? inner : {}, schema.required?.includes(name) ?? false]);
+}
+
+export function jsonTypeOf(value: unknown): string {
+  if (value === null) return 'null';
+  if (typeof value === 'number') return Number.isInteger(value) ? 'integer' : 'number';
+  return Array.isArray(value) ? 'array' : typeof value;
+}
+
+export function enumOf(values: unknown[]): Schema {
+  const types = [...new Set(values.map(jsonTypeOf))].filter((type, _, all) => type !== 'integer' || !all.includes('number'));
+  if (values.length === 0) return { not: {} };
+  return { type: types.length === 1 ? types[0] : types, ...(values.length === 1 ? { const: values[0] } : { enum: values }) };
+}
+
+export const STRING: Schema = Object.freeze({ type: 'string' });
+export const NUMBER: Schema = Object.freeze({ type: 'number' });
+export const INTEGER: Schema = Object.freeze({ type: 'integer' });
+export const BOOLEAN: Schema = Object.freeze({ type: 'boolean' });
+export const DATE_TIME: Schema = Object.freeze({ type: 'string', format: 'date-time' });
+/** Swagger UI shows a file picker only for `format: binary`, in OpenAPI 3.1 and 3.2 too. */
+export const BINARY: Schema = Object.freeze({ type: 'string', format: 'binary' });

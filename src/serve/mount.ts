@@ -1,0 +1,74 @@
+// The part of routelens that is loaded at start-up and runs on every request. Everything else waits for a docs request.
+import type { IncomingMessage, ServerResponse } from 'node:http';
+import { log, messageOf } from '../diagnostics';
+import { checkOptions } from '../options/check-options';
+import type { Options } from '../options/options';
+import type { Surveyor } from '../route/adapter';
+import type { Answer } from './answer';
+import type { Site } from './site';
+
+export interface DocsRequest<Request> {
+  /** The framework's own request, for `access` and `beforeServe`. */
+  request: Request;
+  raw: IncomingMessage;
+  /** The URL below the place where the docs are mounted. */
+  url: string;
+  /** The path of that place. */
+  base: string;
+  surveyor: () => Promise<Surveyor>;
+}
+
+/** Marks the function that serves the docs, which is no part of any route's chain, and holds its mount. */
+export const MOUNT = Symbol.for('routelens.mount');
+
+export class Mount<Request> {
+  readonly options: Options<Request>;
+  /** Without a trailing slash, so empty for the root. */
+  readonly path: string;
+  readonly enabled: boolean;
+  private site?: Promise<Site<Request>>;
+
+  constructor(options: Options<Request> | undefined) {
+    this.options = checkOptions(options);
+    this.path = (this.options.path ?? '/docs').replace(/\/+$/, '');
+    const isOffByDefault = this.options.access === undefined && process.env.NODE_ENV === 'production';
+    if (isOffByDefault) log('the docs are off because NODE_ENV is production. Set the "access" option to serve them.');
+    this.enabled = !isOffByDefault && this.options.access !== false;
+  }
+
+  /** Undefined for a request that is not for the docs or is refused, which goes on to the app. Never rejects. */
+  async answer(docs: DocsRequest<Request>): Promise<Answer | undefined> {
+    const [rest = ''] = docs.url.slice(this.path.length).split('?', 1);
+    if ((docs.raw.method !== 'GET' && docs.raw.method !== 'HEAD') || !DOCS_URL.test(rest) || !(await this.admits(docs.request))) return undefined;
+    try {
+      this.site ??= import('./site').then(({ Site }) => new Site(this.options));
+      return await (await this.site).answer(rest, docs, `${docs.base}${this.path}`.split('/').filter((segment) => segment !== '').length);
+    } catch (error) {
+      log(`the document could not be built: ${messageOf(error)}`);
+      const detail = process.env.NODE_ENV === 'production' ? "See the server's log." : messageOf(error);
+      return { status: 500, headers: { 'Content-Type': 'text/plain; charset=utf-8', 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' }, body: Buffer.from(`routelens could not build the document. ${detail}\n`) };
+    }
+  }
+
+  private async admits(request: Request): Promise<boolean> {
+    const { access } = this.options;
+    try {
+      return typeof access !== 'function' || Boolean(await access(request));
+    } catch {
+      return false;
+    }
+  }
+}
+
+const DOCS_URL = /^(?:\/?|(?:\/[\w.-]+)?\/openapi\.(?:json|yaml)|\/report\.json|\/oauth2-redirect\.(?:html|js)|\/assets\/[\w.-]+)$/;
+
+export function write(response: ServerResponse, { status, headers, body }: Answer): void {
+  if (response.headersSent) return;
+  // The docs bring a policy of their own; a report-only one of the app's would only fill its log.
+  if (headers['Content-Security-Policy']) response.removeHeader('Content-Security-Policy-Report-Only');
+  const vary = [response.getHeader('Vary'), headers.Vary].filter((each) => each).join(', ');
+  for (const [name, value] of Object.entries(headers)) response.setHeader(name, name === 'Vary' ? vary : value);
+  if (body) response.setHeader('Content-Length', body.length);
+  response.statusCode = status;
+  response.end(response.req?.method === 'HEAD' ? undefined : body);
+}

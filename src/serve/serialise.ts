@@ -1,0 +1,40 @@
+// A document as text. A large one is written path by path, with pauses, so that the server keeps answering.
+import { Pacer } from '../pacer';
+import type { OpenApiDocument } from '../options/options';
+
+export async function toJson(document: OpenApiDocument): Promise<Buffer> {
+  const pacer = new Pacer();
+  const chunks: Buffer[] = [];
+  const members = async (object: object, depth: number): Promise<void> => {
+    let separator = '{';
+    for (const [key, value] of Object.entries(object)) {
+      const isLarge = depth === 0 && key === 'paths' && typeof value === 'object' && value !== null;
+      const text = isLarge ? '' : JSON.stringify(value);
+      if (text === undefined) continue;
+      chunks.push(Buffer.from(`${separator}${JSON.stringify(key)}:${text}`));
+      if (isLarge) await members(value as object, 1);
+      separator = ',';
+      if (pacer.isDue) await pacer.pause();
+    }
+    chunks.push(Buffer.from(separator === '{' ? '{}' : '}'));
+  };
+  await members(document, 0);
+  return Buffer.concat(chunks);
+}
+
+export async function toYaml(document: OpenApiDocument): Promise<string> {
+  const { stringify } = await import('yaml');
+  const pacer = new Pacer();
+  // Quoted as YAML 1.1 needs too, so that older parsers do not take `no` for false or a version for a date.
+  const yaml = (value: object): string => stringify(value, { aliasDuplicateObjects: false, compat: 'yaml-1.1', lineWidth: 0 });
+  let text = '';
+  for (const [key, value] of Object.entries(document).filter(([, held]) => held !== undefined)) {
+    const paths = key === 'paths' ? Object.entries(document.paths ?? {}) : [];
+    text += paths.length > 0 ? 'paths:\n' : yaml({ [key]: value });
+    for (const [path, item] of paths) {
+      text += yaml({ paths: { [path]: item } }).slice('paths:\n'.length);
+      if (pacer.isDue) await pacer.pause();
+    }
+  }
+  return text;
+}
