@@ -11,7 +11,7 @@ import { whenSettled } from '../../src/infer/promises';
 import type { Run } from '../../src/infer/run';
 import { opaqueCall } from '../../src/infer/unread';
 import { isCallable, literal, live, type Native, numberIn, stringIn, typed, UNDEFINED, unknown, type Value } from '../../src/infer/values';
-import { mediaTypeOf } from '../../src/recognizers/media-types';
+import { mediaTypeOf } from '../../src/schema/media-types';
 import type { Step } from '../../src/route/route';
 import { BINARY, BOOLEAN, STRING } from '../../src/schema/schema';
 

@@ -18,11 +18,12 @@ import { operationKey, type Reading } from './reading';
 import { secretGuard } from './secret-guard';
 import { SecurityNames } from './security';
 import { shareErrors } from './shared-errors';
+import { convertVersion } from './versions/convert';
 
 const ROLES: Record<string, string> = { requestBody: 'Body', responses: 'Response', parameters: 'Parameter' };
 
 /** `options` are those of the whole mount, and `settings` those of this document with the inherited ones filled in. */
-export async function publish(reading: Reading, drafts: Draft[], settings: DocumentOptions, options: Options<never>, diagnose: Diagnose): Promise<Document> {
+export async function publish(reading: Reading, drafts: Draft[], settings: DocumentOptions, options: Options<never>, diagnose: Diagnose): Promise<Fields> {
   const pacer = new Pacer();
   const { definitions } = reading;
   const base = (settings.base ?? {}) as Partial<Document>;
@@ -57,7 +58,7 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
   pruneComponents(document, options.documents !== undefined, diagnose);
   const guard = secretGuard();
   await pacer.each([...Object.values(document.paths), document.components], guard);
-  return compact(document);
+  return convertVersion(compact(document), settings.version ?? '3.1', pacer, diagnose);
 }
 
 /** What every operation must have, whoever wrote it. */

@@ -97,5 +97,7 @@ export function mayEnter(run: Run, fn: AnyFunction, args: Value[]): boolean {
   if (scripts.sameScript(fn, caller) || run.analysis.isOwn(fn, run.route)) return true;
   const packageName = scripts.packageOf(fn);
   const testsError = args.some((arg) => arg.kind === 'object' && arg.role === 'error') && sourceOf(fn).length < MAX_PREDICATE_LENGTH;
-  return packageName !== RUNTIME && (involved || testsError || packageName === scripts.packageOf(caller) || libraries.isTransparent(packageName));
+  // A library that gets the request or the reply with a callback watches a stream, and all that matters is the callback.
+  const takesStream = args.some((arg) => arg.kind === 'closure' || (arg.kind === 'native' && !arg.role)) && !(args.includes(run.exchange.request) && args.includes(run.exchange.reply));
+  return packageName !== RUNTIME && ((involved && (!takesStream || args.some((arg) => arg.kind === 'closure' && isPartOfExchange(run, arg)))) || testsError || packageName === scripts.packageOf(caller) || libraries.isTransparent(packageName));
 }

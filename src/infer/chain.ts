@@ -52,6 +52,7 @@ export function followChain(run: Run): Course {
     if (arriving.length === 0) continue;
     waiting = waiting.filter((passage) => !arriving.includes(passage));
     run.merge(arriving.map(({ state }) => ({ state, value: UNDEFINED })));
+    run.state.forgetLocals();
     const entry = run.state.fork();
     const answers = exchange.outcomes.length;
     const passages = visit(run, step, position, run.state);
@@ -60,7 +61,8 @@ export function followChain(run: Run): Course {
     else if (position < lastOwn && (waiting.length === 0 || step.route === 'own')) {
       if (position < firstOwn && step.route === 'other' && exchange.outcomes.length > answers) return { ...course, shadowedBy: step };
       // Middleware whose `next` was not found is far more likely to have hidden it than to stop every request.
-      if (step.route !== 'own' || !exchange.outcomes.slice(answers).some(({ status }) => status !== undefined && status < 400)) waiting.push({ state: entry });
+      const endsRoute = step.route === 'own' && exchange.outcomes.slice(answers).some(({ status = 0 }) => status < 400 || status === 405 || run.route.anyMethod);
+      if (!endsRoute) waiting.push({ state: entry });
     }
   }
 
@@ -88,7 +90,7 @@ function visit(run: Run, step: Step, position: number, state: State, error?: Val
 
 /** One function that cannot be read costs its own detail only. True if that happened. */
 function guarded(run: Run, state: State, body: () => void): boolean {
-  Object.assign(run, { state, thrown: [], tryDepth: 0, repeating: 0, detourLimit: Infinity, stepLimit: Math.min(run.steps + LIMITS.stepsPerFunction, Math.max(LIMITS.stepsPerRoute, run.steps + 1000)) });
+  Object.assign(run, { state, thrown: [], tryDepth: 0, promise: undefined, repeating: 0, detourLimit: Infinity, stepLimit: Math.min(run.steps + LIMITS.stepsPerFunction, Math.max(LIMITS.stepsPerRoute, run.steps + 1000)) });
   try {
     body();
     return false;

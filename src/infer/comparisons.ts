@@ -1,7 +1,7 @@
 // Comparisons, and what they say of an input that takes part in one.
 import { isFunction, isList, prototypeOf, read } from '../closure/reflect';
 import { BOOLEAN, INTEGER, jsonTypeOf, NUMBER, typesOf } from '../schema/schema';
-import { ANY, type Bound, type Domain, FALSY, given, MISSING, notGiven, NULLED, NULLISH, type Rules, TESTED, TRUTHY } from './domain';
+import { ANY, type Bound, type Domain, FALSY, given, MISSING, notGiven, NULLED, NULLISH, type Rules, TESTED, THERE, TRUTHY } from './domain';
 import { noteScheme } from './input-members';
 import { Knowledge } from './knowledge';
 import { classNameOf, getMember } from './members';
@@ -51,8 +51,8 @@ function cannotBe(run: Run, value: Unknown, { value: other }: Literal): boolean 
 function inputMatches({ input, view }: InputValue, other: Value): Value {
   if (other.kind === 'unknown') noteScheme(input, other.prefix);
   const isThere = view !== 'typeof' && view !== 'length' && (input.credential !== undefined || (other.kind === 'unknown' && other.truthy === true));
-  if (other.kind === 'input' && other.input.credential && !isThere) return inputTest(other.input, given({}, TRUTHY), TESTED);
-  return isThere ? inputTest(input, given({}, TRUTHY), TESTED) : maybe();
+  if (other.kind === 'input' && other.input.credential && !isThere) return inputTest(other.input, THERE, TESTED);
+  return isThere ? inputTest(input, THERE, TESTED) : maybe();
 }
 
 function inputEquals(value: InputValue, other: Literal): Value {
@@ -65,7 +65,7 @@ function inputEquals(value: InputValue, other: Literal): Value {
     return inputTest(input, given({ minLength: { value: expected }, maxLength: { value: expected } }, TRUTHY), TESTED);
   }
   if (typeof expected === 'string') noteScheme(input, expected);
-  if (view === 'derived' && input.part !== 'probe') return inputTest(input, expected ? given({}, TRUTHY) : TESTED, TESTED);
+  if (view === 'derived' && !input.isMediaType) return inputTest(input, expected ? THERE : TESTED, TESTED);
   if (view === 'list' || view === 'keys' || view === 'date') return maybe();
   if (expected === '') return inputTest(input, notGiven(view === 'raw' ? FALSY : ANY), TESTED);
   const isFlag = typeof expected === 'boolean' || (input.part !== 'body' && (expected === 'true' || expected === 'false'));
@@ -77,7 +77,7 @@ function inputEquals(value: InputValue, other: Literal): Value {
 /** `list.includes(value)` for a list of literals. */
 export function oneOfTest(value: InputValue, options: Literal[]): Value {
   const values = options.filter((option) => !isNullish(option));
-  if (value.view === 'typeof' || value.view === 'length' || (value.view === 'derived' && value.input.part !== 'probe')) return inputTest(value.input, value.view === 'derived' ? given({}, TRUTHY) : TESTED, TESTED);
+  if (value.view === 'typeof' || value.view === 'length' || (value.view === 'derived' && !value.input.isMediaType)) return inputTest(value.input, value.view === 'derived' ? THERE : TESTED, TESTED);
   if (values.length === 0) return options.length === 0 ? inputTest(value.input, given(), TESTED) : nullishTest(value, NULLISH);
   const presence = options.reduce((bits, { value: each }) => bits | (each === undefined ? MISSING : each === null ? NULLED : each ? TRUTHY : FALSY), 0);
   return inputTest(value.input, given({ values }, presence), TESTED);
@@ -87,7 +87,7 @@ export function oneOfTest(value: InputValue, options: Literal[]): Value {
 export function typeTest({ input, view }: InputValue, type: string): Value {
   if (view === 'number' || view === 'length') return literal(type === 'number');
   if (view === 'list' || view === 'keys') return literal(type === 'array' || type === 'object');
-  if (view !== 'raw') return type === 'string' ? inputTest(input, given({}, TRUTHY), TESTED) : type === 'undefined' ? nullishTest(viewOf(input, view), MISSING) : FALSE;
+  if (view !== 'raw') return type === 'string' ? inputTest(input, THERE, TESTED) : type === 'undefined' ? nullishTest(viewOf(input, view), MISSING) : FALSE;
   if (type === 'undefined') return nullishTest(input.value, MISSING);
   if (alwaysExists(input) && !input.parent) return literal(type === 'object');
   if (type === 'function' || type === 'symbol' || type === 'bigint') return FALSE;

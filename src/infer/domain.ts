@@ -40,6 +40,8 @@ export function given(rules: Rules = {}, presence: number = FALSY | TRUTHY): Dom
   return { presence, rules };
 }
 
+export const THERE = given({}, TRUTHY);
+
 export function notGiven(presence: number): Domain {
   return { presence, rules: undefined };
 }
@@ -52,6 +54,7 @@ const hasValue = (values: readonly Literal[], one: Literal): boolean => values.s
 /** What holds on either of two paths. */
 export function joinDomains(a: Domain, b: Domain): Domain {
   if (a === b) return a;
+  if (a === TESTED || b === TESTED) return TESTED;
   return { presence: a.presence | b.presence, rules: a.rules && b.rules ? joinRules(a.rules, b.rules) : (a.rules ?? b.rules) };
 }
 
@@ -78,8 +81,10 @@ function exactPattern({ value, basis, secret }: Literal): RegExp | undefined {
 /** What holds when both do; undefined if they cannot. */
 export function meetDomains(a: Domain, b: Domain): Domain | undefined {
   if (a === b || b === TESTED) return a;
+  if (a === TESTED) return b;
   const presence = a.presence & b.presence;
   if (presence === 0) return undefined;
+  if (b === THERE && presence === a.presence) return a;
   if (!a.rules || !b.rules) return notGiven(presence);
   const rules = { ...a.rules, ...b.rules };
   if (a.rules.values && b.rules.values) rules.values = a.rules.values.filter((one) => hasValue(b.rules!.values!, one));

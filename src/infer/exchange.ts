@@ -115,8 +115,11 @@ export class Exchange {
   /** Records an answer, on the paths that have not given one. `mediaType` applies unless the code set another. */
   send(body: Value | undefined, mediaType?: string, final = true): Value {
     const { run } = this;
+    const codes = run.leaves(run.read(this.status)).flatMap((leaf) => numberIn(leaf) ?? []);
     run.branch(run.read(this.sent), () => UNDEFINED, () => run.each(run.read(this.status), (code) => {
       const status = numberIn(code);
+      // `error.status || 500` is some error's status, and must not count as a success.
+      if (status === undefined && (this.failed || (codes.length > 0 && codes.every((each) => each >= 400)) || (code.kind === 'unknown' && code.thrown))) return UNDEFINED;
       const mediaTypes = run.leaves(run.read(this.mediaType)).flatMap((leaf) => {
         if (leaf.kind === 'literal' && leaf.value === undefined) return mediaType ?? [];
         return (leaf.kind === 'literal' && !leaf.secret ? stringIn(leaf) : leaf.kind === 'unknown' && leaf.prefix?.includes(';') ? leaf.prefix : undefined) ?? (mediaType === 'application/json' ? mediaType : 'application/octet-stream');
@@ -127,6 +130,10 @@ export class Exchange {
     }));
     if (final) run.state.write(this.sent, TRUE);
     return this.reply;
+  }
+
+  parsesJson(): void {
+    this.parsers.push({ mediaTypes: ['application/json'], own: this.step?.route === 'own' });
   }
 
   stream(): Value {

@@ -2,6 +2,7 @@ import type * as ES from 'acorn';
 import { INTEGER, NUMBER } from '../schema/schema';
 import { call, callMethod } from './calls';
 import { construct, defineClass, superCall, superObject } from './classes';
+import { not } from './comparisons';
 import { NULLISH } from './domain';
 import { makeClosure } from './functions';
 import { dereference, suggestDefault } from './input-members';
@@ -13,7 +14,7 @@ import { awaitValue } from './promises';
 import type { Exit, Run } from './run';
 import type { Scope } from './scope';
 import { concatenate, itemsIn } from './sequences';
-import { nullishTest } from './truth';
+import { nullishTest, truthOf } from './truth';
 import { ABSENT, exactly, FALSE, type Items, literal, live, NEVER, type Primitive, TRUE, typed, UNDEFINED, unknown, type Value } from './values';
 import { readVariable, thisValue } from './variables';
 
@@ -116,11 +117,11 @@ function accumulate(run: Run, value: Value): Value {
 function testsPresence(run: Run, test: Value, value: Value): boolean {
   const input = run.leaves(value).find((leaf) => leaf.kind === 'input')?.input;
   if (test.kind === 'input' || !input) return test.kind === 'input' && test.input === input;
-  return test.kind === 'union' && test.choice.options.some((known) => known.inputs.has(input) && !known.inputs.get(input)!.rules);
+  return test.kind === 'union' && test.choice.options.some((known) => known.domain(input) && !known.domain(input)!.rules);
 }
 
 function logical(run: Run, operator: ES.LogicalOperator, left: Value, right: ES.Expression, scope: Scope): Value {
-  if (operator === '&&') return run.branch(left, () => evaluate(run, right, scope), () => left);
+  if (operator === '&&') return run.keepIf(left, (leaf) => truthOf(leaf, false), () => evaluate(run, right, scope));
   // A missing object and an empty one have the same fields.
   if (left.kind === 'input' && left.view === 'raw' && isEmptyObject(right)) return left;
   const fallback = (): Value => {
@@ -128,7 +129,7 @@ function logical(run: Run, operator: ES.LogicalOperator, left: Value, right: ES.
     if (value !== FALSE || right.type === 'Literal' || right.type === 'UnaryExpression') suggestDefault(run, left, value);
     return value;
   };
-  return operator === '||' ? run.branch(left, () => left, fallback) : run.branch(run.map(left, (leaf) => nullishTest(leaf, NULLISH)), fallback, () => left);
+  return run.keepIf(left, (leaf) => (operator === '||' ? leaf : not(run, nullishTest(leaf, NULLISH))), fallback);
 }
 
 function listOf(run: Run, elements: (ES.Expression | ES.SpreadElement | null)[], scope: Scope): Items {

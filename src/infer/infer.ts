@@ -28,7 +28,6 @@ function conclude(run: Run, course: Course): Facts {
   const { exchange, route, analysis } = run;
   const firstOwn = route.chain.findIndex((step) => step.route === 'own');
   const outcomes = exchange.outcomes.filter((outcome) => {
-    if (outcome.status === undefined && outcome.failed) return false;
     // A library that serves its own URLs from app-wide middleware is not answering for this route.
     const isBystander = outcome.position < firstOwn && !outcome.failed && (outcome.status ?? 0) < 400 && !outcome.step?.route;
     return !isBystander || analysis.isOwn(outcome.step!.fn, route);

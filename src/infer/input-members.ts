@@ -14,7 +14,7 @@ import { opaqueCall } from './unread';
 import { ABSENT, type InputValue, type Literal, literal, type Live, NULL, numberIn, someOf, stringIn, TRUE, typed, UNDEFINED, unknown, type Value, viewOf } from './values';
 
 const FILE_FIELDS: Record<string, Schema> = {
-  size: INTEGER, originalname: STRING, filename: STRING, name: STRING, mimetype: STRING, path: STRING, fieldname: STRING, encoding: STRING, destination: STRING, md5: STRING, buffer: BINARY, data: BINARY,
+  size: INTEGER, originalname: STRING, filename: STRING, name: STRING, path: STRING, fieldname: STRING, encoding: STRING, destination: STRING, md5: STRING, buffer: BINARY, data: BINARY,
 };
 const TEXT_METHODS = new Set(['trim', 'trimStart', 'trimEnd', 'toLowerCase', 'toUpperCase', 'toLocaleLowerCase', 'toLocaleUpperCase', 'normalize']);
 const DERIVING_METHODS = new Set(['replace', 'replaceAll', 'substring', 'substr', 'charAt', 'padStart', 'padEnd', 'localeCompare']);
@@ -29,14 +29,11 @@ export function inputMember(run: Run, value: InputValue, name: string): Value {
 function sentMember(run: Run, value: InputValue, name: string): Value {
   const { input, view } = value;
   if (view === 'keys') return name === 'length' ? viewOf(input, 'length') : typed(STRING);
+  if (input.part === 'files' && input.parent && !input.isMediaType) return fileMember(input, name);
   if (view !== 'raw') return name !== 'length' ? viewOf(input, 'derived') : view === 'derived' || input.credential ? partCount(input) : viewOf(input, 'length');
   if (name.startsWith('@@') || (name in Object.prototype && name !== '__proto__')) return unknown();
   const attached = input.part === 'body' && input.depth === 1 ? attachedPart(run, input, name) : undefined;
   if (attached) return attached;
-  if (input.part === 'files' && input.parent) {
-    if (name === 'length') return viewOf(input, 'length');
-    return /^\d+$/.test(name) ? viewOf(input, 'derived') : { kind: 'unknown', schema: Object.hasOwn(FILE_FIELDS, name) ? FILE_FIELDS[name] : undefined };
-  }
   if (name === 'length' && (input.parent || (input.part === 'body' && (input.items || input.hint || run.exchange.parsers.some(({ raw }) => raw))))) return viewOf(input, 'length');
   if (input.part === 'path' && !input.parent) return pathParameter(run, input, name);
   const hasFields = input.part === 'body' || input.part === 'query' || input.part === 'session' || !input.parent;
@@ -44,6 +41,13 @@ function sentMember(run: Run, value: InputValue, name: string): Value {
   const member = /^\d+$/.test(name) && (input.parent || input.part === 'body') ? input.element() : input.child(name);
   member.readAt(run.source);
   return member.value;
+}
+
+function fileMember(input: Input, name: string): Value {
+  if (name === 'length') return viewOf(input, 'length');
+  if (/^\d+$/.test(name)) return viewOf(input, 'derived');
+  if (name !== 'mimetype') return { kind: 'unknown', schema: Object.hasOwn(FILE_FIELDS, name) ? FILE_FIELDS[name] : undefined };
+  return (input.depth > 1 ? input.parent! : input).child(name).value;
 }
 
 /** Where a multipart parser fills the body, a field is a part: `value` is its text, and a file's members make it a file. */
@@ -114,7 +118,7 @@ export function noteScheme(input: Input, text: string | undefined): void {
 export function patternTest({ input, view }: InputValue, pattern: Value): Value {
   const regExp = regExpIn(pattern)!;
   noteScheme(input, regExp.source);
-  const describes = !(pattern as Live).secret && (view === 'raw' || view === 'coerced' || input.part === 'probe');
+  const describes = !(pattern as Live).secret && (view === 'raw' || view === 'coerced' || input.isMediaType);
   // A missing value is tested as the text "undefined".
   const passesMissing = view !== 'text' && view !== 'derived' && (!isTame(regExp) ? !/\\d|0-9|@/.test(regExp.source) : regExp.test('undefined'));
   const rules = describes ? { patterns: [regExp] } : {};
@@ -132,7 +136,7 @@ function affixTest(run: Run, value: InputValue, name: string, affix: Value | und
   if (text === undefined) return inputTest(value.input, given(), TESTED);
   const source = `${name === 'startsWith' ? '^' : ''}${escapeRegExp(text)}${name === 'endsWith' ? '$' : ''}`;
   noteScheme(value.input, text);
-  const describes = (value.view === 'raw' || value.input.part === 'probe') && run.analysis.isPublishable(affix as Literal, run.route);
+  const describes = (value.view === 'raw' || value.input.isMediaType) && run.analysis.isPublishable(affix as Literal, run.route);
   return inputTest(value.input, given(describes ? { patterns: [new RegExp(source)] } : {}, TRUTHY), TESTED);
 }
 
@@ -143,13 +147,16 @@ export function inputMethod(run: Run, value: InputValue, name: string, args: Val
   if (view === 'number') return typed(STRING);
   if (name === 'hasOwnProperty' && stringIn(first) !== undefined) return presenceTest(run, value, stringIn(first)!);
   if (name === 'toBuffer' && input.part === 'body') return opaqueCall(run, inputMember(run, value, name), args);
-  if (input.part === 'files' && !(name in ARRAY_METHODS)) return opaqueCall(run, unknown(), args);
+  if (input.part === 'files' && !input.isMediaType && !(name in ARRAY_METHODS)) return opaqueCall(run, unknown(), args);
   if (input.part === 'session' || (!input.parent && input.part !== 'body' && input.part !== 'probe' && view === 'raw')) return opaqueCall(run, unknown(), args);
   input.readAt(run.source);
   if (name === 'toString') return viewOf(input, view === 'raw' ? (input.parent ? 'text' : 'derived') : view);
   const isText = view === 'raw' || view === 'text' || view === 'coerced';
   const isTextMethod = TEXT_METHODS.has(name) || DERIVING_METHODS.has(name) || ['startsWith', 'endsWith', 'match', 'split'].includes(name);
-  if (isTextMethod && view === 'raw') input.suggest(STRING);
+  if (isTextMethod && view === 'raw') {
+    input.suggest(STRING);
+    input.isUsedAsText = true;
+  }
   if (TEXT_METHODS.has(name)) return viewOf(input, view === 'raw' ? 'text' : view);
   if (name === 'startsWith' || name === 'endsWith' || (name === 'includes' && isText && !input.items && (input.part !== 'body' || input.hint === STRING || stringIn(first)?.length === 1))) return affixTest(run, value, name, first);
   const regExp = regExpIn(first);

@@ -28,6 +28,7 @@ export class Input {
   readonly validations: Validation[] = [];
   /** What its use suggests, as opposed to what a check demands. */
   hint?: Schema;
+  isUsedAsText?: boolean;
   fallback?: Literal;
   /** For a list in one string, what parts it. */
   separator?: string;
@@ -53,6 +54,11 @@ export class Input {
 
   get depth(): number {
     return this.parent ? this.parent.depth + 1 : 0;
+  }
+
+  /** A file's type or name, where a test of any part of the text, such as its extension, tells what is accepted. */
+  get isMediaType(): boolean {
+    return this.part === 'probe' || (this.part === 'files' && this.name === 'mimetype' && this.depth === 2);
   }
 
   child(name: string): Input {

@@ -1,6 +1,7 @@
 // What is known on one path through the code. Instances never change.
-import { type Domain, given, joinDomains, meetDomains, MISSING, TESTED, TRUTHY } from './domain';
+import { type Domain, joinDomains, meetDomains, MISSING, TESTED, THERE, TRUTHY } from './domain';
 import type { Input } from './input';
+import { commonTail, entriesBefore, extend, lookUp, type Trail } from './trail';
 
 /** A point where paths joined or a test was made, with what each option knew beyond the others. */
 export interface Choice {
@@ -12,104 +13,126 @@ export type Credentials = readonly (readonly Input[])[];
 
 const ANONYMOUS: Credentials = [[]];
 const MAX_ALTERNATIVES = 8;
-const NO_MASKS: ReadonlyMap<object, number> = new Map();
-const NO_INPUTS: ReadonlyMap<Input, Domain> = new Map();
+
+type Masks = Trail<object, number>;
+type Domains = Trail<Input, Domain>;
 
 export class Knowledge {
-  static readonly NONE = new Knowledge(NO_MASKS, NO_INPUTS, ANONYMOUS);
+  static readonly NONE = new Knowledge(undefined, undefined, ANONYMOUS);
 
-  private constructor(
-    /** The options still open, as bits, for each choice, unknown value and validation that was decided. */
-    readonly masks: ReadonlyMap<object, number>,
-    readonly inputs: ReadonlyMap<Input, Domain>,
-    readonly credentials: Credentials,
-  ) {}
+  private constructor(private readonly masks: Masks, private readonly domains: Domains, readonly credentials: Credentials) {}
 
   /** One fact about an input, with what follows from it: a field that is there has a parent that is there. */
   static about(input: Input, domain: Domain): Knowledge {
-    const inputs = new Map([[input, domain]]);
+    let domains = extend(undefined, input, domain);
     const isThere = !(domain.presence & MISSING);
     for (let parent = input.parent; parent; parent = parent.parent) {
-      if (parent.parent || isThere) inputs.set(parent, isThere ? given({}, TRUTHY) : TESTED);
+      if (parent.parent || (isThere && (parent.part === 'body' || parent.part === 'files'))) domains = extend(domains, parent, isThere ? THERE : TESTED);
     }
     const credential = isThere && domain.presence & TRUTHY ? input.credential : undefined;
-    return new Knowledge(NO_MASKS, inputs, credential ? [[credential]] : ANONYMOUS);
+    return new Knowledge(undefined, domains, credential ? [[credential]] : ANONYMOUS);
+  }
+
+  /** A measure of the work that using it takes. */
+  get size(): number {
+    return (this.masks?.length ?? 0) + (this.domains?.length ?? 0);
+  }
+
+  /** The options still open, as bits, for a choice, an unknown value or a validation that was decided. */
+  mask(key: object): number | undefined {
+    return lookUp(this.masks, key);
+  }
+
+  /** Undefined if no test on the way here was about the input. */
+  domain(input: Input): Domain | undefined {
+    return lookUp(this.domains, input);
   }
 
   /** Undefined if none of `bits` is still open. */
   decide(key: object, bits: number): Knowledge | undefined {
-    const before = this.masks.get(key) ?? -1;
+    const before = this.mask(key) ?? -1;
     const after = before & bits;
     if (after === 0) return undefined;
-    return after === before ? this : new Knowledge(new Map(this.masks).set(key, after), this.inputs, this.credentials);
+    return after === before ? this : new Knowledge(extend(this.masks, key, after), this.domains, this.credentials);
   }
 
   /** Undefined if the two contradict each other. */
   and(other: Knowledge): Knowledge | undefined {
     if (other === Knowledge.NONE || other === this) return this;
-    const masks = meetMaps(this.masks, other.masks, (a, b) => (a & b) || undefined);
-    const inputs = masks && meetMaps(this.inputs, other.inputs, meetDomains);
-    return inputs && new Knowledge(masks, inputs, meetCredentials(this.credentials, other.credentials));
+    let { masks, domains } = this;
+    for (let link = other.masks; link; link = link.next) {
+      const before = lookUp(masks, link.key) ?? -1;
+      if ((before & link.value) === 0) return undefined;
+      if ((before & link.value) !== before) masks = extend(masks, link.key, before & link.value);
+    }
+    for (let link = other.domains; link; link = link.next) {
+      const before = lookUp(domains, link.key);
+      const after = before ? meetDomains(before, link.value) : link.value;
+      if (!after) return undefined;
+      if (after !== before) domains = extend(domains, link.key, after);
+    }
+    return new Knowledge(masks, domains, meetCredentials(this.credentials, other.credentials));
   }
 
   or(other: Knowledge): Knowledge {
     if (other === this) return this;
-    let masks = this.masks;
-    if (other.masks !== masks) {
-      const shared = new Map<object, number>();
-      for (const [key, bits] of masks) if (other.masks.has(key)) shared.set(key, bits | other.masks.get(key)!);
-      masks = shared;
-    }
-    const credentials = this.credentials === other.credentials ? this.credentials : minimal([...this.credentials, ...other.credentials]);
-    return new Knowledge(masks, this.inputs === other.inputs ? this.inputs : this.joinInputs(other), credentials);
+    const credentials = joinCredentials(this.credentials, other.credentials);
+    return new Knowledge(this.joinMasks(other), this.domains === other.domains ? this.domains : this.joinDomains(other), credentials);
   }
 
-  /** What this knows that `common` does not. */
+  /** What this knows that `common`, a join of it with others, does not. */
   beyond(common: Knowledge): Knowledge {
     if (this === common) return Knowledge.NONE;
-    return new Knowledge(difference(this.masks, common.masks, NO_MASKS), difference(this.inputs, common.inputs, NO_INPUTS), this.credentials === common.credentials ? ANONYMOUS : this.credentials);
+    return new Knowledge(headOf(this.masks, common.masks), headOf(this.domains, common.domains), this.credentials === common.credentials ? ANONYMOUS : this.credentials);
   }
 
   /** Whether the input's parent is not given here, so that this path says nothing about the input. */
   skips(input: Input): boolean {
     for (let parent = input.parent; parent?.parent; parent = parent.parent) {
-      const domain = this.inputs.get(parent);
+      const domain = this.domain(parent);
       if (domain && !(domain.presence & TRUTHY)) return true;
     }
     return false;
   }
 
-  private joinInputs(other: Knowledge): Map<Input, Domain> {
-    const inputs = new Map<Input, Domain>();
-    for (const [input, domain] of this.inputs) {
-      const theirs = other.inputs.get(input);
-      inputs.set(input, theirs ? joinDomains(domain, theirs) : other.skips(input) ? domain : TESTED);
+  private joinMasks(other: Knowledge): Masks {
+    const tail = commonTail(this.masks, other.masks);
+    let masks = tail;
+    for (const { key, value } of other.masks === tail ? [] : entriesBefore(this.masks, tail)) {
+      const theirs = lookUp(other.masks, key, tail);
+      const size = 'options' in key ? (key as Choice).options.length : 31;
+      if (theirs !== undefined && (theirs | value) !== 2 ** size - 1) masks = extend(masks, key, theirs | value);
     }
-    for (const [input, domain] of other.inputs) if (!inputs.has(input)) inputs.set(input, this.skips(input) ? domain : TESTED);
-    return inputs;
+    return masks;
+  }
+
+  private joinDomains(other: Knowledge): Domains {
+    const tail = commonTail(this.domains, other.domains);
+    let domains = tail;
+    for (const { key } of [...entriesBefore(this.domains, tail), ...entriesBefore(other.domains, tail)]) {
+      if (lookUp(domains, key, tail)) continue;
+      const [mine, theirs] = [this.domain(key), other.domain(key)];
+      const joined = mine && theirs ? joinDomains(mine, theirs) : (mine ? other : this).skips(key) ? (mine ?? theirs)! : TESTED;
+      if (joined !== lookUp(tail, key)) domains = extend(domains, key, joined);
+    }
+    return domains;
   }
 }
 
-function meetMaps<K, V>(mine: ReadonlyMap<K, V>, theirs: ReadonlyMap<K, V>, meet: (a: V, b: V) => V | undefined): ReadonlyMap<K, V> | undefined {
-  let result: Map<K, V> | undefined;
-  for (const [key, value] of theirs) {
-    const before = mine.get(key);
-    const after = before === undefined ? value : meet(before, value);
-    if (after === undefined) return undefined;
-    if (after !== before) (result ??= new Map(mine)).set(key, after);
-  }
-  return result ?? mine;
+function headOf<K, V>(mine: Trail<K, V>, common: Trail<K, V>): Trail<K, V> {
+  return entriesBefore(mine, commonTail(mine, common)).reduce<Trail<K, V>>((head, { key, value }) => extend(head, key, value), undefined);
 }
 
-function difference<K, V>(mine: ReadonlyMap<K, V>, common: ReadonlyMap<K, V>, empty: ReadonlyMap<K, V>): ReadonlyMap<K, V> {
-  let result: Map<K, V> | undefined;
-  if (mine !== common) for (const [key, value] of mine) if (common.get(key) !== value) (result ??= new Map()).set(key, value);
-  return result ?? empty;
+const covers = (all: Credentials, some: Credentials): boolean =>
+  some.every((option) => all.some((other) => other.length === option.length && other.every((input) => option.includes(input))));
+
+function joinCredentials(a: Credentials, b: Credentials): Credentials {
+  return a === b || covers(a, b) ? a : covers(b, a) ? b : minimal([...a, ...b]);
 }
 
 function meetCredentials(a: Credentials, b: Credentials): Credentials {
-  if (a === ANONYMOUS || a === b) return b;
-  return b === ANONYMOUS ? a : minimal(a.flatMap((first) => b.map((second) => [...new Set([...first, ...second])])));
+  if (b === ANONYMOUS || a === b || (a.length === b.length && covers(a, b))) return a;
+  return a === ANONYMOUS ? b : minimal(a.flatMap((first) => b.map((second) => first.concat(second.filter((input) => !first.includes(input))))));
 }
 
 /** Drops each alternative that only adds to another. The anonymous one does not absorb the rest: they are optional. */

@@ -10,7 +10,7 @@ import { itemsIn, pushItem } from './sequences';
 import { Cell } from './state';
 import { credentialIn } from './taint';
 import { anyOf } from './unions';
-import { ABSENT, derivedLiteral, isNullish, type Items, type Literal, literal, live, type Made, NEVER, type Primitive, same, typed, UNDEFINED, type Unknown, unknown, type Value } from './values';
+import { ABSENT, derivedLiteral, isCallable, isNullish, type Items, type Literal, literal, live, type Made, NEVER, type Primitive, same, typed, UNDEFINED, type Unknown, unknown, type Value } from './values';
 
 const PROTOTYPES = { string: live(String.prototype), array: live(Array.prototype), object: live(Object.prototype), function: live(Function.prototype), promise: live(Promise.prototype) };
 
@@ -85,7 +85,7 @@ function unknownMember(run: Run, object: Unknown, name: string): Value {
   if (cell) return run.read(cell);
   const hosted = object.host?.(name, run);
   if (hosted) return hosted;
-  const member: Unknown = { kind: 'unknown', reason: object.reason, implies: object.implies, ...(object.schema && typedMember(run, object.schema, name)) };
+  const member: Unknown = { kind: 'unknown', reason: object.reason, implies: object.implies, thrown: object.thrown && /^(?:status|code|output)/.test(name), ...(object.schema && typedMember(run, object.schema, name)) };
   if (name === 'length' || name === 'size') member.schema ??= INTEGER;
   if (name === 'message' && object.thrown) member.schema = STRING;
   (object.props ??= new Map()).set(name, new Cell(member));
@@ -114,7 +114,9 @@ export function getIndexed(run: Run, object: Value, key: Value): Value {
     const name = keyIn(leaf);
     return run.map(object, (target) => {
       const isData = leaf.kind === 'literal' && leaf.secret && target.kind === 'input' && !run.analysis.isWritten(leaf, run.route);
-      return name !== undefined && !isData ? getMember(run, target, name) : lookup(run, target, leaf);
+      // `headers[name.toLowerCase()]` still shows how the author spells the header.
+      const spelt = leaf.kind === 'literal' && target === run.exchange.parts.header.value ? leaf.basis?.find((text) => text.toLowerCase() === name) : undefined;
+      return name !== undefined && !isData ? getMember(run, target, spelt ?? name) : lookup(run, target, leaf);
     });
   });
 }
@@ -133,6 +135,9 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
   for (const target of targets) {
     const cell = cellFor(run, target, name);
     if (!cell) continue;
+    if (target.kind === 'object' && target.role && isCallable(value)) for (const frame of run.stack) frame.outlivesStep = true;
+    // A home-made body parser.
+    if (target === run.exchange.request && name === 'body' && run.leaves(value).some((leaf) => leaf.kind === 'unknown' && leaf.parsed)) return run.exchange.parsesJson();
     cell.written = true;
     const before = run.state.read(cell);
     run.state.write(cell, targets.filter((each) => !isNullish(each)).length > 1 && !same(before, value) ? anyOf([before, value]) : value);

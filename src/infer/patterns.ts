@@ -1,5 +1,6 @@
 // Declarations and assignments, with destructuring.
 import type * as ES from 'acorn';
+import { not } from './comparisons';
 import { MISSING } from './domain';
 import { evaluate, propertyKey } from './expressions';
 import { dereference, suggestDefault } from './input-members';
@@ -17,7 +18,7 @@ export function bind(run: Run, pattern: ES.Pattern, value: Value, scope: Scope, 
   run.tick();
   switch (pattern.type) {
     case 'Identifier':
-      if (declare) scope.cells.set(pattern.name, run.cell(value));
+      if (declare) scope.cells.set(pattern.name, run.variable(value));
       else run.state.write(cellOf(run, scope, pattern.name), value);
       return;
     case 'AssignmentPattern': return bind(run, pattern.left, withDefault(run, value, pattern.right, scope), scope, declare);
@@ -38,11 +39,11 @@ export function isEmptyObject(node: ES.Node): boolean {
 
 function withDefault(run: Run, value: Value, fallback: ES.Expression, scope: Scope): Value {
   if (value.kind === 'input' && isEmptyObject(fallback)) return value;
-  return run.branch(run.map(value, (leaf) => nullishTest(leaf, MISSING)), () => {
+  return run.keepIf(value, (leaf) => not(run, nullishTest(leaf, MISSING)), () => {
     const result = evaluate(run, fallback, scope);
     suggestDefault(run, value, result);
     return result;
-  }, () => value);
+  });
 }
 
 function bindObject(run: Run, pattern: ES.ObjectPattern, value: Value, scope: Scope, declare: boolean): void {

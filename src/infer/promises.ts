@@ -21,14 +21,16 @@ export function resolved(run: Run, value: Value): Value {
   return run.map(value, (leaf) => (leaf.kind === 'promise' || (leaf.kind === 'unknown' && (leaf.external || leaf.awaited)) ? leaf : promised('fulfilled', leaf)));
 }
 
-/** Runs `body` and gives the promise of its result. `more` adds rejections once it has run. */
-export function asPromise(run: Run, body: () => Value, more?: () => Exit[]): Value {
+/** Runs `body` and gives the promise of its result. */
+export function asPromise(run: Run, body: () => Value): Value {
   const entry = run.state.fork();
-  const hazards = run.hazards;
+  const outer = run.promise;
+  const promise: Run['promise'] = (run.promise = {});
   const { value, thrown } = run.attempt(body);
-  run.hazards = hazards;
+  run.promise = outer;
+  if (promise.hazard) thrown.push({ state: promise.hazard, value: someFailure() });
   const completed = run.leave(resolved(run, value));
-  const result = run.merge([completed, ...[...thrown, ...(more?.() ?? [])].map(({ state, value: error }) => ({ state, value: promised('rejected', error) }))]);
+  const result = run.merge([completed, ...thrown.map(({ state, value: error }) => ({ state, value: promised('rejected', error) }))]);
   if (!run.state.dead) return result;
   run.state = entry;
   return PENDING;
@@ -39,22 +41,29 @@ export function awaitValue(run: Run, value: Value): Value {
   return run.each(value, (leaf) => {
     if (leaf.kind === 'promise') return leaf.status === 'fulfilled' ? leaf.value : leaf.status === 'rejected' ? run.raise(leaf.value) : (run.leave(), NEVER);
     if (leaf.kind !== 'unknown' || (!leaf.external && !leaf.awaited)) return leaf;
-    const frame = run.stack.at(-1);
     run.hazards++;
-    if (frame?.tryDepth === 0) frame.hazard ??= run.state.fork();
+    if (run.promise) run.promise.hazard ??= run.state.fork();
     return fulfilment(leaf);
   });
 }
 
-/** Follows a promise, or a value that may be one, to each of its ends. */
+/** Follows a promise, or a value that may be one, to its two ends. Each is taken once, however many ways lead to it. */
 export function whenSettled(run: Run, value: Value, onValue: (value: Value) => Value, onError: (error: Value) => Value): Value {
-  return run.each(value, (leaf) => {
-    if (leaf.kind === 'promise') return leaf.status === 'pending' ? leaf : leaf.status === 'fulfilled' ? onValue(leaf.value) : onError(leaf.value);
-    if (leaf.kind !== 'unknown' || (!leaf.external && !leaf.awaited)) return onValue(leaf);
-    const { implies } = leaf;
-    const succeed = (): Value => (implies ? run.branch(implies, () => onValue(fulfilment(leaf)), () => onError(someFailure())) : onValue(fulfilment(leaf)));
-    return run.fork(succeed, () => onError(someFailure()));
+  const [fulfilled, rejected]: [Exit[], Exit[]] = [[], []];
+  const end = (exits: Exit[], result: Value): Value => (exits.push(run.leave(result)), NEVER);
+  const unsettled = run.each(value, (leaf) => {
+    if (leaf.kind === 'promise') return leaf.status === 'pending' ? leaf : end(leaf.status === 'fulfilled' ? fulfilled : rejected, leaf.value);
+    if (leaf.kind !== 'unknown' || (!leaf.external && !leaf.awaited)) return end(fulfilled, leaf);
+    const failure = someFailure();
+    const succeed = (): Value => end(fulfilled, fulfilment(leaf));
+    return run.fork(() => (leaf.implies ? run.branch(leaf.implies, succeed, () => end(rejected, failure)) : succeed()), () => end(rejected, failure));
   });
+  const pending = run.leave(unsettled);
+  const take = (exits: Exit[], handle: (result: Value) => Value): Exit => {
+    const result = run.merge(exits);
+    return run.follow(run.state, () => handle(result));
+  };
+  return run.merge([take(fulfilled, onValue), take(rejected, onError), pending]);
 }
 
 export function then(run: Run, promise: Value, onFulfilled: Value = UNDEFINED, onRejected: Value = UNDEFINED): Value {

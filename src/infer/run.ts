@@ -37,6 +37,8 @@ export class Run {
   /** Where a `throw` goes. */
   thrown: Exit[] = [];
   tryDepth = 0;
+  /** For the promise being computed, the state at its first `await` of unread code: from there it may reject. */
+  promise?: { hazard?: State };
   /** Counts calls into unread code, any of which may throw. */
   hazards = 0;
   /** Above zero inside a loop or callback that runs an unknown number of times. */
@@ -67,6 +69,11 @@ export class Run {
 
   cell(value: Value): Cell {
     return new Cell(value, this.state.epoch);
+  }
+
+  /** A cell for a variable of the current call. */
+  variable(value: Value): Cell {
+    return new Cell(value, this.state.epoch, this.stack.at(-1));
   }
 
   read(cell: Cell): Value {
@@ -135,6 +142,15 @@ export class Run {
     return this.merge([this.follow(yes, onTrue), this.follow(no, onFalse)]);
   }
 
+  /**
+   * Like `branch` on a test of `value`, where the side that passes gives the value itself. That side's union is made
+   * anew from the options that pass, since what ruled out the others does not survive the join.
+   */
+  keepIf(value: Value, test: (leaf: Value) => Value, otherwise: () => Value): Value {
+    const passing = (leaf: Value): Value => this.branch(test(leaf), () => leaf, () => (this.leave(), NEVER));
+    return this.branch(this.map(value, test), () => (value.kind === 'union' ? this.each(value, passing) : value), otherwise);
+  }
+
   /** Follows each alternative from here, with nothing known about which is taken. */
   fork(...alternatives: (() => Value)[]): Value {
     const { state } = this;
@@ -169,13 +185,13 @@ export class Run {
       cells = new Map();
       for (const exit of exits) {
         for (const cell of exit.state.cells.keys()) {
-          if (!cells.has(cell)) cells.set(cell, union(choice, exits.map(({ state }) => state.read(cell))));
+          if (!cells.has(cell) && !cell.frame?.isGone) cells.set(cell, union(choice, exits.map(({ state }) => state.read(cell))));
         }
       }
       // Joining is work too, and code with many variables and many branches must not escape the bound.
       this.steps += cells.size >> 3;
     }
-    this.steps += (known.inputs.size + known.masks.size) >> 3;
+    this.steps += known.size >> 4;
     this.state = new State(known, cells);
     return union(choice, exits.map(({ state, value }) => settle(value, state.known)));
   }

@@ -1,6 +1,6 @@
 import type { AnyFunction } from '../closure/reflect';
 import type { Exit } from './run';
-import type { Cell, State } from './state';
+import type { Cell } from './state';
 import type { Parsed } from './syntax';
 import type { Value } from './values';
 
@@ -42,13 +42,16 @@ export interface Frame {
   parent?: Value;
   /** Runs a derived class's field initialisers once `super()` has returned. */
   afterSuper?: () => void;
+  /** Whether a function was made in it, which may use its variables later. */
+  isCaptured?: boolean;
+  /** It has returned and nothing can read its variables, so joins need not keep them. */
+  isGone?: boolean;
+  /** A function that was made in it is left on the request or the reply. */
+  outlivesStep?: boolean;
   returns: Exit[];
   targets: JumpTarget[];
-  tryDepth: number;
-  /** The state at the first `await` of unread code outside a `try`: from there the call may reject. */
-  hazard?: State;
 }
 
 export function newFrame(code: Code, self: Value | undefined, args: Value[]): Frame {
-  return { code, self, args, returns: [], targets: [], tryDepth: 0 };
+  return { code, self, args, returns: [], targets: [] };
 }

@@ -26,8 +26,7 @@ function leafItems(run: Run, value: Value): Items {
     return someOf([element.value], true);
   }
   if (value.kind !== 'unknown') return someOf([unknown()]);
-  const hosted = value.host?.('@@items', run);
-  if (hosted) return someOf([hosted], true);
+  if (value.produce) return { ...someOf([unknown()]), produce: value.produce };
   const schema = value.schema && run.analysis.libraries.resolve(value.schema).items;
   return someOf([{ kind: 'unknown', schema, reason: value.reason, truthy: (schema && run.analysis.libraries.resolve(schema).type === 'object') || undefined }]);
 }
@@ -67,7 +66,7 @@ export function forEachItem(run: Run, items: Items, visit: (item: Value, index: 
     if (run.state.dead) return;
     run.tick();
     if (items.exact) return visit(item, index);
-    const once = (): Value => (repeatedly(run, () => visit(item, undefined)), UNDEFINED);
+    const once = (): Value => (repeatedly(run, () => visit(items.produce?.() ?? item, undefined)), UNDEFINED);
     if (items.nonEmpty && items.list.length === 1) once();
     else run.fork(once, () => UNDEFINED);
   });

@@ -8,7 +8,7 @@ export class Cell {
   /** Assigned by the code, as opposed to cached from a read. */
   written?: boolean;
 
-  constructor(public value: Value, readonly epoch: number = -1) {}
+  constructor(public value: Value, readonly epoch: number = -1, readonly frame?: { isGone?: boolean; outlivesStep?: boolean }) {}
 }
 
 let lastEpoch = 0;
@@ -34,6 +34,13 @@ export class State {
     if (this.shared) this.cells = new Map(this.cells);
     this.shared = false;
     this.cells.set(cell, value);
+  }
+
+  /** Between the steps of a chain, the variables of finished calls only slow each join down. */
+  forgetLocals(): void {
+    if (this.cells.size === 0) return;
+    this.cells = new Map([...this.cells].filter(([{ frame }]) => !frame || frame.outlivesStep));
+    this.shared = false;
   }
 
   fork(known: Knowledge = this.known): State {

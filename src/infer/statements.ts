@@ -112,16 +112,19 @@ function conditionalLoop(run: Run, node: ES.WhileStatement | ES.DoWhileStatement
 }
 
 function collectionLoop(run: Run, node: ES.ForOfStatement | ES.ForInStatement, outer: Scope, labels: string[]): void {
-  const collection = run.settle(evaluate(run, node.right, outer));
-  const keys = node.type === 'ForInStatement' ? keysIn(run, collection) : undefined;
-  const items = node.type === 'ForOfStatement' ? itemsIn(run, collection) : keys ? exactly(keys) : someOf([typed(STRING)]);
-  within(run, 'loop', labels, (target) => forEachItem(run, items, (item) => {
+  const visit = (item: Value, target: JumpTarget): void => {
     const scope = outer.child();
     const { left } = node;
     const value = node.type === 'ForOfStatement' && node.await ? awaitValue(run, item) : item;
     if (left.type === 'VariableDeclaration') bind(run, left.declarations[0]!.id, value, scope, left.kind !== 'var');
     else bind(run, left, value, scope, false);
     turn(run, node.body, scope, target);
+  };
+  within(run, 'loop', labels, (target) => run.each(evaluate(run, node.right, outer), (collection) => {
+    const keys = node.type === 'ForInStatement' ? keysIn(run, collection) : undefined;
+    const items = node.type === 'ForOfStatement' ? itemsIn(run, collection) : keys ? exactly(keys) : someOf([typed(STRING)]);
+    forEachItem(run, items, (item) => visit(item, target));
+    return UNDEFINED;
   }));
 }
 
@@ -147,13 +150,12 @@ function switchStatement(run: Run, node: ES.SwitchStatement, outer: Scope, label
 function tryStatement(run: Run, { block, handler, finalizer }: ES.TryStatement, scope: Scope): void {
   const entry = run.state.fork();
   if (handler) {
-    const frame = run.stack.at(-1)!;
-    const hazards = run.hazards;
+    const { hazards, promise } = run;
     run.tryDepth++;
-    frame.tryDepth++;
+    run.promise = undefined;
     const { thrown } = run.attempt(() => execute(run, block, scope));
     run.tryDepth--;
-    frame.tryDepth--;
+    run.promise = promise;
     // One path from the start of the block stands for every place where unread code may throw.
     if (run.hazards > hazards) thrown.push({ state: entry.fork(), value: someFailure() });
     run.hazards = hazards;

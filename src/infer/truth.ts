@@ -1,5 +1,5 @@
 // Truthiness, and what a branch on it teaches.
-import { ANY, type Domain, FALSY, given, MISSING, notGiven, NULLED, NULLISH, TESTED, TRUTHY } from './domain';
+import { ANY, type Domain, FALSY, given, MISSING, notGiven, NULLED, NULLISH, TESTED, THERE, TRUTHY } from './domain';
 import type { Input } from './input';
 import { Knowledge } from './knowledge';
 import { narrow, verdict } from './unions';
@@ -9,7 +9,6 @@ const IS_TRUTHY = 1;
 const IS_FALSY = 2;
 const IS_NULLISH = 4;
 
-const THERE = given({}, TRUTHY);
 const NOT_THERE = notGiven(MISSING | NULLED | FALSY);
 
 /** For each view: what a truthy and what a falsy value says of the input. Undefined means that it cannot be. */

@@ -66,7 +66,7 @@ export function cases(value: Value, known: Knowledge, found: Case[] = []): Case[
 /** The values that it can be. Cheaper than `cases`, and may keep one that an input's state rules out. */
 export function leaves(value: Value, known: Knowledge, found: Value[] = []): Value[] {
   if (value.kind === 'union') {
-    const open = known.masks.get(value.choice) ?? -1;
+    const open = known.mask(value.choice) ?? -1;
     value.options.forEach((option, index) => open & (1 << index) && leaves(option, known, found));
   } else if (value.kind !== 'never' && !found.some((other) => same(other, value))) found.push(value);
   return found;
@@ -75,7 +75,7 @@ export function leaves(value: Value, known: Knowledge, found: Value[] = []): Val
 /** The value without the options that are ruled out, where that leaves just one. */
 export function settle(value: Value, known: Knowledge): Value {
   if (value.kind !== 'union') return value;
-  const open = known.masks.get(value.choice);
+  const open = known.mask(value.choice);
   return open !== undefined && (open & (open - 1)) === 0 ? settle(value.options[31 - Math.clz32(open)]!, known) : value;
 }
 
@@ -83,6 +83,6 @@ export function settle(value: Value, known: Knowledge): Value {
 export function mapLeaves(value: Value, known: Knowledge, change: (leaf: Value) => Value): Value {
   const settled = settle(value, known);
   if (settled.kind !== 'union') return settled.kind === 'never' ? NEVER : change(settled);
-  const open = known.masks.get(settled.choice) ?? -1;
+  const open = known.mask(settled.choice) ?? -1;
   return union(settled.choice, settled.options.map((option, index) => (open & (1 << index) ? mapLeaves(option, known, change) : NEVER)));
 }

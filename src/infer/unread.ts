@@ -23,7 +23,7 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
   const rejections: Value[] = [];
   const answered = run.exchange.outcomes.length;
   for (const arg of args) if (isCallback(run, arg)) rejections.push(mayCall(run, arg, implies, result.reason, hasRole(args, 'reply')));
-  if (hasRole(args, 'reply') && run.exchange.outcomes.length === answered) run.exchange.handOver(name);
+  if (hasRole(args, 'reply') && run.exchange.outcomes.length === answered && (hasRole(args, 'request') || rejections.length === 0)) run.exchange.handOver(name);
   else if (hasRole(args, 'request')) run.gap('unread-call', `The request is handed to ${name}, which was not read. Describe what it reads with doc().`);
   // What a transaction's callback throws comes out of the transaction.
   return rejections.reduce((value, outcome) => run.map(outcome, (leaf) => (leaf.kind === 'promise' && leaf.status === 'rejected' ? leaf : value)), result as Value);

@@ -102,9 +102,13 @@ export interface Unknown {
   thrown?: boolean;
   /** What awaiting it gives, if not itself. */
   awaited?: () => Value;
+  /** For a list, what makes its elements. */
+  produce?: () => Value;
   /** How a string starts and ends. */
   prefix?: string;
   suffix?: string;
+  /** It came from `JSON.parse`. */
+  parsed?: boolean;
   /** For the result of `JSON.stringify`, its argument. */
   json?: Value;
   props?: Map<string, Cell>;
@@ -131,6 +135,8 @@ export interface Items {
   list: Value[];
   exact: boolean;
   nonEmpty: boolean;
+  /** Makes the element inside each turn, where being in a turn tells something about the request. */
+  produce?: () => Value;
 }
 
 export type Value = Literal | Live | Made | Closure | Native | InputValue | Unknown | Union | Promised | Items | { kind: 'never' };

@@ -13,13 +13,14 @@ import { lodash } from './lodash';
 import { multer } from './multer';
 import { passport } from './passport';
 import type { Recognizer } from './recognizer';
+import { commonJsRequire } from './require';
 import { sessions } from './sessions';
 
 export const BUILT_IN: readonly Recognizer[] = [
   infrastructure, bodyParser, multer, expressFileupload, fastifyMultipart,
   httpErrors, boom,
   passport, expressJwt, expressUnless, expressBasicAuth, sessions, jsonwebtoken, fastifyAuth,
-  lodash,
+  lodash, commonJsRequire,
 ];
 
 /** Compilers' helpers, and error factories that need no model: these are read like the app's own code. */

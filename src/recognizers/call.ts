@@ -100,10 +100,10 @@ class ModelledCall implements Call {
 
   any(schema?: Schema, { members, awaited, element, truthy }: Parameters<Call['any']>[1] = {}): Term {
     const host = (name: string): Value | undefined => {
-      const member = name === '@@items' ? element?.() : members?.(name);
+      const member = members?.(name);
       return member === undefined ? undefined : valueOf(member);
     };
-    return term({ kind: 'unknown', schema, truthy, host: members || element ? host : undefined, awaited: awaited && path(awaited) });
+    return term({ kind: 'unknown', schema, truthy, host: members && host, produce: element && path(element), awaited: awaited && path(awaited) });
   }
 
   fn(model: CallModel): Term {
@@ -119,6 +119,10 @@ class ModelledCall implements Call {
 
   when(test: Term, then: Path, otherwise: Path): Term {
     return term(this.run.branch(valueOf(test), path(then), path(otherwise)));
+  }
+
+  assume(test: Term): void {
+    [this.run.state] = this.run.split(valueOf(test));
   }
 
   either(...paths: Path[]): Term {
@@ -192,8 +196,8 @@ class ModelledCall implements Call {
 
   learned(probe: Term): ReturnType<Call['learned']> {
     const value = valueOf(probe);
-    const rules = value.kind === 'input' ? this.run.state.known.inputs.get(value.input)?.rules : undefined;
-    const isShown = rules?.values?.every((each) => typeof each.value === 'string' && (/^[\w.+-]+\/[\w.+*-]+$/.test(each.value) || this.run.analysis.isWritten(each, this.run.route)));
+    const rules = value.kind === 'input' ? this.run.state.known.domain(value.input)?.rules : undefined;
+    const isShown = rules?.values?.every((each) => typeof each.value === 'string' && this.run.analysis.isWritten(each, this.run.route));
     return { values: isShown ? rules?.values?.map((each) => each.value as string) : undefined, patterns: rules?.patterns && [...rules.patterns] };
   }
 

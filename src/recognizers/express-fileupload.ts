@@ -1,4 +1,5 @@
 import { numberOf, read } from '../closure/reflect';
+import { middlewareOrFactory } from './middleware';
 import type { Recognizer } from './recognizer';
 
 export const expressFileupload: Recognizer = {
@@ -6,10 +7,10 @@ export const expressFileupload: Recognizer = {
   function(fn, { source, captured }) {
     if (!source.includes('not eligible for file upload')) return undefined;
     const options = captured(fn).find((value) => read(value, 'responseOnLimit') !== undefined);
-    const maxBytes = numberOf(read(options, 'limits', 'fileSize'));
-    return (call) => {
+    return middlewareOrFactory((call, given) => {
+      const maxBytes = numberOf(read(given ?? options, 'limits', 'fileSize'));
       call.set(call.request, 'files', call.upload(undefined, { maxBytes }));
       return call.next();
-    };
+    });
   },
 };

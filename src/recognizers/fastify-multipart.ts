@@ -6,6 +6,8 @@ import type { Call, FunctionContext, Recognizer, Term } from './recognizer';
 interface Limits {
   maxBytes?: number;
   maxCount?: number;
+  /** Every part is a file, so a name that the code asks for may come several times. */
+  isList?: boolean;
 }
 
 const FILE_MEMBERS: Record<string, Schema> = { filename: STRING, mimetype: STRING, encoding: STRING, filepath: STRING };
@@ -21,15 +23,21 @@ export const fastifyMultipart: Recognizer = {
     if (attaches) return (call) => void call.upload(undefined, { maxBytes: numberOf(read(options, 'limits', 'fileSize')), inBody: true });
     return (call) => {
       const limit = (key: string): number | undefined => numberOf(call.data(call.get(call.args[0], 'limits', key))) ?? numberOf(read(options, 'limits', key));
-      const limits = { maxBytes: limit('fileSize'), maxCount: name === 'file' ? 1 : limit('files') };
+      const limits = { maxBytes: limit('fileSize'), maxCount: name === 'file' ? 1 : limit('files'), isList: name !== 'parts' };
       call.parses(['multipart/form-data']);
-      const field = call.upload(name === 'file' ? 'file' : 'files', { ...limits, anyName: true, alwaysListed: name !== 'file' });
-      if (name === 'file') return call.promise(() => call.when(field, () => part(call, limits, 'file'), () => undefined));
+      const field = call.upload(name === 'file' ? 'file' : 'files', { maxBytes: limits.maxBytes, maxCount: limits.maxCount, anyName: true, alwaysListed: name !== 'file' });
+      const file = (): Term => part(call, limits, field);
+      if (name === 'file') return call.promise(() => call.when(field, file, () => undefined));
+      const count = (): Term => call.get(field, 'length');
+      const someFile = (): Term => (call.assume(count()), file());
       const list = (): Term => call.any({ type: 'array' }, {
         truthy: true,
-        element: () => (name === 'parts' ? call.either(() => part(call, limits, 'file'), () => part(call, limits, 'field')) : part(call, limits, 'file')),
-        // `saveRequestFiles` gave a list until version 9, and gives `{ files, values }` since 10.
-        members: (member) => (member === 'length' ? call.get(field, 'length') : member === 'files' ? list() : member === 'values' ? textFields(call) : /^\d+$/.test(member) ? call.when(call.get(field, 'length'), () => part(call, limits, 'file'), () => undefined) : undefined),
+        element: () => (name === 'parts' ? call.either(someFile, () => part(call, limits)) : someFile()),
+        members(member) {
+          if (/^\d+$/.test(member)) return call.when(count(), file, () => undefined);
+          // `saveRequestFiles` gave a list until version 9, and gives `{ files, values }` since 10.
+          return member === 'length' ? count() : member === 'files' ? list() : member === 'values' ? textFields(call) : undefined;
+        },
       });
       return name === 'saveRequestFiles' ? call.promise(list) : list();
     };
@@ -55,13 +63,15 @@ function textFields(call: Call): Term {
   });
 }
 
-/** One part. Which field it is shows in what the path knows of `fieldname` when its content is taken. */
-function part(call: Call, limits: Limits, type: 'file' | 'field'): Term {
+/** One part: a file of the input `file`, or else a text field. Which field it is shows in what the path knows of `fieldname` when its content is taken. */
+function part(call: Call, limits: Limits, file?: Term): Term {
+  const type = file ? 'file' : 'field';
   const fieldname = call.probe();
   const names = (): string[] => call.learned(fieldname).values ?? [];
   const content = (name: string): Term => {
-    for (const each of names()) call.upload(each, { ...limits, maxCount: limits.maxCount ?? 1 });
+    for (const each of names()) call.upload(each, { maxBytes: limits.maxBytes, maxCount: limits.isList ? limits.maxCount : 1 });
     if (name === 'toBuffer') return call.fn(() => call.promise(() => call.any(BINARY, { truthy: true })));
+    if (name === 'mimetype') return call.get(file, name);
     return name === 'file' ? call.any(BINARY, { truthy: true }) : call.any(FILE_MEMBERS[name], { truthy: true });
   };
   return call.any(undefined, {

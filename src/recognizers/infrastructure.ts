@@ -1,5 +1,6 @@
 // Middleware that serves the browser or the operator, and adds nothing to an API.
 import { isList, nameOf, read } from '../closure/reflect';
+import { middlewareOrFactory } from './middleware';
 import type { Recognizer } from './recognizer';
 
 /** Each package, with text of its middleware that minifying leaves alone. */
@@ -19,6 +20,6 @@ export const infrastructure: Recognizer = {
   function(fn, { source, packageOf }) {
     const isMarked = Object.values(MARKS).some((marks) => marks.every((mark) => source.includes(mark)));
     const isRouter = isList(read(fn, 'stack')) && source.includes('.handle(');
-    return isMarked || isRouter || (NAMES.has(nameOf(fn)) && packageOf(fn) !== '') ? (call) => call.next() : undefined;
+    return isMarked || isRouter || (NAMES.has(nameOf(fn)) && packageOf(fn) !== '') ? middlewareOrFactory((call) => call.next()) : undefined;
   },
 };

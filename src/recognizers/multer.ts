@@ -2,7 +2,7 @@
 import { isFunction, isList, itemsOf, numberOf, read, textOf } from '../closure/reflect';
 import { STRING } from '../schema/schema';
 import { NOT_KNOWN } from './call';
-import { typesAccepted, typesNamed } from './media-types';
+import { typesAccepted, typesNamed } from '../schema/media-types';
 import type { Call, Recognizer, Term } from './recognizer';
 
 type Strategy = 'VALUE' | 'ARRAY' | 'OBJECT' | 'NONE' | 'ANY';

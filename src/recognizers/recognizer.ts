@@ -89,7 +89,7 @@ export interface Call {
   live(value: unknown): Term;
   object(props: Record<string, Term>): Term;
   array(items: Term[]): Term;
-  /** Any value of this schema. `members` gives its methods, and `awaited` what it resolves to. */
+  /** Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop over it gets. */
   any(schema?: Schema, more?: { members?: (name: string) => Term; awaited?: () => Term; element?: () => Term; truthy?: boolean }): Term;
   fn(model: CallModel): Term;
   /** An error of the named classes. An `incidental` one is documented only if the app's own code answers it. */
@@ -97,6 +97,8 @@ export interface Call {
 
   /** Follows both sides of a test. */
   when(test: Term, then: () => Term | void, otherwise: () => Term | void): Term;
+  /** Goes on only where a test holds. */
+  assume(test: Term): void;
   /** Follows each of several possibilities. */
   either(...paths: (() => Term | void)[]): Term;
   throw(error: Term): Term;

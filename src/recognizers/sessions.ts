@@ -1,5 +1,6 @@
 // express-session, cookie-session and @fastify/session: only the cookie's name is needed from them.
 import { read, textOf } from '../closure/reflect';
+import { middlewareOrFactory } from './middleware';
 import type { Recognizer } from './recognizer';
 
 export const sessions: Recognizer = {
@@ -13,6 +14,6 @@ export const sessions: Recognizer = {
     }
     if (name === undefined) return undefined;
     const scheme = { type: 'apiKey', in: 'cookie', name } as const;
-    return (call) => call.authenticate(call.input('session'), scheme, () => call.next(), () => undefined);
+    return middlewareOrFactory((call) => call.authenticate(call.input('session'), scheme, () => call.next(), () => undefined));
   },
 };

@@ -1,11 +1,12 @@
 import { isNative, nameOf } from '../../closure/reflect';
-import { DATE_TIME } from '../../schema/schema';
+import { BINARY, DATE_TIME } from '../../schema/schema';
+import { noteScheme, presenceTest } from '../input-members';
 import { getMember } from '../members';
 import { makeError } from '../objects';
 import { newPromise } from '../promises';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
-import { presenceTest } from '../input-members';
+import { credentialIn } from '../taint';
 import { exactly, live, type Model, native, NULL, someOf, stringIn, typed, UNDEFINED, unknown, type Value, viewOf } from '../values';
 
 const ERRORS = [Error, TypeError, RangeError, SyntaxError, ReferenceError, URIError, EvalError];
@@ -38,6 +39,10 @@ export const CONSTRUCTORS = new Map<unknown, Model>([
   [Object, (run, _, [value = NULL]) => (value.kind === 'literal' ? run.object() : value)],
   [Array, (run, _, args) => run.array(args.length === 1 ? someOf([]) : exactly(args))],
   [Set, (run, _, [items]) => ({ ...run.array(items ? itemsIn(run, items) : exactly([])), proto: live(Set.prototype) })],
+  [Buffer, (run, _, [value = UNDEFINED, encoding]) => {
+    if (stringIn(encoding) === 'base64') for (const leaf of run.leaves(value)) if (leaf.kind === 'input') noteScheme(leaf.input, 'basic');
+    return { ...typed(BINARY), implies: credentialIn(run, [value]), json: value.kind === 'unknown' ? value.json : undefined };
+  }],
   [URL, (run, _, [url]) => parsedUrl(run, url)],
   [URLSearchParams, (run, _, [text]) => (text?.kind === 'literal' && text.url ? searchParams(run) : unknown())],
   [Date, (run, _, [from = UNDEFINED, more]) => run.map(from, (leaf) => {

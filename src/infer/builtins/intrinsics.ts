@@ -10,7 +10,6 @@ import { isList } from '../../closure/reflect';
 import { BINARY, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import { call, callMethod } from '../calls';
 import { equals, maybe, not, numberTest, typeTest } from '../comparisons';
-import { noteScheme } from '../input-members';
 import { makeError } from '../objects';
 import { toNumber, toText } from '../operators';
 import { asPromise, awaitValue, newPromise, resolved, then } from '../promises';
@@ -19,7 +18,7 @@ import { itemsIn } from '../sequences';
 import { credentialIn } from '../taint';
 import { truthOf } from '../truth';
 import { opaqueCall } from '../unread';
-import { exactly, FALSE, type Literal, literal, type Model, native, promised, stringIn, typed, UNDEFINED, unknown, type Value, viewOf } from '../values';
+import { exactly, FALSE, type Literal, literal, type Model, native, NEVER, promised, stringIn, typed, UNDEFINED, unknown, type Value, viewOf } from '../values';
 import { ARRAY_METHODS, arrayFrom } from './arrays';
 import { CONSTRUCTORS, parsedUrl } from './constructors';
 import { OBJECT_FUNCTIONS } from './object-functions';
@@ -77,7 +76,7 @@ const PROMISES: Entry[] = [
   [Promise.reject, onFirst((_, error) => promised('rejected', error))],
   [Promise.all, onFirst((run, list) => asPromise(run, () => {
     const items = itemsIn(run, list);
-    return run.array({ ...items, list: items.list.map((item) => (items.exact ? awaitValue(run, item) : run.fork(() => awaitValue(run, item), () => ({ kind: 'never' })))) });
+    return run.array({ ...items, list: items.list.map((item) => (items.exact ? awaitValue(run, item) : run.fork(() => awaitValue(run, item), () => NEVER))) });
   }))],
   [Promise.prototype.then, (run, self, [onValue, onError]) => then(run, self, onValue, onError)],
   [Promise.prototype.catch, (run, self, [onError]) => then(run, self, UNDEFINED, onError)],
@@ -105,10 +104,7 @@ const NODE: Entry[] = [
   ...[Buffer.alloc, Buffer.concat].map((fn): Entry => [fn, giving(BINARY, true)]),
   [Buffer.byteLength, giving(INTEGER)],
   [Buffer.isBuffer, onFirst((run, value) => run.map(value, (leaf) => (leaf.kind === 'unknown' ? (leaf.schema ? literal(leaf.schema === BINARY) : maybe()) : leaf.kind === 'input' && !leaf.input.parent ? maybe() : FALSE)))],
-  [Buffer.from, (run, _, [value = UNDEFINED, encoding]) => {
-    if (stringIn(encoding) === 'base64') for (const leaf of run.leaves(value)) if (leaf.kind === 'input') noteScheme(leaf.input, 'basic');
-    return { ...typed(BINARY), implies: credentialIn(run, [value]), json: value.kind === 'unknown' ? value.json : undefined };
-  }],
+  [Buffer.from, CONSTRUCTORS.get(Buffer)!],
 ];
 
 export const INTRINSICS = new Map<unknown, Model>([
@@ -141,7 +137,10 @@ export const INTRINSICS = new Map<unknown, Model>([
   [JSON.parse, onFirst((run, text) => {
     if (text.kind === 'unknown' && text.json) return text.json;
     run.hazards++;
-    return run.map(text, (leaf) => (leaf.kind !== 'input' ? unknown('it is parsed from text') : leaf.input.parent ? viewOf(leaf.input, 'derived') : unknown('it is parsed from a raw body')));
+    const { exchange } = run;
+    // Text that was gathered from the request's stream is its body.
+    if (exchange.readsStream && run.leaves(text).some((leaf) => leaf.kind === 'unknown' && !leaf.external)) return (exchange.parsesJson(), exchange.parts.body.value);
+    return run.map(text, (leaf) => (leaf.kind === 'input' && leaf.input.parent ? viewOf(leaf.input, 'derived') : { ...unknown('it is parsed from text'), parsed: true }));
   })],
 ]);
 INTRINSICS.delete(undefined);

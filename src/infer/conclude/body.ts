@@ -1,7 +1,9 @@
 import { flatFields } from '../../schema/combine';
+import { typesAccepted } from '../../schema/media-types';
 import { BINARY, isOpen, type Schema } from '../../schema/schema';
 import type { Parser } from '../exchange';
 import type { BodyFact, FileFact } from '../facts';
+import type { Input } from '../input';
 import type { Run } from '../run';
 import type { Endings } from './endings';
 import type { Fields } from './fields';
@@ -52,6 +54,14 @@ function filesOf(run: Run, endings: Endings): FileFact[] {
   const needsOne = shown.length === 1 && (endings.requires(root) || inputs.some((input) => endings.requires(input)));
   return shown.map((input) => {
     const { maxCount, maxBytes, types, anyName } = input.upload ?? { ...root.upload, maxCount: input.items || input.hint?.type === 'array' ? undefined : 1 };
-    return { name: input.name, required: needsOne || endings.requires(input), maxCount, maxBytes, types, anyName, source: input.sources[0] ?? {} };
+    const checked = (shown.length === 1 ? inputs : [input]).map((each) => typesChecked(each, endings)).find((found) => found);
+    return { name: input.name, required: needsOne || endings.requires(input), maxCount, maxBytes, types: checked ?? types, anyName, source: input.sources[0] ?? {} };
   });
+}
+
+/** The types that a handler's own check of `mimetype` lets through. */
+function typesChecked(file: Input, endings: Endings): string[] | undefined {
+  const mimetype = file.children.get('mimetype');
+  const { values, patterns } = mimetype ? endings.rulesOf(mimetype) : {};
+  return typesAccepted({ values: values?.map(({ value }) => String(value)), patterns });
 }

@@ -10,7 +10,7 @@ export class Endings {
   readonly refusals: Outcome[];
 
   constructor(outcomes: Outcome[]) {
-    this.successes = outcomes.filter(({ status, failed }) => (status === undefined ? !failed : status < 400));
+    this.successes = outcomes.filter(({ status = 0 }) => status < 400);
     this.refusals = outcomes.filter(({ status = 0 }) => status >= 400 && status < 500);
   }
 
@@ -21,7 +21,7 @@ export class Endings {
 
   /** The refusals that are reached after a test of the input, where it may be missing. */
   refusalsWithout(input: Input): Outcome[] {
-    return this.refusals.filter(({ state }) => (state.known.inputs.get(input)?.presence ?? 0) & MISSING);
+    return this.refusals.filter(({ state }) => (state.known.domain(input)?.presence ?? 0) & MISSING);
   }
 
   /** Every success has it, and leaving it out is refused. */
@@ -32,17 +32,17 @@ export class Endings {
   /** What every success demands, where something else is refused. What guards access is a secret, not a format. */
   rulesOf(input: Input): Rules {
     const { rules = {} } = this.accepted(input);
-    const judged = this.refusals.filter(({ state }) => state.known.inputs.has(input));
+    const judged = this.refusals.filter(({ state }) => state.known.domain(input));
     if (judged.length === 0) return {};
     const denies = judged.some((outcome) => {
-      const there = outcome.state.known.inputs.get(input)!.rules;
+      const there = outcome.state.known.domain(input)!.rules;
       return isDenial(outcome) && ((rules.values && !there?.values) || (rules.patterns && !there?.patterns) || (there?.values && there.values.length !== rules.values?.length));
     });
     return denies ? { types: rules.types } : rules;
   }
 
   private accepted(input: Input): Domain {
-    const domains = this.successesFrom(input.position).flatMap(({ state: { known } }) => (known.skips(input) ? [] : (known.inputs.get(input) ?? TESTED)));
+    const domains = this.successesFrom(input.position).flatMap(({ state: { known } }) => (known.skips(input) ? [] : (known.domain(input) ?? TESTED)));
     return domains.length === 0 ? TESTED : domains.reduce(joinDomains);
   }
 }

@@ -2,7 +2,7 @@
 import { memo } from '../../memo';
 import { patternKeywords } from '../../route/regexp-schema';
 import { both, either, overlay } from '../../schema/combine';
-import { compact, jsonTypeOf, objectOf, type Schema } from '../../schema/schema';
+import { compact, jsonTypeOf, objectOf, type Schema, STRING } from '../../schema/schema';
 import { isCredentialName } from '../credentials';
 import type { Bound, Rules } from '../domain';
 import { type Input, INVALID, type Validation } from '../input';
@@ -28,7 +28,7 @@ export class Fields {
 
   private declared({ validations }: Input): Schema {
     const { resolve } = this.run.analysis.libraries;
-    const holds = (validation: Validation): boolean => this.endings.successesFrom(validation.position).every(({ state }) => (state.known.masks.get(validation) ?? INVALID) !== INVALID);
+    const holds = (validation: Validation): boolean => this.endings.successesFrom(validation.position).every(({ state }) => (state.known.mask(validation) ?? INVALID) !== INVALID);
     const strict = validations.filter(holds).reduce<Schema>((all, { schema }) => both(all, schema, resolve), {});
     // A schema that only some paths apply describes the fields, and demands none of them.
     const partial = validations.filter((validation) => !holds(validation)).map(({ schema }) => schema);
@@ -39,8 +39,11 @@ export class Fields {
   private fromCode(input: Input): Schema {
     const rules = this.endings.rulesOf(input);
     const children = [...input.children.values()].filter((child) => this.isShown(child));
-    if (input.separator || (input.items && children.length === 0) || (rules.types?.join() ?? input.hint?.type) === 'array') {
-      return { type: 'array', items: input.items ? this.fromCode(input.items) : input.part === 'body' ? {} : { type: 'string' }, ...lengths(rules, 'Items'), ...this.listDefault(input) };
+    if (input.separator || (input.items && children.length === 0) || rules.types?.includes('array') || (!rules.types && input.hint?.type === 'array')) {
+      const list = { type: 'array', items: input.items ? this.fromCode(input.items) : input.part === 'body' ? {} : STRING, ...lengths(rules, 'Items'), ...this.listDefault(input) };
+      // Code that takes one value or several is not demanding a list.
+      const takesText = !input.separator && (rules.types ? rules.types.includes('string') : input.isUsedAsText);
+      return !takesText ? list : input.part === 'body' ? { anyOf: [STRING, list] } : STRING;
     }
     if (children.length > 0) return objectOf(children.map((child) => [child.name, this.fromCode(child), this.endings.requires(child)]));
     return input.parent ? this.scalar(input, rules) : {};

@@ -1,5 +1,6 @@
 import { handlerOf } from '../analysis';
 import { namesApiKey } from '../credentials';
+import { ANY, TESTED } from '../domain';
 import type { Facts, SecurityScheme } from '../facts';
 import type { Input } from '../input';
 import { minimal } from '../knowledge';
@@ -10,15 +11,21 @@ import type { Fields } from './fields';
 export function securityOf(run: Run, fields: Fields, endings: Endings): Pick<Facts, 'security' | 'securitySource'> & { credentials: Set<Input> } {
   const { header, query, cookie, session } = run.exchange.parts;
   const candidates = [...[header, query, cookie].flatMap((part) => [...part.children.values()].filter((input) => input.credential && fields.isShown(input))), ...(session.children.size > 0 ? [session] : [])];
-  const refusals = (input: Input): ReturnType<Endings['refusalsWithout']> => (input === session ? [...session.children.values()] : [input]).flatMap((each) => endings.refusalsWithout(each));
-  const credentials = new Set(candidates.filter((input) => authenticates(run, input, refusals(input).some(isDenial))));
+  const fieldsOf = (input: Input): Input[] => (input === session ? [...session.children.values()] : [input]);
+  const signsIn = (input: Input): boolean => endings.successesFrom(input.position).every(({ state }) => state.known.credentials.every((option) => option.length > 0));
+  // A 403 further on has nothing to do with an input that was only looked at on the way.
+  const isDenied = (input: Input): boolean => endings.refusals.some((outcome) => isDenial(outcome) && fieldsOf(input).some((field) => {
+    const domain = outcome.state.known.domain(field);
+    return domain !== undefined && (signsIn(input) || (domain !== TESTED && domain.presence !== ANY));
+  }));
+  const credentials = new Set(candidates.filter((input) => authenticates(run, input, isDenied(input))));
   if (credentials.size === 0) return { security: [], credentials };
 
   const from = Math.min(...[...credentials].map(({ position }) => position ?? 0));
   const found = endings.successesFrom(from).flatMap(({ state }) => state.known.credentials).map((option) => option.filter((input) => credentials.has(input)));
   // A credential that is read but never seen to decide anything is offered, not demanded.
   const unseen = [...credentials].filter((input) => !found.some((option) => option.includes(input))).map((input) => [input]);
-  const isEnforced = [...credentials].some((input) => refusals(input).length > 0);
+  const isEnforced = [...credentials].flatMap(fieldsOf).some((input) => endings.refusalsWithout(input).length > 0);
   const options = minimal([...found, ...(found.length === 0 || found.some((option) => option.length === 0) ? unseen : []), ...(isEnforced ? [] : [[]])]);
   const first = [...credentials][0]!;
   return {

@@ -113,7 +113,7 @@ export class Shapes {
   private unknown(value: Unknown): Shape {
     const written = [...(value.props ?? [])].filter(([, cell]) => cell.written && this.run.read(cell) !== cell.value);
     if (!value.schema && value.reason) this.reasons.add(value.reason);
-    const always = value.truthy === true || (value.schema !== undefined && !value.optional) || this.run.state.known.masks.get(value) === 1;
+    const always = value.truthy === true || (value.schema !== undefined && !value.optional) || this.run.state.known.mask(value) === 1;
     if (written.length === 0) return { schema: value.schema === BINARY ? {} : (value.schema ?? {}), always };
     const base = new Map(flatFields(value.schema ?? {}, this.run.analysis.libraries.resolve).map((field) => [field[0], field]));
     const fields = this.withProps(base, written);
@@ -127,10 +127,10 @@ export class Shapes {
     if (view === 'date') return { schema: DATE_TIME, always: true };
     if (view === 'list' || view === 'keys') return { schema: arrayOf(STRING), always: true };
     if (view !== 'raw') return view === 'derived' ? OPEN : { schema: STRING, always: true };
-    const known = this.run.state.known.inputs.get(input);
+    const known = this.run.state.known.domain(input);
     const sent = this.sent(input);
     const always = !input.parent || input.part === 'path' || sent.always || (known !== undefined && !(known.presence & MISSING));
-    if (input.part === 'session' || input.part === 'files' || input.part === 'probe') return { schema: {}, always };
+    if (input.part === 'session' || input.part === 'files' || input.part === 'probe') return { schema: input.isMediaType ? STRING : {}, always };
     // Only a body keeps its types; the rest arrives as text, unless a validator converts it.
     const isDeclared = this.run.exchange.parts[input.part].validations.length > 0;
     if (input.part !== 'body' && !isDeclared) return { schema: !input.parent || input.children.size > 0 ? { type: 'object' } : input.items ? {} : STRING, always };

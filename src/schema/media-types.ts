@@ -21,14 +21,14 @@ export function mediaTypeOf(name: string): string | undefined {
 
 interface Learned {
   values?: string[];
-  patterns?: RegExp[];
+  patterns?: readonly RegExp[];
 }
 
 const unique = (types: string[]): string[] | undefined => (types.length > 0 ? [...new Set(types)] : undefined);
 
 /** The types that a test of a file's media type lets through. */
 export function typesAccepted({ values, patterns }: Learned): string[] | undefined {
-  if (values) return unique(values.flatMap((value) => (value.includes('/') ? value : /^(?:image|video|audio|text)$/.test(value) ? `${value}/*` : (mediaTypeOf(value) ?? []))));
+  if (values) return unique(values.flatMap((value) => (/^(?:application|audio|font|image|model|text|video)\/[\w.+*-]+$/.test(value) ? value : /^(?:image|video|audio|text)$/.test(value) ? `${value}/*` : (mediaTypeOf(value) ?? []))));
   const passes = (type: string): boolean => patterns?.some((pattern) => pattern.test(type)) ?? false;
   const families = ['image', 'video', 'audio', 'text', 'font'].filter((family) => passes(`${family}/q-q`));
   const spelled = patterns?.flatMap(({ source }) => /^\^([\w-]+\\\/[\w\\.+-]+)\$$/.exec(source)?.[1]?.replaceAll('\\', '') ?? []) ?? [];
