@@ -102,15 +102,14 @@ export function arityOf(fn: unknown): number {
   return typeof length === 'number' ? length : 0;
 }
 
-const regExpGetter = (key: string): (() => string) => Object.getOwnPropertyDescriptor(RegExp.prototype, key)?.get as () => string;
-const [sourceGetter, ignoreCaseGetter, unicodeGetter, dotAllGetter] = ['source', 'ignoreCase', 'unicode', 'dotAll'].map(regExpGetter);
+const FLAGS = { ignoreCase: 'i', multiline: 'm', dotAll: 's', unicode: 'u' };
 
 /** A stateless copy of a RegExp, which shares no `lastIndex` and no overridden method with the original. */
 export function copyRegExp(value: unknown): RegExp | undefined {
   if (!types.isRegExp(value)) return undefined;
-  const flags = (ignoreCaseGetter!.call(value) ? 'i' : '') + (unicodeGetter!.call(value) ? 'u' : '') + (dotAllGetter!.call(value) ? 's' : '');
+  const flags = Object.entries(FLAGS).map(([key, flag]) => (Reflect.get(RegExp.prototype, key, value) ? flag : '')).join('');
   try {
-    return new RegExp(sourceGetter!.call(value), flags);
+    return new RegExp(Reflect.get(RegExp.prototype, 'source', value), flags);
   } catch {
     return undefined; // valid only with the v flag
   }

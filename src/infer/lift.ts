@@ -41,6 +41,8 @@ export function liveMember(run: Run, object: Live, name: string, receiver: Value
     const { list, exact } = liveItems(run, object);
     return exact ? (list[Number(name)] ?? UNDEFINED) : { ...(list[0] as Unknown), truthy: false, optional: true };
   }
+  const modelled = name === '~standard' ? run.analysis.libraries.methodModel(object, `get ${name}`)?.(run, object, []) : undefined;
+  if (modelled) return modelled;
   const descriptor = findDescriptor(value, name);
   if (descriptor?.get) return call(run, { kind: 'live', value: descriptor.get, name }, receiver, []);
   if (descriptor) return stateOrConstant(run, object, name, descriptor.value);
@@ -55,6 +57,8 @@ function environmentVariable(name: string): Value {
 }
 
 function stateOrConstant(run: Run, object: Live, name: string, value: unknown): Value {
+  // A validator function keeps the errors of its last call on itself.
+  if (name === 'errors' && (isFunction(object.value) || value === null || value === undefined)) return unknown();
   const isState = (typeof value === 'boolean' || typeof value === 'number' || value === null) && !isFunction(object.value) && run.analysis.mentions(run.route, 'toggles', name);
   return isState ? likeValue(value, `\`${name}\` changes while the server runs`) : lift(value, name, object.secret);
 }

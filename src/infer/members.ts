@@ -65,7 +65,7 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
   const spread = object.spreads?.at(-1);
   if (spread && !(name in Object.prototype)) return getMember(run, spread.value, name);
   const found = getMember(run, object.proto ?? (object.items ? PROTOTYPES.array : PROTOTYPES.object), name, receiver);
-  if (!object.role || object.role === 'error' || setElsewhere || !isNullish(found)) return found;
+  if (!object.role || object.role === 'error' || setElsewhere || name.startsWith('@@') || !isNullish(found)) return found;
   // Code that was not read may have put it there.
   const foreign = unknown(`\`${name}\` is set by code that was not read`);
   object.props.set(name, new Cell(foreign));

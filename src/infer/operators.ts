@@ -84,6 +84,7 @@ export function hasKey(run: Run, key: Value, object: Value): Value {
     if (target.kind === 'input') return presenceTest(run, target, name);
     if (target.kind === 'live') return isStore(run, target) ? maybe() : literal(findDescriptor(target.value, name) !== undefined);
     if (target.kind !== 'object') return target.kind === 'unknown' ? maybe() : FALSE;
+    if (target.host?.(name, run)) return TRUE;
     const cell = target.props.get(name);
     if (cell) return run.map(run.read(cell), (held) => literal(held !== ABSENT));
     return run.map(getMember(run, target, name), (held) => (held.kind === 'unknown' || held.kind === 'input' ? maybe() : isNullish(held) ? FALSE : TRUE));

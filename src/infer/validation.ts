@@ -40,7 +40,7 @@ function attach(run: Run, value: Value, schema: Schema, required: boolean, made:
     }
     if (leaf.kind !== 'object' || depth > 2) continue;
     let fields = flatFields(schema, resolve);
-    const own = fields.filter(([name]) => leaf.role === 'request' || leaf.props.has(name));
+    const own = fields.filter(([name]) => leaf.role === 'request' || (leaf.props.has(name) && !leaf.spreads?.some(({ over }) => over.has(name))));
     for (const [name, inner, isRequired] of own) attach(run, getMember(run, leaf, name), inner, isRequired, made, depth + 1);
     fields = fields.filter((field) => !own.includes(field));
     // In `{ ...req.params, ...req.body }` the path takes the names that it has, and one other part takes the rest.

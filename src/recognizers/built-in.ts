@@ -15,11 +15,24 @@ import { passport } from './passport';
 import type { Recognizer } from './recognizer';
 import { commonJsRequire } from './require';
 import { sessions } from './sessions';
+import { celebrate } from './validators/celebrate';
+import { classValidator } from './validators/class-validator';
+import { expressValidator } from './validators/express-validator';
+import { joi } from './validators/joi';
+import { schemaBuilding } from './validators/schema-building';
+import { schemaUse } from './validators/schema-use';
+import { standardJsonSchema } from './validators/standard-json-schema';
+import { valibot } from './validators/valibot';
+import { validatorJs } from './validators/validator-js';
+import { yup } from './validators/yup';
+import { zod3 } from './validators/zod-3';
+import { zod4 } from './validators/zod-4';
 
 export const BUILT_IN: readonly Recognizer[] = [
   infrastructure, bodyParser, multer, expressFileupload, fastifyMultipart,
   httpErrors, boom,
   passport, expressJwt, expressUnless, expressBasicAuth, sessions, jsonwebtoken, fastifyAuth,
+  zod4, zod3, joi, yup, valibot, classValidator, standardJsonSchema, schemaUse, schemaBuilding, celebrate, expressValidator, validatorJs,
   lodash, commonJsRequire,
 ];
 

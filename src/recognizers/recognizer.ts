@@ -10,7 +10,7 @@ export interface Recognizer {
   name: string;
   /** Says what a function does, in place of reading it. Asked once for each function, middleware included. */
   function?(fn: object, context: FunctionContext): CallModel | undefined;
-  /** The same for a method of a live object, such as a schema or a database model. */
+  /** The same for a method of a live object, such as a schema or a database model. Reading `~standard` is asked as `get ~standard`. */
   method?(receiver: object, name: string, context: Inspection): CallModel | undefined;
   /** Converts one of the library's schemas. */
   schema?(value: object, context: SchemaContext): Converted | undefined;
@@ -27,7 +27,7 @@ export interface Inspection {
   /** The npm package that a function is from; empty for the app's own code and in a bundle. */
   packageOf(fn: unknown): string;
   /** Converts a schema of any recognised library; undefined if the value is not one. */
-  convert(value: unknown, side: 'input' | 'output'): Converted | undefined;
+  convert(value: unknown, side: 'input' | 'output', sharedById?: Record<string, unknown>): Converted | undefined;
   /** What a converted schema says, where it is only a reference. */
   resolve(schema: Schema): Schema;
 }

@@ -29,7 +29,7 @@ export class Registry implements Libraries {
       variable: (fn, name) => (isFunction(fn) ? closures.lookup(closures.unbind(fn), name)?.value : undefined),
       bound: (fn) => closures.bound(fn),
       packageOf: (fn) => (isFunction(fn) ? closures.scripts.packageOf(fn) : ''),
-      convert: (value, side) => this.converter.convert(value, side),
+      convert: (value, side, shared) => this.converter.convert(value, side, shared),
       resolve: this.resolve,
     };
     this.converter = new Converter(this.recognizers, definitions, this.inspection, diagnose);

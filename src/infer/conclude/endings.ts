@@ -1,7 +1,7 @@
 // What the recorded outcomes, taken together, demand of each input.
 import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../domain';
 import type { Outcome } from '../exchange';
-import type { Input } from '../input';
+import { type Input, INVALID, VALID, type Validation } from '../input';
 
 export const isDenial = ({ status }: Outcome): boolean => status === 401 || status === 403;
 
@@ -9,7 +9,7 @@ export class Endings {
   readonly successes: Outcome[];
   readonly refusals: Outcome[];
 
-  constructor(outcomes: Outcome[]) {
+  constructor(private readonly outcomes: Outcome[]) {
     this.successes = outcomes.filter(({ status = 0 }) => status < 400);
     this.refusals = outcomes.filter(({ status = 0 }) => status >= 400 && status < 500);
   }
@@ -27,6 +27,13 @@ export class Endings {
   /** Every success has it, and leaving it out is refused. */
   requires(input: Input): boolean {
     return !(this.accepted(input).presence & MISSING) && this.refusalsWithout(input).length > 0;
+  }
+
+  /** Every success has passed it. Where that was lost in a join, it is enough that failing it is seen to end otherwise. */
+  enforces(validation: Validation): boolean {
+    const verdicts = this.successesFrom(validation.position).map(({ state }) => state.known.mask(validation) ?? INVALID);
+    if (verdicts.includes(INVALID)) return false;
+    return verdicts.every((verdict) => verdict === VALID) || this.outcomes.some(({ state }) => state.known.mask(validation) === INVALID);
   }
 
   /** What every success demands, where something else is refused. What guards access is a secret, not a format. */

@@ -5,7 +5,7 @@ import { both, either, overlay } from '../../schema/combine';
 import { compact, jsonTypeOf, objectOf, type Schema, STRING } from '../../schema/schema';
 import { isCredentialName } from '../credentials';
 import type { Bound, Rules } from '../domain';
-import { type Input, INVALID, type Validation } from '../input';
+import type { Input, Validation } from '../input';
 import type { Run } from '../run';
 import type { Literal } from '../values';
 import type { Endings } from './endings';
@@ -28,7 +28,7 @@ export class Fields {
 
   private declared({ validations }: Input): Schema {
     const { resolve } = this.run.analysis.libraries;
-    const holds = (validation: Validation): boolean => this.endings.successesFrom(validation.position).every(({ state }) => (state.known.mask(validation) ?? INVALID) !== INVALID);
+    const holds = (validation: Validation): boolean => this.endings.enforces(validation);
     const strict = validations.filter(holds).reduce<Schema>((all, { schema }) => both(all, schema, resolve), {});
     // A schema that only some paths apply describes the fields, and demands none of them.
     const partial = validations.filter((validation) => !holds(validation)).map(({ schema }) => schema);

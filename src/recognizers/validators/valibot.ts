@@ -1,0 +1,121 @@
+// Valibot 1, whose schemas are plain data.
+import { entriesOf, isFunction, itemsOf, keysOf, read, textOf } from '../../closure/reflect';
+import { both, nullable } from '../../schema/combine';
+import { BINARY, BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
+import type { Converted, Recognizer, SchemaContext } from '../recognizer';
+import { affix, annotated, ANYTHING, bound, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
+
+type Convert = (node: unknown, context: SchemaContext) => Converted;
+type Action = (requirement: unknown, schema: Schema) => Schema;
+
+const format = (name: string): Action => () => ({ format: name });
+const ACTIONS: Record<string, Action> = {
+  min_length: (n, schema) => size(schema, n, undefined),
+  max_length: (n, schema) => size(schema, undefined, n),
+  length: (n, schema) => size(schema, n, n),
+  non_empty: (_, schema) => size(schema, 1, undefined),
+  min_value: (n) => bound('min', n),
+  max_value: (n) => bound('max', n),
+  gt_value: (n) => bound('min', n, false),
+  lt_value: (n) => bound('max', n, false),
+  multiple_of: multipleOf,
+  integer: () => INTEGER,
+  safe_integer: () => INTEGER,
+  starts_with: (text) => affix('start', text),
+  ends_with: (text) => affix('end', text),
+  email: format('email'),
+  url: format('uri'),
+  uuid: format('uuid'),
+  iso_date: format('date'),
+  iso_timestamp: format('date-time'),
+  ipv4: format('ipv4'),
+  ipv6: format('ipv6'),
+};
+/** Transformations after which a string is still a string. */
+const KEEPS_TYPE = new Set(['trim', 'trim_start', 'trim_end', 'to_lower_case', 'to_upper_case', 'normalize', 'brand', 'flavor', 'readonly']);
+
+const plain = (schema: Schema): Convert => () => ({ schema });
+const itemsIn = (node: unknown, key: string, { inner }: SchemaContext): Converted[] => itemsOf(read(node, key)).map(inner);
+
+const object = (closed: boolean): Convert => (node, { inner }) => {
+  // Entries may be getters, which is how Valibot's schemas recur.
+  const entries = read(node, 'entries') as Record<string, unknown>;
+  return { schema: shape(keysOf(entries).map((name) => [name, inner(entries[name])]), closed ? false : read(node, 'rest') ? inner(read(node, 'rest')).schema : undefined) };
+};
+const sequence = (closed: boolean): Convert => (node, context) => ({ schema: tuple(itemsIn(node, 'items', context), closed ? undefined : context.inner(read(node, 'rest')).schema) });
+const wrapper = (optional: boolean | undefined, isNullable: boolean): Convert => (node, context) => {
+  const inner = context.inner(read(node, 'wrapped'));
+  const wrapped = { schema: isNullable ? nullable(inner.schema) : inner.schema, optional: optional ?? inner.optional };
+  const fallback = read(node, 'default');
+  return optional && fallback !== undefined ? withDefault(wrapped, isFunction(fallback) ? undefined : fallback, context.side) : wrapped;
+};
+
+const TYPES: Record<string, Convert> = {
+  string: plain(STRING),
+  number: plain(NUMBER),
+  bigint: plain(INTEGER),
+  boolean: plain(BOOLEAN),
+  date: plain(DATE_TIME),
+  file: plain(BINARY),
+  null: plain({ type: 'null' }),
+  never: plain({ not: {} }),
+  any: plain({}),
+  unknown: plain({}),
+  literal: (node) => listed([read(node, 'literal')]),
+  picklist: (node) => listed(itemsOf(read(node, 'options'))),
+  enum: (node) => listed(itemsOf(read(node, 'options'))),
+  array: (node, { inner }) => ({ schema: { type: 'array', items: inner(read(node, 'item')).schema } }),
+  object: object(false),
+  loose_object: object(false),
+  object_with_rest: object(false),
+  strict_object: object(true),
+  tuple: sequence(false),
+  loose_tuple: sequence(false),
+  tuple_with_rest: sequence(false),
+  strict_tuple: sequence(true),
+  record: (node, { inner }) => ({ schema: { type: 'object', additionalProperties: inner(read(node, 'value')).schema } }),
+  union: (node, context) => ({ schema: union(itemsIn(node, 'options', context)).schema }),
+  variant: (node, context) => union(itemsIn(node, 'options', context), textOf(read(node, 'key'))),
+  intersect: (node, context) => ({ schema: itemsIn(node, 'options', context).reduce<Schema>((all, { schema }) => both(all, schema, context.resolve), {}) }),
+  optional: wrapper(true, false),
+  exact_optional: wrapper(true, false),
+  undefinedable: wrapper(undefined, false),
+  nullish: wrapper(true, true),
+  nullable: wrapper(undefined, true),
+  non_optional: wrapper(false, false),
+  non_nullable: wrapper(undefined, false),
+  non_nullish: wrapper(false, false),
+  lazy: (node, { inner }) => inner((read(node, 'getter') as (input: unknown) => unknown)(undefined)),
+};
+
+export const isValibot = (value: unknown): boolean => read(value, 'kind') === 'schema' && isFunction(read(value, '~run'));
+
+/** The steps after a pipe's first schema, with those of a pipe that it starts with. */
+function stepsOf(node: unknown): unknown[] {
+  const [first, ...rest] = itemsOf(read(node, 'pipe'));
+  return first === undefined ? [] : [...stepsOf(first), ...rest];
+}
+
+export const valibot: Recognizer = {
+  name: 'Valibot',
+  schema(value, context) {
+    if (!isValibot(value)) return undefined;
+    const type = textOf(read(value, 'type'))!;
+    const { schema, optional } = Object.hasOwn(TYPES, type) ? TYPES[type]!(value, context) : ANYTHING;
+    let converted: Converted = { schema, optional: optional || (read(value, 'fallback') !== undefined && context.side === 'input') };
+    let isTransformed = false;
+    for (const step of stepsOf(value)) {
+      const [kind, name = '', requirement] = [read(step, 'kind'), textOf(read(step, 'type')), read(step, 'requirement')];
+      if (kind === 'metadata') converted = annotated(converted, read(step, 'metadata') ?? Object.fromEntries(entriesOf(step).filter(([key]) => key === name)));
+      else if (kind === 'transformation' && !KEEPS_TYPE.has(name)) {
+        isTransformed = true;
+        if (context.side === 'output') converted = { ...converted, schema: {} };
+      } else if (!isTransformed || context.side === 'output') {
+        const isNumeric = converted.schema.type === 'number' || converted.schema.type === 'integer';
+        const more = kind === 'schema' ? context.inner(step).schema : Object.hasOwn(ACTIONS, name) && (isNumeric || !name.endsWith('_value')) ? ACTIONS[name]!(requirement, converted.schema) : pattern(requirement);
+        converted = { ...converted, schema: tighten(converted.schema, more) };
+      }
+    }
+    return converted;
+  },
+};
