@@ -1,5 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AnyFunction } from '../../src/closure/reflect';
+import { type Constraints, guard } from '../../src/options/constrain';
 import { mark } from '../../src/options/doc';
 import type { DocSpec } from '../../src/options/doc-spec';
 import type { DocumentResult, Options } from '../../src/options/options';
@@ -55,4 +56,10 @@ export function doc(spec: DocSpec): Middleware;
 export function doc<Fn extends AnyFunction>(spec: DocSpec, fn: Fn): Fn;
 export function doc(spec: DocSpec, ...fn: AnyFunction[]): AnyFunction {
   return mark(spec, ...fn);
+}
+
+/** Enforces and documents constraints on path parameters. A request that does not fit goes on to the next route. */
+export function constrain(constraints: Constraints): Middleware {
+  // Outside a route Express takes 'route' for success, so given to `use` it leaves the router instead.
+  return guard<Middleware>(constraints, (fits) => (request, _response, next) => next(fits(request) ? undefined : (request as { next?: unknown }).next === next ? 'router' : 'route'));
 }

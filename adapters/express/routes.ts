@@ -1,5 +1,5 @@
 // Express's routes, each with the chain that would really run for it.
-import { type AnyFunction, arityOf } from '../../src/closure/reflect';
+import { type AnyFunction, arityOf, read, textOf } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
 import type { Surveyor } from '../../src/route/adapter';
 import { PrefixIndex } from '../../src/route/prefix-index';
@@ -40,7 +40,7 @@ function* routesOf(app: AnyFunction, walk: Walk): Generator<Route | undefined> {
     const sample = sampleOf(template);
     const matching = chains.matching(sample.url, entry);
     for (const method of [...named, ...others]) {
-      yield { method, template, sample, chain: chainOf(matching, entry, method), anyMethod: others.includes(method), prototypes: entry.prototypes };
+      yield { method, template, sample, written: textOf(read(entry.route.object, 'path')), chain: chainOf(matching, entry, method), anyMethod: others.includes(method), prototypes: entry.prototypes };
     }
   }
 }

@@ -1,6 +1,7 @@
 import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
 import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
 import type { AnyFunction } from '../../src/closure/reflect';
+import { type Constraints, guard } from '../../src/options/constrain';
 import { mark } from '../../src/options/doc';
 import type { DocSpec } from '../../src/options/doc-spec';
 import type { DocumentResult, Options } from '../../src/options/options';
@@ -83,4 +84,10 @@ export function doc(spec: DocSpec): Hook;
 export function doc<Fn extends AnyFunction>(spec: DocSpec, fn: Fn): Fn;
 export function doc(spec: DocSpec, ...fn: AnyFunction[]): AnyFunction {
   return mark(spec, ...fn);
+}
+
+/** A hook that enforces and documents constraints on path parameters. A request that does not fit gets the app's 404. */
+export function constrain(constraints: Constraints): Hook {
+  // The not-found handler runs the scope's hooks again, with no parameters of the route's.
+  return guard<Hook>(constraints, (fits) => (request, reply, done) => ((request as FastifyRequest).is404 || fits(request) ? done() : (reply as FastifyReply).callNotFound()));
 }

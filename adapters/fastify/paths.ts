@@ -1,4 +1,5 @@
 // find-my-way's path syntax: `:name`, `:name(pattern)`, `::` for a colon, a last `:name?`, and a last `*`.
+import { closingParenthesis } from '../../src/route/constraints';
 import type { PathParameter, Template } from '../../src/route/template';
 
 const OPTIONAL_LAST = /(\/:[^/()]*?)\?(\/?)$/;
@@ -23,14 +24,4 @@ function templateOf(path: string): Template {
     }
   }
   return pieces;
-}
-
-function closingParenthesis(path: string, open: number): number {
-  let depth = 0;
-  for (let index = open; index < path.length; index++) {
-    if (path[index] === '\\') index++;
-    else if (path[index] === '(') depth++;
-    else if (path[index] === ')' && --depth === 0) return index;
-  }
-  return path.length;
 }

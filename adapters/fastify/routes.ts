@@ -1,7 +1,7 @@
 // Fastify 4 and 5's routes, read from its router. `onRoute` would miss every route that was declared before the plugin.
 import { types } from 'node:util';
 import type { Closures } from '../../src/closure/closures';
-import { type AnyFunction, isFunction, isList, itemsOf, nameOf, ownDescriptor, prototypeOf, read, readSymbol } from '../../src/closure/reflect';
+import { type AnyFunction, isFunction, isList, itemsOf, nameOf, ownDescriptor, prototypeOf, read, readSymbol, textOf } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
 import type { DocSpec } from '../../src/options/doc-spec';
 import type { Surveyor } from '../../src/route/adapter';
@@ -79,10 +79,12 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
     const prototypes = { request: read(store, 'Request', 'prototype') as object, reply: read(store, 'Reply', 'prototype') as object };
     for (const form of templatesOf(path)) {
       const template = withUniqueNames(tidy(form, true));
-      yield { method, template, sample: sampleOf(template), chain, anyMethod, prototypes, declared };
+      yield { method, written: path.slice(prefixOf(server).length) || '/', template, sample: sampleOf(template), chain, anyMethod, prototypes, declared };
     }
   }
 }
+
+const prefixOf = (server: object): string => textOf(readSymbol(server, 'fastify.routePrefix')) ?? '';
 
 function parsedTypes(parsers: unknown): string[] {
   const keys: unknown[] = types.isMap(parsers) ? [...Map.prototype.keys.call(parsers)] : [];

@@ -1,7 +1,8 @@
 // What a set of scripts spells. This tells a constant from run-time data, which a live value alone cannot.
-// It is a lexical scan, since a bundle is too large to parse for this; where it errs, less is published.
+// It is a lexical scan, since a bundle is too large to parse for this.
 
-const COMMENT_OR_STRING = /\/\/.*|\/\*[^]*?\*\/|'((?:[^'\\\n]|\\.)*)'|"((?:[^"\\\n]|\\.)*)"|`([^`\\$]*)`/g;
+/** Whatever stands between two like quotes. Pairing them up would go wrong after the first quote in a RegExp. */
+const STRING = /^[ \t]*(?:\/\/.*|\/\*[^]*?\*\/)|'(?=((?:[^'\\\n]|\\.){1,300})')|"(?=((?:[^"\\\n]|\\.){1,300})")|`(?=([^`\\\n]{1,300})`)/gm;
 const KEY = /[{,]\s*([A-Za-z_$][\w$]*)(?=\s*[:,}])|\.([A-Za-z_$][\w$]*)(?=\s*=[^=])/g;
 const FILLED = /(?<![\w$])([\w$]+)(?:\.(?:push|unshift|splice|pop|shift|add|set|delete|clear)\(|\[[^\]\n]{1,80}\]\s*=[^=])/g;
 const INDEXED = /(?<![\w$])([\w$]+)(?:\?\.)?\[(?!["'`\d\]])/g;
@@ -15,7 +16,7 @@ export class Vocabulary {
 
   /** Whether the text stands in the code as a string literal. */
   spells(text: string): boolean {
-    return this.scan(COMMENT_OR_STRING).has(text);
+    return this.scan(STRING).has(text);
   }
 
   /** Whether the text stands in the code as a property's name. */

@@ -6,7 +6,7 @@ import type { Fields } from './model';
 /** `info` from the package.json nearest to the main script, or else to the working directory. */
 export function appInfo(): Fields {
   const main = process.argv[1];
-  const isApp = main !== undefined && !/[\\/]node_modules[\\/]|[\\/]dist[\\/]src[\\/]cli[\\/]/.test(main);
+  const isApp = main !== undefined && !/[\\/]node_modules[\\/]/.test(main);
   const manifest = (isApp ? nearestManifest(dirname(main)) : undefined) ?? nearestManifest(process.cwd()) ?? {};
   const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
   return compact({ title: text(manifest.name) ?? 'API', version: text(manifest.version) ?? '0.0.0', description: text(manifest.description) });

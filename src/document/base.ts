@@ -2,10 +2,11 @@
 import type { Diagnose } from '../diagnostics';
 import { parameterNames, shapeOf } from '../route/template';
 import { isRecord, own, put, type Schema } from '../schema/schema';
+import { upgradeSchema } from '../schema/upgrade';
 import { renamer } from './merge-drafts';
 import { mergeFields, mergeOperation, parameterKey } from './merge-objects';
 import { copy, type Document, type Fields, mapSchemas, METHODS, type Operation, operationsOf, type Parameter, routeLabel, slotOf } from './model';
-import { upgradeSchema } from '../schema/upgrade';
+import { phraseOf } from './operation';
 
 export interface BaseContext {
   /** Says where the document came from, for diagnostics. */
@@ -41,6 +42,7 @@ export function mergeBase(document: Document, base: object, { origin, isLeftOut,
     const parameters = [...shared, ...(operation.parameters ?? [])].map(renamer(plain, path));
     const found = (holder[key] as Operation | undefined) ?? { responses: {}, parameters: pathParameters(path) };
     holder[key] = mergeOperation(found, { ...operation, parameters: parameters.length > 0 ? parameters : undefined }, resolve);
+    for (const [status, response] of Object.entries((holder[key] as Operation).responses)) if (isRecord(response) && !response.$ref) response.description ??= phraseOf(status);
     for (const [name, value] of Object.entries(itemFields)) if (!METHODS.includes(name) && name !== 'additionalOperations' && name !== 'query') item[name] = value;
   }
 }

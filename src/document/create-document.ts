@@ -1,6 +1,7 @@
 import { checkOptions } from '../options/check-options';
 import type { DocumentResult, Options } from '../options/options';
 import type { Surveyor } from '../route/adapter';
+import { mapValues } from '../schema/schema';
 import type { Mount } from '../serve/mount';
 import { type Edition, Provider } from './provider';
 
@@ -8,6 +9,7 @@ import { type Edition, Provider } from './provider';
 export function createEdition<Request>(surveyor: Surveyor, mount: Mount<Request> | undefined, options: Options<Request> | undefined): Promise<Edition> {
   // An app that serves an exported file must still be able to export the next one.
   const merged = { ...mount?.options, document: undefined, ...checkOptions(options) };
+  if (options?.version && merged.documents) merged.documents = mapValues(merged.documents, (own) => (options.documents ? own : { ...own, version: options.version }));
   return new Provider(merged as Options<never>, true).current(() => Promise.resolve(surveyor));
 }
 

@@ -27,7 +27,7 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
   const pacer = new Pacer();
   const { definitions } = reading;
   const base = (settings.base ?? {}) as Partial<Document>;
-  const security = new SecurityNames(copy({ ...base.components?.securitySchemes, ...settings.securitySchemes } as Record<string, Fields>));
+  const security = new SecurityNames(copy({ ...(reading.written as Partial<Document> | undefined)?.components?.securitySchemes, ...base.components?.securitySchemes, ...settings.securitySchemes } as Record<string, Fields>));
   const shown = drafts.filter(({ method, path }) => settings.include?.({ method, path }) ?? true);
   const operations: Operation[] = [];
   await pacer.each(shown, (draft) => operations.push(operationOf(draft, definitions.resolve, security)));
@@ -47,6 +47,7 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
   for (const { method, path } of elsewhere.size > 0 ? shown : []) elsewhere.delete(operationKey(method, path));
   const isLeftOut = (method: string, path: string): boolean =>
     reading.leftOut.has(operationKey(method, path)) || elsewhere.has(operationKey(method, path)) || !(settings.include?.({ method, path }) ?? true);
+  if (reading.written) mergeBase(document, reading.written, { origin: 'An @openapi comment', isLeftOut, diagnose });
   if (settings.base) mergeBase(document, settings.base, { origin: 'The "base" document', isLeftOut, diagnose });
   const { info, servers, tags } = copy(compact({ info: settings.info, servers: settings.servers, tags: settings.tags }));
   Object.assign(document, compact({ info: { ...document.info, ...compact(info ?? {}) }, servers, security: copy(settings.security) }));

@@ -17,15 +17,19 @@ import type { Route } from '../route/route';
 import { formatPath, parametersOf, shapeOf } from '../route/template';
 import type { Definitions } from '../schema/definitions';
 import { applySpec } from './apply-spec';
+import { Comments } from './comments';
 import { type Draft, draftOf } from './draft';
 import { mergeDrafts, renamed } from './merge-drafts';
-import { routeLabel } from './model';
+import { type Fields, routeLabel } from './model';
 import { summaryOf } from './naming';
+import { parseBlocks } from './yaml-blocks';
 
 export interface Reading {
   drafts: Draft[];
   /** The method and shape of path of each route that is hidden or in no document. */
   leftOut: Set<string>;
+  /** The app's `@openapi` blocks, as a partial document. */
+  written?: Fields;
   definitions: Definitions;
   diagnostics: Diagnostic[];
   isCurrent(): boolean;
@@ -46,6 +50,7 @@ class Reader {
   private readonly diagnostics: Diagnostic[] = [];
   private readonly analysis: Analysis;
   private readonly converter: Converter;
+  private readonly comments: Comments;
   private readonly exportNames = new ExportNames();
   /** By shape of path, the path of the first route that has it. */
   private readonly paths = new Map<string, string>();
@@ -58,6 +63,7 @@ class Reader {
   constructor(private readonly closures: Closures, private readonly options: Options<never>) {
     const registry = new Registry(options.recognizers ?? [], closures, this.diagnose);
     this.converter = registry.converter;
+    this.comments = new Comments(closures);
     this.analysis = new Analysis(closures, registry);
   }
 
@@ -72,7 +78,8 @@ class Reader {
       this.route = undefined;
       if (pacer.isDue) await pacer.pause();
     }
-    return { drafts: [...this.drafts.values()], leftOut: this.leftOut, definitions: this.converter.definitions, diagnostics: this.diagnostics, isCurrent: survey.isCurrent };
+    const written = await parseBlocks(this.comments.yamlBlocks(), this.diagnose);
+    return { written, drafts: [...this.drafts.values()], leftOut: this.leftOut, definitions: this.converter.definitions, diagnostics: this.diagnostics, isCurrent: survey.isCurrent };
   }
 
   private add(route: Route, { dialect }: Survey): void {
@@ -114,10 +121,11 @@ class Reader {
   private describe(route: Route, facts: Facts): Draft {
     const { converter } = this;
     const draft = draftOf(route, facts, converter.definitions.resolve);
-    const names = [...facts.handlers].reverse().map(nameOf);
-    draft.summary = [...names, ...facts.handlers.map((fn) => this.exportNames.of(fn) ?? '')].map(summaryOf).find((summary) => summary);
+    const names = [...facts.handlers.map(nameOf).reverse(), ...facts.handlers.map((fn) => this.exportNames.of(fn) ?? '')].filter((name) => name !== '');
+    draft.summary = names.map(summaryOf).find((summary) => summary);
     const { schema, spec, shared } = route.declared ?? {};
     if (schema) applySpec(draft, schema, { converter, shared, source: { by: 'schema' } });
+    this.comments.apply(draft, route, facts.handlers, names);
     for (const { spec: each, source } of facts.specs) applySpec(draft, each, { converter, shared, source });
     try {
       if (spec) checkSpec(spec, 'config.openapi');

@@ -87,7 +87,7 @@ function isPartOfExchange(run: Run, value: Value, depth = 0): boolean {
 export function mayEnter(run: Run, fn: AnyFunction, args: Value[]): boolean {
   if (isNative(fn)) return false;
   const caller = run.stack.at(-1)?.code.fn;
-  if (!caller) return true;
+  if (!caller || fn === run.invited) return true;
   const { closures: { scripts }, libraries } = run.analysis;
   const involved = args.some((arg) => isPartOfExchange(run, arg));
   if (!involved && run.steps > run.detourLimit) {

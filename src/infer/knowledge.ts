@@ -26,7 +26,8 @@ export class Knowledge {
   static about(input: Input, domain: Domain): Knowledge {
     let domains = extend(undefined, input, domain);
     const isThere = !(domain.presence & MISSING);
-    for (let parent = input.parent; parent; parent = parent.parent) {
+    // A loop over a list that is missing, or empty, checks no element, so an element says nothing of its list.
+    for (let child = input, parent = input.parent; parent && parent.items !== child; child = parent, parent = parent.parent) {
       if (parent.parent || (isThere && (parent.part === 'body' || parent.part === 'files'))) domains = extend(domains, parent, isThere ? THERE : TESTED);
     }
     const credential = isThere && domain.presence & TRUTHY ? input.credential : undefined;

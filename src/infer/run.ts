@@ -47,6 +47,8 @@ export class Run {
   stepLimit: number = LIMITS.stepsPerFunction;
   /** The step count past which calls that cannot answer the request are no longer entered. */
   detourLimit = Infinity;
+  /** A function that a model asks to have read, whatever package it is from. */
+  invited?: unknown;
   /** The member or call being evaluated. */
   at?: ES.Node;
 

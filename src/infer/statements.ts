@@ -27,6 +27,7 @@ export function executeAll(run: Run, statements: ES.Statement[], scope: Scope): 
   for (const node of statements) execute(run, node, scope);
 }
 
+const FEW_TURNS = 8;
 const nothing = (): void => undefined;
 
 const EXECUTORS: Executors = {
@@ -99,10 +100,12 @@ function conditionalLoop(run: Run, node: ES.WhileStatement | ES.DoWhileStatement
       if (!ends.dead) target.breaks.push({ state: ends, value: UNDEFINED });
       run.state = goesOn;
       if (turns === LIMITS.iterations) run.gap('limit', `A loop runs more than ${LIMITS.iterations} times, and its later turns were not read. Describe what they add with doc().`, true);
-      if (ends.dead && undecided === 0 && turns < LIMITS.iterations) {
+      // In `while (!found && index < list.length)` the count still ends the loop, though each test is undecided.
+      const isCounted = ends.dead || (node.test?.type === 'LogicalExpression' && turns < FEW_TURNS);
+      if (isCounted && undecided === 0 && turns < LIMITS.iterations) {
         oneTurn();
         const isEndless = !node.test || node.test.type === 'Literal' || node.test.type === 'UnaryExpression';
-        if (isEndless && turns > 8 && target.breaks.length + run.stack.at(-1)!.returns.length > exitsBefore) undecided++;
+        if (isEndless && turns > FEW_TURNS && target.breaks.length + run.stack.at(-1)!.returns.length > exitsBefore) undecided++;
       } else {
         undecided++;
         repeatedly(run, oneTurn);

@@ -1,5 +1,6 @@
 import { bodyParser } from './body-parser';
 import { boom } from './boom';
+import { constrain } from './constrain';
 import { expressBasicAuth } from './express-basic-auth';
 import { expressFileupload } from './express-fileupload';
 import { expressJwt } from './express-jwt';
@@ -29,7 +30,7 @@ import { zod3 } from './validators/zod-3';
 import { zod4 } from './validators/zod-4';
 
 export const BUILT_IN: readonly Recognizer[] = [
-  infrastructure, bodyParser, multer, expressFileupload, fastifyMultipart,
+  constrain, infrastructure, bodyParser, multer, expressFileupload, fastifyMultipart,
   httpErrors, boom,
   passport, expressJwt, expressUnless, expressBasicAuth, sessions, jsonwebtoken, fastifyAuth,
   zod4, zod3, joi, yup, valibot, classValidator, standardJsonSchema, schemaUse, schemaBuilding, celebrate, expressValidator, validatorJs,

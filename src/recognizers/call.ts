@@ -47,7 +47,7 @@ class ModelledCall implements Call {
   }
 
   get route(): Call['route'] {
-    return { method: this.run.route.method, url: this.run.route.sample.url };
+    return { method: this.run.route.method, url: this.run.route.sample.url, inAnother: this.run.exchange.step?.route === 'other' };
   }
 
   data(each: Term, depth = 0): unknown {
@@ -83,7 +83,9 @@ class ModelledCall implements Call {
   }
 
   invoke(fn: Term, ...args: Term[]): Term {
-    return term(call(this.run, valueOf(fn), UNDEFINED, args.map(valueOf)));
+    const callee = valueOf(fn);
+    if (callee.kind === 'live') this.run.invited = callee.value;
+    return term(call(this.run, callee, UNDEFINED, args.map(valueOf)));
   }
 
   live(value: unknown): Term {

@@ -6,8 +6,9 @@ import type { Call, CallModel, FunctionContext, Recognizer, Term } from './recog
 const unauthorized = (call: Call): Term => call.error(['FastifyError'], call.any(STRING), { statusCode: 401, code: call.any(STRING) });
 
 function jwt(fn: object, { source, captured }: FunctionContext): CallModel | undefined {
-  if (!source.includes('.codes.expired')) return undefined;
-  const nearby = captured(fn).filter(isFunction).flatMap((inner) => (sourceOf(inner).includes('.onlyCookie') ? captured(inner) : captured(inner).filter(isFunction).filter((each) => sourceOf(each).includes('.onlyCookie')).flatMap(captured)));
+  const lookup = source.includes('.waterfall(') ? captured(fn).find((value) => sourceOf(value).includes('.onlyCookie')) : undefined;
+  if (!lookup) return undefined;
+  const nearby = captured(lookup);
   const cookie = nearby.map((value) => textOf(read(value, 'cookieName'))).find((name) => name);
   const extractor = nearby.map((value) => read(value, 'extractToken')).find(isFunction);
   return (call) => {

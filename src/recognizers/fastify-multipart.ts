@@ -26,13 +26,14 @@ export const fastifyMultipart: Recognizer = {
       const limits = { maxBytes: limit('fileSize'), maxCount: name === 'file' ? 1 : limit('files'), isList: name !== 'parts' };
       call.parses(['multipart/form-data']);
       const field = call.upload(name === 'file' ? 'file' : 'files', { maxBytes: limits.maxBytes, maxCount: limits.maxCount, anyName: true, alwaysListed: name !== 'file' });
-      const file = (): Term => part(call, limits, field);
+      const fieldname = call.probe();
+      const file = (): Term => part(call, limits, fieldname, field);
       if (name === 'file') return call.promise(() => call.when(field, file, () => undefined));
       const count = (): Term => call.get(field, 'length');
       const someFile = (): Term => (call.assume(count()), file());
       const list = (): Term => call.any({ type: 'array' }, {
         truthy: true,
-        element: () => (name === 'parts' ? call.either(someFile, () => part(call, limits)) : someFile()),
+        element: () => (name === 'parts' ? call.either(someFile, () => part(call, limits, fieldname)) : someFile()),
         members(member) {
           if (/^\d+$/.test(member)) return call.when(count(), file, () => undefined);
           // `saveRequestFiles` gave a list until version 9, and gives `{ files, values }` since 10.
@@ -64,9 +65,8 @@ function textFields(call: Call): Term {
 }
 
 /** One part: a file of the input `file`, or else a text field. Which field it is shows in what the path knows of `fieldname` when its content is taken. */
-function part(call: Call, limits: Limits, file?: Term): Term {
+function part(call: Call, limits: Limits, fieldname: Term, file?: Term): Term {
   const type = file ? 'file' : 'field';
-  const fieldname = call.probe();
   const names = (): string[] => call.learned(fieldname).values ?? [];
   const content = (name: string): Term => {
     for (const each of names()) call.upload(each, { maxBytes: limits.maxBytes, maxCount: limits.isList ? limits.maxCount : 1 });

@@ -72,8 +72,8 @@ export interface Call {
   readonly self: Term;
   readonly args: Term[];
   readonly request: Term;
-  /** The route's method, in upper case, and a URL that reaches it. */
-  readonly route: { method: string; url: string };
+  /** The route's method in upper case, a URL that reaches it, and whether this call is in another route that matches that URL too. */
+  readonly route: { method: string; url: string; inAnother: boolean };
   /** Return this to have the function read after all. */
   readonly decline: Term;
 

@@ -1,0 +1,70 @@
+import { parseArgs } from 'node:util';
+import { messageOf } from '../diagnostics';
+import type { Edition } from '../document/provider';
+import type { Options } from '../options/options';
+import { exportDocument } from './export';
+import { type Frameworks, loadApp } from './load';
+import { reportText } from './report';
+import { UsageError } from './usage-error';
+
+const HELP = `routelens: the OpenAPI document of an Express or Fastify app
+
+Usage:
+  routelens export <module> [options]   write the document
+  routelens report <module>             show what is known of each route, and the diagnostics
+
+<module> exports the app or a function that makes it, or is a server script that calls listen.
+It is run, but does not get to listen. The options that it gives to openapi() apply.
+For TypeScript, use a Node that runs it, or: NODE_OPTIONS="--import tsx" routelens ...
+
+Options of export:
+  -o, --out <file>            write to a file and not to standard output
+  --format <json|yaml>        by default from the file's extension, or else json
+  --openapi-version <V>       2.0, 3.0, 3.1 or 3.2
+  --document <name>           which of the app's documents; by default the first
+  --check                     write nothing; compare with the --out file and list what differs
+
+Exit status: 0 done, 1 --check found a difference, 2 an error.
+`;
+
+const OPTIONS = {
+  out: { type: 'string', short: 'o' },
+  format: { type: 'string' },
+  'openapi-version': { type: 'string' },
+  document: { type: 'string' },
+  check: { type: 'boolean' },
+  help: { type: 'boolean', short: 'h' },
+} as const;
+
+export async function main(argv: string[], frameworks: Frameworks): Promise<never> {
+  const write = process.stdout.write.bind(process.stdout);
+  const print = (text: string): Promise<unknown> => new Promise((resolve) => write(text, resolve));
+  let status = 0;
+  try {
+    const { values, positionals: [command, module, extra] } = parse(argv);
+    if (values.help || command === 'help') await print(HELP);
+    else if (command !== 'export' && command !== 'report') throw new UsageError(command === undefined ? 'Give a command: export or report.' : `"${command}" is not a command. Use export or report.`);
+    else if (module === undefined || extra !== undefined) throw new UsageError(`${command} takes one module, such as src/app.js.`);
+    else {
+      // Whatever the app logs while it starts must not end up in the document.
+      process.stdout.write = process.stderr.write.bind(process.stderr);
+      const build = async (options: Options<never>): Promise<Edition> => frameworks.editionOf(await loadApp(module, frameworks), { ...options, onDiagnostic: undefined });
+      if (command === 'export') status = await exportDocument(build, values, print);
+      else await print(await reportText(await build({})));
+    }
+  } catch (error) {
+    console.error(`routelens: ${messageOf(error).replace(/^routelens: /, '')}${error instanceof UsageError ? '\nSee routelens --help.' : ''}`);
+    status = 2;
+  }
+  // The app may hold timers and connections.
+  await new Promise((resolve) => process.stderr.write('', resolve));
+  process.exit(status);
+}
+
+function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {
+  try {
+    return parseArgs({ args, options: OPTIONS, allowPositionals: true });
+  } catch (error) {
+    throw new UsageError(messageOf(error).split('. ')[0]!.replace(/\.?$/, '.'));
+  }
+}
