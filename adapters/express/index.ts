@@ -6,6 +6,7 @@ import type { DocSpec } from '../../src/options/doc-spec';
 import type { DocumentResult, Options } from '../../src/options/options';
 import type { Surveyor } from '../../src/route/adapter';
 import { MOUNT, Mount, write } from '../../src/serve/mount';
+import { watch } from './observe';
 
 export type * from '../../src/public-types';
 
@@ -29,8 +30,9 @@ export function openapi<Request = ExpressRequest>(options?: OpenApiOptions<Reque
   if (typeof (options as { pipe?: unknown } | undefined)?.pipe === 'function') throw new TypeError('routelens: write app.use(openapi()), with the parentheses.');
   if (typeof (options as { hasRoute?: unknown } | undefined)?.hasRoute === 'function') throw new TypeError('routelens: for Fastify, import openapi from "routelens/fastify".');
   const mount = new Mount(options);
-  const { path, enabled } = mount;
+  const { path, enabled, observer } = mount;
   const routelens = (request: ExpressRequest, response: ServerResponse, next: (error?: unknown) => void): void => {
+    if (observer) watch(response, observer);
     if (!enabled || !request.url!.startsWith(path)) return next();
     mount.answer({ request: request as Request, raw: request, url: request.url!, base: request.baseUrl ?? '', surveyor: () => surveyorFor(request) })
       .then((answer) => (answer ? write(response, answer) : next()))

@@ -40,7 +40,7 @@ function* routesOf(app: AnyFunction, walk: Walk): Generator<Route | undefined> {
     const sample = sampleOf(template);
     const matching = chains.matching(sample.url, entry);
     for (const method of [...named, ...others]) {
-      yield { method, template, sample, written: textOf(read(entry.route.object, 'path')), chain: chainOf(matching, entry, method), anyMethod: others.includes(method), prototypes: entry.prototypes };
+      yield { method, identity: entry.route.object, template, sample, written: textOf(read(entry.route.object, 'path')), chain: chainOf(matching, entry, method), anyMethod: others.includes(method), prototypes: entry.prototypes };
     }
   }
 }

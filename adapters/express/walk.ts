@@ -71,6 +71,7 @@ export class Walk {
     const route = read(layer, 'route') as object | undefined;
     const handle = handleOf(layer);
     const mount = read(handle, MOUNT) as Mount<never> | undefined;
+    if (mount?.observer && this.entries.some((entry) => entry.route)) this.report('observe-too-late', ROOT, 'Routes that come before openapi() are not observed. Place it first.');
     if (mount) return void this.mounts.push(mount);
     if (!handle) return;
     const path = layerPath(layer, this.closures);

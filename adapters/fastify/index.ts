@@ -8,6 +8,7 @@ import type { DocumentResult, Options } from '../../src/options/options';
 import type { Surveyor } from '../../src/route/adapter';
 import { MOUNT, Mount, write } from '../../src/serve/mount';
 import { type Installation, installations, type Instance } from './installation';
+import { watch } from './observe';
 
 export type * from '../../src/public-types';
 
@@ -33,6 +34,8 @@ function install(instance: Instance, given: OpenApiOptions & { prefix?: string }
   instance.addHook('onRoute', function (this: object, route: object) {
     installation.seen.push([{ ...route }, this]);
   });
+  const { observer } = mount;
+  if (observer) instance.addHook('onSend', (request: FastifyRequest, reply: FastifyReply, payload: unknown, done: () => void) => (watch(request, reply, payload, observer), done()));
   if (!mount.enabled) return;
   const base = instance.prefix.replace(/\/$/, '') + (given.prefix ?? '').replace(/\/$/, '');
   const start = base + mount.path;

@@ -79,7 +79,7 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
     const prototypes = { request: read(store, 'Request', 'prototype') as object, reply: read(store, 'Reply', 'prototype') as object };
     for (const form of templatesOf(path)) {
       const template = withUniqueNames(tidy(form, true));
-      yield { method, written: path.slice(prefixOf(server).length) || '/', template, sample: sampleOf(template), chain, anyMethod, prototypes, declared };
+      yield { method, identity: read(store, 'config', 'url') ?? path, written: path.slice(prefixOf(server).length) || '/', template, sample: sampleOf(template), chain, anyMethod, prototypes, declared };
     }
   }
 }

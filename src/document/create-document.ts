@@ -10,7 +10,7 @@ export function createEdition<Request>(surveyor: Surveyor, mount: Mount<Request>
   // An app that serves an exported file must still be able to export the next one.
   const merged = { ...mount?.options, document: undefined, ...checkOptions(options) };
   if (options?.version && merged.documents) merged.documents = mapValues(merged.documents, (own) => (options.documents ? own : { ...own, version: options.version }));
-  return new Provider(merged as Options<never>, true).current(() => Promise.resolve(surveyor));
+  return new Provider(merged as Options<never>, merged.observe ? mount?.observer : undefined, true).current(() => Promise.resolve(surveyor));
 }
 
 export function resultOf({ documents, diagnostics }: Edition): DocumentResult {

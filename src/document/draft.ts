@@ -7,9 +7,11 @@ import { compact, typesOf } from '../schema/schema';
 import type { Fields } from './model';
 
 /** All that is known of one route, before it is written as an operation. */
-export interface Draft extends Pick<Facts, 'parameters' | 'body' | 'responses' | 'security' | 'securitySource' | 'gaps'> {
+export interface Draft extends Pick<Facts, 'parameters' | 'body' | 'responses' | 'security' | 'securitySource' | 'setByServer' | 'gaps'> {
   method: string;
   path: string;
+  /** Those of the routes that it is made of. */
+  identities: unknown[];
   /** Whether it may answer with success in a way that is not known. */
   isOpen: boolean;
   /** The summary that the handler's name suggests. */
@@ -29,6 +31,8 @@ export function draftOf(route: Route, facts: Facts, resolve: Resolve): Draft {
     method: route.method,
     path: formatPath(route.template),
     parameters: [...inPath, ...facts.parameters.filter((each) => each.in !== 'path')],
+    identities: [route.identity],
+    setByServer: facts.setByServer,
     body: facts.body,
     responses: facts.responses,
     security: facts.security,

@@ -28,6 +28,7 @@ export function mergeDrafts(first: Draft, second: Draft): Draft {
   const security = union(a, b, (option) => JSON.stringify(option), (option) => option);
   return {
     ...first,
+    identities: [...first.identities, ...second.identities],
     parameters,
     responses: new Map(responses),
     body: first.body && second.body ? mergeBodies(first.body, second.body) : (first.body ?? second.body) && { ...(first.body ?? second.body)!, required: false },

@@ -1,5 +1,6 @@
 // Builds the documents when they are first asked for, and again when the app has changed.
 import { type Diagnostic, log } from '../diagnostics';
+import type { Observer } from '../observe/observer';
 import type { DocumentOptions, OpenApiDocument, Options } from '../options/options';
 import type { Surveyor } from '../route/adapter';
 import { appInfo } from './app-info';
@@ -18,6 +19,8 @@ interface Build {
   edition: Promise<Edition>;
   /** Set once the build is done. */
   reading?: Reading;
+  /** The observer's version that it shows. */
+  observed?: number;
 }
 
 export class Provider {
@@ -25,7 +28,7 @@ export class Provider {
   private readonly reported = new Set<string>();
 
   /** With `quiet` there is no summary line, because the caller gets the diagnostics. */
-  constructor(private readonly options: Options<never>, private readonly quiet = false) {}
+  constructor(private readonly options: Options<never>, private readonly observer?: Observer, private readonly quiet = false) {}
 
   title(): string {
     const { document, documents = {}, info, base } = this.options;
@@ -35,18 +38,22 @@ export class Provider {
 
   /** Requests that arrive during a build share it. A failed build is tried again by the next. */
   current(surveyor: () => Promise<Surveyor>): Promise<Edition> {
-    if (this.build && (this.build.reading?.isCurrent() ?? true)) return this.build.edition;
-    const build: Build = { edition: Promise.resolve().then(() => this.make(surveyor, build)) };
+    const last = this.build;
+    const reading = last?.reading?.isCurrent() ? last.reading : undefined;
+    if (last && (!last.reading || (reading && last.observed === this.observer?.version))) return last.edition;
+    const build: Build = { edition: Promise.resolve().then(() => this.make(surveyor, build, reading)) };
     build.edition.catch(() => this.build === build && (this.build = undefined));
     return (this.build = build).edition;
   }
 
-  private async make(surveyor: () => Promise<Surveyor>, build: Build): Promise<Edition> {
-    const { options } = this;
+  private async make(surveyor: () => Promise<Surveyor>, build: Build, unchanged: Reading | undefined): Promise<Edition> {
+    const { options, observer } = this;
     if (options.document) return { documents: new Map([['', options.document as OpenApiDocument]]), drafts: [], diagnostics: [] };
     const [{ readApp }, { publish }] = await Promise.all([import('./reading'), import('./publish')]);
-    const reading = await readApp(await surveyor(), options);
-    const { drafts } = reading;
+    const reading = unchanged ?? (await readApp(await surveyor(), options));
+    const fill = observer && (await import('../observe/fill'));
+    build.observed = observer?.version;
+    const drafts = observer && fill ? reading.drafts.map((draft) => fill.withObserved(draft, observer)) : reading.drafts;
     const found = [...reading.diagnostics, ...drafts.flatMap(({ method, path, gaps }) => gaps.filter(({ serious }) => serious).map(({ code, message }) => ({ code, message, route: `${method} ${path}` })))];
     const documents = new Map<string, OpenApiDocument>();
     for (const [name, own] of Object.entries(options.documents ?? { '': {} })) {

@@ -26,6 +26,8 @@ export interface Libraries {
   isTransparent(packageName: string): boolean;
   /** What `doc()` says of a function. */
   specsOf(fn: AnyFunction): readonly DocSpec[];
+  /** The reference to a schema that is to be a component of this name. */
+  component(name: string, schema: Schema): Schema;
   resolve: Resolve;
 }
 

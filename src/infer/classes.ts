@@ -106,6 +106,8 @@ export function superObject(run: Run): Value {
   const frame = ownFrame(run);
   if (frame.parent) return frame.afterSuper ? getMember(run, frame.parent, 'prototype') : frame.parent;
   let self: Value | undefined = thisValue(run);
+  const hosted = self.kind === 'unknown' ? self.host?.('@@super', run) : undefined;
+  if (hosted) return hosted;
   while (self?.kind === 'object') self = self.proto;
   for (let holder = self?.kind === 'live' ? self.value : undefined; holder; holder = prototypeOf(holder)) {
     const names = [...keysOf(holder), ...Object.getOwnPropertyNames(holder)];

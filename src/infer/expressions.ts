@@ -57,8 +57,11 @@ const EVALUATORS: Evaluators = {
     if (argument.type !== 'MemberExpression') return TRUE;
     const object = evaluate(run, argument.object, scope);
     const name = keyIn(propertyKey(run, argument.property, argument.computed, scope));
-    if (name !== undefined) run.each(object, (leaf) => (setMember(run, leaf, name, leaf.kind === 'object' && !leaf.spreads ? ABSENT : UNDEFINED), TRUE));
-    return TRUE;
+    return run.each(object, (leaf) => {
+      if (name !== undefined) setMember(run, leaf, name, leaf.kind === 'object' && !leaf.spreads ? ABSENT : UNDEFINED);
+      else if (leaf.kind === 'object') leaf.escaped = true;
+      return TRUE;
+    });
   },
   UpdateExpression(run, { operator, argument, prefix }, scope) {
     const before = evaluate(run, argument, scope);

@@ -100,5 +100,7 @@ export interface Facts {
   conduct: 'answers' | 'passes' | 'refuses' | 'unknown';
   /** Whether another route's handler gives the answer. */
   answeredByOther: boolean;
+  /** Body fields that the code writes and never reads. */
+  setByServer: string[];
   gaps: Gap[];
 }

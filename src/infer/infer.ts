@@ -26,6 +26,7 @@ export function infer(route: Route, dialect: Dialect, analysis: Analysis): Facts
 function conclude(run: Run, course: Course): Facts {
   run.stepLimit = Infinity;
   const { exchange, route, analysis } = run;
+  const { body } = exchange.parts;
   const firstOwn = route.chain.findIndex((step) => step.route === 'own');
   const outcomes = exchange.outcomes.filter((outcome) => {
     // A library that serves its own URLs from app-wide middleware is not answering for this route.
@@ -47,6 +48,7 @@ function conclude(run: Run, course: Course): Facts {
     handlers: handlers.length > 0 ? handlers : [handlerOf(route)],
     conduct: conductOf(route, course, outcomes, endings),
     answeredByOther: endings.successes.some(({ step, position }) => step?.route === 'other' && position > firstOwn),
+    setByServer: [...(body.overrides?.keys() ?? [])].filter((name) => !body.children.has(name)),
     gaps: run.gaps,
   };
 }

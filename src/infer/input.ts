@@ -1,8 +1,9 @@
 import type { Schema } from '../schema/schema';
 import { couldAuthenticate } from './credentials';
 import type { SecurityScheme, Source, Upload } from './facts';
-import type { Cell } from './state';
-import type { InputValue, Literal } from './values';
+import type { Cell, State } from './state';
+import { leaves } from './unions';
+import { ABSENT, type InputValue, type Literal } from './values';
 
 /** `session` is what a session cookie unlocks; `probe` is a value that a recognizer wants to learn about. */
 export type Part = 'query' | 'path' | 'header' | 'cookie' | 'body' | 'files' | 'session' | 'probe';
@@ -68,6 +69,12 @@ export class Input {
     // `req.headers` has only lower case, so another spelling is the one that the author chose.
     else if (name !== key && child.name === key) child.name = name;
     return child;
+  }
+
+  /** The fields that the code has replaced, on every path to here, without ever reading what the client sent. */
+  setByServer(state: State): string[] {
+    const isReplaced = (cell: Cell): boolean => !leaves(state.read(cell), state.known).includes(ABSENT);
+    return [...(this.overrides ?? [])].filter(([name, cell]) => !this.children.get(name)?.sources.length && isReplaced(cell)).map(([name]) => name);
   }
 
   element(): Input {

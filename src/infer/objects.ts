@@ -1,6 +1,7 @@
 // Whole objects: their keys, spreading them, and making errors.
 import { isList, keysOf } from '../closure/reflect';
 import { STRING } from '../schema/schema';
+import { call } from './calls';
 import { isStore } from './lift';
 import { LIMITS } from './limits';
 import { getMember, isFieldName, setMember } from './members';
@@ -24,6 +25,8 @@ export function ownKeys(run: Run, object: Made): string[] {
 
 /** `Object.assign(target, source)`, and a spread in an object literal. */
 export function copyInto(run: Run, target: Value, source: Value): void {
+  const assign = run.leaves(target).map((leaf) => (leaf.kind === 'unknown' ? leaf.host?.('@@assign', run) : undefined)).find((found) => found);
+  if (assign) return void call(run, assign, target, [source]);
   run.each(source, (leaf) => {
     if (leaf.kind === 'object' && !leaf.items && leaf.role !== 'request' && leaf.role !== 'reply') {
       for (const spread of leaf.spreads ?? []) copyInto(run, target, spread.value);

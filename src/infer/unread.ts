@@ -17,7 +17,10 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
   const implies = credentialIn(run, args) ?? (callee.kind === 'unknown' ? callee.implies : undefined);
   const result: Unknown = { kind: 'unknown', external: true, implies, reason: `it comes from ${name}, which was not read` };
   run.hazards++;
-  for (const arg of args) if (arg.kind === 'input') arg.input.readAt(run.source);
+  for (const arg of args) {
+    if (arg.kind === 'input') arg.input.readAt(run.source);
+    else if (arg.kind === 'object') arg.escaped = true;
+  }
   // Where a failure is caught, a check of a credential is taken to fail when the credential is missing.
   if (implies && run.tryDepth > 0 && !args.some((arg) => arg.kind === 'closure')) run.branch(implies, () => UNDEFINED, () => run.raise(someFailure()));
   const rejections: Value[] = [];

@@ -36,7 +36,8 @@ function attach(run: Run, value: Value, schema: Schema, required: boolean, made:
   for (const leaf of options) {
     if (leaf.kind === 'input' && (leaf.view === 'raw' || leaf.view === 'number' || leaf.view === 'text')) {
       required &&= options.length === 1;
-      add(leaf.input, schema);
+      const written = leaf.input.setByServer(run.state);
+      add(leaf.input, written.length === 0 ? schema : objectOf(flatFields(schema, resolve).filter(([name]) => !written.includes(name))));
     }
     if (leaf.kind !== 'object' || depth > 2) continue;
     let fields = flatFields(schema, resolve);

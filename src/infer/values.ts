@@ -49,6 +49,8 @@ export interface Made {
   role?: 'request' | 'reply' | 'locals' | 'error';
   /** The class names of an error that a recognizer made, for `instanceof`. */
   classes?: readonly string[];
+  /** Unread code was handed it, or a key that is not known was deleted from it. */
+  escaped?: boolean;
   /** An error that no line of the app throws: a failure inside code that was not read. */
   incidental?: boolean;
 }

@@ -11,6 +11,8 @@ import { httpErrors } from './http-errors';
 import { infrastructure } from './infrastructure';
 import { jsonwebtoken } from './jsonwebtoken';
 import { lodash } from './lodash';
+import { mongoose } from './models/mongoose';
+import { sequelize } from './models/sequelize';
 import { multer } from './multer';
 import { passport } from './passport';
 import type { Recognizer } from './recognizer';
@@ -34,6 +36,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   httpErrors, boom,
   passport, expressJwt, expressUnless, expressBasicAuth, sessions, jsonwebtoken, fastifyAuth,
   zod4, zod3, joi, yup, valibot, classValidator, standardJsonSchema, schemaUse, schemaBuilding, celebrate, expressValidator, validatorJs,
+  mongoose, sequelize,
   lodash, commonJsRequire,
 ];
 

@@ -1,6 +1,9 @@
 // The `Call` that models get: the interpreter's operations, behind values that are opaque to them.
 import { entriesOf } from '../closure/reflect';
-import { call } from '../infer/calls';
+import { call, callMethod } from '../infer/calls';
+import { Endings } from '../infer/conclude/endings';
+import { Fields } from '../infer/conclude/fields';
+import { Shapes } from '../infer/conclude/shape';
 import type { SecurityScheme, Upload } from '../infer/facts';
 import { redirect, sendValue, setStatus } from '../infer/http-members';
 import { Input } from '../infer/input';
@@ -13,6 +16,7 @@ import { itemsIn } from '../infer/sequences';
 import { validate } from '../infer/validation';
 import { exactly, isCallable, type Literal, literal, native, UNDEFINED, unknown, type Value } from '../infer/values';
 import type { DocSpec } from '../options/doc-spec';
+import { either } from '../schema/combine';
 import { BINARY, put, type Schema, STRING } from '../schema/schema';
 import type { Call, CallModel, Converted, Term } from './recognizer';
 
@@ -88,6 +92,27 @@ class ModelledCall implements Call {
     return term(call(this.run, callee, UNDEFINED, args.map(valueOf)));
   }
 
+  method(receiver: Term, name: string, ...args: Term[]): Term {
+    const target = valueOf(receiver);
+    if (target.kind === 'live') this.run.invited = target.value;
+    return term(callMethod(this.run, target, name, args.map(valueOf)));
+  }
+
+  assigned(each: Term): string[] {
+    const value = valueOf(each);
+    return value.kind === 'unknown' ? [...(value.props ?? [])].filter(([, cell]) => cell.written).map(([name]) => name) : [];
+  }
+
+  schemaOf(each: Term): Schema {
+    const { run } = this;
+    const schema = either(new Shapes(run, new Fields(run, new Endings([]))).alternatives(valueOf(each)));
+    return run.leaves(valueOf(each)).some((leaf) => leaf.kind === 'object' && leaf.escaped) ? { ...schema, additionalProperties: true } : schema;
+  }
+
+  component(name: string, schema: Schema): Schema {
+    return this.run.analysis.libraries.component(name, schema);
+  }
+
   live(value: unknown): Term {
     return term(lift(value));
   }
@@ -100,12 +125,12 @@ class ModelledCall implements Call {
     return term(this.run.array(exactly(items.map(valueOf))));
   }
 
-  any(schema?: Schema, { members, awaited, element, truthy }: Parameters<Call['any']>[1] = {}): Term {
+  any(schema?: Schema, { members, awaited, element, truthy, optional }: Parameters<Call['any']>[1] = {}): Term {
     const host = (name: string): Value | undefined => {
       const member = members?.(name);
       return member === undefined ? undefined : valueOf(member);
     };
-    return term({ kind: 'unknown', schema, truthy, host: members && host, produce: element && path(element), awaited: awaited && path(awaited) });
+    return term({ kind: 'unknown', schema, truthy, optional, host: members && host, produce: element && path(element), awaited: awaited && path(awaited) });
   }
 
   fn(model: CallModel): Term {

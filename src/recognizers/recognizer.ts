@@ -84,13 +84,21 @@ export interface Call {
   set(term: Term, name: string, value: Term): void;
   /** Reads a call of a function. */
   invoke(fn: Term, ...args: Term[]): Term;
+  method(receiver: Term, name: string, ...args: Term[]): Term;
+  /** The properties that the code has assigned on a value of `any`. */
+  assigned(term: Term): string[];
+  /** The schema of a value's JSON. It has `additionalProperties` if unread code may have changed the value. */
+  schemaOf(term: Term): Schema;
+  /** Makes a schema a named component, and returns the reference to it. */
+  component(name: string, schema: Schema): Schema;
 
   /** A live value of the running program. */
   live(value: unknown): Term;
   object(props: Record<string, Term>): Term;
   array(items: Term[]): Term;
-  /** Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop over it gets. */
-  any(schema?: Schema, more?: { members?: (name: string) => Term; awaited?: () => Term; element?: () => Term; truthy?: boolean }): Term;
+  /** Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop over it gets.
+   * It is also asked for `@@assign` by `Object.assign` and for `@@super` by `super`. */
+  any(schema?: Schema, more?: { members?: (name: string) => Term; awaited?: () => Term; element?: () => Term; truthy?: boolean; optional?: boolean }): Term;
   fn(model: CallModel): Term;
   /** An error of the named classes. An `incidental` one is documented only if the app's own code answers it. */
   error(classes: string[], message: Term, props?: Record<string, Term>, incidental?: boolean): Term;

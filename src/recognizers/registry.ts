@@ -7,6 +7,7 @@ import type { Live } from '../infer/values';
 import { memo } from '../memo';
 import { specsOf } from '../options/doc';
 import { Definitions } from '../schema/definitions';
+import type { Schema } from '../schema/schema';
 import { BUILT_IN, READABLE_PACKAGES } from './built-in';
 import { applyModel } from './call';
 import { Converter } from './converter';
@@ -18,6 +19,7 @@ export class Registry implements Libraries {
   readonly specsOf = specsOf;
   private readonly recognizers: readonly Recognizer[];
   private readonly inspection: Inspection;
+  private readonly components = new Map<string, Schema>();
   private readonly functions = new WeakMap<object, Guess | undefined>();
   private readonly methods = new WeakMap<object, Map<string, Guess | undefined>>();
 
@@ -52,8 +54,12 @@ export class Registry implements Libraries {
     return READABLE_PACKAGES.has(packageName);
   }
 
-  schemaOf(value: unknown, shared?: Record<string, unknown>): ReturnType<Libraries['schemaOf']> {
+  schemaOf(value: unknown, shared?: Record<string, unknown>): Schema | undefined {
     return this.converter.convertFields(value, 'input', shared);
+  }
+
+  component(name: string, schema: Schema): Schema {
+    return memo(this.components, `${name} ${JSON.stringify(schema)}`, () => this.converter.definitions.add({ id: name, schema, origin: schema, side: 'output' }));
   }
 
   private first(ask: (recognizer: Recognizer) => CallModel | undefined): Guess | undefined {

@@ -26,6 +26,8 @@ export interface Route {
   /** Upper case. */
   method: string;
   template: Template;
+  /** What a served request tells of its route, for `observe`. */
+  identity: unknown;
   /** The path as its registration spells it, without the prefixes of routers and plugins. */
   written?: string;
   /** A URL that reaches the route, and the text that stands in it for each parameter, by name. */

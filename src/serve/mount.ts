@@ -1,6 +1,7 @@
 // The part of routelens that is loaded at start-up and runs on every request. Everything else waits for a docs request.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { log, messageOf } from '../diagnostics';
+import { Observer } from '../observe/observer';
 import { checkOptions } from '../options/check-options';
 import type { Options } from '../options/options';
 import type { Surveyor } from '../route/adapter';
@@ -26,6 +27,7 @@ export class Mount<Request> {
   /** Without a trailing slash, so empty for the root. */
   readonly path: string;
   readonly enabled: boolean;
+  readonly observer?: Observer;
   private site?: Promise<Site<Request>>;
 
   constructor(options: Options<Request> | undefined) {
@@ -34,6 +36,7 @@ export class Mount<Request> {
     const isOffByDefault = this.options.access === undefined && process.env.NODE_ENV === 'production';
     if (isOffByDefault) log('the docs are off because NODE_ENV is production. Set the "access" option to serve them.');
     this.enabled = !isOffByDefault && this.options.access !== false;
+    if (this.options.observe && !isOffByDefault) this.observer = new Observer();
   }
 
   /** Undefined for a request that is not for the docs or is refused, which goes on to the app. Never rejects. */
@@ -41,7 +44,7 @@ export class Mount<Request> {
     const [rest = ''] = docs.url.slice(this.path.length).split('?', 1);
     if ((docs.raw.method !== 'GET' && docs.raw.method !== 'HEAD') || !DOCS_URL.test(rest) || !(await this.admits(docs.request))) return undefined;
     try {
-      this.site ??= import('./site').then(({ Site }) => new Site(this.options));
+      this.site ??= import('./site').then(({ Site }) => new Site(this.options, this.observer));
       return await (await this.site).answer(rest, docs, `${docs.base}${this.path}`.split('/').filter((segment) => segment !== '').length);
     } catch (error) {
       log(`the document could not be built: ${messageOf(error)}`);

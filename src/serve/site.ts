@@ -1,6 +1,7 @@
 // The docs' URLs. It knows no framework, and asks a provider for the documents.
 import { type Edition, Provider } from '../document/provider';
 import { memo } from '../memo';
+import type { Observer } from '../observe/observer';
 import type { OpenApiDocument, Options } from '../options/options';
 import { type Answer, Resource } from './answer';
 import type { Assets } from './assets';
@@ -18,8 +19,8 @@ export class Site<Request> {
   private readonly visibility: string;
   private assets?: Assets;
 
-  constructor(private readonly options: Options<Request>) {
-    this.provider = new Provider(options as Options<never>);
+  constructor(private readonly options: Options<Request>, observer: Observer | undefined) {
+    this.provider = new Provider(options as Options<never>, observer);
     this.visibility = typeof options.access === 'function' || options.beforeServe ? 'private' : 'public';
   }
 

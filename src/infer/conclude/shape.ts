@@ -117,7 +117,9 @@ export class Shapes {
     if (written.length === 0) return { schema: value.schema === BINARY ? {} : (value.schema ?? {}), always };
     const base = new Map(flatFields(value.schema ?? {}, this.run.analysis.libraries.resolve).map((field) => [field[0], field]));
     const fields = this.withProps(base, written);
-    // A database record ignores a field that its model does not have, so none that was added is promised.
+    // Giving a record's field a new value leaves the record what it is.
+    if (value.schema && value.host && written.every(([name]) => !base.has(name) || fields.some(([each]) => each === name))) return { schema: value.schema, always };
+    // What it is may ignore a field that it does not know, so none that was added is promised.
     return { schema: objectOf(fields.map(([name, schema, required]) => [name, schema, required && base.has(name)])), always };
   }
 

@@ -1,0 +1,115 @@
+// The shape of the JSON values that were seen in one place. It holds types and field names, and never a value.
+import { arrayOf, compact, objectOf, type Schema } from '../schema/schema';
+
+export const LIMITS = {
+  /** Larger bodies are not looked at. */
+  bodyLength: 256 * 1024,
+  depth: 8,
+  /** An object with more keys is taken for a map. */
+  properties: 100,
+  keyLength: 64,
+  /** Elements looked at in each array. */
+  items: 20,
+  /** Places that one route may remember, over all its statuses and inputs. */
+  nodes: 2000,
+} as const;
+
+const FORMATS: [format: string, pattern: RegExp][] = [
+  ['date-time', /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/],
+  ['date', /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])$/],
+  ['uuid', /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i],
+  ['email', /^[\w+-]+(?:\.[\w+-]+)*@[a-z\d-]+(?:\.[a-z\d-]+)+$/i],
+];
+
+/** A name that a programmer chose, as opposed to an id, an address, a date or a token. */
+export function isFieldName(key: string): boolean {
+  return key.length <= LIMITS.keyLength && /^[@$_]*[A-Za-z][\w$-]*$/.test(key) && !/\d.*\d.*\d|[-_]\d|\d[A-Za-z].*\d|^[a-f\d]{12,}$|(?:[A-Z][a-z]?){6}[a-z]/.test(key);
+}
+
+/** What one route may still spend, and whether anything new was learned. */
+export interface Ledger {
+  nodes: number;
+  changed: boolean;
+}
+
+export class Shape {
+  private readonly types = new Set<string>();
+  /** Null once two strings disagree. */
+  private format?: string | null;
+  private fields?: Map<string, { shape: Shape; always: boolean }>;
+  /** Set once the object is known to be a map. */
+  private values?: Shape;
+  private items?: Shape;
+
+  learn(value: unknown, ledger: Ledger, depth = 0): void {
+    const type = value === null ? 'null' : Array.isArray(value) ? 'array' : Number.isInteger(value) ? 'integer' : typeof value;
+    if (!['null', 'array', 'integer', 'number', 'string', 'boolean', 'object'].includes(type)) return;
+    if (!this.types.has(type)) ledger.changed = true;
+    this.types.add(type);
+    if (typeof value === 'string') this.learnFormat(value, ledger);
+    if (depth >= LIMITS.depth) return;
+    if (Array.isArray(value)) for (const item of value.slice(0, LIMITS.items)) (this.items ??= spend(ledger))?.learn(item, ledger, depth + 1);
+    else if (type === 'object') this.learnObject(value as Record<string, unknown>, ledger, depth);
+  }
+
+  /** With `promises` false nothing is required, as for what clients send. */
+  schema(promises: boolean): Schema {
+    const types = [...this.types].filter((type) => type !== 'integer' || !this.types.has('number')).sort((a, b) => Number(a === 'null') - Number(b === 'null') || (a < b ? -1 : 1));
+    // A field that was only ever null may be anything.
+    if (types.every((type) => type === 'null')) return {};
+    const object = this.values ? { additionalProperties: this.values.schema(promises) } : this.fields && objectOf([...this.fields].map(([name, { shape, always }]) => [name, shape.schema(promises), promises && always]));
+    const list = this.types.has('array') ? arrayOf(this.items?.schema(promises) ?? {}) : undefined;
+    return compact({ ...object, ...list, type: types.length === 1 ? types[0] : types, format: this.format ?? undefined });
+  }
+
+  private learnFormat(text: string, ledger: Ledger): void {
+    if (this.format === null) return;
+    const found = (text.length <= LIMITS.keyLength ? FORMATS.find(([, pattern]) => pattern.test(text))?.[0] : undefined) ?? null;
+    const format = this.format === undefined || this.format === found ? found : null;
+    ledger.changed ||= format !== this.format;
+    this.format = format;
+  }
+
+  private learnObject(object: Record<string, unknown>, ledger: Ledger, depth: number): void {
+    const keys = Object.keys(object);
+    if (!this.values && this.looksLikeMap(object, keys, depth)) {
+      this.values = new Shape();
+      for (const { shape } of this.fields?.values() ?? []) for (const type of shape.types) this.values.types.add(type);
+      if (this.values.types.has('string')) this.values.format = null;
+      this.fields = undefined;
+      ledger.changed = true;
+    }
+    if (this.values) {
+      for (const key of keys.slice(0, LIMITS.items)) this.values.learn(object[key], ledger, depth + 1);
+      return;
+    }
+    const isFirst = this.fields === undefined;
+    const fields = (this.fields ??= new Map());
+    for (const [name, field] of fields) {
+      if (!field.always || Object.hasOwn(object, name)) continue;
+      field.always = false;
+      ledger.changed = true;
+    }
+    for (const name of keys) {
+      const shape = fields.get(name)?.shape ?? spend(ledger);
+      if (shape && !fields.has(name)) fields.set(name, { shape, always: isFirst });
+      shape?.learn(object[name], ledger, depth + 1);
+    }
+  }
+
+  private looksLikeMap(object: Record<string, unknown>, keys: string[], depth: number): boolean {
+    const fresh = keys.filter((key) => !this.fields?.has(key));
+    if (fresh.length === 0) return false;
+    if (fresh.length + (this.fields?.size ?? 0) > LIMITS.properties || !fresh.every(isFieldName)) return true;
+    // Records under people's names: all alike, and either several at once or under other keys each time.
+    const layouts = new Set(keys.map((key) => (typeof object[key] === 'object' && object[key] !== null && !Array.isArray(object[key]) ? Object.keys(object[key]).join() : typeof object[key])));
+    const [layout = ''] = layouts;
+    const areRecords = typeof object[keys[0]!] === 'object' && layout !== 'object' && layout !== '';
+    const isRekeyed = fresh.length === keys.length && (this.fields?.size ?? 0) > 0;
+    return layouts.size === 1 && (areRecords ? keys.length > 2 || isRekeyed : isRekeyed && depth > 0 && this.fields!.size > 3);
+  }
+}
+
+function spend(ledger: Ledger): Shape | undefined {
+  return ledger.nodes-- > 0 ? new Shape() : undefined;
+}
