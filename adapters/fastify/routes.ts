@@ -36,9 +36,9 @@ export function surveyorOf(instance: object, seen: Installation['seen'] = []): S
   };
 }
 
-/** `hasRoute` closes over Fastify's routing object, and that one's `hasRoute` over find-my-way's router. */
+/** `hasRoute` closes over Fastify's routing object, and that one's `hasRoute` (in late version 4, `findRoute`) over find-my-way's router. */
 function registrationsOf(instance: object, closures: Closures): Registration[] | undefined {
-  const routers = closures.captured(read(instance, 'hasRoute')).flatMap((routing) => closures.captured(read(routing, 'hasRoute')));
+  const routers = closures.captured(read(instance, 'hasRoute')).flatMap((routing) => ['hasRoute', 'findRoute'].flatMap((name) => closures.captured(read(routing, name))));
   const routes = routers.map((router) => read(router, 'routes')).find(isList);
   return routes as Registration[] | undefined;
 }

@@ -71,7 +71,7 @@ export class Provider {
     for (const diagnostic of fresh) this.reported.add(keyOf(diagnostic));
     const { onDiagnostic } = this.options;
     const [first] = fresh;
-    if (onDiagnostic) for (const diagnostic of fresh) void Promise.resolve(onDiagnostic({ ...diagnostic })).catch(() => undefined);
+    if (onDiagnostic) for (const diagnostic of fresh) new Promise((resolve) => resolve(onDiagnostic({ ...diagnostic }))).catch(() => undefined);
     else if (first && !this.quiet) log(`${fresh.length} diagnostic${fresh.length === 1 ? '' : 's'}, which onDiagnostic and report.json list. The first: ${first.route ? `${first.route}: ` : ''}${first.message}`);
   }
 }

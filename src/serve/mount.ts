@@ -1,7 +1,7 @@
 // The part of routelens that is loaded at start-up and runs on every request. Everything else waits for a docs request.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { log, messageOf } from '../diagnostics';
-import { Observer } from '../observe/observer';
+import type { Observer } from '../observe/observer';
 import { checkOptions } from '../options/check-options';
 import type { Options } from '../options/options';
 import type { Surveyor } from '../route/adapter';
@@ -36,7 +36,7 @@ export class Mount<Request> {
     const isOffByDefault = this.options.access === undefined && process.env.NODE_ENV === 'production';
     if (isOffByDefault) log('the docs are off because NODE_ENV is production. Set the "access" option to serve them.');
     this.enabled = !isOffByDefault && this.options.access !== false;
-    if (this.options.observe && !isOffByDefault) this.observer = new Observer();
+    if (this.options.observe && !isOffByDefault) this.observer = newObserver();
   }
 
   /** Undefined for a request that is not for the docs or is refused, which goes on to the app. Never rejects. */
@@ -61,6 +61,11 @@ export class Mount<Request> {
       return false;
     }
   }
+}
+
+function newObserver(): Observer {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- needed before the first request, and only if asked for
+  return new (require('../observe/observer') as typeof import('../observe/observer')).Observer();
 }
 
 const DOCS_URL = /^(?:\/?|(?:\/[\w.-]+)?\/openapi\.(?:json|yaml)|\/report\.json|\/oauth2-redirect\.(?:html|js)|\/assets\/[\w.-]+)$/;
