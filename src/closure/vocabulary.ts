@@ -1,5 +1,6 @@
 // What a set of scripts spells. This tells a constant from run-time data, which a live value alone cannot.
 // It is a lexical scan, since a bundle is too large to parse for this.
+import { memo } from '../memo';
 
 /** Whatever stands between two like quotes. Pairing them up would go wrong after the first quote in a RegExp. */
 const STRING = /^[ \t]*(?:\/\/.*|\/\*[^]*?\*\/)|'(?=((?:[^'\\\n]|\\.){1,300})')|"(?=((?:[^"\\\n]|\\.){1,300})")|`(?=([^`\\\n]{1,300})`)/gm;
@@ -11,12 +12,18 @@ const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
 export class Vocabulary {
   private readonly scans = new Map<RegExp, Set<string>>();
+  private readonly patterns = new Map<string, boolean>();
 
   constructor(private readonly texts: string[]) {}
 
   /** Whether the text stands in the code as a string literal. */
   spells(text: string): boolean {
     return this.scan(STRING).has(text);
+  }
+
+  /** Whether a RegExp with this source stands in the code, as a literal or as one string. */
+  matchesWith(source: string): boolean {
+    return memo(this.patterns, source, () => this.texts.some((text) => text.includes(`/${source}/`)) || this.spells(source) || this.spells(source.replaceAll('\\/', '/')));
   }
 
   /** Whether the text stands in the code as a property's name. */

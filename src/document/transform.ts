@@ -17,7 +17,7 @@ class Transformation {
   private readonly seen = new WeakSet<object>();
   private readonly created = new WeakMap<object, Schema>();
   private readonly createdFromText = new Map<string, Schema>();
-  private pending: Promise<void>[] = [];
+  private readonly pending: Promise<unknown>[] = [];
 
   constructor(private readonly document: Document, private readonly transformers: Transformers, private readonly create: (source: object) => Schema) {}
 
@@ -68,14 +68,18 @@ class Transformation {
       if (this.seen.has(source)) return source as Schema;
       const text = generation > 0 ? plainText(source) : undefined;
       const known = this.created.get(source) ?? (text === undefined ? undefined : this.createdFromText.get(text));
-      if (known) return known;
+      // A schema transformer must not wait for work that may be waiting for it.
+      if (known) return generation > 0 && typeof known.then === 'function' ? { ...known } : known;
       const before = new Set(Object.keys(schemas));
       const schema = this.create(source);
       this.created.set(source, schema);
       if (text !== undefined) this.createdFromText.set(text, schema);
       const fresh = [schema, ...Object.keys(schemas).filter((name) => !before.has(name)).map((name) => schemas[name]!)];
       const running = fresh.flatMap((each) => drive(this.schemaJob(each, where, generation)) ?? []);
-      return running.length === 0 ? schema : this.awaitable(schema, Promise.all(running));
+      if (running.length === 0) return schema;
+      const done = this.track(Promise.all(running));
+      // `then` is also a keyword of JSON Schema.
+      return generation > 0 || 'then' in schema ? schema : awaitable(schema, done);
     };
     return {
       document: this.document as unknown as TransformerContext['document'],
@@ -90,17 +94,22 @@ class Transformation {
     };
   }
 
-  /** The schema is usable at once, since transformers edit in place; awaiting it also waits for the async ones. */
-  private awaitable(schema: Schema, work: Promise<unknown>): Schema {
-    const done = work.then(() => undefined).finally(() => delete schema.then);
-    done.catch(() => undefined); // it is awaited in `finish`, which may be later
-    this.pending.push(done);
-    const then = (resolve: (value: Schema) => void, reject: (error: unknown) => void): void => {
-      delete schema.then;
-      done.then(() => resolve(schema), reject);
-    };
-    return Object.defineProperty(schema, 'then', { value: then, configurable: true });
+  private track(work: Promise<unknown>): Promise<unknown> {
+    work.catch(() => undefined); // it is awaited in `finish`, which may be later
+    this.pending.push(work);
+    return work;
   }
+}
+
+/** The schema is usable at once, since transformers edit in place; awaiting it also waits for the async ones. */
+function awaitable(schema: Schema, done: Promise<unknown>): Schema {
+  const restore = (): boolean => delete schema.then;
+  void done.then(restore, restore);
+  const then = (resolve: (value: Schema) => void, reject: (error: unknown) => void): void => {
+    restore();
+    done.then(() => resolve(schema), reject);
+  };
+  return Object.defineProperty(schema, 'then', { value: then, configurable: true });
 }
 
 /** Work that yields each promise that it must wait for, so that it finishes at once if there is none. */

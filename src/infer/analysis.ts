@@ -62,7 +62,7 @@ export class Analysis {
   }
 
   /** Asks the app's scripts, and those of the package that the route's handler comes from. */
-  mentions(route: Route, question: 'spells' | 'names' | 'fills' | 'indexes' | 'toggles', text: string): boolean {
+  mentions(route: Route, question: 'spells' | 'names' | 'fills' | 'indexes' | 'toggles' | 'matchesWith', text: string): boolean {
     const { scripts } = this.closures;
     return scripts.vocabulary(APP)[question](text) || scripts.vocabulary(scripts.packageOf(handlerOf(route)))[question](text);
   }

@@ -35,7 +35,7 @@ export function propertyKey(run: Run, key: ES.Expression | ES.PrivateIdentifier,
 
 const EVALUATORS: Evaluators = {
   Identifier: (run, node, scope) => readVariable(run, scope, node.name),
-  Literal: (_, node) => (node.regex ? (node.value ? live(node.value as RegExp) : unknown()) : literal(node.value as Primitive)),
+  Literal: (_, node) => (node.regex ? (node.value ? { ...live(node.value as RegExp), written: true } : unknown()) : literal(node.value as Primitive)),
   ThisExpression: (run) => thisValue(run),
   TemplateLiteral: (run, { quasis, expressions }, scope) => expressions.reduce<Value>((text, expression, index) => {
     const joined = add(run, text, evaluate(run, expression, scope), true);
@@ -182,7 +182,7 @@ function link(run: Run, node: Link, scope: Scope, skipped: Exit[]): Value {
     if (node.optional) skipNullish(run, fn, skipped);
     return withArguments((args) => call(run, fn, UNDEFINED, args));
   }
-  const receiver = receiverOf(run, callee, scope, skipped);
+  const receiver = receiverOf(run, callee, scope, skipped, true);
   const key = propertyKey(run, callee.property, callee.computed, scope);
   const name = keyIn(key);
   if (node.optional && name !== undefined && receiver.kind !== 'input') skipNullish(run, getMember(run, receiver, name), skipped);
@@ -190,17 +190,17 @@ function link(run: Run, node: Link, scope: Scope, skipped: Exit[]): Value {
   return withArguments((args) => (name === undefined ? call(run, getIndexed(run, receiver, key), receiver, args) : callMethod(run, receiver, name, args)));
 }
 
-function receiverOf(run: Run, node: ES.MemberExpression, scope: Scope, skipped: Exit[]): Value {
+function receiverOf(run: Run, node: ES.MemberExpression, scope: Scope, skipped: Exit[], isCalled = false): Value {
   run.tick();
   const object = link(run, node.object, scope, skipped);
-  if (node.optional) skipNullish(run, object, skipped);
+  if (node.optional) skipNullish(run, object, skipped, isCalled);
   else dereference(run, object);
   return object;
 }
 
-/** A field of a missing input is missing too, and one of an unknown is unknown, so only literals cut a chain short. */
-function skipNullish(run: Run, value: Value, skipped: Exit[]): void {
-  const [nullish, other] = run.split(run.map(value, (leaf) => (leaf.kind === 'literal' ? nullishTest(leaf, NULLISH) : FALSE)));
+/** A field of a missing input is missing too, and one of an unknown is unknown, so those cut a chain short only before a call. */
+function skipNullish(run: Run, value: Value, skipped: Exit[], isCalled = false): void {
+  const [nullish, other] = run.split(run.map(value, (leaf) => (leaf.kind === 'literal' || (isCalled && leaf.kind === 'input' && leaf.view === 'raw') ? nullishTest(leaf, NULLISH) : FALSE)));
   skipped.push({ state: nullish, value: UNDEFINED });
   run.state = other;
 }

@@ -115,10 +115,12 @@ export function noteScheme(input: Input, text: string | undefined): void {
 }
 
 /** `pattern.test(value)` */
-export function patternTest({ input, view }: InputValue, pattern: Value): Value {
+export function patternTest(run: Run, { input, view }: InputValue, pattern: Value): Value {
   const regExp = regExpIn(pattern)!;
   noteScheme(input, regExp.source);
-  const describes = !(pattern as Live).secret && (view === 'raw' || view === 'coerced' || input.isMediaType);
+  const { secret, written } = pattern as Live;
+  // A pattern that was put together at run time may hold data.
+  const describes = !secret && (view === 'raw' || view === 'coerced' || input.isMediaType) && (written || run.analysis.mentions(run.route, 'matchesWith', regExp.source));
   // A missing value is tested as the text "undefined".
   const passesMissing = view !== 'text' && view !== 'derived' && (!isTame(regExp) ? !/\\d|0-9|@/.test(regExp.source) : regExp.test('undefined'));
   const rules = describes ? { patterns: [regExp] } : {};
@@ -128,7 +130,7 @@ export function patternTest({ input, view }: InputValue, pattern: Value): Value 
 /** `value.match(pattern)` and `pattern.exec(value)` */
 export function matchOf(run: Run, value: InputValue, pattern: Value): Value {
   const groups = run.array(someOf([viewOf(value.input, 'derived')], true));
-  return run.map(patternTest(value, pattern), (passed) => (passed === TRUE ? groups : NULL));
+  return run.map(patternTest(run, value, pattern), (passed) => (passed === TRUE ? groups : NULL));
 }
 
 function affixTest(run: Run, value: InputValue, name: string, affix: Value | undefined): Value {

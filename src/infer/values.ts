@@ -30,6 +30,8 @@ export interface Live {
   secret?: boolean;
   /** For a collection: whether requests change it, where the variable's declaration tells. */
   store?: boolean;
+  /** For a RegExp: the code being read spells it. */
+  written?: boolean;
 }
 
 /** Members that something outside the interpreted code provides. */

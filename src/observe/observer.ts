@@ -53,8 +53,9 @@ export class Observer {
       const served = describe();
       if (status >= 200 && status < 300) learnInputs(observed, served);
       const mediaType = JSON_TYPE.exec(String(served.responseType))?.[0].toLowerCase();
-      if (mediaType && typeof served.payload === 'string' && served.payload.length <= LIMITS.bodyLength) {
-        response.shape.learn(JSON.parse(served.payload), ledger);
+      const { payload } = served;
+      if (mediaType && (typeof payload === 'string' || Buffer.isBuffer(payload)) && payload.length <= LIMITS.bodyLength) {
+        response.shape.learn(JSON.parse(payload.toString()), ledger);
         response.mediaType ??= mediaType;
       }
     } catch {

@@ -1,5 +1,6 @@
 import { bodyParser } from './body-parser';
 import { boom } from './boom';
+import { compilerHelpers } from './compiler-helpers';
 import { constrain } from './constrain';
 import { expressBasicAuth } from './express-basic-auth';
 import { expressFileupload } from './express-fileupload';
@@ -37,7 +38,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   passport, expressJwt, expressUnless, expressBasicAuth, sessions, jsonwebtoken, fastifyAuth,
   zod4, zod3, joi, yup, valibot, classValidator, standardJsonSchema, schemaUse, schemaBuilding, celebrate, expressValidator, validatorJs,
   mongoose, sequelize,
-  lodash, commonJsRequire,
+  lodash, compilerHelpers, commonJsRequire,
 ];
 
 /** Compilers' helpers, and error factories that need no model: these are read like the app's own code. */

@@ -6,15 +6,17 @@ const namesIn = (call: Call, terms: Term[]): string[] =>
   terms.map((each) => call.data(each)).flatMap((value) => (typeof value === 'string' ? [value] : itemsOf(value))).filter((name) => typeof name === 'string');
 const stepsIn = (call: Call, path: Term): string[] => namesIn(call, [path]).flatMap((name) => name.split(/[.[\]]+/).filter((step) => step !== ''));
 const assign = (call: Call, ...args: Term[]): Term => call.invoke(call.live(Object.assign), ...args);
-const clone: CallModel = (call) => assign(call, call.object({}), call.args[0]);
+
+/** A copy of the first argument without the keys that the others name. */
+export function omit(call: Call): Term {
+  const copy = assign(call, call.object({}), call.args[0]);
+  for (const name of namesIn(call, call.args.slice(1))) call.set(copy, name, undefined);
+  return copy;
+}
 
 const MODELS: Record<string, CallModel> = {
   pick: (call) => call.object(Object.fromEntries(namesIn(call, call.args.slice(1)).map((name) => [name, call.get(call.args[0], name)]))),
-  omit(call) {
-    const copy = clone(call) as Term;
-    for (const name of namesIn(call, call.args.slice(1))) call.set(copy, name, undefined);
-    return copy;
-  },
+  omit,
   get(call) {
     const steps = stepsIn(call, call.args[1]);
     const value = steps.length > 0 ? call.get(call.args[0], ...steps) : call.any();

@@ -12,7 +12,7 @@ export function brief(document, schema, within = []) {
   const more = additionalProperties === undefined ? [] : [additionalProperties === false ? 'closed' : additionalProperties === true ? '...' : `*: ${inner(additionalProperties)}`];
   if (anyOf ?? oneOf ?? allOf) return `(${(anyOf ?? oneOf ?? allOf).map(inner).join(allOf ? ' & ' : ' | ')})${keywords(rest)}`;
   if (properties || more.length > 0) return `{${[...Object.entries(properties ?? {}).map(([name, each]) => `${name}${required?.includes(name) ? '!' : ''}: ${inner(each)}`), ...more].join(', ')}}${orNull}${keywords(rest)}`;
-  if (items) return `${/^[^{(].* |\|null/.test(inner(items)) ? `(${inner(items)})` : inner(items)}[]${orNull}${keywords(rest)}`;
+  if (items) return `${/^[^{(].* |\|null$/.test(inner(items)) ? `(${inner(items)})` : inner(items)}[]${orNull}${keywords(rest)}`;
   return `${[type ?? 'any'].flat().join('|')}${keywords(rest)}`;
 }
 

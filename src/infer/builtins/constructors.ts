@@ -53,7 +53,7 @@ export const CONSTRUCTORS = new Map<unknown, Model>([
   [RegExp, (_run, _, args) => {
     const [source, flags = ''] = args.map((arg) => (arg.kind === 'literal' && !arg.secret ? stringIn(arg) : undefined));
     try {
-      return source === undefined ? unknown() : { ...live(new RegExp(source, flags)), secret: args.some((arg) => arg.kind === 'literal' && arg.basis) };
+      return source === undefined ? unknown() : { ...live(new RegExp(source, flags)), written: !args.some((arg) => arg.kind === 'literal' && arg.basis) };
     } catch {
       return unknown();
     }

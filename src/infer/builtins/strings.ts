@@ -54,7 +54,7 @@ function concatenated(run: Run, self: Literal, args: Value[]): Value {
 export function regExpMethod(run: Run, pattern: Value, name: 'test' | 'exec', [subject = UNDEFINED]: Value[]): Value {
   const regExp = regExpIn(pattern);
   return run.map(subject, (leaf) => {
-    if (regExp && leaf.kind === 'input') return name === 'test' ? patternTest(leaf, pattern) : matchOf(run, leaf, pattern);
+    if (regExp && leaf.kind === 'input') return name === 'test' ? patternTest(run, leaf, pattern) : matchOf(run, leaf, pattern);
     if (regExp && leaf.kind === 'literal' && isSafe(regExp, String(leaf.value))) return fromResult(run, regExp[name](String(leaf.value)), [leaf]);
     return { ...(name === 'test' ? typed(BOOLEAN) : unknown()), implies: leaf.kind === 'unknown' ? leaf.implies : undefined };
   });
