@@ -65,8 +65,8 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
   const spread = object.spreads?.at(-1);
   if (spread && !(name in Object.prototype)) return getMember(run, spread.value, name);
   const found = getMember(run, object.proto ?? (object.items ? PROTOTYPES.array : PROTOTYPES.object), name, receiver);
-  if (!object.role || object.role === 'error' || setElsewhere || name.startsWith('@@') || !isNullish(found)) return found;
-  // Code that was not read may have put it there.
+  if (!object.role || object.role === 'error' || setElsewhere || name.startsWith('@@') || found.kind !== 'literal' || found.value) return found;
+  // Code that was not read may have put it there, or replaced the empty value that a decorator starts with.
   const foreign = unknown(`\`${name}\` is set by code that was not read`);
   object.props.set(name, new Cell(foreign));
   return foreign;
@@ -113,6 +113,8 @@ export function getIndexed(run: Run, object: Value, key: Value): Value {
   return run.map(key, (leaf) => {
     const name = keyIn(leaf);
     return run.map(object, (target) => {
+      // Under its own symbols a library keeps what it has noted about the request.
+      if (leaf.kind === 'literal' && typeof leaf.value === 'symbol' && target === run.exchange.request && !target.props.has(name!)) return unknown('a library sets it');
       const isData = leaf.kind === 'literal' && leaf.secret && target.kind === 'input' && !run.analysis.isWritten(leaf, run.route);
       // `headers[name.toLowerCase()]` still shows how the author spells the header.
       const spelt = leaf.kind === 'literal' && target === run.exchange.parts.header.value ? leaf.basis?.find((text) => text.toLowerCase() === name) : undefined;
