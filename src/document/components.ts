@@ -43,7 +43,7 @@ export class Components {
         this.open.delete(group);
       }
     }
-    for (const [value, member] of this.discriminated(schema)?.members ?? []) this.groupOf(member, `${place}${pascalCase(value)}`).pinned = true;
+    for (const [value, member] of this.discriminated(schema)?.members ?? []) this.groupOf(member, /^\p{L}/u.test(value) ? value : `${place} ${value}`).pinned = true;
     mapSubschemas(schema, (inner, key) => this.count(inner, /^(?:items|anyOf|oneOf|allOf|additionalProperties)$/.test(key) ? place : pascalCase(key)));
     return schema;
   }

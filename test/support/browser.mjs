@@ -1,12 +1,8 @@
-import { existsSync } from 'node:fs';
-import { delimiter, join } from 'node:path';
 import { after, test } from 'node:test';
 import { chromium } from 'playwright-core';
+import { chromiumPath as executablePath, skipWithout } from './executables.mjs';
 
-export const onPath = (...names) => (process.env.PATH ?? '').split(delimiter).flatMap((folder) => names.map((name) => join(folder, name))).find(existsSync);
-
-const executablePath = process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
-const skip = !executablePath && !process.env.REQUIRE_ALL_TESTS && 'No browser was found. Install Chromium, or set CHROMIUM to its path.';
+const skip = skipWithout(executablePath, 'No browser was found. Install Chromium, or set CHROMIUM to its path.');
 let browser;
 
 /** A test with a fresh page. It fails if the page logs an error, or asks any host but loopback. */

@@ -1,0 +1,128 @@
+// Measures each row of docs/performance.md beside its peer: npm run bench [-- <group>...]
+import { execFileSync, spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { cpus } from 'node:os';
+import { fileURLToPath } from 'node:url';
+import autocannon from 'autocannon';
+import express from 'express';
+import { chromium } from 'playwright-core';
+import { openapi } from 'routelens';
+import swaggerUi from 'swagger-ui-express';
+import { chromiumPath } from '../test/support/executables.mjs';
+import { generate } from './generate.mjs';
+
+const FOLDER = fileURLToPath(new URL('../.tmp/bench', import.meta.url));
+const SUBJECT = fileURLToPath(new URL('subject.cjs', import.meta.url));
+const [OURS, PEER, BARE] = [{ DOCS: 'routelens' }, { DOCS: 'peer' }, {}];
+
+const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
+const figure = (value) => value.toLocaleString('en', { maximumSignificantDigits: 3 });
+
+/** Runs the measurements in turn, in an order that alternates, and gives each one's medians. */
+async function interleaved(rounds, ...measurements) {
+  const results = measurements.map(() => []);
+  for (let round = 0; round < rounds; round++) {
+    for (const index of round % 2 === 0 ? measurements.keys() : [...measurements.keys()].reverse()) results[index].push(await measurements[index]());
+  }
+  return results.map((runs) => Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((run) => run[key]))])));
+}
+
+const inProcess = (file, task, env, operations) => () => {
+  const result = JSON.parse(execFileSync(process.execPath, [SUBJECT, file, task], { env: { ...process.env, ...env } }));
+  if (result.operations < operations) throw new Error(`${task} on ${file} found ${result.operations} of ${operations} operations.`);
+  return result;
+};
+
+/** Two processes of one program differ by a few percent, so each round starts fresh ones. */
+const throughput = (file, env, path, before) => async () => {
+  const child = spawn(process.execPath, [SUBJECT, file, 'serve'], { env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'inherit'] });
+  try {
+    const origin = `http://127.0.0.1:${JSON.parse((await once(child.stdout, 'data'))[0]).port}`;
+    if (before) await (await fetch(origin + before)).arrayBuffer();
+    const load = (duration) => autocannon({ url: origin + path, duration, connections: 10, pipelining: path === '/small' ? 10 : 1, headers: { 'accept-encoding': 'gzip, br' } });
+    await load(1);
+    const result = await load(2);
+    if (result.non2xx + result.errors > 0) throw new Error(`${path} failed under load.`);
+    return { perSecond: result.requests.total / result.duration };
+  } finally {
+    child.kill();
+  }
+};
+
+async function pageBytes(...middleware) {
+  const server = createServer(express().use(...middleware));
+  const sockets = [];
+  await once(server.on('connection', (socket) => sockets.push(socket)).listen(0, '127.0.0.1'), 'listening');
+  const browser = await chromium.launch({ executablePath: chromiumPath, args: ['--disable-background-networking'] });
+  const context = await browser.newContext();
+  const visit = async () => {
+    const page = await context.newPage();
+    await page.goto(`http://127.0.0.1:${server.address().port}/docs/`, { waitUntil: 'networkidle' });
+    await page.locator('.info .title').waitFor();
+    return sockets.reduce((sum, socket) => sum + socket.bytesWritten, 0) / 1000;
+  };
+  const [first, both] = [await visit(), await visit()];
+  await browser.close();
+  server.close().closeAllConnections();
+  return { first, second: both - first };
+}
+
+function print(work, [ours, peer], unit, peerName, target, holds) {
+  const ratio = ours / peer;
+  console.log(`| ${work} | ${figure(ours)} ${unit} | ${peerName}: ${figure(peer)} ${unit} | ${figure(ratio)} | ${target} | ${holds(ratio) ? 'yes' : '**no**'} |`);
+}
+
+const of = (results, key) => results.map((result) => result[key]);
+const atLeast = (bound) => [`at least ${bound}`, (ratio) => ratio >= bound];
+const atMost = (bound) => [`at most ${bound}`, (ratio) => ratio <= bound];
+const FRAMEWORKS = { Express: 'express', Fastify: 'fastify' };
+
+const ROWS = {
+  async requests() {
+    for (const [name, framework] of Object.entries(FRAMEWORKS)) {
+      const file = generate(FOLDER, framework, 100);
+      const [bare, ...others] = of(await interleaved(15, ...[[BARE], [BARE], [OURS], [OURS, '/docs/openapi.json'], [{ ...OURS, OBSERVE: '1' }]].map(([env, before]) => throughput(file, env, '/small', before))), 'perSecond');
+      const rows = [['the bare server again, for the noise', 'none', () => true], ['other requests', ...atLeast(0.98)], ['other requests, after a build', ...atLeast(0.98)], ['with `observe`', ...atLeast(0.9)]];
+      rows.forEach(([work, ...target], index) => print(`${name}: ${work}`, [others[index], bare], '/s', 'bare', ...target));
+    }
+  },
+  async start() {
+    for (const [name, framework] of Object.entries(FRAMEWORKS)) {
+      const file = generate(FOLDER, framework, 20);
+      print(`${name}: start-up, 20 routes`, of(await interleaved(61, inProcess(file, 'start', OURS), inProcess(file, 'start', BARE)), 'ms'), 'ms', 'bare', ...atMost(1.05));
+    }
+  },
+  async first() {
+    const [plain, withSchemas] = [generate(FOLDER, 'express', 1000), generate(FOLDER, 'fastify', 1000)];
+    print('first document, 1,000 Express routes', of(await interleaved(7, inProcess(plain, 'first', OURS, 1000), inProcess(plain, 'autogen', BARE, 1000)), 'ms'), 'ms', 'swagger-autogen', ...atMost(0.25));
+    print('first document, 1,000 Fastify routes', of(await interleaved(7, inProcess(withSchemas, 'first', OURS, 1000), inProcess(withSchemas, 'first', PEER, 1000)), 'ms'), 'ms', '@fastify/swagger', ...atMost(3));
+  },
+  async cached() {
+    const file = generate(FOLDER, 'fastify', 1000);
+    const results = await interleaved(3, throughput(file, OURS, '/docs/openapi.json', '/docs/openapi.json'), throughput(file, PEER, '/docs/json', '/docs/json'));
+    print('the cached document, 1,000 routes', of(results, 'perSecond'), '/s', '@fastify/swagger-ui', ...atLeast(10));
+  },
+  async bytes() {
+    const results = [await pageBytes(openapi()), await pageBytes('/docs', swaggerUi.serve, swaggerUi.setup({ openapi: '3.0.3', info: { title: 'API', version: '1' }, paths: {} }))];
+    print("the UI's first load", of(results, 'first'), 'kB', 'swagger-ui-express', ...atMost(0.25));
+    print("the UI's second load", of(results, 'second'), 'kB', 'swagger-ui-express', 'next to nothing', () => results[0].second < 5);
+  },
+  async scale() {
+    for (const bundled of [false, true]) {
+      const [large, small] = [10_000, 1000].map((count) => generate(FOLDER, 'express', count, { bundled }));
+      const results = await interleaved(3, inProcess(large, 'first', OURS, 10_000), inProcess(small, 'first', OURS, 1000));
+      const work = `10,000 routes${bundled ? ' in one file' : ''}`;
+      print(`${work}, time`, of(results, 'ms'), 'ms', '1,000 routes', ...atMost(12));
+      print(`${work}, added memory`, of(results, 'megabytes'), 'MB', '1,000 routes', ...atMost(12));
+      const [{ stallMs, listingMs }] = await interleaved(3, inProcess(large, 'stalls', OURS, 10_000));
+      console.log(`| ${work}, longest stall | ${figure(stallMs)} ms | the script listing, apart: ${figure(listingMs)} ms | | at most 50 ms | ${stallMs <= 50 ? 'yes' : '**no**'} |`);
+    }
+  },
+};
+
+const wanted = process.argv.slice(2);
+const unknown = wanted.find((name) => !ROWS[name]);
+if (unknown) throw new Error(`There is no group "${unknown}". The groups are ${Object.keys(ROWS).join(', ')}.`);
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}\n\n| work | routelens | beside | ratio | target | met |\n| --- | --- | --- | --- | --- | --- |`);
+for (const [name, measure] of Object.entries(ROWS)) if (wanted.length === 0 || wanted.includes(name)) await measure();
