@@ -1,6 +1,6 @@
 import { setImmediate } from 'node:timers/promises';
 
-const SLICE_MS = 12;
+const SLICE_MS = 8;
 
 /** Lets the server answer other requests during a long job. The clock decides only when to pause, never a result. */
 export class Pacer {

@@ -1,7 +1,8 @@
 // Express's routes, each with the chain that would really run for it.
+import type { Closures } from '../../src/closure/closures';
 import { type AnyFunction, arityOf, read, textOf } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
-import type { Surveyor } from '../../src/route/adapter';
+import { READ_AHEAD, type Surveyor } from '../../src/route/adapter';
 import { PrefixIndex } from '../../src/route/prefix-index';
 import { type Route, type Step, USUAL_METHODS } from '../../src/route/route';
 import { type Match, type Matcher, matcherOf, sampleOf } from '../../src/route/sample';
@@ -16,7 +17,7 @@ const MANY_METHODS = 20;
 export function surveyorOf(app: AnyFunction): Surveyor {
   return (closures, diagnose) => {
     const walk = new Walk(closures, diagnose);
-    return { dialect: dialectFor(app), routes: routesOf(app, walk), isCurrent: watcher(app, routerOf(app), walk.sizes) };
+    return { dialect: dialectFor(app), routes: routesOf(app, walk, closures), isCurrent: watcher(app, routerOf(app), walk.sizes) };
   };
 }
 
@@ -27,11 +28,12 @@ function watcher(app: AnyFunction, router: unknown, sizes: Walk['sizes']): () =>
   };
 }
 
-function* routesOf(app: AnyFunction, walk: Walk): Generator<Route | undefined> {
+function* routesOf(app: AnyFunction, walk: Walk, closures: Closures): Generator<Route | undefined> {
   yield* walk.enter(app);
   const chains = new Chains();
   for (const entry of walk.entries) yield void chains.index.add(entry.regExp ? entry.prefix : entry.template, entry);
-  for (const entry of walk.entries) {
+  for (const [index, entry] of walk.entries.entries()) {
+    if (index % READ_AHEAD === 0) closures.readAhead(walk.entries.slice(index, index + READ_AHEAD).map(({ route }) => route?.handlers.at(-1)?.fn));
     if (!entry.route) continue;
     const { methods } = entry.route;
     const named = methods.length > MANY_METHODS ? [] : methods.filter((method) => method !== '_all').map((method) => method.toUpperCase());
@@ -86,11 +88,12 @@ function chainOf(hits: Hit[], own: Entry, method: string): Step[] {
   for (const { entry, match, base } of hits) {
     const handlers = entry.route?.handlers.filter((each) => !each.method || each.method === method.toLowerCase());
     if (handlers?.length === 0) continue;
-    const shared = { base, params: match?.params, scopes: entry.route ? [...entry.scopes, entry.route.object] : entry.scopes };
+    const params = match?.params;
+    const scopes = entry.route ? [...entry.scopes, entry.route.object] : entry.scopes;
     // Express calls a `param` callback once for each request, however many layers have the parameter.
-    for (const { key, fn } of entry.callbacks) if (!steps.some((step) => step.fn === fn && step.key === key)) steps.push({ ...shared, scopes: entry.scopes, fn, key, role: 'param' });
+    for (const { key, fn } of entry.callbacks) if (!steps.some((step) => step.fn === fn && step.key === key)) steps.push({ fn, role: 'param', scopes: entry.scopes, base, params, key });
     for (const fn of handlers?.map((each) => each.fn) ?? (entry.fn ? [entry.fn] : [])) {
-      steps.push({ ...shared, fn, role: arityOf(fn) === 4 ? 'error' : entry.route ? 'handler' : 'middleware', route: entry.route && (entry === own ? 'own' : 'other') });
+      steps.push({ fn, role: arityOf(fn) === 4 ? 'error' : entry.route ? 'handler' : 'middleware', scopes, base, params, route: entry.route && (entry === own ? 'own' : 'other') });
     }
   }
   return steps;

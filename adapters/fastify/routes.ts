@@ -4,7 +4,7 @@ import type { Closures } from '../../src/closure/closures';
 import { type AnyFunction, isFunction, isList, itemsOf, nameOf, ownDescriptor, prototypeOf, read, readSymbol, textOf } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
 import type { DocSpec } from '../../src/options/doc-spec';
-import type { Surveyor } from '../../src/route/adapter';
+import { READ_AHEAD, type Surveyor } from '../../src/route/adapter';
 import { type Route, type Step, USUAL_METHODS } from '../../src/route/route';
 import { sampleOf } from '../../src/route/sample';
 import { tidy, withUniqueNames } from '../../src/route/template';
@@ -59,10 +59,12 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
   const byName = new Map(registrations.map((each) => [`${each.method} ${each.path}`, each]));
   const shared = new Map<unknown, Record<string, unknown>>();
   const handlerOf = ({ store }: Registration): AnyFunction => closures.unbind(read(store, 'handler') as AnyFunction);
-  for (const registration of registrations) {
+  const written = registrations.filter(({ store }) => readSymbol(store, 'fastify.routeByFastify') !== true);
+  for (const [index, registration] of written.entries()) {
+    if (index % READ_AHEAD === 0) closures.readAhead(written.slice(index, index + READ_AHEAD).map(({ store }) => read(store, 'handler')));
     const { method, path, store } = registration;
     const anyMethod = itemsOf(read(store, 'config', 'method')).length >= MANY_METHODS;
-    if (readSymbol(store, 'fastify.routeByFastify') === true || (anyMethod && !USUAL_METHODS.includes(method))) continue;
+    if (anyMethod && !USUAL_METHODS.includes(method)) continue;
     // A plugin's `/` is registered both with and without the slash.
     const twin = path.length > 1 && path.endsWith('/') ? byName.get(`${method} ${path.slice(0, -1)}`) : undefined;
     if (twin && handlerOf(twin) === handlerOf(registration)) continue;

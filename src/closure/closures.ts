@@ -1,5 +1,6 @@
 import { memo } from '../memo';
 import { Inspector, type Internals } from './inspector';
+import { LargeScripts } from './large-scripts';
 import { Owners } from './owners';
 import { type AnyFunction, isFunction, isNative, isReadable, ownDescriptor, sourceOf } from './reflect';
 import { Scripts } from './scripts';
@@ -10,6 +11,7 @@ const IDENTIFIER = /(?<![\w$])(?<![^.]\.)[A-Za-z_$][\w$]*/g;
 /** What the functions of the running program close over. One instance serves one build. */
 export class Closures {
   readonly scripts: Scripts;
+  readonly largeScripts: LargeScripts;
   private readonly owners: Owners;
   private readonly known = new Map<AnyFunction, Internals>();
   private readonly privates = new Map<object, Map<string, unknown>>();
@@ -20,11 +22,24 @@ export class Closures {
 
   private constructor(private readonly inspector: Inspector | undefined) {
     this.scripts = new Scripts(inspector, (fn) => this.internals(this.unbind(fn)).position);
+    this.largeScripts = new LargeScripts(this.scripts);
     this.owners = new Owners(inspector);
   }
 
   get available(): boolean {
     return this.inspector !== undefined;
+  }
+
+  /** Reads functions that will be needed, several at a time, which is faster than one by one. */
+  readAhead(functions: unknown[]): void {
+    const [first, ...rest] = [...new Set(functions)].filter((fn): fn is AnyFunction => isFunction(fn) && isReadable(fn) && !this.known.has(fn));
+    if (!first || !this.inspector) return;
+    // The first one shows whether they sit in a large scope, where reading many would stall the server.
+    this.internals(this.unbind(first));
+    if (rest.length === 0 || this.largeScripts.wereSeen) return;
+    const found = this.inspector.internals(rest);
+    found.forEach((internals, index) => this.known.set(rest[index]!, internals));
+    this.readAhead(found.map(({ bound }) => bound?.target));
   }
 
   /** The live value of one of `fn`'s free variables, boxed so that a missing one differs from `undefined`. */
@@ -74,6 +89,9 @@ export class Closures {
   }
 
   private internals(fn: AnyFunction): Internals {
-    return memo(this.known, fn, () => (this.inspector && isReadable(fn) ? this.inspector.internals(fn) : NOTHING));
+    return memo(this.known, fn, () => {
+      const { inspector } = this;
+      return inspector && isReadable(fn) ? this.largeScripts.internals(fn, () => inspector.internals([fn])[0]!) : NOTHING;
+    });
   }
 }

@@ -23,12 +23,14 @@ export interface Script {
 }
 
 interface Properties {
+  result: { value?: Runtime.RemoteObject }[];
   internalProperties?: { name: string; value?: Runtime.RemoteObject }[];
   privateProperties?: { name: string; value?: Runtime.RemoteObject }[];
 }
 
 const GROUP = 'routelens';
-const HANDLES_BEFORE_RELEASE = 200;
+const HANDLES_BEFORE_RELEASE = 20;
+const BOUND = ['[[TargetFunction]]', '[[BoundThis]]', '[[BoundArgs]]'];
 
 export class Inspector {
   /** Values cross between the heap and the protocol through this object. */
@@ -62,20 +64,22 @@ export class Inspector {
     }
   }
 
-  internals(fn: AnyFunction): Internals {
-    const found = new Map(this.propertiesOf(fn).internalProperties?.map(({ name, value }) => [name, value]));
-    if (found.has('[[TargetFunction]]')) {
-      const [target, self, args] = this.fetch(['[[TargetFunction]]', '[[BoundThis]]', '[[BoundArgs]]'].map((name) => found.get(name)));
-      return { scopes: [], bound: { target: target as AnyFunction, self, args: itemsOf(args) } };
-    }
-    const [list] = this.fetch([found.get('[[Scopes]]')]) as [ArrayLike<{ description: string; object: Record<string, unknown> }> | undefined];
-    const scopes = Array.from(list ?? []).filter(({ description }) => description !== 'Global').map(({ object }) => object);
-    return { scopes, position: found.get('[[FunctionLocation]]')?.value as Position | undefined };
+  /** Each message costs as much as the read itself, so functions cross in one message and their scopes in another. */
+  internals(functions: AnyFunction[]): Internals[] {
+    const ids = functions.length === 1 ? [this.handleOf(functions[0]!)] : this.propertiesOf(this.handleOf(functions), true).result.slice(0, functions.length).map(({ value }) => value?.objectId);
+    const found = ids.map((id) => new Map(this.propertiesOf(id).internalProperties?.map(({ name, value }) => [name, value])));
+    const values = this.fetch(found.flatMap((each) => (each.has(BOUND[0]!) ? BOUND : ['[[Scopes]]']).map((name) => each.get(name))));
+    return found.map((each) => {
+      if (each.has(BOUND[0]!)) return { scopes: [], bound: { target: values.shift() as AnyFunction, self: values.shift(), args: itemsOf(values.shift()) } };
+      const list = (values.shift() ?? []) as ArrayLike<{ description: string; object: Record<string, unknown> }>;
+      const scopes = Array.from(list).filter(({ description }) => description !== 'Global').map(({ object }) => object);
+      return { scopes, position: each.get('[[FunctionLocation]]')?.value as Position | undefined };
+    });
   }
 
   /** `#name` fields, by name with the `#`. */
   privateFields(object: object): Map<string, unknown> {
-    const { privateProperties = [], internalProperties = [] } = this.propertiesOf(object);
+    const { privateProperties = [], internalProperties = [] } = this.propertiesOf(this.handleOf(object));
     const methods = internalProperties.find(({ name }) => name === '[[PrivateMethods]]')?.value;
     const [methodList, ...values] = this.fetch([methods, ...privateProperties.map(({ value }) => value)]);
     const fields = new Map(privateProperties.map(({ name }, index) => [name, values[index]]));
@@ -110,8 +114,8 @@ export class Inspector {
     this.session.disconnect();
   }
 
-  private propertiesOf(object: object): Properties {
-    return this.post('Runtime.getProperties', { objectId: this.handleOf(object), ownProperties: true, nonIndexedPropertiesOnly: true });
+  private propertiesOf(objectId: string | undefined, withElements = false): Properties {
+    return this.post('Runtime.getProperties', { objectId, ownProperties: true, nonIndexedPropertiesOnly: !withElements });
   }
 
   private handleOf(object: object): string | undefined {

@@ -3,6 +3,7 @@ import { types } from 'node:util';
 
 export type AnyFunction = (...args: never[]) => unknown;
 
+const { isProxy } = types;
 const functionToString = Function.prototype.toString;
 
 export function isFunction(value: unknown): value is AnyFunction {
@@ -11,7 +12,7 @@ export function isFunction(value: unknown): value is AnyFunction {
 
 /** An object or function that can be looked into. */
 export function isReadable(value: unknown): value is object {
-  return ((typeof value === 'object' && value !== null) || typeof value === 'function') && !types.isProxy(value);
+  return ((typeof value === 'object' && value !== null) || typeof value === 'function') && !isProxy(value);
 }
 
 export function isList(value: unknown): value is unknown[] {
@@ -29,8 +30,12 @@ export function isPlainObject(value: unknown): value is Record<string, unknown> 
 }
 
 export function ownDescriptor(value: unknown, key: PropertyKey): PropertyDescriptor | undefined {
+  return isReadable(value) ? descriptorIn(value, key) : undefined;
+}
+
+function descriptorIn(value: object, key: PropertyKey): PropertyDescriptor | undefined {
   // Reading an error's stack runs the application's Error.prepareStackTrace.
-  if (!isReadable(value) || (key === 'stack' && types.isNativeError(value))) return undefined;
+  if (key === 'stack' && types.isNativeError(value)) return undefined;
   try {
     return Object.getOwnPropertyDescriptor(value, key);
   } catch {
@@ -40,7 +45,7 @@ export function ownDescriptor(value: unknown, key: PropertyKey): PropertyDescrip
 
 export function findDescriptor(value: unknown, key: PropertyKey): PropertyDescriptor | undefined {
   for (let holder = value; isReadable(holder); holder = Object.getPrototypeOf(holder)) {
-    const descriptor = ownDescriptor(holder, key);
+    const descriptor = descriptorIn(holder, key);
     if (descriptor) return descriptor;
   }
   return undefined;
@@ -53,11 +58,17 @@ export function read(value: unknown, ...path: PropertyKey[]): unknown {
   return at;
 }
 
+/** The symbol that each description last led to. Trying it first spares listing an object's symbols. */
+const lastSymbols = new Map<string, symbol>();
+
 /** The property keyed by a library's private symbol, found by the symbol's description. */
 export function readSymbol(value: unknown, description: string): unknown {
+  const known = lastSymbols.get(description);
+  const descriptor = known && findDescriptor(value, known);
+  if (descriptor) return descriptor.value;
   for (let holder = value; isReadable(holder); holder = Object.getPrototypeOf(holder)) {
     const symbol = Object.getOwnPropertySymbols(holder).find((each) => each.description === description);
-    if (symbol) return read(holder, symbol);
+    if (symbol) return read(holder, lastSymbols.set(description, symbol).get(description)!);
   }
   return undefined;
 }
@@ -71,13 +82,13 @@ export function keysOf(value: unknown): string[] {
 }
 
 export function entriesOf(value: unknown): [string, unknown][] {
-  return keysOf(value).map((key) => [key, ownDescriptor(value, key)?.value]);
+  return keysOf(value).map((key) => [key, descriptorIn(value as object, key)?.value]);
 }
 
 /** The first members of an array or Set. */
 export function itemsOf(value: unknown, limit = 100_000): unknown[] {
-  if (isList(value)) return Array.from({ length: Math.min(value.length, limit) }, (_, index) => ownDescriptor(value, index)?.value);
   const items: unknown[] = [];
+  if (isList(value)) for (let index = 0; index < value.length && index < limit; index++) items.push(descriptorIn(value, index)?.value);
   if (!types.isSet(value)) return items;
   for (const item of Set.prototype.values.call(value)) if (items.push(item) >= limit) break;
   return items;

@@ -13,9 +13,10 @@ export const RUNTIME = 'node:';
 /** Where routelens itself is, when it is linked and so not under node_modules. In a bundle it is nowhere. */
 const OWN_ROOT = typeof __filename === 'string' && __filename.endsWith(join('dist', 'src', 'closure', 'scripts.js')) ? join(__dirname, '..', '..') + sep : undefined;
 
-/** The loaded scripts. Listing them is slow, so it waits for the first question that needs it. */
+/** The loaded scripts. Listing them is slow, so it is done once, on the first question. */
 export class Scripts {
   private byId?: Map<string, SourceFile>;
+  private readonly byPackage = new Map<string, SourceFile[]>();
   private readonly vocabularies = new Map<string, Vocabulary>();
 
   constructor(private readonly inspector: Inspector | undefined, readonly positionOf: (fn: AnyFunction) => Position | undefined) {}
@@ -26,7 +27,11 @@ export class Scripts {
 
   fileOf(fn: AnyFunction): SourceFile | undefined {
     const position = this.positionOf(fn);
-    return position && this.all().get(position.scriptId);
+    return position && this.fileAt(position);
+  }
+
+  fileAt({ scriptId }: Position): SourceFile | undefined {
+    return this.all().get(scriptId);
   }
 
   packageOf(fn: AnyFunction): string {
@@ -45,7 +50,7 @@ export class Scripts {
   }
 
   files(packageName: string): SourceFile[] {
-    return [...this.all().values()].filter((file) => file.packageName === packageName).sort((a, b) => (a.path < b.path ? -1 : 1));
+    return memo(this.byPackage, packageName, () => [...this.all().values()].filter((file) => file.packageName === packageName).sort((a, b) => (a.path < b.path ? -1 : 1)));
   }
 
   vocabulary(packageName: string): Vocabulary {
@@ -54,8 +59,11 @@ export class Scripts {
 
   private all(): Map<string, SourceFile> {
     if (!this.byId) {
-      const scripts = this.inspector?.scripts((url) => packageAt(pathAt(url)) === APP) ?? [];
-      this.byId = new Map(scripts.map(({ id, url, source }) => [id, new SourceFile(pathAt(url), packageAt(pathAt(url)), source)]));
+      const scripts = this.inspector?.scripts((url) => !url.includes('/node_modules/') && packageAt(pathAt(url)) === APP).filter(({ url }) => url !== '') ?? [];
+      this.byId = new Map(scripts.map(({ id, url, source }) => {
+        const path = pathAt(url);
+        return [id, new SourceFile(path, packageAt(path), source)];
+      }));
     }
     return this.byId;
   }

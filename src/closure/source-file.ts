@@ -38,13 +38,18 @@ export class SourceFile {
     return (this.lineStarts[lineNumber] ?? 0) + columnNumber;
   }
 
+  positionAt(offset: number): Omit<Position, 'scriptId'> {
+    const lineNumber = this.lineAt(offset);
+    return { lineNumber, columnNumber: offset - this.lineStarts[lineNumber]! };
+  }
+
   /** Where the code at an offset was written: through the source map if there is one, and otherwise here. */
   origin(offset: number): Origin {
-    const line = this.lineAt(offset);
-    const entry = this.sourceMap?.map.findEntry(line, offset - this.lineStarts[line]!);
+    const here = this.positionAt(offset);
+    const entry = this.sourceMap?.map.findEntry(here.lineNumber, here.columnNumber);
     const [file, at] = entry && 'originalSource' in entry && entry.originalSource
       ? [this.original(entry.originalSource), { lineNumber: entry.originalLine, columnNumber: entry.originalColumn }]
-      : [this, { lineNumber: line, columnNumber: offset - this.lineStarts[line]! }];
+      : [this, here];
     const label = (isAbsolute(file.path) ? relative(process.cwd(), file.path) : file.path).split(sep).join('/');
     return { file, offset: file.offsetAt(at), label, line: at.lineNumber + 1 };
   }
@@ -56,7 +61,10 @@ export class SourceFile {
   }
 
   private get lineStarts(): number[] {
-    return (this.starts ??= [0, ...Array.from(this.text.matchAll(/\r\n|[\n\r\u2028\u2029]/g), (match) => match.index + match[0].length)]);
+    if (this.starts) return this.starts;
+    const starts = [0];
+    for (const lineEnd = /\r\n|[\n\r\u2028\u2029]/g; lineEnd.test(this.text); ) starts.push(lineEnd.lastIndex);
+    return (this.starts = starts);
   }
 
   private lineAt(offset: number): number {

@@ -2,7 +2,7 @@
 import { entriesOf, isPlainObject, read } from '../closure/reflect';
 import { MULTIPART } from '../infer/conclude/body';
 import { styleOf } from '../infer/conclude/parameters';
-import type { BodyFact, ResponseFact, Source } from '../infer/facts';
+import type { BodyFact, ParameterFact, ResponseFact, Source } from '../infer/facts';
 import type { DocSpec, ResponseSpec } from '../options/doc-spec';
 import type { Converter } from '../recognizers/converter';
 import { hasSchemaKeywords, isJsonSchema } from '../recognizers/json-schema';
@@ -11,8 +11,6 @@ import type { Side } from '../schema/definitions';
 import { compact, type Schema } from '../schema/schema';
 import type { Draft } from './draft';
 import { type Fields, mapSchemas } from './model';
-
-const LOCATIONS = { params: 'path', query: 'query', headers: 'header', cookies: 'cookie' } as const;
 
 export interface SpecContext {
   converter: Converter;
@@ -23,7 +21,7 @@ export interface SpecContext {
 export function applySpec(draft: Draft, spec: DocSpec, context: SpecContext): void {
   const { hide, params, query, headers, cookies, body, files, responses, ...fields } = spec;
   if (hide !== undefined) draft.hidden = hide;
-  for (const [key, schema] of Object.entries({ params, query, headers, cookies })) if (schema) applyParameters(draft, LOCATIONS[key as keyof typeof LOCATIONS], schema, context);
+  for (const [location, schema] of [['path', params], ['query', query], ['header', headers], ['cookie', cookies]] as const) if (schema) applyParameters(draft, location, schema, context);
   if (body || files) applyBody(draft, spec, context);
   for (const [status, response] of Object.entries(responses ?? {})) applyResponse(draft, status === 'default' ? status : status.toUpperCase(), response, context);
   if (Object.keys(fields).length > 0) draft.overrides.push({ fields: mapSchemas(compact(fields) as Fields, (schema) => schemaOf(draft, schema, 'input', context)), source: context.source });
@@ -35,7 +33,7 @@ function schemaOf(draft: Draft, value: unknown, side: Side, { converter, shared,
   return schema ?? {};
 }
 
-function applyParameters(draft: Draft, location: (typeof LOCATIONS)[keyof typeof LOCATIONS], value: unknown, context: SpecContext): void {
+function applyParameters(draft: Draft, location: ParameterFact['in'], value: unknown, context: SpecContext): void {
   const { resolve } = context.converter.definitions;
   for (const [name, schema, required] of flatFields(schemaOf(draft, value, 'input', context), resolve)) {
     const index = draft.parameters.findIndex((each) => each.in === location && (location === 'header' ? each.name.toLowerCase() === name.toLowerCase() : each.name === name));

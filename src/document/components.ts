@@ -2,7 +2,7 @@
 import { createHash } from 'node:crypto';
 import { memo } from '../memo';
 import type { Definition, Definitions } from '../schema/definitions';
-import { compact, mapSubschemas, mapValues, put, type Schema } from '../schema/schema';
+import { compact, eachSubschema, mapSubschemas, put, type Schema } from '../schema/schema';
 import { copy } from './model';
 import { claim, pascalCase } from './naming';
 
@@ -32,20 +32,19 @@ export class Components {
   constructor(private readonly definitions: Definitions, public schemas: Record<string, Schema>, private readonly exportedAs: (value: object) => string | undefined) {}
 
   /** First pass, over every schema of the document. */
-  count(schema: Schema, place: string): Schema {
+  count(schema: Schema, place: string): void {
     const definition = this.definitions.get(schema.$ref);
     if (definition) {
       const group = this.groupOf(definition, place);
       if (this.open.has(group)) group.pinned = true;
       if (group.uses++ === 0) {
         this.open.add(group);
-        this.count(definition.schema, this.baseName(group, false));
+        this.count(definition.schema, definition.id ?? definition.hint ?? group.place);
         this.open.delete(group);
       }
     }
     for (const [value, member] of this.discriminated(schema)?.members ?? []) this.groupOf(member, /^\p{L}/u.test(value) ? value : `${place} ${value}`).pinned = true;
-    mapSubschemas(schema, (inner, key) => this.count(inner, /^(?:items|anyOf|oneOf|allOf|additionalProperties)$/.test(key) ? place : pascalCase(key)));
-    return schema;
+    eachSubschema(schema, (inner, name) => this.count(inner, name ?? place));
   }
 
   /** Between the passes. Clashing names are numbered by content, so the order of routes does not matter. */
@@ -53,7 +52,7 @@ export class Components {
     const due = this.unnamed.filter(({ pinned, uses }) => pinned || uses > 1);
     this.unnamed = [];
     const taken = new Set([...Object.keys(this.schemas), ...[...this.groups.values()].flatMap(({ name }) => name ?? [])]);
-    const wanted = due.map((group) => ({ group, name: this.baseName(group, true) }));
+    const wanted = due.map((group) => ({ group, name: this.baseName(group) }));
     for (const { group, name } of wanted.sort((a, b) => Number(!a.group.definition.id) - Number(!b.group.definition.id) || (a.group.signature < b.group.signature ? -1 : 1))) {
       const hasOutputTwin = group.definition.side === 'input' && this.byOrigin.get(this.originOf(group.definition))!.some((other) => other !== group && other.definition.side === 'output' && other.uses > 0);
       group.name = claim(hasOutputTwin ? `${name}Input` : name, taken);
@@ -63,7 +62,7 @@ export class Components {
   /** Second pass: a copy that refers only to components. */
   write(schema: Schema): Schema {
     const union = this.discriminated(schema);
-    const written = mapValues(mapSubschemas(schema, (inner) => this.write(inner)), (value, keyword) => (DATA_KEYWORDS.test(keyword) ? copy(value) : value)) as Schema;
+    const written = mapSubschemas(schema, (inner) => this.write(inner), copy);
     if (union) {
       const mapping = Object.fromEntries(union.members.map(([value, member]) => [value, PREFIX + this.groups.get(member)!.name]));
       return compact({ ...written, anyOf: undefined, oneOf: written.oneOf ?? written.anyOf, discriminator: { propertyName: union.property, mapping } });
@@ -78,8 +77,8 @@ export class Components {
     return { ...written, $ref: PREFIX + group.name };
   }
 
-  private baseName({ definition, place }: Group, searchExports: boolean): string {
-    const name = definition.id ?? pascalCase(definition.hint ?? (searchExports ? this.exportedAs(definition.origin)?.replace(/_?schema$/i, '') : undefined) ?? place);
+  private baseName({ definition, place }: Group): string {
+    const name = definition.id ?? pascalCase(definition.hint ?? this.exportedAs(definition.origin)?.replace(/_?schema$/i, '') ?? place);
     return name.replace(/[^\w.-]+/g, '_') || 'Schema';
   }
 
@@ -134,5 +133,3 @@ export class Components {
     return undefined;
   }
 }
-
-const DATA_KEYWORDS = /^(?:enum|const|default|examples|required|type|discriminator|x-.*)$/;

@@ -2,6 +2,7 @@
 import { type Diagnostic, log } from '../diagnostics';
 import type { Observer } from '../observe/observer';
 import type { DocumentOptions, OpenApiDocument, Options } from '../options/options';
+import { Pacer } from '../pacer';
 import type { Surveyor } from '../route/adapter';
 import { appInfo } from './app-info';
 import type { Draft } from './draft';
@@ -49,7 +50,7 @@ export class Provider {
   private async make(surveyor: () => Promise<Surveyor>, build: Build, unchanged: Reading | undefined): Promise<Edition> {
     const { options, observer } = this;
     if (options.document) return { documents: new Map([['', options.document as OpenApiDocument]]), drafts: [], diagnostics: [] };
-    const [{ readApp }, { publish }] = await Promise.all([import('./reading'), import('./publish')]);
+    const [{ readApp }, { publish }] = await loadBuilder();
     const reading = unchanged ?? (await readApp(await surveyor(), options));
     const fill = observer && (await import('../observe/fill'));
     build.observed = observer?.version;
@@ -74,6 +75,16 @@ export class Provider {
     if (onDiagnostic) for (const diagnostic of fresh) new Promise((resolve) => resolve(onDiagnostic({ ...diagnostic }))).catch(() => undefined);
     else if (first && !this.quiet) log(`${fresh.length} diagnostic${fresh.length === 1 ? '' : 's'}, which onDiagnostic and report.json list. The first: ${first.route ? `${first.route}: ` : ''}${first.message}`);
   }
+}
+
+/** Loading it all at once would stall the server, so the large parts come first, one by one. */
+async function loadBuilder(): Promise<[typeof import('./reading'), typeof import('./publish')]> {
+  const pacer = new Pacer();
+  for (const load of [() => import('../infer/syntax'), () => import('../route/regexp-schema'), () => import('../infer/infer'), () => import('../recognizers/built-in'), () => import('./publish')]) {
+    await load();
+    if (pacer.isDue) await pacer.pause();
+  }
+  return [await import('./reading'), await import('./publish')];
 }
 
 const keyOf = ({ code, route, message }: Diagnostic): string => `${code} ${route} ${message}`;

@@ -1,11 +1,12 @@
 // Keeps the components that a document uses, and reports references that lead nowhere.
 import type { Diagnose } from '../diagnostics';
+import type { Pacer } from '../pacer';
 import { pointerTarget } from './base';
-import { type Document, operationsOf } from './model';
+import { type Document, operationsAt } from './model';
 
 /** With `strict`, as when one `base` serves several documents, every component that nothing refers to goes. */
-export function pruneComponents(document: Document, strict: boolean, diagnose: Diagnose): void {
-  const { components = {}, ...rest } = document;
+export async function pruneComponents(document: Document, strict: boolean, pacer: Pacer, diagnose: Diagnose): Promise<void> {
+  const { components = {}, paths, ...rest } = document;
   const used = new Set<string>();
   const visit = (node: unknown): void => {
     if (typeof node !== 'object' || node === null) return;
@@ -24,7 +25,11 @@ export function pruneComponents(document: Document, strict: boolean, diagnose: D
     visit(target);
   };
   visit(rest);
-  const schemes = new Set([document.security, ...operationsOf(document).map(({ operation }) => operation.security)].flatMap((list) => list?.flatMap(Object.keys) ?? []));
+  const schemes = new Set(document.security?.flatMap(Object.keys));
+  await pacer.each(Object.keys(paths), (path) => {
+    visit(paths[path]);
+    for (const { operation } of operationsAt(path, paths[path])) for (const name of operation.security?.flatMap(Object.keys) ?? []) schemes.add(name);
+  });
   for (const name of schemes) {
     used.add(`#/components/securitySchemes/${name}`);
     if (!components.securitySchemes?.[name]) diagnose({ code: 'unknown-security-scheme', message: `The security scheme "${name}" is required and not declared. Add it to "securitySchemes".` });

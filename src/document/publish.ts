@@ -10,7 +10,7 @@ import { appInfo } from './app-info';
 import { dropReplacedParameters, mergeBase } from './base';
 import { Components } from './components';
 import type { Draft } from './draft';
-import { copy, type Document, type Fields, mapSchemas, type Operation, operationsOf, routeLabel, slotOf } from './model';
+import { copy, type Document, eachSchema, type Fields, listOperations, mapSchemas, type Operation, routeLabel, slotOf } from './model';
 import { claim, operationIdOf, pascalCase } from './naming';
 import { admitUnknown, operationOf } from './operation';
 import { pruneComponents } from './prune';
@@ -35,7 +35,7 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
 
   const exportNames = new ExportNames();
   const components = new Components(definitions, {}, (value) => exportNames.of(value));
-  await pacer.each(shown, ({ method, path }, index) => mapSchemas(operations[index], (schema, role) => components.count(schema, `${operationIdOf(method, path)} ${ROLES[role] ?? ''}`)));
+  await pacer.each(shown, ({ method, path }, index) => eachSchema(operations[index], (schema, role) => components.count(schema, `${method} ${path.replaceAll('{', ' by ')} ${ROLES[role] ?? ''}`)));
   components.assignNames();
   const document: Document = { openapi: '3.1.0', info: appInfo(), servers: undefined, tags: undefined, security: undefined, paths: {}, components: { schemas: components.schemas, securitySchemes: security.schemes } };
   await pacer.each(shown, ({ method, path }, index) => {
@@ -56,7 +56,7 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
   await complete(document, shown, pacer, diagnose);
 
   if (settings.transformers) await runTransformers(document, settings, options, reading, components, diagnose);
-  pruneComponents(document, options.documents !== undefined, diagnose);
+  await pruneComponents(document, options.documents !== undefined, pacer, diagnose);
   const guard = secretGuard();
   await pacer.each([...Object.values(document.paths), document.components], guard);
   return convertVersion(compact(document), settings.version ?? '3.1', pacer, diagnose);
@@ -66,7 +66,8 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
 async function complete(document: Document, drafts: Draft[], pacer: Pacer, diagnose: Diagnose): Promise<void> {
   const closed = new Set(drafts.filter(({ isOpen }) => !isOpen).map(routeLabel));
   // In a fixed order, so that which of two clashing ids gets a number does not depend on the order of the routes.
-  const placed = operationsOf(document).map((each) => ({ ...each, label: routeLabel(each) }));
+  const placed = (await listOperations(document, pacer)).map(({ method, path, operation }) => ({ method, path, operation, label: routeLabel({ method, path }) }));
+  if (pacer.isDue) await pacer.pause();
   placed.sort((a, b) => Number(!a.operation.operationId) - Number(!b.operation.operationId) || (a.label < b.label ? -1 : 1));
   const taken = new Set<string>();
   await pacer.each(placed, ({ method, path, operation, label }) => {

@@ -2,6 +2,7 @@
 import { Closures } from '../closure/closures';
 import { ExportNames } from '../closure/export-names';
 import { nameOf } from '../closure/reflect';
+import { APP } from '../closure/scripts';
 import { type Diagnose, type Diagnostic, messageOf } from '../diagnostics';
 import { Analysis } from '../infer/analysis';
 import type { Facts } from '../infer/facts';
@@ -71,11 +72,16 @@ class Reader {
     if (!this.closures.available) {
       this.diagnose({ code: 'no-inspector', message: 'The inspector is not available here, so only what each handler\'s own text says is documented. Run `routelens export` where it is, and serve that file with the "document" option.' });
     }
-    const survey = surveyor(this.closures, this.diagnose);
     const pacer = new Pacer();
+    // This lists the scripts, which is the one long step and gets a turn of its own.
+    await pacer.pause();
+    this.closures.scripts.files(APP);
+    await pacer.pause();
+    const survey = surveyor(this.closures, this.diagnose);
     for (const route of survey.routes) {
       if (route) this.add(route, survey);
       this.route = undefined;
+      if (this.closures.largeScripts.areWaiting) await this.closures.largeScripts.index(pacer);
       if (pacer.isDue) await pacer.pause();
     }
     const written = await parseBlocks(this.comments.yamlBlocks(), this.diagnose);

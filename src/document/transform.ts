@@ -1,8 +1,8 @@
 // The user's transformers: schemas first, then operations, then the document.
 import { messageOf } from '../diagnostics';
 import type { TransformerContext, Transformers } from '../options/options';
-import { mapSubschemas, put, type Schema } from '../schema/schema';
-import { type Document, mapSchemas, operationsOf, routeLabel } from './model';
+import { eachSubschema, put, type Schema } from '../schema/schema';
+import { type Document, eachSchema, operationsOf, routeLabel } from './model';
 
 type AnyTransformer = (value: never, context: never) => unknown;
 
@@ -26,7 +26,7 @@ class Transformation {
     const operations = operationsOf(document);
     if (transformers.schema?.length) {
       for (const [where, part] of [['the components', { components: document.components }], ...operations.map((placed) => [routeLabel(placed), placed.operation] as const)] as const) {
-        for (const schema of outermostSchemas(part)) await this.finish(this.schemaJob(schema, where, 0));
+        for (const schema of schemasIn(part)) await this.finish(this.schemaJob(schema, where, 0));
       }
     }
     for (const { method, path, operation } of operations) {
@@ -46,7 +46,7 @@ class Transformation {
     if (this.seen.has(schema) || generation > MAX_GENERATIONS) return;
     this.seen.add(schema);
     const inner: Schema[] = [];
-    mapSubschemas(schema, (each) => (inner.push(each), each));
+    eachSubschema(schema, (each) => inner.push(each));
     if (!schema.$ref) yield* this.apply('schema', schema, this.context(where, generation + 1), where);
     for (const each of inner) yield* this.schemaJob(each, where, generation);
   }
@@ -119,9 +119,9 @@ function drive(job: Job, step = job.next()): Promise<void> | undefined {
   return step.done ? undefined : Promise.resolve(step.value).then(() => drive(job), (error: unknown) => drive(job, job.throw(error)));
 }
 
-function outermostSchemas(part: object): Schema[] {
+function schemasIn(part: object): Schema[] {
   const found: Schema[] = [];
-  mapSchemas(part, (schema) => (found.push(schema), schema));
+  eachSchema(part, (schema) => found.push(schema));
   return found;
 }
 

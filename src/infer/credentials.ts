@@ -7,6 +7,7 @@ const SECRET_WORDS = new Set([
 ]);
 
 export function wordsOf(name: string): string[] {
+  if (/^[a-z\d]+$/.test(name)) return [name];
   return name.replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3 $2$4').toLowerCase().split(/[^\p{L}\d]+/u).filter((word) => word !== '');
 }
 

@@ -54,12 +54,15 @@ export interface Parser {
   own: boolean;
 }
 
-const PARTS: Part[] = ['query', 'path', 'header', 'cookie', 'body', 'files', 'session', 'probe'];
 const OK: Literal = { kind: 'literal', value: 200 };
 const NO_HEADERS = exactly([]);
 
 export class Exchange {
-  readonly parts = Object.fromEntries(PARTS.map((part) => [part, new Input(part)])) as Record<Part, Input>;
+  readonly parts: Record<Part, Input> = {
+    query: new Input('query'), path: new Input('path'), header: new Input('header'), cookie: new Input('cookie'),
+    body: new Input('body'), files: new Input('files'), session: new Input('session'), probe: new Input('probe'),
+  };
+
   readonly request: Made;
   readonly reply: Made;
   /** Where middleware leaves things for later steps. Like the request, it may hold what unread code put there. */

@@ -87,6 +87,7 @@ export class Input {
 
   /** Marks what is new as first met at this position of the chain. */
   stamp(position: number): void {
+    if (this.sources.length === 0 && this.children.size === 0 && !this.items) return;
     if (this.sources.length > 0 || this.children.size > 0) this.position ??= position;
     for (const child of this.children.values()) child.stamp(position);
     this.items?.stamp(position);

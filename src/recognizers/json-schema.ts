@@ -27,7 +27,7 @@ const OTHER_TYPES: Record<string, Schema> = { Date: DATE_TIME, RegExp: { type: '
 
 /** A plain object with no sign of being a library's schema. */
 export function isJsonSchema(value: unknown): boolean {
-  return isPlainObject(value) && !findDescriptor(value, '~standard') && !findDescriptor(value, '_zod') && !entriesOf(value).some(([key, held]) => isFunction(held) && key !== 'default' && key !== 'toJSON') && !(textOf(value.kind) && 'expects' in value);
+  return isPlainObject(value) && !findDescriptor(value, '~standard') && !findDescriptor(value, '_zod') && !keysOf(value).some((key) => key !== 'default' && key !== 'toJSON' && isFunction(read(value, key))) && !(textOf(read(value, 'kind')) && 'expects' in value);
 }
 
 /** Whether an object is a schema itself, and not a map from names to schemas. */
@@ -59,7 +59,7 @@ function normalise(value: object, context: Context, roots: object[]): Schema {
     else if (PLAIN_KEYWORDS.has(keyword) || keyword.startsWith('x-')) put(shallow, keyword, jsonValue(held));
   }
   const inner = (each: unknown): Schema => (isJsonSchema(each) ? convertJsonSchema(each as object, context, roots) : context.converter.convert(each, context.side))?.schema ?? {};
-  const schema = modernise(upgradeKeywords(mapSubschemas(compact(shallow), inner)), value, inner);
+  const schema = modernise(upgradeKeywords(mapSubschemas(shallow, inner)), value, inner);
   const ref = textOf(read(value, '$ref'));
   const whole = ref === undefined ? schema : { ...follow(ref, context, roots), ...schema };
   return read(value, 'nullable') === true ? nullable(whole) : whole;

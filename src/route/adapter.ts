@@ -11,5 +11,8 @@ export interface Survey {
   isCurrent(): boolean;
 }
 
+/** How many routes' functions an adapter has read at once. */
+export const READ_AHEAD = 40;
+
 /** Walks one framework's router. */
 export type Surveyor = (closures: Closures, diagnose: Diagnose) => Survey;

@@ -65,15 +65,26 @@ export function compact<T extends object>(object: T): T {
   return result as T;
 }
 
-/** A copy of the schema with `change` applied to each schema directly inside it. */
-export function mapSubschemas(schema: Schema, change: (inner: Schema, key: string) => Schema): Schema {
+/** A copy of the schema with `change` applied to each schema directly inside it, and `keep` to every other list or object. */
+export function mapSubschemas(schema: Schema, change: (inner: Schema, key: string) => Schema, keep = (data: unknown): unknown => data): Schema {
   const visit = (inner: unknown, key: string): unknown => (isRecord(inner) ? change(inner, key) : inner);
   return mapValues(schema, (value, keyword) => {
     if (typeof value !== 'object') return value;
-    if (Array.isArray(value)) return LIST.has(keyword) ? value.map((inner) => visit(inner, keyword)) : value;
+    if (Array.isArray(value)) return LIST.has(keyword) ? value.map((inner) => visit(inner, keyword)) : keep(value);
     if (MAP.has(keyword) && isRecord(value)) return mapValues(value, visit);
-    return ONE.has(keyword) ? visit(value, keyword) : value;
+    return ONE.has(keyword) ? visit(value, keyword) : keep(value);
   });
+}
+
+/** Visits each schema directly inside it, with its name if it has one. */
+export function eachSubschema(schema: Schema, visit: (inner: Schema, name?: string) => unknown): void {
+  for (const keyword in schema) {
+    const value = schema[keyword];
+    if (typeof value !== 'object') continue;
+    if (Array.isArray(value) && LIST.has(keyword)) for (const inner of value.filter(isRecord)) visit(inner);
+    else if (isRecord(value) && ONE.has(keyword)) visit(value);
+    else if (isRecord(value) && MAP.has(keyword)) for (const name in value) if (isRecord(value[name])) visit(value[name], name);
+  }
 }
 
 export function typesOf(schema: Schema): string[] {

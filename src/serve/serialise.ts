@@ -5,21 +5,26 @@ import type { OpenApiDocument } from '../options/options';
 export async function toJson(document: OpenApiDocument): Promise<Buffer> {
   const pacer = new Pacer();
   const chunks: Buffer[] = [];
+  let pending = '';
   const members = async (object: object, depth: number): Promise<void> => {
     let separator = '{';
-    for (const [key, value] of Object.entries(object)) {
+    for (const key of Object.keys(object)) {
+      const value: unknown = object[key as keyof typeof object];
       const isLarge = depth === 0 && key === 'paths' && typeof value === 'object' && value !== null;
       const text = isLarge ? '' : JSON.stringify(value);
       if (text === undefined) continue;
-      chunks.push(Buffer.from(`${separator}${JSON.stringify(key)}:${text}`));
+      pending += `${separator}${JSON.stringify(key)}:${text}`;
       if (isLarge) await members(value as object, 1);
       separator = ',';
-      if (pacer.isDue) await pacer.pause();
+      if (!pacer.isDue) continue;
+      chunks.push(Buffer.from(pending));
+      pending = '';
+      await pacer.pause();
     }
-    chunks.push(Buffer.from(separator === '{' ? '{}' : '}'));
+    pending += separator === '{' ? '{}' : '}';
   };
   await members(document, 0);
-  return Buffer.concat(chunks);
+  return Buffer.concat([...chunks, Buffer.from(pending)]);
 }
 
 export async function toYaml(document: OpenApiDocument): Promise<string> {

@@ -3,7 +3,7 @@ import type { Diagnose } from '../../diagnostics';
 import type { OpenApiVersion } from '../../options/options';
 import type { Pacer } from '../../pacer';
 import { compact } from '../../schema/schema';
-import { type Document, type Fields, operationsOf, routeLabel } from '../model';
+import { type Document, type Fields, operationsAt, routeLabel } from '../model';
 
 /** Reports what a version cannot express. */
 export type Lose = (what: string) => void;
@@ -12,14 +12,14 @@ export type LoseAt = (route?: string) => Lose;
 
 export async function convertVersion(document: Document, version: OpenApiVersion, pacer: Pacer, diagnose: Diagnose): Promise<Fields> {
   const loseAt: LoseAt = (route) => (what) => diagnose(compact({ code: 'not-in-version', route, message: `OpenAPI ${version} cannot express ${what}. Choose a later "version" to keep it.` }));
-  for (const [path, item] of Object.entries(document.paths)) {
+  for (const path of Object.keys(document.paths).filter((each) => document.paths[each]?.query ?? document.paths[each]?.additionalOperations)) {
+    const item = document.paths[path]!;
     const { QUERY: query = item.query, ...others } = (item.additionalOperations ?? {}) as Fields;
-    if (!query && !item.additionalOperations) continue;
     if (version === '3.2') {
       document.paths[path] = compact({ ...item, query, additionalOperations: Object.keys(others).length > 0 ? others : undefined });
       continue;
     }
-    for (const placed of operationsOf({ paths: { [path]: { query: item.query, additionalOperations: item.additionalOperations } } })) loseAt(routeLabel(placed))(`the ${placed.method} method, so this operation is left out`);
+    for (const placed of operationsAt(path, { query: item.query, additionalOperations: item.additionalOperations })) loseAt(routeLabel(placed))(`the ${placed.method} method, so this operation is left out`);
     document.paths[path] = compact({ ...item, query: undefined, additionalOperations: undefined });
     if (Object.keys(document.paths[path]).length === 0) delete document.paths[path];
   }

@@ -2,7 +2,7 @@
 import type { Pacer } from '../../pacer';
 import { compact, isRecord, mapValues, own, put, type Schema } from '../../schema/schema';
 import { pointerTarget } from '../base';
-import { type Document, type Fields, type Operation, operationsOf, type Parameter, type Requirement, type Response, routeLabel } from '../model';
+import { type Document, type Fields, listOperations, type Operation, type Parameter, type Requirement, type Response, routeLabel } from '../model';
 import type { Lose, LoseAt } from './convert';
 import { bodySchema, type Context, extensionsOf, formParameters, parametersOf, simpleSchema } from './v2-0-schemas';
 
@@ -19,7 +19,7 @@ export async function toV20(document: Document, pacer: Pacer, loseAt: LoseAt): P
   const contextAt = (route?: string): Context => ({ resolve: follow, lose: loseAt(route) });
   const schemes = compact(mapValues(components.securitySchemes ?? {}, (scheme, name) => securityScheme(name, scheme, loseAt())));
   const paths: Record<string, Fields> = {};
-  await pacer.each(operationsOf(document), (placed) => {
+  await pacer.each(await listOperations(document, pacer), (placed) => {
     const context = contextAt(routeLabel(placed));
     if (placed.method === 'TRACE') return context.lose('the TRACE method, so this operation is left out');
     const shared = (document.paths[placed.path]!.parameters ?? []) as Parameter[];

@@ -2,7 +2,7 @@
 import type { Pacer } from '../../pacer';
 import { either } from '../../schema/combine';
 import { compact, isRecord, mapSubschemas, type Schema, typesOf } from '../../schema/schema';
-import { type Document, type Fields, mapSchemas, operationsOf, routeLabel } from '../model';
+import { type Document, type Fields, listOperations, mapSchemas, routeLabel } from '../model';
 import type { Lose, LoseAt } from './convert';
 
 const KEYWORDS = new Set(('$ref type format title description enum default example nullable deprecated readOnly writeOnly pattern minimum maximum exclusiveMinimum exclusiveMaximum multipleOf '
@@ -12,7 +12,7 @@ const ANNOTATIONS = new Set(['$schema', '$id', '$comment', '$anchor', 'contentMe
 
 export async function toV30(document: Document, pacer: Pacer, loseAt: LoseAt): Promise<Document> {
   const lose = loseAt();
-  await pacer.each(operationsOf(document), (placed) => {
+  await pacer.each(await listOperations(document, pacer), (placed) => {
     Object.assign(placed.operation, mapSchemas(placed.operation, (schema) => downgrade(schema, loseAt(routeLabel(placed)))));
   });
   const { webhooks, jsonSchemaDialect, ...rest } = document;

@@ -50,14 +50,13 @@ export class Fields {
   }
 
   private scalar(input: Input, rules: Rules): Schema {
-    const isSecret = this.isSecret(input);
-    const publishable = (each: Literal): boolean => !isSecret && this.run.analysis.isPublishable(each, this.run.route);
+    const publishable = (each: Literal): boolean => !this.isSecret(input) && this.run.analysis.isPublishable(each, this.run.route);
     const type = typeOf(input, rules);
     const schema: Schema = { type, format: type === 'string' ? (rules.format ?? input.hint?.format) : undefined };
     // One expected value is a password in all but name.
     if (rules.values && rules.values.length > 1 && type !== 'boolean' && rules.values.every(publishable)) schema.enum = [...new Set(rules.values.map(({ value }) => cast(value, type) ?? value))];
     if (type === 'integer' || type === 'number') Object.assign(schema, bound(rules.min, 'minimum', type), bound(rules.max, 'maximum', type));
-    else if (!schema.enum && (type === 'string' || type === undefined)) Object.assign(schema, lengths(rules, 'Length'), isSecret ? undefined : patternOf(rules));
+    else if (!schema.enum && (type === 'string' || type === undefined)) Object.assign(schema, lengths(rules, 'Length'), !rules.patterns || this.isSecret(input) ? undefined : patternOf(rules));
     const fallback = input.fallback && publishable(input.fallback) && !this.endings.requires(input) ? cast(input.fallback.value, type) : undefined;
     if (fallback !== undefined && (schema.enum?.includes(fallback) ?? true)) schema.default = fallback;
     return compact(schema);

@@ -1,0 +1,69 @@
+// Reads real functions from node_modules as if they were handlers: node bench/fuzz.mjs [count] [seed]
+// It fails on an invalid document, on an error inside the interpreter, and on a call into one of the functions.
+import { Session } from 'node:inspector/promises';
+import { createRequire } from 'node:module';
+import express from 'express';
+import fc from 'fast-check';
+import { createDocument } from 'routelens';
+import { Closures } from '../dist/src/closure/closures.js';
+import { assertValid, routeNames } from '../test/support/validate.mjs';
+
+const [count = 20_000, seed = 1] = process.argv.slice(2).map(Number);
+const BATCH = 500;
+// None of these is used by routelens or by this script, so any call into one is a fault. Schema libraries are left out, since their builders may be called.
+const PACKAGES = ['lodash', 'mongoose', 'sequelize', 'rxjs', '@nestjs/core', 'passport', 'jsonwebtoken', 'pg', 'supertest', ...(count > 2000 ? ['typescript', '@babel/core', '@babel/preset-env', 'eslint'] : [])];
+const require = createRequire(import.meta.url);
+
+/** Every function that the roots lead to, through properties and closures. */
+async function harvest(roots) {
+  const closures = await Closures.open();
+  const reached = new Set(roots);
+  const bySource = new Map();
+  const scripts = new Set();
+  for (const value of reached) {
+    const held = Object.values(Object.getOwnPropertyDescriptors(value)).flatMap((each) => [each.value, each.get]);
+    if (typeof value === 'function' && isOwn(closures.scripts.packageOf(value))) {
+      bySource.set(Function.prototype.toString.call(value), value);
+      const file = closures.scripts.fileOf(value);
+      if (!scripts.has(file)) held.push(...closures.scopes(value));
+      scripts.add(file);
+    }
+    for (const each of held) if (Object(each) === each && !require('node:util').types.isProxy(each) && !ArrayBuffer.isView(each)) reached.add(each);
+    if (bySource.size >= count * 1.5) break;
+  }
+  closures.close();
+  return [...bySource.values()];
+}
+
+const loadedBefore = new Set(Object.keys(require.cache).map((file) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1]));
+const isOwn = (name) => !loadedBefore.has(name) && !['', 'node:', 'routelens', 'acorn', 'validator'].includes(name);
+const session = new Session();
+session.connect();
+await session.post('Profiler.enable');
+await session.post('Profiler.startPreciseCoverage', { callCount: true });
+const all = await harvest(PACKAGES.map((name) => require(name)));
+if (all.length < count) throw new Error(`Only ${all.length} functions were found.`);
+const order = fc.sample(fc.noBias(fc.integer()), { seed, numRuns: all.length });
+const functions = all.map((fn, index) => [order[index], fn]).sort(([a], [b]) => a - b).slice(0, count).map(([, fn]) => fn);
+const ownFiles = new Set(Object.keys(require.cache).filter((file) => isOwn(/.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? '') && !/regexpp|path-to-regexp|\/yaml\//.test(file)));
+
+const tally = { functions: 0, limited: 0, slowestBatchMs: 0, faults: [] };
+await session.post('Profiler.takePreciseCoverage');
+for (let start = 0; start < count; start += BATCH) {
+  const app = express();
+  const batch = functions.slice(start, start + BATCH);
+  // Express takes a function of four parameters for an error handler, so each goes through a wrapper.
+  batch.forEach((fn, index) => app.post(`/f${start + index}/:id`, (req, res, next) => fn(req, res, next)));
+  const since = performance.now();
+  const { document, diagnostics } = await createDocument(app);
+  tally.slowestBatchMs = Math.max(tally.slowestBatchMs, Math.round(performance.now() - since));
+  tally.functions += routeNames(await assertValid(document)).length;
+  tally.limited += new Set(diagnostics.filter(({ code }) => code === 'limit').map(({ route }) => route)).size;
+  tally.faults.push(...diagnostics.filter(({ code, message }) => code === 'recognizer-failed' || /could not be read \((?!it nests)/.test(message)).map(({ route, message }) => `${route}: ${message}`));
+}
+const { result } = await session.post('Profiler.takePreciseCoverage');
+for (const { url, functions: seen } of result.filter((script) => ownFiles.has(decodeURIComponent(script.url.replace('file://', ''))))) {
+  tally.faults.push(...seen.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => `called ${functionName} in ${url}`));
+}
+console.log(JSON.stringify(tally, null, 2));
+process.exit(tally.faults.length > 0 ? 1 : 0);
