@@ -10,8 +10,9 @@ import { assertValid, routeNames } from '../test/support/validate.mjs';
 
 const [count = 20_000, seed = 1] = process.argv.slice(2).map(Number);
 const BATCH = 500;
+const MORE_PACKAGES = ['@babel/core', '@babel/preset-env', 'eslint', 'jest', 'playwright-core', 'swagger-autogen', '@opentelemetry/sdk-trace-node', '@electric-sql/pglite', 'autocannon', 'fastify', 'fastify4', '@fastify/jwt'];
 // None of these is used by routelens or by this script, so any call into one is a fault. Schema libraries are left out, since their builders may be called.
-const PACKAGES = ['lodash', 'mongoose', 'sequelize', 'rxjs', '@nestjs/core', 'passport', 'jsonwebtoken', 'pg', 'supertest', ...(count > 2000 ? ['typescript', '@babel/core', '@babel/preset-env', 'eslint'] : [])];
+const PACKAGES = ['lodash', 'mongoose', 'sequelize', 'rxjs', '@nestjs/core', 'passport', 'jsonwebtoken', 'pg', 'supertest', ...(count > 2000 ? MORE_PACKAGES : [])];
 const require = createRequire(import.meta.url);
 
 /** Every function that the roots lead to, through properties and closures. */
@@ -57,6 +58,7 @@ for (let start = 0; start < count; start += BATCH) {
   const since = performance.now();
   const { document, diagnostics } = await createDocument(app);
   tally.slowestBatchMs = Math.max(tally.slowestBatchMs, Math.round(performance.now() - since));
+  if (count > 2000) console.error(`${start + batch.length} of ${count}`);
   tally.functions += routeNames(await assertValid(document)).length;
   tally.limited += new Set(diagnostics.filter(({ code }) => code === 'limit').map(({ route }) => route)).size;
   tally.faults.push(...diagnostics.filter(({ code, message }) => code === 'recognizer-failed' || /could not be read \((?!it nests)/.test(message)).map(({ route, message }) => `${route}: ${message}`));

@@ -3,6 +3,7 @@ import type { Closures } from '../../src/closure/closures';
 import { type AnyFunction, arityOf, read, textOf } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
 import { READ_AHEAD, type Surveyor } from '../../src/route/adapter';
+import { boundedMatch } from '../../src/route/bounded-match';
 import { PrefixIndex } from '../../src/route/prefix-index';
 import { type Route, type Step, USUAL_METHODS } from '../../src/route/route';
 import { type Match, type Matcher, matcherOf, sampleOf } from '../../src/route/sample';
@@ -77,7 +78,7 @@ class Chains {
   private matchRegExp(entry: Entry, url: string): Match | undefined {
     const prefix = this.match(entry.prefix, false, entry, url);
     const rest = url.slice(prefix?.text.length) || '/';
-    const found = prefix && entry.regExp!.exec(rest);
+    const found = prefix && boundedMatch(entry.regExp!, rest);
     if (!found || !rest.startsWith(found[0]) || !/^(?:[/.]|$)/.test(rest.slice(found[0].length))) return undefined;
     return { text: prefix.text + found[0].replace(/\/$/, ''), params: this.match(entry.template, false, entry, url)?.params ?? prefix.params };
   }

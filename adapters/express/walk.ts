@@ -39,7 +39,7 @@ interface Place {
 }
 
 /** Routers that mount each other many times over can spell more paths than anyone could read. */
-const MAX_ENTRIES = 200_000;
+const MAX_ENTRIES = 100_000;
 
 export class Walk {
   readonly entries: Entry[] = [];
@@ -84,11 +84,12 @@ export class Walk {
     const children = arityOf(handle) > 3 ? [] : childrenOf(handle, this.closures);
     if (children.length === 0) {
       if (!isSubAppMount(handle)) return this.add(path, router, place, { fn: handle });
-      return this.report('unknown-mount', place.prefix, 'A sub-app cannot be reached without the inspector, so its routes are left out. Run `routelens export` where the inspector works.');
+      return this.report('unknown-mount', place.prefix, 'A sub-app cannot be reached without the inspector, so its routes are left out.');
     }
     this.check(path, place, `The path of a router with the routes ${children.flatMap(routePaths).slice(0, 5).join(', ') || '(none of its own)'}`);
     this.add(path, router, place, {});
-    const prefix = sequence({ templates: place.prefix.templates }, { templates: path.templates.map((template) => tidy(template)) });
+    const joined = sequence({ templates: place.prefix.templates }, { templates: path.templates.map((template) => tidy(template)) });
+    const prefix = { templates: joined.templates.map((template) => tidy(template)) };
     if (prefix.templates.length > 0) for (const child of children) yield* this.enter(child, { ...place, prefix });
   }
 
@@ -111,7 +112,7 @@ export class Walk {
 
   private check({ problem, templates }: Forms, { prefix }: Place, subject: string): void {
     if (problem === 'unreadable') {
-      const remedy = this.closures.available ? 'Use a path string, or describe it in "base".' : 'Run `routelens export` where the inspector works.';
+      const remedy = this.closures.available ? 'Use a path string, or describe it in "base".' : 'Its prefix can be read only with the inspector.';
       this.report('unreadable-path', prefix, `${subject} cannot be written as an OpenAPI path, and is left out. ${remedy}`);
     } else if (problem || templates.length * prefix.templates.length > MAX_FORMS) this.report('limit', prefix, `${subject} has more than ${MAX_FORMS} forms, and only the first are listed. Split it into several routes.`);
   }

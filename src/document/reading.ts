@@ -5,10 +5,11 @@ import { nameOf } from '../closure/reflect';
 import { APP } from '../closure/scripts';
 import { type Diagnose, type Diagnostic, messageOf } from '../diagnostics';
 import { Analysis } from '../infer/analysis';
-import type { Facts } from '../infer/facts';
+import type { Facts, Source } from '../infer/facts';
 import { infer } from '../infer/infer';
 import { memo } from '../memo';
 import { checkSpec } from '../options/doc';
+import type { DocSpec } from '../options/doc-spec';
 import type { Options, RouteName } from '../options/options';
 import { Pacer } from '../pacer';
 import type { Converter } from '../recognizers/converter';
@@ -130,15 +131,19 @@ class Reader {
     const names = [...facts.handlers.map(nameOf).reverse(), ...facts.handlers.map((fn) => this.exportNames.of(fn) ?? '')].filter((name) => name !== '');
     draft.summary = names.map(summaryOf).find((summary) => summary);
     const { schema, spec, shared } = route.declared ?? {};
-    if (schema) applySpec(draft, schema, { converter, shared, source: { by: 'schema' } });
+    const apply = (given: DocSpec, source: Source, where?: string): void => {
+      try {
+        if (where) checkSpec(given, where);
+        applySpec(draft, given, { converter, shared, source });
+      } catch (error) {
+        this.diagnose({ code: 'invalid-spec', message: messageOf(error).replace('routelens: ', '') });
+      }
+    };
+    // Key by key, so that one wrong key does not cost the route its responses.
+    for (const key of Object.keys(schema ?? {})) apply({ [key]: schema![key as keyof DocSpec] }, { by: 'schema' }, key === 'responses' ? undefined : "the route's schema");
     this.comments.apply(draft, route, facts.handlers, names);
-    for (const { spec: each, source } of facts.specs) applySpec(draft, each, { converter, shared, source });
-    try {
-      if (spec) checkSpec(spec, 'config.openapi');
-      if (spec) applySpec(draft, spec, { converter, shared, source: { by: 'doc' } });
-    } catch (error) {
-      this.diagnose({ code: 'invalid-spec', message: messageOf(error).replace('routelens: ', '') });
-    }
+    for (const each of facts.specs) apply(each.spec, each.source);
+    if (spec) apply(spec, { by: 'doc' }, 'config.openapi');
     return draft;
   }
 }

@@ -3,7 +3,7 @@ import { entriesOf, findDescriptor, isList, isPlainObject, isReadable, read } fr
 import { type Diagnose, messageOf } from '../diagnostics';
 import { memo } from '../memo';
 import type { Definition, Definitions, Side } from '../schema/definitions';
-import { objectOf, type Schema } from '../schema/schema';
+import { eachSubschema, objectOf, type Schema } from '../schema/schema';
 import { convertJsonSchema, hasSchemaKeywords, isJsonSchema } from './json-schema';
 import type { Converted, Inspection, Recognizer, SchemaContext } from './recognizer';
 
@@ -11,6 +11,8 @@ const OPEN: Converted = { schema: {}, optional: true };
 /** A lazy schema that makes a new one each time it is asked never comes back to itself. */
 const MAX_DEPTH = 60;
 const MAX_NODES = 50_000;
+/** A larger schema is referred to, or one that reuses its parts could double with each level when it is written out. */
+const MAX_INLINE_NODES = 200;
 const GENERIC_NAME = /^(?:.{1,2}|(?:valid(?:ation)?|request|input|the|my)?(?:schemas?|validators?|validate|rules?|shape|dto|type|body|query|params|headers|object|default))$/i;
 
 interface Entry {
@@ -22,6 +24,7 @@ interface Entry {
 
 export class Converter {
   private readonly entries = { input: new WeakMap<object, Entry | undefined>(), output: new WeakMap<object, Entry | undefined>() };
+  private readonly sizes = new WeakMap<Schema, number>();
   private depth = 0;
   private nodes = 0;
 
@@ -79,7 +82,7 @@ export class Converter {
     if (!made) return void entries.set(origin, undefined);
     // A union stays where it is used, since client generators look for the discriminator there.
     const isUnion = made.schema.oneOf !== undefined || made.schema.anyOf !== undefined;
-    if (!entry.reference && (isUnion || (!made.id && !made.schema.properties))) return (entry.converted = made);
+    if (!entry.reference && (isUnion || (!made.id && !made.schema.properties)) && this.sizeOf(made.schema) <= MAX_INLINE_NODES) return (entry.converted = made);
     const { schema } = this.refer(entry, origin, side);
     Object.assign(entry.definition!, { schema: made.schema.$ref === schema.$ref ? {} : made.schema, id: made.id, hint: made.schema.title });
     return (entry.converted = { schema, optional: made.optional });
@@ -92,6 +95,13 @@ export class Converter {
       const definition = this.definitions.get(entries.get(value)?.converted?.schema.$ref);
       if (definition) definition.hint ??= name.replace(/_?schema$/i, '');
     }
+  }
+
+  private sizeOf(schema: Schema): number {
+    let size = this.sizes.get(schema) ?? 1;
+    if (size === 1) eachSubschema(schema, (inner) => (size += this.sizeOf(inner)));
+    if (size > 1) this.sizes.set(schema, size);
+    return size;
   }
 
   private refer(entry: Entry, origin: object, side: Side): Converted {

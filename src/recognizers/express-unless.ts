@@ -1,11 +1,14 @@
 // express-unless 2, which is `.unless()` on express-jwt and others.
 import { copyRegExp, isFunction, isList, isPlainObject, itemsOf, read } from '../closure/reflect';
+import { boundedMatch } from '../route/bounded-match';
 import type { Recognizer, Term } from './recognizer';
 
 const listOf = (value: unknown): unknown[] => (isList(value) ? itemsOf(value) : value === undefined ? [] : [value]);
 
 function exempts(rule: unknown, method: string, url: string): boolean {
-  if (!isPlainObject(rule) || copyRegExp(rule)) return rule === url || (copyRegExp(rule)?.test(url) ?? false);
+  const regExp = copyRegExp(rule);
+  if (regExp) return boundedMatch(regExp, url) !== null;
+  if (!isPlainObject(rule)) return rule === url;
   const methods = listOf(read(rule, 'method') ?? read(rule, 'methods'));
   return exempts(read(rule, 'url'), method, url) && (methods.length === 0 || methods.includes(method));
 }

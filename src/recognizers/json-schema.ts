@@ -3,7 +3,7 @@ import { entriesOf, findDescriptor, isFunction, isList, isPlainObject, itemsOf, 
 import type { Diagnose } from '../diagnostics';
 import { nullable } from '../schema/combine';
 import type { Side } from '../schema/definitions';
-import { compact, DATE_TIME, mapSubschemas, put, type Schema, typesOf } from '../schema/schema';
+import { compact, DATE_TIME, put, type Schema, typesOf } from '../schema/schema';
 import { upgradeKeywords } from '../schema/upgrade';
 import type { Converter } from './converter';
 import { jsonValue } from './json-value';
@@ -52,14 +52,18 @@ function nameFrom(id: string, schema: unknown): string {
 }
 
 function normalise(value: object, context: Context, roots: object[]): Schema {
-  const shallow: Schema = {};
+  const inner = (each: unknown): Schema => {
+    if (each === false) return { not: {} };
+    return (isJsonSchema(each) ? convertJsonSchema(each as object, context, roots) : context.converter.convert(each, context.side))?.schema ?? {};
+  };
+  const copy: Schema = {};
   for (const [keyword, held] of entriesOf(value)) {
-    if (MAP_KEYWORDS.has(keyword)) shallow[keyword] = Object.fromEntries(entriesOf(held).map(([key, inner]) => [key, inner === true ? {} : inner === false ? { not: {} } : inner]).filter(([, inner]) => inner));
-    else if (SCHEMA_KEYWORDS.has(keyword)) shallow[keyword] = isList(held) ? itemsOf(held) : held;
-    else if (PLAIN_KEYWORDS.has(keyword) || keyword.startsWith('x-')) put(shallow, keyword, jsonValue(held));
+    if (held === undefined) continue;
+    if (MAP_KEYWORDS.has(keyword)) copy[keyword] = Object.fromEntries(entriesOf(held).filter(([, each]) => each !== undefined).map(([key, each]) => [key, inner(each)]));
+    else if (SCHEMA_KEYWORDS.has(keyword)) copy[keyword] = isList(held) ? itemsOf(held).map(inner) : typeof held === 'boolean' ? held : inner(held);
+    else if (PLAIN_KEYWORDS.has(keyword) || keyword.startsWith('x-')) put(copy, keyword, jsonValue(held));
   }
-  const inner = (each: unknown): Schema => (isJsonSchema(each) ? convertJsonSchema(each as object, context, roots) : context.converter.convert(each, context.side))?.schema ?? {};
-  const schema = modernise(upgradeKeywords(mapSubschemas(shallow, inner)), value, inner);
+  const schema = modernise(upgradeKeywords(copy), value, inner);
   const ref = textOf(read(value, '$ref'));
   const whole = ref === undefined ? schema : { ...follow(ref, context, roots), ...schema };
   return read(value, 'nullable') === true ? nullable(whole) : whole;

@@ -1,4 +1,5 @@
 // Which middleware runs for a route is decided by matching one typical URL of that route.
+import { boundedMatch } from './bounded-match';
 import { escapeRegExp } from './regexp-schema';
 import { example, parsePattern } from './regexp-syntax';
 import type { Route } from './route';
@@ -44,7 +45,7 @@ export function matcherOf(template: Template, whole: boolean, caseSensitive: boo
       const fits = (caseSensitive ? text === fixed : text.toLowerCase() === fixed.toLowerCase()) && (rest === '' || (whole ? rest === '/' : rest[0] === '/'));
       return fits ? { text, params: new Map() } : undefined;
     }
-    const match = (regExp ??= compile()).exec(url);
+    const match = boundedMatch((regExp ??= compile()), url);
     return match ? { text: match[0], params: new Map(parameters.map(({ key }, index) => [key, match.groups?.[`p${index}`] ?? ''])) } : undefined;
   };
 }

@@ -1,4 +1,5 @@
 // The common media types by file extension, for code that names one by its extension or matches it with a pattern.
+import { boundedMatch } from '../route/bounded-match';
 
 const BY_EXTENSION: Record<string, string> = {
   jpg: 'image/jpeg', jpeg: 'image/jpeg', png: 'image/png', gif: 'image/gif', webp: 'image/webp', svg: 'image/svg+xml', avif: 'image/avif', bmp: 'image/bmp', tiff: 'image/tiff',
@@ -29,7 +30,7 @@ const unique = (types: string[]): string[] | undefined => (types.length > 0 ? [.
 /** The types that a test of a file's media type lets through. */
 export function typesAccepted({ values, patterns }: Learned): string[] | undefined {
   if (values) return unique(values.flatMap((value) => (/^(?:application|audio|font|image|model|text|video)\/[\w.+*-]+$/.test(value) ? value : /^(?:image|video|audio|text)$/.test(value) ? `${value}/*` : (mediaTypeOf(value) ?? []))));
-  const passes = (type: string): boolean => patterns?.some((pattern) => pattern.test(type)) ?? false;
+  const passes = (type: string): boolean => patterns?.some((pattern) => boundedMatch(pattern, type)) ?? false;
   const families = ['image', 'video', 'audio', 'text', 'font'].filter((family) => passes(`${family}/q-q`));
   const spelled = patterns?.flatMap(({ source }) => /^\^([\w-]+\\\/[\w\\.+-]+)\$$/.exec(source)?.[1]?.replaceAll('\\', '') ?? []) ?? [];
   const others = [...spelled, ...Object.values(BY_EXTENSION).filter(passes)].filter((type) => !families.includes(type.split('/')[0]!));
@@ -39,6 +40,6 @@ export function typesAccepted({ values, patterns }: Learned): string[] | undefin
 /** The types whose usual extension a test of a file's name lets through. */
 export function typesNamed({ values, patterns }: Learned): string[] | undefined {
   if (values) return values.every(mediaTypeOf) ? unique(values.map((value) => mediaTypeOf(value)!)) : undefined;
-  const passes = (extension: string): boolean => patterns?.some((pattern) => [`f.${extension}`, `.${extension}`, extension].some((name) => pattern.test(name))) ?? false;
+  const passes = (extension: string): boolean => patterns?.some((pattern) => [`f.${extension}`, `.${extension}`, extension].some((name) => boundedMatch(pattern, name))) ?? false;
   return passes('q9q') ? undefined : unique(Object.keys(BY_EXTENSION).filter(passes).map((extension) => BY_EXTENSION[extension]!));
 }

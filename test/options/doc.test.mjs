@@ -93,7 +93,9 @@ test("Fastify's config.openapi takes the same spec, and a wrong one is reported"
   const app = fastify();
   app.get('/a', { schema: { summary: 'From the schema', tags: ['kept'] }, config: { openapi: { summary: 'From the config' } } }, empty);
   app.get('/b', { config: { openapi: { sumary: 'x' } } }, empty);
+  app.get('/c', { schema: { security: { key: [] }, summary: 'Still here' } }, empty);
   const { document, diagnostics } = await build(app);
   assert.deepEqual([document.paths['/a'].get.summary, document.paths['/a'].get.tags], ['From the config', ['kept']]);
-  assert.deepEqual(diagnostics.map(({ code, route }) => [code, route]), [['invalid-spec', 'GET /b']]);
+  assert.deepEqual(diagnostics.map(({ code, route }) => [code, route]), [['invalid-spec', 'GET /b'], ['invalid-spec', 'GET /c']]);
+  assert.equal(document.paths['/c'].get.summary, 'Still here');
 });

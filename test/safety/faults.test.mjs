@@ -7,7 +7,7 @@ const FAULTS = [
   ['routers that multiply', 1, 'limit'],
   ['a cyclic schema', 1],
   ['a schema with no end', 1, 'limit'],
-  ['a schema that doubles', 1],
+  ['a schema that doubles', 1, 'limit'],
   ['30 optional parts', 64, 'limit'],
   ['30 optional parts on Fastify', 2],
   ['a pattern that backtracks', 1],
