@@ -2,6 +2,8 @@
 // It fails on an invalid document, on an error inside the interpreter, and on a call into one of the functions.
 import { Session } from 'node:inspector/promises';
 import { createRequire } from 'node:module';
+import { fileURLToPath } from 'node:url';
+import { types } from 'node:util';
 import express from 'express';
 import fc from 'fast-check';
 import { createDocument } from 'routelens';
@@ -29,27 +31,28 @@ async function harvest(roots) {
       if (!scripts.has(file)) held.push(...closures.scopes(value));
       scripts.add(file);
     }
-    for (const each of held) if (Object(each) === each && !require('node:util').types.isProxy(each) && !ArrayBuffer.isView(each)) reached.add(each);
+    for (const each of held) if (Object(each) === each && !types.isProxy(each) && !ArrayBuffer.isView(each)) reached.add(each);
     if (bySource.size >= count * 1.5) break;
   }
   closures.close();
   return [...bySource.values()];
 }
 
-const loadedBefore = new Set(Object.keys(require.cache).map((file) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1]));
-const isOwn = (name) => !loadedBefore.has(name) && !['', 'node:', 'routelens', 'acorn', 'validator'].includes(name);
-const session = new Session();
-session.connect();
-await session.post('Profiler.enable');
-await session.post('Profiler.startPreciseCoverage', { callCount: true });
+const packageAt = (file) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? '';
+const loadedBefore = new Set(Object.keys(require.cache).map(packageAt));
+const isOwn = (name) => !loadedBefore.has(name) && !['', 'node:', 'routelens', 'validator', ...Object.keys(require('../package.json').dependencies)].includes(name);
 const all = await harvest(PACKAGES.map((name) => require(name)));
 if (all.length < count) throw new Error(`Only ${all.length} functions were found.`);
 const order = fc.sample(fc.noBias(fc.integer()), { seed, numRuns: all.length });
 const functions = all.map((fn, index) => [order[index], fn]).sort(([a], [b]) => a - b).slice(0, count).map(([, fn]) => fn);
-const ownFiles = new Set(Object.keys(require.cache).filter((file) => isOwn(/.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? '') && !/regexpp|path-to-regexp|\/yaml\//.test(file)));
+const ownFiles = new Set(Object.keys(require.cache).filter((file) => isOwn(packageAt(file))));
 
 const tally = { functions: 0, limited: 0, slowestBatchMs: 0, faults: [] };
-await session.post('Profiler.takePreciseCoverage');
+// V8's coverage shows which functions ran.
+const session = new Session();
+session.connect();
+await session.post('Profiler.enable');
+await session.post('Profiler.startPreciseCoverage');
 for (let start = 0; start < count; start += BATCH) {
   const app = express();
   const batch = functions.slice(start, start + BATCH);
@@ -63,9 +66,11 @@ for (let start = 0; start < count; start += BATCH) {
   tally.limited += new Set(diagnostics.filter(({ code }) => code === 'limit').map(({ route }) => route)).size;
   tally.faults.push(...diagnostics.filter(({ code, message }) => code === 'recognizer-failed' || /could not be read \((?!it nests)/.test(message)).map(({ route, message }) => `${route}: ${message}`));
 }
-const { result } = await session.post('Profiler.takePreciseCoverage');
-for (const { url, functions: seen } of result.filter((script) => ownFiles.has(decodeURIComponent(script.url.replace('file://', ''))))) {
-  tally.faults.push(...seen.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => `called ${functionName} in ${url}`));
-}
+const called = async () => (await session.post('Profiler.takePreciseCoverage')).result
+  .filter(({ url }) => url.startsWith('file:') && ownFiles.has(fileURLToPath(url)))
+  .flatMap(({ url, functions: seen }) => seen.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => `called ${functionName} in ${url}`));
+tally.faults.push(...(await called()));
+require('lodash').chunk([1], 1);
+if (!(await called()).some((line) => line.startsWith('called chunk'))) tally.faults.push('a call made on purpose went unnoticed');
 console.log(JSON.stringify(tally, null, 2));
 process.exit(tally.faults.length > 0 ? 1 : 0);

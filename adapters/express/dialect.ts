@@ -62,7 +62,7 @@ const REPLY: Members = {
   ...membersNamed('json jsonp', withLegacyStatus(sendJson)),
   send: withLegacyStatus((run, body) => sendValue(run, body, 'text/html')),
   ...membersNamed('set header append', NODE_REPLY.setHeader!),
-  get: method(() => unknown()),
+  get: NODE_REPLY.getHeader!,
   ...membersNamed('type contentType', chained(setType)),
   ...membersNamed('cookie clearCookie', addHeader('Set-Cookie')),
   location: addHeader('Location'),

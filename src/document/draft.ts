@@ -38,7 +38,7 @@ export function draftOf(route: Route, facts: Facts, resolve: Resolve): Draft {
     security: facts.security,
     securitySource: facts.securitySource,
     gaps: facts.gaps,
-    isOpen: facts.conduct !== 'refuses',
+    isOpen: facts.conduct !== 'refuses' || !facts.isPlain,
     overrides: [],
     handler: { fn: facts.handlers.at(-1) },
   };

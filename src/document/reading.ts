@@ -121,7 +121,7 @@ class Reader {
       return infer(route, dialect, this.analysis);
     } catch (error) {
       const gap = { code: 'unreadable-function', message: `The route's functions could not be read (${messageOf(error).slice(0, 120)}). Describe it with doc().`, source: {}, serious: true };
-      return { parameters: [], responses: new Map(), security: [], specs: [], handlers: [], conduct: 'unknown', answeredByOther: false, setByServer: [], gaps: [gap] };
+      return { parameters: [], responses: new Map(), security: [], specs: [], handlers: [], conduct: 'unknown', isPlain: false, answeredByOther: false, setByServer: [], gaps: [gap] };
     }
   }
 

@@ -52,13 +52,13 @@ export class Analysis {
     return parsed && { fn, node: parsed.node, shift: parsed.shift };
   }
 
-  /** Whether a function belongs to the app, or to the package that the route's handler comes from. */
+  /** Whether a function belongs to the app, or to the project whose package the route's handler comes from. */
   isOwn(fn: AnyFunction, route: Route): boolean {
     const { scripts } = this.closures;
     const handler = handlerOf(route);
     if (fn === handler || scripts.sameScript(fn, handler)) return true;
     const name = scripts.packageOf(fn);
-    return name === APP || (name !== RUNTIME && name === scripts.packageOf(handler));
+    return name === APP || (name !== RUNTIME && projectOf(name) === projectOf(scripts.packageOf(handler)));
   }
 
   /** Asks the app's scripts, and those of the package that the route's handler comes from. */
@@ -74,6 +74,11 @@ export class Analysis {
   isPublishable({ basis, secret }: Literal, route: Route): boolean {
     return !secret && (basis?.every((text) => this.mentions(route, 'spells', text)) ?? true);
   }
+}
+
+/** One project often publishes `shop`, `@shop/core` and `@shop/auth`. */
+function projectOf(packageName: string): string {
+  return packageName.startsWith('@') ? packageName.slice(1, packageName.indexOf('/')) : packageName;
 }
 
 export function handlerOf(route: Route): AnyFunction {

@@ -43,8 +43,8 @@ export function followChain(run: Run): Course {
     if (step.role === 'error') {
       const due = failures.filter(({ from }) => from.scopes.includes(step.scopes.at(-1)!));
       failures = failures.filter((failure) => !due.includes(failure));
-      if (due.length > LIMITS.failures) run.gap('limit', `The chain can fail in more than ${LIMITS.failures} ways, and the later ones were not followed. Describe their answers with doc().`, true);
-      for (const failure of due.slice(0, LIMITS.failures)) take(step, failure.position, visit(run, step, failure.position, failure.state, failure.error).filter(({ error }) => error));
+      if (due.length > LIMITS.failures) run.gap('limit', `The chain can fail in more than ${LIMITS.failures} ways, and the earliest ones were not followed. Describe their answers with doc().`, true);
+      for (const failure of due.slice(-LIMITS.failures)) take(step, failure.position, visit(run, step, failure.position, failure.state, failure.error).filter(({ error }) => error));
       continue;
     }
     if (step.role === 'serializing') continue;

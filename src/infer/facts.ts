@@ -98,6 +98,8 @@ export interface Facts {
   handlers: AnyFunction[];
   /** What the route's own functions do with a request that they accept. */
   conduct: 'answers' | 'passes' | 'refuses' | 'unknown';
+  /** Whether its answers are few and were all read, so that a lack of success is to be believed. */
+  isPlain: boolean;
   /** Whether another route's handler gives the answer. */
   answeredByOther: boolean;
   /** Body fields that the code writes and never reads. */

@@ -121,7 +121,7 @@ export const NODE_REPLY: Members = {
   statusCode: (run) => run.read(run.exchange.status),
   ...membersNamed('headersSent writableEnded finished', (run) => run.read(run.exchange.sent)),
   ...membersNamed('setHeader appendHeader', chained((run, args) => (setHeaders(run, args), flushHead(run)))),
-  getHeader: method(() => unknown()),
+  getHeader: method((run, [name]) => (stringIn(name)?.toLowerCase() === 'content-type' ? run.read(run.exchange.mediaType) : unknown())),
   hasHeader: method(() => typed(BOOLEAN)),
   ...membersNamed('removeHeader on once setTimeout flush destroy', chained(() => undefined)),
   flushHeaders: chained(flushHead),

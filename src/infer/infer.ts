@@ -47,6 +47,7 @@ function conclude(run: Run, course: Course): Facts {
     specs: run.specs,
     handlers: handlers.length > 0 ? handlers : [handlerOf(route)],
     conduct: conductOf(route, course, outcomes, endings),
+    isPlain: !run.gaps.some(({ code }) => code === 'limit') && (run.hazards === 0 || new Set(outcomes.filter(({ position }) => position >= firstOwn).map(({ status }) => status)).size <= 1),
     answeredByOther: endings.successes.some(({ step, position }) => step?.route === 'other' && position > firstOwn),
     setByServer: [...(body.overrides?.keys() ?? [])].filter((name) => !body.children.has(name)),
     gaps: run.gaps,

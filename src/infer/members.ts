@@ -1,10 +1,10 @@
 // Reading and writing properties of any value.
-import { nameOf } from '../closure/reflect';
+import { findDescriptor, isPlainObject, nameOf } from '../closure/reflect';
 import { flatFields } from '../schema/combine';
 import { INTEGER, own, type Schema, STRING, typesOf } from '../schema/schema';
 import { call } from './calls';
 import { inputIndex, inputMember, suggestDefault } from './input-members';
-import { liveLookup, liveMember } from './lift';
+import { isStore, liveLookup, liveMember } from './lift';
 import type { Run } from './run';
 import { itemsIn, pushItem } from './sequences';
 import { Cell } from './state';
@@ -118,7 +118,9 @@ export function getIndexed(run: Run, object: Value, key: Value): Value {
       const isData = leaf.kind === 'literal' && leaf.secret && target.kind === 'input' && !run.analysis.isWritten(leaf, run.route);
       // `headers[name.toLowerCase()]` still shows how the author spells the header.
       const spelt = leaf.kind === 'literal' && target === run.exchange.parts.header.value ? leaf.basis?.find((text) => text.toLowerCase() === name) : undefined;
-      return name !== undefined && !isData ? getMember(run, target, spelt ?? name) : lookup(run, target, leaf);
+      // What a store lacks now, a request may add.
+      const mayAppear = name !== undefined && target.kind === 'live' && isPlainObject(target.value) && !findDescriptor(target.value, name) && isStore(run, target);
+      return name !== undefined && !isData && !mayAppear ? getMember(run, target, spelt ?? name) : lookup(run, target, leaf);
     });
   });
 }

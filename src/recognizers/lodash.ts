@@ -1,5 +1,6 @@
 // The few lodash functions through which handlers read a request or build a reply.
 import { itemsOf } from '../closure/reflect';
+import { mapValues } from '../schema/schema';
 import type { Call, CallModel, Recognizer, Term } from './recognizer';
 
 const namesIn = (call: Call, terms: Term[]): string[] =>
@@ -14,7 +15,24 @@ export function omit(call: Call): Term {
   return copy;
 }
 
+/** These are never called: their text is read in place of lodash's. */
+const PREDICATES: Record<string, (value: unknown) => boolean> = {
+  isString: (value) => typeof value === 'string',
+  isNumber: (value) => typeof value === 'number',
+  isBoolean: (value) => typeof value === 'boolean',
+  isFunction: (value) => typeof value === 'function',
+  isObject: (value) => typeof value === 'object' && value !== null,
+  isPlainObject: (value) => typeof value === 'object' && value !== null && !(value instanceof Error) && !(value instanceof Array),
+  isArray: (value) => Array.isArray(value),
+  isError: (value) => value instanceof Error,
+  isNil: (value) => value === undefined || value === null,
+  isNull: (value) => value === null,
+  isUndefined: (value) => value === undefined,
+};
+
 const MODELS: Record<string, CallModel> = {
+  ...mapValues(PREDICATES, (predicate): CallModel => (call) => call.invoke(call.live(predicate), call.args[0])),
+  noop: () => undefined,
   pick: (call) => call.object(Object.fromEntries(namesIn(call, call.args.slice(1)).map((name) => [name, call.get(call.args[0], name)]))),
   omit,
   get(call) {
@@ -23,7 +41,6 @@ const MODELS: Record<string, CallModel> = {
     return call.args.length > 2 ? call.when(value, () => value, () => call.args[2]) : value;
   },
   isEmpty: (call) => call.when(call.args[0], () => call.any({ type: 'boolean' }), () => true),
-  isArray: (call) => call.invoke(call.live(Array.isArray), call.args[0]),
   assign: (call) => assign(call, ...call.args),
   extend: (call) => assign(call, ...call.args),
   merge: (call) => assign(call, ...call.args),

@@ -8,8 +8,9 @@ import sensible from '@fastify/sensible';
 import Boom from '@hapi/boom';
 import express from 'express';
 import createError from 'http-errors';
+import lodash from 'lodash';
 import { db, documentOf, EXPRESS, expressRoute, fastifyRoute, table } from '../support/apps.mjs';
-import { responses, statuses } from '../support/brief.mjs';
+import { inputs, responses, statuses } from '../support/brief.mjs';
 
 const httpStatus = { CREATED: 201, NOT_FOUND: 404, CONFLICT: 409 };
 class ApiResponse {
@@ -192,4 +193,19 @@ test('a literal message describes its 4xx, and a recurring error shape is one co
   assert.equal(paths['/a'].get.responses[404].description, 'Pet not found');
   assert.deepEqual(paths['/b'].get.responses[409].content['application/json'].schema, { $ref: '#/components/schemas/Error' });
   assert.deepEqual(Object.keys(components.schemas), ['Error']);
+});
+
+test('what a store lacks now, a request may add', async () => {
+  const byAccount = {};
+  const app = express().put('/notes', (req, res) => res.json((byAccount[req.query.account] = {}))).get('/notes', (req, res) => res.sendStatus(byAccount[req.get('X-Account') ?? 'main'] ? 200 : 404));
+  const document = await documentOf(app);
+  assert.deepEqual(inputs(document, document.paths['/notes'].get), ['header X-Account: string default=main']);
+});
+
+test("an error handler that tests with lodash answers a plain object's status", async () => {
+  const document = await documentOf(expressRoute([
+    (req, res, next) => (res.status(201), next({ ok: true })),
+    (value, req, res, next) => (lodash.isError(value) ? res.sendStatus(500) : res.json(value)),
+  ]));
+  assert.deepEqual(responses(document, document.paths['/it/{id}'].post), ['201 json {ok!: boolean}']);
 });

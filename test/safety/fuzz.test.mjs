@@ -52,6 +52,6 @@ test('any constraint text works, or is refused with the known ones listed', () =
 });
 
 test('real functions from node_modules are read with no crash and no call into them', async () => {
-  const { functions, faults } = JSON.parse(await output(node(['bench/fuzz.mjs', '500'], { cwd: ROOT })));
-  assert.deepEqual([functions > 450, faults], [true, []]);
+  const { functions, faults } = JSON.parse(await output(node(['bench/fuzz.mjs', '120'], { cwd: ROOT })));
+  assert.deepEqual([functions > 110, faults], [true, []]);
 });

@@ -6,7 +6,7 @@ import type { Run } from '../run';
 import type { Fields } from './fields';
 
 /** Headers that HTTP clients and proxies set by themselves, or that OpenAPI describes elsewhere. */
-const TRANSPORT_HEADERS = /^(?:accept(?:-(?:charset|encoding))?|authorization|content-(?:type|length|encoding)|transfer-encoding|connection|upgrade|host|origin|referr?er|user-agent|cookie|forwarded|x-forwarded-.*|x-real-ip|access-control-request-.*|sec-.*)$/i;
+const TRANSPORT_HEADERS = /^(?:accept(?:-(?:charset|encoding))?|authorization|content-(?:type|length|encoding)|transfer-encoding|connection|upgrade|host|origin|referr?er|user-agent|cookie|via|forwarded|x-forwarded-.*|x-real-ip|access-control-request-.*|sec-.*)$/i;
 const STYLES: Record<string, string> = { ',': 'form', '|': 'pipeDelimited', ' ': 'spaceDelimited' };
 
 export function isTransportHeader(name: string): boolean {
