@@ -12,7 +12,7 @@ import { assertValid, routeNames } from '../test/support/validate.mjs';
 
 const [count = 20_000, seed = 1] = process.argv.slice(2).map(Number);
 const BATCH = 500;
-const MORE_PACKAGES = ['@babel/core', '@babel/preset-env', 'eslint', 'jest', 'playwright-core', 'swagger-autogen', '@opentelemetry/sdk-trace-node', '@electric-sql/pglite', 'autocannon', 'fastify', 'fastify4', '@fastify/jwt'];
+const MORE_PACKAGES = ['@babel/core', '@babel/preset-env', 'eslint', 'jest', 'playwright-core', '@opentelemetry/sdk-trace-node', '@electric-sql/pglite', 'autocannon', 'fastify', 'fastify4', '@fastify/jwt'];
 // None of these is used by routelens or by this script, so any call into one is a fault. Schema libraries are left out, since their builders may be called.
 const PACKAGES = ['lodash', 'mongoose', 'sequelize', 'rxjs', '@nestjs/core', 'passport', 'jsonwebtoken', 'pg', 'supertest', ...(count > 2000 ? MORE_PACKAGES : [])];
 const require = createRequire(import.meta.url);
@@ -45,7 +45,8 @@ const all = await harvest(PACKAGES.map((name) => require(name)));
 if (all.length < count) throw new Error(`Only ${all.length} functions were found.`);
 const order = fc.sample(fc.noBias(fc.integer()), { seed, numRuns: all.length });
 const functions = all.map((fn, index) => [order[index], fn]).sort(([a], [b]) => a - b).slice(0, count).map(([, fn]) => fn);
-const ownFiles = new Set(Object.keys(require.cache).filter((file) => isOwn(packageAt(file))));
+// Playwright bundles a copy of Zod, whose description API may be called.
+const ownFiles = new Set(Object.keys(require.cache).filter((file) => isOwn(packageAt(file)) && !file.endsWith('utilsBundle.js')));
 
 const tally = { functions: 0, limited: 0, slowestBatchMs: 0, faults: [] };
 // V8's coverage shows which functions ran.

@@ -6,8 +6,8 @@ import { handlerOf } from './analysis';
 import type { Source } from './facts';
 import { Input, type Part } from './input';
 import type { Run } from './run';
-import { pooled } from './sequences';
 import { Cell, type State } from './state';
+import { pooled } from './unions';
 import { exactly, FALSE, type Host, type Items, type Literal, live, type Live, type Made, numberIn, stringIn, TRUE, typed, UNDEFINED, type Value } from './values';
 
 export type Members = Record<string, (run: Run) => Value>;

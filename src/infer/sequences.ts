@@ -3,9 +3,8 @@ import { STRING } from '../schema/schema';
 import { liveItems } from './lift';
 import { LIMITS } from './limits';
 import type { Run } from './run';
-import { exactly, type Items, type Made, same, someOf, typed, UNDEFINED, unknown, type Value } from './values';
-
-const MAX_POSSIBLE_ELEMENTS = 40;
+import { pooled } from './unions';
+import { exactly, type Items, type Made, someOf, typed, UNDEFINED, unknown, type Value } from './values';
 
 export function itemsIn(run: Run, value: Value): Items {
   const options = run.leaves(value).filter((leaf) => leaf.kind !== 'literal' || leaf.value).flatMap((leaf) => {
@@ -29,16 +28,6 @@ function leafItems(run: Run, value: Value): Items {
   if (value.produce) return { ...someOf([unknown()]), produce: value.produce };
   const schema = value.schema && run.analysis.libraries.resolve(value.schema).items;
   return someOf([{ kind: 'unknown', schema, reason: value.reason, truthy: (schema && run.analysis.libraries.resolve(schema).type === 'object') || undefined }]);
-}
-
-/** A list that may hold any of the values. */
-export function pooled(values: Value[], nonEmpty: boolean): Items {
-  const distinct: Value[] = [];
-  for (const value of values) {
-    if (distinct.length > MAX_POSSIBLE_ELEMENTS) return someOf([...distinct, unknown()], nonEmpty);
-    if (value.kind !== 'never' && !distinct.some((other) => same(other, value))) distinct.push(value);
-  }
-  return someOf(distinct, nonEmpty);
 }
 
 export function concatenate(parts: Items[]): Items {

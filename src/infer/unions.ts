@@ -1,12 +1,14 @@
 // Building unions and taking them apart, with no change to any state.
 import { LIMITS } from './limits';
 import { type Choice, Knowledge } from './knowledge';
-import { FALSE, NEVER, same, TRUE, unknown, type Value } from './values';
+import { FALSE, type Items, NEVER, same, someOf, TRUE, unknown, type Value } from './values';
 
 export interface Case {
   value: Value;
   known: Knowledge;
 }
+
+const MAX_POSSIBLE_ELEMENTS = 40;
 
 export function union(choice: Choice, options: Value[]): Value {
   const first = options[0]!;
@@ -18,7 +20,7 @@ export function union(choice: Choice, options: Value[]): Value {
 
 function flatten(value: Value): Value {
   const found = cases(value, Knowledge.NONE);
-  if (found.length > LIMITS.unionOptions) return unknown('it has too many possible values');
+  if (found.length > LIMITS.unionOptions) return found[0]!.value.kind === 'items' ? pooled(found.flatMap((each) => (each.value as Items).list), false) : unknown('it has too many possible values');
   if (found.length <= 1) return found[0]?.value ?? NEVER;
   return { kind: 'union', choice: { options: found.map(({ known }) => known) }, options: found.map((each) => each.value), size: found.length };
 }
@@ -28,6 +30,16 @@ export function anyOf(values: Value[]): Value {
   const distinct = values.filter((value, index) => values.findIndex((other) => same(other, value)) === index);
   if (distinct.length > LIMITS.unionOptions) return unknown('it has too many possible values');
   return distinct.length === 0 ? NEVER : union({ options: distinct.map(() => Knowledge.NONE) }, distinct);
+}
+
+/** A list that may hold any of the values. */
+export function pooled(values: Value[], nonEmpty: boolean): Items {
+  const distinct: Value[] = [];
+  for (const value of values) {
+    if (distinct.length > MAX_POSSIBLE_ELEMENTS) return someOf([...distinct, unknown()], nonEmpty);
+    if (value.kind !== 'never' && !distinct.some((other) => same(other, value))) distinct.push(value);
+  }
+  return someOf(distinct, nonEmpty);
 }
 
 /** A boolean that teaches one thing where it is true and another where it is false. */

@@ -9,7 +9,7 @@ import Boom from '@hapi/boom';
 import express from 'express';
 import createError from 'http-errors';
 import lodash from 'lodash';
-import { db, documentOf, EXPRESS, expressRoute, fastifyRoute, table } from '../support/apps.mjs';
+import { build, db, documentOf, EXPRESS, expressRoute, fastifyRoute, table } from '../support/apps.mjs';
 import { inputs, responses, statuses } from '../support/brief.mjs';
 
 const httpStatus = { CREATED: 201, NOT_FOUND: 404, CONFLICT: 409 };
@@ -208,4 +208,10 @@ test("an error handler that tests with lodash answers a plain object's status", 
     (value, req, res, next) => (lodash.isError(value) ? res.sendStatus(500) : res.json(value)),
   ]));
   assert.deepEqual(responses(document, document.paths['/it/{id}'].post), ['201 json {ok!: boolean}']);
+});
+
+test('a list that many branches add to keeps its elements', async () => {
+  const handler = new Function('req', 'res', `const found = []; ${Array.from({ length: 12 }, (_, index) => `if (req.query.a${index}) found.push(${index});`).join('')} res.json([...found]);`);
+  const { document, diagnostics } = await build(expressRoute(handler));
+  assert.deepEqual([responses(document, document.paths['/it/{id}'].post), diagnostics], [['200 json integer[]'], []]);
 });

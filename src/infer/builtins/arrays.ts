@@ -5,9 +5,9 @@ import { equals, maybe, not, oneOfTest } from '../comparisons';
 import { anyMember, isRow } from '../lift';
 import { add } from '../operators';
 import type { Run } from '../run';
-import { concatenate, forEachItem, itemsIn, pooled, pushItem, repeatedly } from '../sequences';
+import { concatenate, forEachItem, itemsIn, pushItem, repeatedly } from '../sequences';
 import { credentialIn } from '../taint';
-import { anyOf } from '../unions';
+import { anyOf, pooled } from '../unions';
 import { exactly, FALSE, type Items, type Literal, literal, type Model, numberIn, someOf, TRUE, typed, UNDEFINED, unknown, type Value } from '../values';
 
 const indexValue = (index: number | undefined): Value => (index === undefined ? typed(INTEGER) : literal(index));
