@@ -46,6 +46,8 @@ export class Input {
   position?: number;
   /** What the code wrote over its fields. */
   overrides?: Map<string, Cell>;
+  /** The fields that it wrote before it had read them. */
+  writtenFirst?: Set<string>;
 
   constructor(readonly part: Part, public name: string = '', readonly parent?: Input) {
     const isTop = parent !== undefined && parent.parent === undefined;

@@ -155,6 +155,7 @@ function cellFor(run: Run, target: Value, name: string): Cell | undefined {
     return target.props?.get(name);
   }
   if (target.kind === 'input') {
+    if (!target.input.children.has(name)) (target.input.writtenFirst ??= new Set()).add(name);
     const overrides = (target.input.overrides ??= new Map<string, Cell>());
     return overrides.get(name) ?? overrides.set(name, new Cell(ABSENT)).get(name);
   }

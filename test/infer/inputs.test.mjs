@@ -182,3 +182,14 @@ describe('on Fastify', () => table(fastifyRoute, inputs, [
   ['a hook with done', { preHandler: (request, reply, done) => (request.query.a ? done() : reply.code(400).send()), handler: async () => 1 }, ['query a!: string']],
   ['a decorator', { setUp: (app) => app.decorateRequest('page', function () { return parseInt(this.query.page); }), handler: async (request) => request.page() }, ['query page: integer']],
 ]));
+
+describe('the query as a place to leave things', () => table(expressRoute, inputs, [
+  ['what a step writes for a later one is no parameter', [
+    (req, res, next) => {
+      if (req.user) req.query.owner = req.user.id;
+      req.query.limit = req.query.limit ?? 10;
+      next();
+    },
+    (req, res) => res.json([req.query.owner, req.query.limit]),
+  ], ['query limit: integer default=10']],
+]));

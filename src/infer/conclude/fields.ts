@@ -23,6 +23,8 @@ export class Fields {
   /** A library's optional reads, such as a tracing header, are its own business and not part of the API. */
   isShown(input: Input): boolean {
     if (input.sources.length === 0 && input.children.size === 0) return false;
+    // What one step leaves on the query for a later one is not for clients to send.
+    if (input.part === 'query' && input.parent?.writtenFirst?.has(input.name)) return this.endings.requires(input);
     return input.vouched === true || input.sources.some(({ fn }) => !fn || this.run.analysis.isOwn(fn, this.run.route)) || this.endings.requires(input);
   }
 
