@@ -41,7 +41,7 @@ const throughput = (file, env, path, before) => async () => {
     const origin = `http://127.0.0.1:${JSON.parse((await once(child.stdout, 'data'))[0]).port}`;
     if (before) await (await fetch(origin + before)).arrayBuffer();
     const load = (duration) => autocannon({ url: origin + path, duration, connections: 10, pipelining: path === '/small' ? 10 : 1, headers: { 'accept-encoding': 'gzip, br' } });
-    await load(1);
+    await load(2);
     const result = await load(2);
     if (result.non2xx + result.errors > 0) throw new Error(`${path} failed under load.`);
     return { perSecond: result.requests.total / result.duration };
@@ -70,7 +70,7 @@ async function pageBytes(...middleware) {
 
 function print(work, [ours, peer], unit, peerName, target, holds) {
   const ratio = ours / peer;
-  console.log(`| ${work} | ${figure(ours)} ${unit} | ${peerName}: ${figure(peer)} ${unit} | ${figure(ratio)} | ${target} | ${holds(ratio) ? 'yes' : '**no**'} |`);
+  console.log(`| ${work} | ${figure(ours)} ${unit} | ${peerName}: ${figure(peer)} ${unit} | ${figure(ratio)} | ${target} | ${!holds ? '' : holds(ratio) ? 'yes' : '**no**'} |`);
 }
 
 const of = (results, key) => results.map((result) => result[key]);
@@ -82,8 +82,8 @@ const ROWS = {
   async requests() {
     for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       const file = generate(FOLDER, framework, 100);
-      const [bare, ...others] = of(await interleaved(15, ...[[BARE], [BARE], [OURS], [OURS, '/docs/openapi.json'], [{ ...OURS, OBSERVE: '1' }]].map(([env, before]) => throughput(file, env, '/small', before))), 'perSecond');
-      const rows = [['the bare server again, for the noise', 'none', () => true], ['other requests', ...atLeast(0.98)], ['other requests, after a build', ...atLeast(0.98)], ['with `observe`', ...atLeast(0.9)]];
+      const [bare, ...others] = of(await interleaved(11, ...[[BARE], [BARE], [{ BALLAST: '1' }], [OURS], [OURS, '/docs/openapi.json'], [{ ...OURS, OBSERVE: '1' }]].map(([env, before]) => throughput(file, env, '/small', before))), 'perSecond');
+      const rows = [['control: the bare server again', ''], ['control: the bare server holding 7 MB more', ''], ['other requests', ...atLeast(0.98)], ['other requests, after a build', ...atLeast(0.98)], ['with `observe`', ...atLeast(0.9)]];
       rows.forEach(([work, ...target], index) => print(`${name}: ${work}`, [others[index], bare], '/s', 'bare', ...target));
     }
   },
@@ -115,7 +115,7 @@ const ROWS = {
       const work = `10,000 routes${bundled ? ' in one file' : ''}`;
       print(`${work}, time`, of(results, 'ms'), 'ms', '1,000 routes', ...atMost(12));
       print(`${work}, added memory`, of(results, 'megabytes'), 'MB', '1,000 routes', ...atMost(12));
-      const [{ stallMs, listingMs }] = await interleaved(3, inProcess(large, 'stalls', OURS, 10_000));
+      const [{ stallMs, listingMs }] = await interleaved(5, inProcess(large, 'stalls', OURS, 10_000));
       console.log(`| ${work}, longest stall | ${figure(stallMs)} ms | the script listing, apart: ${figure(listingMs)} ms | | at most 50 ms | ${stallMs <= 50 ? 'yes' : '**no**'} |`);
     }
   },
@@ -124,5 +124,5 @@ const ROWS = {
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !ROWS[name]);
 if (unknown) throw new Error(`There is no group "${unknown}". The groups are ${Object.keys(ROWS).join(', ')}.`);
-console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}\n\n| work | routelens | beside | ratio | target | met |\n| --- | --- | --- | --- | --- | --- |`);
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}\n\n| work | measured | beside | ratio | target | met |\n| --- | --- | --- | --- | --- | --- |`);
 for (const [name, measure] of Object.entries(ROWS)) if (wanted.length === 0 || wanted.includes(name)) await measure();

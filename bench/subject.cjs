@@ -9,6 +9,8 @@ function fetchText(port, path) {
 }
 
 async function start() {
+  // About as much heap as a build leaves behind.
+  if (process.env.BALLAST) globalThis.ballast = Array.from({ length: 60_000 }, (_, index) => ({ name: `x${index}`, list: [index] }));
   const exported = require(file);
   const app = exported.default ?? exported;
   await app.ready?.();

@@ -43,6 +43,8 @@ export class LargeScripts {
       script.file = this.scripts.fileAt(script.position);
       if (script.file?.packageName !== APP) continue;
       script.topLevel = await TopLevel.of(script.file.text, pacer);
+      // This counts the lines, which would otherwise fall into some route's turn.
+      script.file.positionAt(0);
       this.indexed.push(script);
     }
   }

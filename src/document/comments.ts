@@ -4,6 +4,7 @@ import type { AnyFunction } from '../closure/reflect';
 import { APP } from '../closure/scripts';
 import type { SourceFile } from '../closure/source-file';
 import { memo } from '../memo';
+import type { Pacer } from '../pacer';
 import type { Route } from '../route/route';
 import { compact } from '../schema/schema';
 import type { Draft } from './draft';
@@ -29,13 +30,19 @@ const MAX_DISTANCE = 600;
 export class Comments {
   private readonly blocks = new Map<SourceFile, { end: number; text: string }[]>();
   private registrations?: Map<string, Registration[]>;
-  private hasAny?: boolean;
+  private hasAny = false;
 
   constructor(private readonly closures: Closures) {}
 
+  /** Finds the comments of the app's files. It must be done before the rest. */
+  async scan(pacer: Pacer): Promise<void> {
+    await pacer.each(this.closures.scripts.files(APP), (file) => {
+      for (const source of file.sources) this.hasAny = this.blocksOf(source).length > 0 || this.hasAny;
+    });
+  }
+
   /** Adds what the comments say. `names` are those that the handler goes by. One at the registration is about this route alone, so it wins over the handler's. */
   apply(draft: Draft, route: Route, handlers: AnyFunction[], names: string[]): void {
-    this.hasAny ??= this.sources().some((file) => this.blocksOf(file).length > 0);
     if (!this.hasAny) return;
     const place = handlers.length > 0 ? this.placeOf(handlers.at(-1)!) : undefined;
     for (const comment of [(place && this.above(place.file, place.offset)) ?? '', ...this.atRegistration(route, names, place)]) {

@@ -81,8 +81,8 @@ export class Provider {
 async function loadBuilder(): Promise<[typeof import('./reading'), typeof import('./publish')]> {
   const pacer = new Pacer();
   for (const load of [() => import('../infer/syntax'), () => import('../route/regexp-schema'), () => import('../infer/infer'), () => import('../recognizers/built-in'), () => import('./publish')]) {
+    await pacer.pause();
     await load();
-    if (pacer.isDue) await pacer.pause();
   }
   return [await import('./reading'), await import('./publish')];
 }

@@ -58,8 +58,12 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
   if (settings.transformers) await runTransformers(document, settings, options, reading, components, diagnose);
   await pruneComponents(document, options.documents !== undefined, pacer, diagnose);
   const guard = secretGuard();
-  await pacer.each([...Object.values(document.paths), document.components], guard);
-  return convertVersion(compact(document), settings.version ?? '3.1', pacer, diagnose);
+  guard(document.components);
+  await pacer.each(Object.keys(document.paths), (path) => guard(document.paths[path]));
+  await pacer.pause();
+  const converted = await convertVersion(compact(document), settings.version ?? '3.1', pacer, diagnose);
+  await pacer.pause();
+  return converted;
 }
 
 /** What every operation must have, whoever wrote it. */

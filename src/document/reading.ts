@@ -78,6 +78,7 @@ class Reader {
     await pacer.pause();
     this.closures.scripts.files(APP);
     await pacer.pause();
+    await this.comments.scan(pacer);
     const survey = surveyor(this.closures, this.diagnose);
     for (const route of survey.routes) {
       if (route) this.add(route, survey);
