@@ -73,7 +73,7 @@ for (const [library, schema] of byLibrary({
   Valibot: v.variant('kind', [v.object({ kind: v.literal('cat') }), v.object({ kind: v.literal('dog'), walks: v.number() })]),
   Joi: Joi.alternatives(Joi.object({ kind: Joi.valid('cat').required() }), Joi.object({ kind: Joi.valid('dog').required() })),
   TypeBox: Type.Union([Type.Object({ kind: Type.Literal('cat') }), Type.Object({ kind: Type.Literal('dog') })]),
-  ArkType: type({ kind: '"cat"' }).or({ kind: '"dog"' }),
+  ArkType: type({ kind: '"cat"' }).or({ kind: '"dog"', walks: 'number' }),
 })) {
   test(`${library}: a discriminated union is oneOf over components, with its mapping`, async () => {
     const document = await withBody(schema);
