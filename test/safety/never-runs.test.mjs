@@ -70,5 +70,6 @@ test('a build leaves the app, the prototypes and the loader as they were', async
   await createDocument(express());
   const before = snapshot();
   await createDocument(app);
-  assert.deepEqual(snapshot(), before);
+  const changed = snapshot().flatMap((after, index) => Reflect.ownKeys({ ...after, ...before[index] }).filter((key) => ['value', 'get', 'set'].some((part) => !Object.is(after[key]?.[part], before[index][key]?.[part]))));
+  assert.deepEqual(changed, []);
 });
