@@ -68,7 +68,9 @@ export function readSymbol(value: unknown, description: string): unknown {
   if (descriptor) return descriptor.value;
   for (let holder = value; isReadable(holder); holder = Object.getPrototypeOf(holder)) {
     const symbol = Object.getOwnPropertySymbols(holder).find((each) => each.description === description);
-    if (symbol) return read(holder, lastSymbols.set(description, symbol).get(description)!);
+    if (!symbol) continue;
+    lastSymbols.set(description, symbol);
+    return read(holder, symbol);
   }
   return undefined;
 }

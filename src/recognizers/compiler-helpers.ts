@@ -1,14 +1,12 @@
 // What tsc, Babel, SWC and esbuild write for object rest and spread. Reading them works only where every key is known.
-import { omit } from './lodash';
-import type { Call, Recognizer, Term } from './recognizer';
+import { assign, omit } from './lodash';
+import type { Recognizer } from './recognizer';
 
 const MAX_LENGTH = 1200;
 const COPIES_KEY = /\[([\w$]+)\]=[\w$]+\[\1\]/;
 const SKIPS_LISTED = /\.indexOf\([\w$]+\)(?:<0|>=0\)continue)|-1!==[\w$]+\.indexOf\([\w$]+\)\)continue/;
 const SPREADS_ARGUMENTS = /arguments\[[\w$]+\](?:!=null)?\?arguments\[[\w$]+\]:\{\}/;
 const SPREADS_SECOND = /^\([\w$]+,([\w$]+)\)=>\{for\(var[\w$]+in\1\|\|[(=]/;
-
-const assign = (call: Call): Term => call.invoke(call.live(Object.assign), ...call.args);
 
 export const compilerHelpers: Recognizer = {
   name: "compilers' helpers",

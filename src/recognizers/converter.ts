@@ -98,10 +98,11 @@ export class Converter {
   }
 
   private sizeOf(schema: Schema): number {
-    let size = this.sizes.get(schema) ?? 1;
-    if (size === 1) eachSubschema(schema, (inner) => (size += this.sizeOf(inner)));
-    if (size > 1) this.sizes.set(schema, size);
-    return size;
+    return memo(this.sizes, schema, () => {
+      let size = 1;
+      eachSubschema(schema, (inner) => (size += this.sizeOf(inner)));
+      return size;
+    });
   }
 
   private refer(entry: Entry, origin: object, side: Side): Converted {

@@ -6,11 +6,12 @@ import type { Call, CallModel, Recognizer, Term } from './recognizer';
 const namesIn = (call: Call, terms: Term[]): string[] =>
   terms.map((each) => call.data(each)).flatMap((value) => (typeof value === 'string' ? [value] : itemsOf(value))).filter((name) => typeof name === 'string');
 const stepsIn = (call: Call, path: Term): string[] => namesIn(call, [path]).flatMap((name) => name.split(/[.[\]]+/).filter((step) => step !== ''));
-const assign = (call: Call, ...args: Term[]): Term => call.invoke(call.live(Object.assign), ...args);
+
+export const assign: CallModel = (call) => call.invoke(call.live(Object.assign), ...call.args);
 
 /** A copy of the first argument without the keys that the others name. */
 export function omit(call: Call): Term {
-  const copy = assign(call, call.object({}), call.args[0]);
+  const copy = call.invoke(call.live(Object.assign), call.object({}), call.args[0]);
   for (const name of namesIn(call, call.args.slice(1))) call.set(copy, name, undefined);
   return copy;
 }
@@ -41,9 +42,9 @@ const MODELS: Record<string, CallModel> = {
     return call.args.length > 2 ? call.when(value, () => value, () => call.args[2]) : value;
   },
   isEmpty: (call) => call.when(call.args[0], () => call.any({ type: 'boolean' }), () => true),
-  assign: (call) => assign(call, ...call.args),
-  extend: (call) => assign(call, ...call.args),
-  merge: (call) => assign(call, ...call.args),
+  assign,
+  extend: assign,
+  merge: assign,
 };
 
 export const lodash: Recognizer = {

@@ -1,6 +1,5 @@
 // Requests made from the demo's documents get the answers that those documents promise.
 import assert from 'node:assert/strict';
-import { join } from 'node:path';
 import { test } from 'node:test';
 import fc from 'fast-check';
 import openapiTypescript, { astToString } from 'openapi-typescript';
@@ -8,7 +7,7 @@ import { app as express } from '../../demo/express.mjs';
 import { app as fastify } from '../../demo/fastify.mjs';
 import { build } from '../support/apps.mjs';
 import { listen } from '../support/http.mjs';
-import { folderWith, node, output, ROOT } from '../support/scripts.mjs';
+import { compileStrictly, folderWith, node, output } from '../support/scripts.mjs';
 import { checker, deref, operations, routeNames } from '../support/validate.mjs';
 
 /** A value that fits. The demo's user, password and key are all `demo`, and its first pet has the id 1. */
@@ -89,7 +88,7 @@ for (const [name, app] of [['Express', express], ['Fastify', fastify]]) {
 
     await t.test('a generated client compiles, narrows the union and calls the demo', async () => {
       const cwd = folderWith(t, { 'api.d.ts': astToString(await openapiTypescript(document)), 'client.mts': CLIENT });
-      await output(node([join(ROOT, 'node_modules/typescript/bin/tsc'), '--ignoreConfig', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node', 'client.mts'], { cwd }));
+      await compileStrictly(cwd, ['client.mts']);
       assert.equal(await output(node(['client.mjs', origin], { cwd })), '3 Rex\n');
     });
   });

@@ -3,7 +3,7 @@ import assert from 'node:assert/strict';
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { test } from 'node:test';
-import { folderWith, node, output, ROOT } from '../support/scripts.mjs';
+import { compileStrictly, folderWith, node, ROOT } from '../support/scripts.mjs';
 import { assertValid } from '../support/validate.mjs';
 
 const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)].map((name) => ({ name, text: readFileSync(join(ROOT, name), 'utf8') }));
@@ -24,7 +24,7 @@ function programOf({ code }) {
 test('samples', async (t) => {
   const files = Object.fromEntries(samples.map((sample, index) => [`sample-${index}.mts`, programOf(sample)]));
   const cwd = folderWith(t, { ...files, 'openapi.json': JSON.stringify({ openapi: '3.1.0', info: { title: 'Exported', version: '1' }, paths: {} }) });
-  await output(node([join(ROOT, 'node_modules/typescript/bin/tsc'), '--ignoreConfig', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node', ...Object.keys(files)], { cwd }));
+  await compileStrictly(cwd, Object.keys(files));
   for (const [index, { title, shows }] of samples.entries()) {
     await t.test(title, async () => {
       const { stdout, stderr } = await node([`sample-${index}.mjs`], { cwd });

@@ -37,3 +37,7 @@ export async function output(running) {
 }
 
 export const exported = async (cwd, file, nodeOptions = []) => JSON.parse(await output(node([...nodeOptions, CLI, 'export', file], { cwd })));
+
+/** Type-checks TypeScript files, and writes their JavaScript beside them. */
+export const compileStrictly = (cwd, files) =>
+  output(node([join(ROOT, 'node_modules/typescript/bin/tsc'), '--ignoreConfig', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node', ...files], { cwd }));
