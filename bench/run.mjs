@@ -98,6 +98,11 @@ const ROWS = {
     print('first document, 1,000 Express routes', of(await interleaved(7, inProcess(plain, 'first', OURS, 1000), inProcess(plain, 'autogen', BARE, 1000)), 'ms'), 'ms', 'swagger-autogen', ...atMost(0.25));
     print('first document, 1,000 Fastify routes', of(await interleaved(7, inProcess(withSchemas, 'first', OURS, 1000), inProcess(withSchemas, 'first', PEER, 1000)), 'ms'), 'ms', '@fastify/swagger', ...atMost(3));
   },
+  async data() {
+    const file = fileURLToPath(new URL('holding.cjs', import.meta.url));
+    const results = await interleaved(5, ...['1000000', '1'].map((rows) => inProcess(file, 'first', { ROWS: rows }, 3)));
+    print('first document, holding a million rows', of(results, 'ms'), 'ms', 'one row', ...atMost(2));
+  },
   async cached() {
     const file = generate(FOLDER, 'fastify', 1000);
     const results = await interleaved(3, throughput(file, OURS, '/docs/openapi.json', '/docs/openapi.json'), throughput(file, PEER, '/docs/json', '/docs/json'));

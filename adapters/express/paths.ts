@@ -1,7 +1,7 @@
 // Express's path syntax. Version 4 keeps a RegExp for each layer; version 5 keeps matchers, and from router 2.3 the path.
 import { parse, type Token } from 'path-to-regexp';
 import type { Closures } from '../../src/closure/closures';
-import { copyRegExp, isList, itemsOf, read } from '../../src/closure/reflect';
+import { copyRegExp, isList, itemsOf, labelOf, read } from '../../src/closure/reflect';
 import { regExpForms } from '../../src/route/regexp-template';
 import { alternatives, type Forms, optional, ROOT, sequence, single, UNREADABLE } from '../../src/route/template';
 
@@ -37,7 +37,7 @@ function writtenForms(path: unknown): Forms {
   const regExp = copyRegExp(path);
   if (regExp) return regExpForms(regExp);
   try {
-    return tokenForms(parse(String(path)).tokens);
+    return tokenForms(parse(labelOf(path)).tokens);
   } catch {
     return UNREADABLE;
   }

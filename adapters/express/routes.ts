@@ -18,7 +18,12 @@ const MANY_METHODS = 20;
 export function surveyorOf(app: AnyFunction): Surveyor {
   return (closures, diagnose) => {
     const walk = new Walk(closures, diagnose);
-    return { dialect: dialectFor(app), routes: routesOf(app, walk, closures), isCurrent: watcher(app, routerOf(app), walk.sizes) };
+    const roots = (): unknown[] => [
+      read(app, 'locals'),
+      read(app, 'settings'),
+      ...walk.entries.flatMap(({ fn, route }) => route?.handlers.map((each) => each.fn) ?? fn),
+    ];
+    return { dialect: dialectFor(app), routes: routesOf(app, walk, closures), roots, isCurrent: watcher(app, routerOf(app), walk.sizes) };
   };
 }
 

@@ -1,6 +1,6 @@
 // Flattens an app into one list of everything that it can run, in the order in which Express tries it.
 import type { Closures } from '../../src/closure/closures';
-import { type AnyFunction, arityOf, isFunction, itemsOf, keysOf, read } from '../../src/closure/reflect';
+import { type AnyFunction, arityOf, isFunction, itemsOf, keysOf, labelOf, read } from '../../src/closure/reflect';
 import type { Diagnose } from '../../src/diagnostics';
 import type { Route } from '../../src/route/route';
 import { formatPath, type Forms, MAX_FORMS, parametersOf, ROOT, sequence, type Template, tidy } from '../../src/route/template';
@@ -127,5 +127,5 @@ export class Walk {
   }
 }
 
-const describe = (path: unknown): string => String(path).slice(0, 120);
+const describe = (path: unknown): string => [path, ...itemsOf(path)].map(labelOf).filter((text) => text !== '').join().slice(0, 120);
 const routePaths = (holder: unknown): string[] => layersOf(routerOf(holder)).flatMap((layer) => (read(layer, 'route') ? [describe(read(layer, 'route', 'path'))] : []));

@@ -7,6 +7,7 @@ import type { DocSpec } from '../../src/options/doc-spec';
 import type { DocumentResult, Options } from '../../src/options/options';
 import type { Surveyor } from '../../src/route/adapter';
 import { MOUNT, Mount, write } from '../../src/serve/mount';
+import { guardsOf, passes } from './guards';
 import { type Installation, installations, type Instance } from './installation';
 import { watch } from './observe';
 
@@ -40,8 +41,16 @@ function install(instance: Instance, given: OpenApiOptions & { prefix?: string }
   const base = instance.prefix.replace(/\/$/, '') + (given.prefix ?? '').replace(/\/$/, '');
   const start = base + mount.path;
   const surveyor = async (): Promise<Surveyor> => (await import('./routes')).surveyorOf(instance, installation.seen);
+  const isRoot = !('server' in Object.getPrototypeOf(instance));
+  const guards = isRoot ? guardsOf(instance) : [];
   const serve = (request: FastifyRequest, reply: FastifyReply, pass: () => void): void => {
-    void mount.answer({ request, raw: request.raw as IncomingMessage, url: request.raw.url!.slice(base.length), base, surveyor }).then((answer) => {
+    let isRefused = false;
+    const isLetIn = async (): Promise<boolean> => {
+      isRefused = !(await passes(guards ?? [], request, reply));
+      return !isRefused;
+    };
+    void mount.answer({ request, raw: request.raw as IncomingMessage, url: request.raw.url!.slice(base.length), base, surveyor, isLetIn }).then((answer) => {
+      if (isRefused) return;
       if (!answer) return pass();
       // The app's `onSend` hooks are for its own answers; the headers that its earlier hooks set still apply.
       for (const [name, value] of Object.entries(reply.getHeaders() as IncomingHttpHeaders)) if (value !== undefined) reply.raw.setHeader(name, value);
@@ -49,10 +58,11 @@ function install(instance: Instance, given: OpenApiOptions & { prefix?: string }
       write(reply.raw as ServerResponse, answer);
     }).catch((error: unknown) => reply.send(error));
   };
-  if (!('server' in Object.getPrototypeOf(instance))) {
+  if (isRoot) {
     // A hook and not a route: the app may have routes of its own here, and a refused request must reach them.
     const hook = (request: FastifyRequest, reply: FastifyReply, done: () => void): void => (request.raw.url!.startsWith(start) ? serve(request, reply, done) : done());
-    return void instance.addHook('onRequest', Object.defineProperty(hook, MOUNT, { value: mount }));
+    // Where the earlier hooks cannot be told, the last stage has them all behind it.
+    return void instance.addHook(guards ? 'onRequest' : 'preHandler', Object.defineProperty(hook, MOUNT, { value: mount }));
   }
   // Inside a plugin, hooks run only for that plugin's routes, and its guards must apply to the docs.
   const own = start.slice(instance.prefix.replace(/\/$/, '').length);

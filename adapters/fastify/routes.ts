@@ -1,7 +1,6 @@
 // Fastify 4 and 5's routes, read from its router. `onRoute` would miss every route that was declared before the plugin.
-import { types } from 'node:util';
 import type { Closures } from '../../src/closure/closures';
-import { type AnyFunction, isFunction, isList, itemsOf, nameOf, ownDescriptor, prototypeOf, read, readSymbol, textOf } from '../../src/closure/reflect';
+import { type AnyFunction, entriesOf, isFunction, isList, itemsOf, mapEntriesOf, nameOf, ownDescriptor, prototypeOf, read, readSymbol, textOf } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
 import type { DocSpec } from '../../src/options/doc-spec';
 import { READ_AHEAD, type Surveyor } from '../../src/route/adapter';
@@ -31,9 +30,18 @@ export function surveyorOf(instance: object, seen: Installation['seen'] = []): S
   return (closures, diagnose) => {
     const registered = registrationsOf(instance, closures);
     if (!registered && closures.available) diagnose({ code: 'unknown-router', message: "This Fastify version's router was not found, so only routes declared after the plugin are listed. Register the plugin first, with await." });
+    const registrations = registered ?? seen.flatMap(asRegistrations);
     // Fastify takes no more routes once it is ready.
-    return { dialect, routes: routesOf(registered ?? seen.flatMap(asRegistrations), closures), isCurrent: () => true };
+    return { dialect, routes: routesOf(registrations, closures), roots: () => rootsOf(registrations), isCurrent: () => true };
   };
+}
+
+/** A scope inherits the decorators of those around it. Fastify's own members are functions. */
+function rootsOf(registrations: Registration[]): unknown[] {
+  const scopes = new Set(registrations.map(({ store }) => read(store, 'server')));
+  for (const scope of scopes) scopes.add(prototypeOf(scope));
+  const decorators = [...scopes].flatMap(entriesOf).map(([, value]) => value).filter((value) => !isFunction(value));
+  return [...decorators, ...registrations.map(({ store }) => read(store, 'handler'))];
 }
 
 /** `hasRoute` closes over Fastify's routing object, and that one's `hasRoute` (in late version 4, `findRoute`) over find-my-way's router. */
@@ -74,7 +82,7 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
       lenient: read(store, 'attachValidation') === true,
       config: read(store, 'config') as object,
       spec: read(store, 'config', 'openapi') as DocSpec | undefined,
-      shared: memo(shared, server, () => ({ ...(read(readSymbol(server, 'fastify.schemaController'), 'schemaBucket', 'store') as object) })),
+      shared: memo(shared, server, () => Object.fromEntries(entriesOf(read(readSymbol(server, 'fastify.schemaController'), 'schemaBucket', 'store')))),
       mediaTypes: parsedTypes(read(store, 'contentTypeParser', 'customParsers')),
     };
     const chain = chainOf(store, server, handlerOf(registration));
@@ -89,7 +97,7 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
 const prefixOf = (server: object): string => textOf(readSymbol(server, 'fastify.routePrefix')) ?? '';
 
 function parsedTypes(parsers: unknown): string[] {
-  const keys: unknown[] = types.isMap(parsers) ? [...Map.prototype.keys.call(parsers)] : [];
+  const keys = mapEntriesOf(parsers).map(([key]) => key);
   return keys.flatMap((key) => (key === '' ? '*/*' : typeof key === 'string' && /^[\w.+-]+\/[\w.+-]+$/.test(key) ? key : []));
 }
 

@@ -2,6 +2,7 @@ import { parseArgs } from 'node:util';
 import { messageOf } from '../diagnostics';
 import type { Edition } from '../document/provider';
 import type { Options } from '../options/options';
+import { Secrets } from '../secrets/environment';
 import { exportDocument } from './export';
 import { type Frameworks, loadApp } from './load';
 import { reportText } from './report';
@@ -37,6 +38,8 @@ const OPTIONS = {
 } as const;
 
 export async function main(argv: string[], frameworks: Frameworks): Promise<never> {
+  guardOutput(process.stdout);
+  guardOutput(process.stderr);
   const write = process.stdout.write.bind(process.stdout);
   const print = (text: string): Promise<unknown> => new Promise((resolve) => write(text, resolve));
   let status = 0;
@@ -59,6 +62,16 @@ export async function main(argv: string[], frameworks: Frameworks): Promise<neve
   // The app may hold timers and connections.
   await new Promise((resolve) => process.stderr.write('', resolve));
   process.exit(status);
+}
+
+/** The app logs through these too. The environment is read at each write, since the app may add to it while it loads. */
+function guardOutput(stream: NodeJS.WriteStream): void {
+  const write = stream.write.bind(stream) as (...args: unknown[]) => boolean;
+  stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
+    const secrets = new Secrets();
+    const text = typeof chunk === 'string' ? chunk : Buffer.from(chunk).toString();
+    return write(secrets.showIn(text) ? secrets.redact(text) : chunk, ...rest);
+  };
 }
 
 function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OPTIONS; allowPositionals: true }>> {

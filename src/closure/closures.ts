@@ -1,7 +1,7 @@
 import { memo } from '../memo';
 import { Inspector, type Internals } from './inspector';
 import { LargeScripts } from './large-scripts';
-import { Owners } from './owners';
+import { Listing } from './listing';
 import { type AnyFunction, isFunction, isNative, isReadable, ownDescriptor, sourceOf } from './reflect';
 import { Scripts } from './scripts';
 
@@ -12,9 +12,9 @@ const IDENTIFIER = /(?<![\w$])(?<![^.]\.)[A-Za-z_$][\w$]*/g;
 export class Closures {
   readonly scripts: Scripts;
   readonly largeScripts: LargeScripts;
-  private readonly owners: Owners;
+  readonly listing = new Listing();
   private readonly known = new Map<AnyFunction, Internals>();
-  private readonly privates = new Map<object, Map<string, unknown>>();
+  private readonly privates = new Map<object, Map<string, { value: unknown } | undefined>>();
 
   static async open(): Promise<Closures> {
     return new Closures(await Inspector.open());
@@ -23,7 +23,6 @@ export class Closures {
   private constructor(private readonly inspector: Inspector | undefined) {
     this.scripts = new Scripts(inspector, (fn) => this.internals(this.unbind(fn)).position);
     this.largeScripts = new LargeScripts(this.scripts);
-    this.owners = new Owners(inspector);
   }
 
   get available(): boolean {
@@ -75,13 +74,8 @@ export class Closures {
   }
 
   privateField(object: object, name: string): { value: unknown } | undefined {
-    const fields = memo(this.privates, object, () => this.inspector?.privateFields(object) ?? new Map<string, unknown>());
-    return fields.has(name) ? { value: fields.get(name) } : undefined;
-  }
-
-  /** The instance that holds an arrow function as a field, which is that function's `this`. */
-  ownerOf(fn: AnyFunction): object | undefined {
-    return this.owners.find(fn, this.scopes(fn));
+    const fields = memo(this.privates, object, () => new Map<string, { value: unknown } | undefined>());
+    return memo(fields, name, () => this.inspector?.privateField(object, name));
   }
 
   close(): void {

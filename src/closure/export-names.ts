@@ -1,30 +1,27 @@
 // `const createUser = wrap(async () => …)` leaves a function with no name, but its module exports it under one.
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
-import { entriesOf, isPlainObject, isReadable, read } from './reflect';
+import type { Closures } from './closures';
+import { appModules, exportsOf } from './modules';
+import { hasOwn, isPlainObject, isReadable, read } from './reflect';
+import { APP } from './scripts';
 
 const MAX_EXPORTS = 2000;
+const REQUEST_PARTS = ['body', 'query', 'params'];
 
-export class ExportNames {
-  private names?: WeakMap<object, string>;
-
-  /** Only CommonJS modules can be listed. */
-  of(value: object): string | undefined {
-    return (this.names ??= index()).get(value);
-  }
-}
-
-function index(): WeakMap<object, string> {
+/** The name under which a module of the app exports each value. Only CommonJS modules can be listed. */
+export function exportNames({ listing, scripts }: Closures): WeakMap<object, string> {
   const names = new WeakMap<object, string>();
-  const { cache } = createRequire(join(process.cwd(), 'index.js'));
   const note = (holder: unknown, prefix: string): void => {
-    for (const [key, value] of entriesOf(holder).slice(0, MAX_EXPORTS)) {
+    if (!isReadable(holder)) return;
+    for (const key of listing.keys(holder, undefined, [scripts.vocabulary(APP)]).keys.slice(0, MAX_EXPORTS)) {
+      const value = read(holder, key);
       if (!isReadable(value) || names.has(value)) continue;
       if (key !== 'default') names.set(value, prefix + (prefix ? key[0]!.toUpperCase() + key.slice(1) : key));
+      if (prefix !== '' || !isPlainObject(value)) continue;
+      if (key === 'default') note(value, '');
       // `exports.createUser = { body: schema }`
-      if (prefix === '' && isPlainObject(value) && (key === 'default' || ['body', 'query', 'params'].some((part) => part in value))) note(value, key === 'default' ? '' : key);
+      else if (REQUEST_PARTS.some((part) => hasOwn(value, part))) note(value, key);
     }
   };
-  for (const file of Object.keys(cache).sort()) if (!/[\\/]node_modules[\\/]|\.json$/.test(file)) note(read(cache[file], 'exports'), '');
+  for (const file of appModules()) note(exportsOf(file), '');
   return names;
 }

@@ -1,5 +1,6 @@
 // The conversation with V8's inspector: in process, synchronous, and with no port.
 import type { Runtime, Session } from 'node:inspector';
+import { types } from 'node:util';
 import { runInThisContext } from 'node:vm';
 import { type AnyFunction, itemsOf } from './reflect';
 
@@ -29,6 +30,9 @@ interface Properties {
 }
 
 const GROUP = 'routelens';
+const TRAY = 'globalThis[Symbol.for("routelens.tray")]';
+// The protocol evaluates in the main context, which under Jest is not the one that this module runs in.
+const mainGlobal = runInThisContext('globalThis') as Record<symbol, unknown> & { Error: object };
 const HANDLES_BEFORE_RELEASE = 20;
 const BOUND = ['[[TargetFunction]]', '[[BoundThis]]', '[[BoundArgs]]'];
 
@@ -42,32 +46,30 @@ export class Inspector {
   static async open(): Promise<Inspector | undefined> {
     let session: Session | undefined;
     try {
-      session = new (await import('node:inspector')).Session();
-      session.connect();
-      return new Inspector(session);
+      const { Session } = await import('node:inspector');
+      const connect = (): Session => {
+        const made = new Session();
+        made.connect();
+        return made;
+      };
+      session = connect();
+      return new Inspector(session, connect);
     } catch {
       session?.disconnect();
       return undefined;
     }
   }
 
-  private constructor(private readonly session: Session) {
-    // The protocol evaluates in the main context, which under Jest is not the one that this module runs in.
-    const mainGlobal = runInThisContext('globalThis') as Record<symbol, unknown>;
-    const key = Symbol.for('routelens.tray');
-    mainGlobal[key] = this.tray;
-    try {
-      this.trayId = this.post<{ result: Runtime.RemoteObject }>('Runtime.evaluate', { expression: 'globalThis[Symbol.for("routelens.tray")]' }).result.objectId!;
-      if (!this.trayId) throw new Error('The inspector cannot see this context.');
-    } finally {
-      delete mainGlobal[key];
-    }
+  private constructor(private readonly session: Session, private readonly connect: () => Session) {
+    const { result } = this.withTrayInSight(() => this.post<{ result: Runtime.RemoteObject }>('Runtime.evaluate', { expression: TRAY }));
+    if (!result.objectId) throw new Error('The inspector cannot see this context.');
+    this.trayId = result.objectId;
   }
 
   /** Each message costs as much as the read itself, so functions cross in one message and their scopes in another. */
   internals(functions: AnyFunction[]): Internals[] {
     const ids = functions.length === 1 ? [this.handleOf(functions[0]!)] : this.propertiesOf(this.handleOf(functions), true).result.slice(0, functions.length).map(({ value }) => value?.objectId);
-    const found = ids.map((id) => new Map(this.propertiesOf(id).internalProperties?.map(({ name, value }) => [name, value])));
+    const found = withoutStackTraces(() => ids.map((id) => new Map(this.propertiesOf(id).internalProperties?.map(({ name, value }) => [name, value]))));
     const values = this.fetch(found.flatMap((each) => (each.has(BOUND[0]!) ? BOUND : ['[[Scopes]]']).map((name) => each.get(name))));
     return found.map((each) => {
       if (each.has(BOUND[0]!)) return { scopes: [], bound: { target: values.shift() as AnyFunction, self: values.shift(), args: itemsOf(values.shift()) } };
@@ -77,14 +79,22 @@ export class Inspector {
     });
   }
 
-  /** `#name` fields, by name with the `#`. */
-  privateFields(object: object): Map<string, unknown> {
-    const { privateProperties = [], internalProperties = [] } = this.propertiesOf(this.handleOf(object));
-    const methods = internalProperties.find(({ name }) => name === '[[PrivateMethods]]')?.value;
-    const [methodList, ...values] = this.fetch([methods, ...privateProperties.map(({ value }) => value)]);
-    const fields = new Map(privateProperties.map(({ name }, index) => [name, values[index]]));
-    for (const { name, value } of Array.from((methodList ?? []) as ArrayLike<{ name: string; value: unknown }>)) fields.set(name, value);
-    return fields;
+  /**
+   * One `#name` field or method. Listing them all would copy every string in them, so it is read as DevTools' console
+   * reads it. That form answers later, and its session is gone by then, so that a failure is never formatted.
+   */
+  privateField(object: object, name: string): { value: unknown } | undefined {
+    if (types.isNativeError(object) || this.privateAccessors(object).includes(name)) return undefined;
+    const box: { object: object; value?: unknown } = { object };
+    this.tray.value = box;
+    const session = this.connect();
+    try {
+      const expression = `${TRAY}.value.value = ${TRAY}.value.object.${name}; 0`;
+      this.withTrayInSight(() => session.post('Runtime.evaluate', { expression, replMode: true, silent: true }, () => undefined));
+    } finally {
+      session.disconnect();
+    }
+    return Object.hasOwn(box, 'value') ? { value: box.value } : undefined;
   }
 
   /** Every loaded script, with the text of those that `wanted` picks. The debugger is on only during this call. */
@@ -104,14 +114,23 @@ export class Inspector {
     return scripts;
   }
 
-  /** Every object that inherits from `prototype`. This collects garbage and walks the whole heap. */
-  descendants(prototype: object): object[] {
-    const { objects } = this.post<{ objects: Runtime.RemoteObject }>('Runtime.queryObjects', { prototypeObjectId: this.handleOf(prototype), objectGroup: GROUP });
-    return this.fetch([objects])[0] as object[];
-  }
-
   close(): void {
     this.session.disconnect();
+  }
+
+  private privateAccessors(object: object): string[] {
+    const query = { objectId: this.handleOf(object), ownProperties: true, accessorPropertiesOnly: true, nonIndexedPropertiesOnly: true };
+    return this.post<Properties>('Runtime.getProperties', query).privateProperties?.map(({ name }) => name) ?? [];
+  }
+
+  private withTrayInSight<T>(body: () => T): T {
+    const key = Symbol.for('routelens.tray');
+    mainGlobal[key] = this.tray;
+    try {
+      return body();
+    } finally {
+      delete mainGlobal[key];
+    }
   }
 
   private propertiesOf(objectId: string | undefined, withElements = false): Properties {
@@ -140,4 +159,25 @@ export class Inspector {
     if (outcome.error) throw outcome.error;
     return outcome.result as T;
   }
+}
+
+/**
+ * The inspector describes an Error that a function holds by its stack, which would run the app's `prepareStackTrace`.
+ * A formatter that throws leaves the stack unformatted, for the app to do later. No code of the app runs meanwhile.
+ */
+function withoutStackTraces<T>(body: () => T): T {
+  const hooks = [...new Set([Error, mainGlobal.Error])].flatMap((holder) => {
+    const descriptor = Object.getOwnPropertyDescriptor(holder, 'prepareStackTrace');
+    return descriptor?.configurable ? [{ holder, descriptor }] : [];
+  });
+  for (const { holder } of hooks) Object.defineProperty(holder, 'prepareStackTrace', { value: refuseToFormat });
+  try {
+    return body();
+  } finally {
+    for (const { holder, descriptor } of hooks) Object.defineProperty(holder, 'prepareStackTrace', descriptor);
+  }
+}
+
+function refuseToFormat(): never {
+  throw new Error('No stack is formatted while a closure is read.');
 }

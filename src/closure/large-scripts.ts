@@ -2,7 +2,7 @@
 import { memo } from '../memo';
 import type { Pacer } from '../pacer';
 import type { Internals, Position } from './inspector';
-import { type AnyFunction, isFunction, keysOf, read, sourceOf } from './reflect';
+import { type AnyFunction, isFunction, read, sourceOf } from './reflect';
 import { APP, type Scripts } from './scripts';
 import type { SourceFile } from './source-file';
 import { TopLevel } from './top-level';
@@ -64,7 +64,8 @@ export class LargeScripts {
     const { position, scopes } = internals;
     const outermost = scopes.at(-1);
     const script = position && outermost && memo(this.byId, position.scriptId, () => {
-      const names = keysOf(outermost);
+      // The inspector's copy of a scope is none of the app's objects.
+      const names = Object.keys(outermost);
       return names.length < MANY_VARIABLES ? undefined : { position, scope: outermost, witness: names.find((name) => isFunction(read(outermost, name))) ?? names[0]!, reads: 0 };
     });
     if (!script || read(outermost, script.witness) !== read(script.scope, script.witness)) return internals;

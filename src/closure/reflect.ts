@@ -26,7 +26,9 @@ export function prototypeOf(value: unknown): object | undefined {
 
 /** Tested by depth, since each VM context has its own Object.prototype. */
 export function isPlainObject(value: unknown): value is Record<string, unknown> {
-  return isReadable(value) && typeof value === 'object' && !Array.isArray(value) && prototypeOf(prototypeOf(value)) === undefined;
+  if (!isReadable(value) || typeof value !== 'object' || Array.isArray(value)) return false;
+  const prototype: unknown = Object.getPrototypeOf(value);
+  return prototype === null || (isReadable(prototype) && Object.getPrototypeOf(prototype) === null);
 }
 
 export function ownDescriptor(value: unknown, key: PropertyKey): PropertyDescriptor | undefined {
@@ -75,12 +77,31 @@ export function readSymbol(value: unknown, description: string): unknown {
   return undefined;
 }
 
+export function hasOwn(value: unknown, key: PropertyKey): boolean {
+  return ownDescriptor(value, key) !== undefined;
+}
+
+/** More keys or items than code would write out. Nothing is listed past this. */
+export const MAX_KEYS = 10_000;
+/** An object that turned out to be a store is not listed again. */
+const firstKeys = new WeakMap<object, string[]>();
+
+/** For an object that may hold data, ask a `Listing`: the first call here takes as long as the object is large. */
 export function keysOf(value: unknown): string[] {
+  if (!isReadable(value) || ArrayBuffer.isView(value) || types.isStringObject(value)) return [];
+  if (Array.isArray(value) && value.length > MAX_KEYS) return [];
   try {
-    return isReadable(value) ? Object.keys(value) : [];
+    const keys = firstKeys.get(value) ?? Object.keys(value);
+    if (keys.length > MAX_KEYS) firstKeys.set(value, keys.slice(0, MAX_KEYS));
+    return firstKeys.get(value) ?? keys;
   } catch {
     return []; // as in ownDescriptor
   }
+}
+
+/** Those that are not enumerable too, as a class's methods are. */
+export function methodNamesOf(prototype: unknown): string[] {
+  return isReadable(prototype) && hasOwn(prototype, 'constructor') ? Object.getOwnPropertyNames(prototype) : keysOf(prototype);
 }
 
 export function entriesOf(value: unknown): [string, unknown][] {
@@ -88,12 +109,30 @@ export function entriesOf(value: unknown): [string, unknown][] {
 }
 
 /** The first members of an array or Set. */
-export function itemsOf(value: unknown, limit = 100_000): unknown[] {
+export function itemsOf(value: unknown, limit = MAX_KEYS): unknown[] {
   const items: unknown[] = [];
   if (isList(value)) for (let index = 0; index < value.length && index < limit; index++) items.push(descriptorIn(value, index)?.value);
   if (!types.isSet(value)) return items;
   for (const item of Set.prototype.values.call(value)) if (items.push(item) >= limit) break;
   return items;
+}
+
+/** The first entries of a Map. */
+export function mapEntriesOf(value: unknown, limit = MAX_KEYS): [key: unknown, value: unknown][] {
+  const entries: [unknown, unknown][] = [];
+  if (!types.isMap(value)) return entries;
+  for (const entry of Map.prototype.entries.call(value)) if (entries.push(entry) >= limit) break;
+  return entries;
+}
+
+export function mapValuesOf(value: unknown, limit: number): unknown[] {
+  return mapEntriesOf(value, limit).map(([, held]) => held);
+}
+
+/** The entry of a Map or WeakMap. */
+export function mapGet(map: unknown, key: unknown): unknown {
+  if (types.isWeakMap(map)) return WeakMap.prototype.get.call(map, key as object);
+  return types.isMap(map) ? Map.prototype.get.call(map, key) : undefined;
 }
 
 export function sourceOf(fn: unknown): string {
@@ -130,6 +169,12 @@ export function copyRegExp(value: unknown): RegExp | undefined {
 
 export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined;
+}
+
+/** `String(value)` for a primitive or a RegExp. An object's own `toString` is never asked, so it gives the empty string. */
+export function labelOf(value: unknown): string {
+  const isPrimitive = value === null || (typeof value !== 'object' && typeof value !== 'function');
+  return String(isPrimitive ? value : (copyRegExp(value) ?? ''));
 }
 
 export function numberOf(value: unknown): number | undefined {

@@ -1,6 +1,7 @@
 import { join, sep } from 'node:path';
 import { memo } from '../memo';
 import type { Inspector, Position } from './inspector';
+import { appModules } from './modules';
 import { type AnyFunction, sourceOf } from './reflect';
 import { pathAt, SourceFile } from './source-file';
 import { Vocabulary } from './vocabulary';
@@ -54,7 +55,10 @@ export class Scripts {
   }
 
   vocabulary(packageName: string): Vocabulary {
-    return memo(this.vocabularies, packageName, () => new Vocabulary(packageName === RUNTIME ? [] : this.files(packageName).map((file) => file.text)));
+    return memo(this.vocabularies, packageName, () => {
+      const files = packageName === RUNTIME ? [] : this.files(packageName);
+      return new Vocabulary(files.map(({ text }) => text), files.map(({ path }) => path));
+    });
   }
 
   private all(): Map<string, SourceFile> {
@@ -64,8 +68,17 @@ export class Scripts {
         const path = pathAt(url);
         return [id, new SourceFile(path, packageAt(path), source)];
       }));
+      if (this.inspector) addCollected(this.byId);
     }
     return this.byId;
+  }
+}
+
+/** V8 forgets a CommonJS script once none of its functions is alive. The file still spells routes and comments. */
+function addCollected(byId: Map<string, SourceFile>): void {
+  const listed = new Set([...byId.values()].map(({ path }) => path));
+  for (const path of appModules()) {
+    if (!listed.has(path) && packageAt(path) === APP) byId.set(path, new SourceFile(path, APP, undefined));
   }
 }
 

@@ -8,13 +8,52 @@ const KEY = /[{,]\s*([A-Za-z_$][\w$]*)(?=\s*[:,}])|\.([A-Za-z_$][\w$]*)(?=\s*=[^
 const FILLED = /(?<![\w$])([\w$]+)(?:\.(?:push|unshift|splice|pop|shift|add|set|delete|clear)\(|\[[^\]\n]{1,80}\]\s*=[^=])/g;
 const INDEXED = /(?<![\w$])([\w$]+)(?:\?\.)?\[(?!["'`\d\]])/g;
 const TOGGLED = /\.([\w$]+)\s*(?:=\s*(?:true|false|null|![01]|!?[\w$.]*\.\1\b|!*(?:Boolean\()?req)|\+\+|--|[+-]=)/g;
+const WORD = /([A-Za-z\d]+)/g;
+const MEMBER = /[.{,]\s*([\w$]+)/g;
+const STORED_IN = /(?<![\w$])([\w$]+)\[(?!["'`\d])[^\]\n]{1,80}\]\s*(?:\?\?|\|\|)?=[^=]/g;
+/** In a route's registration, the fixed start of its path and the name of what is put after it: `/bot${config.token}` or '/bot' + token. */
+const PATH_INSERT = /(?:\b(?:use|all|get|post|put|patch|delete|route)\(|\b(?:prefix|url):|[Pp]ath\s*=|PATH\s*=)\s*[`'"](\/[^`'"\s]*?)(?:\$\{|['"]\s*\+)\s*([\w$.?]+)/g;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
 export class Vocabulary {
   private readonly scans = new Map<RegExp, Set<string>>();
   private readonly patterns = new Map<string, boolean>();
 
-  constructor(private readonly texts: string[]) {}
+  private keys?: string[];
+  private words?: Set<string>;
+  private inserts?: { before: string; name: string }[];
+
+  /** `paths` are those of the files, after which file-based routers name their routes. */
+  constructor(private readonly texts: string[], private readonly paths: string[]) {}
+
+  /** Every word that may be a property's name, and more. */
+  get possibleKeys(): readonly string[] {
+    // As an object's keys they are interned, which makes asking for them several times faster.
+    this.keys ??= Object.keys(Object.fromEntries([...this.scan(MEMBER), ...this.scan(STRING)].map((key) => [key, true])));
+    return this.keys;
+  }
+
+  /** Each place where the code puts a variable into a path. */
+  get pathInserts(): { before: string; name: string }[] {
+    this.inserts ??= this.texts.flatMap((text) => [...text.matchAll(PATH_INSERT)]).map(([, before = '', name = '']) => ({ before, name }));
+    return this.inserts;
+  }
+
+  /** Whether a run of letters and digits stands in the code or in a file's path, in any case. */
+  hasWord(word: string): boolean {
+    this.words ??= new Set([...this.scan(WORD), ...this.paths.flatMap((path) => path.match(WORD) ?? [])].map((each) => each.toLowerCase()));
+    return this.words.has(word.toLowerCase());
+  }
+
+  /** Whether the text stands anywhere in the code. */
+  holds(text: string): boolean {
+    return this.texts.some((each) => each.includes(text));
+  }
+
+  /** Whether the code assigns to computed keys of an object of this name. */
+  storesIn(name: string): boolean {
+    return this.scan(STORED_IN).has(name);
+  }
 
   /** Whether the text stands in the code as a string literal. */
   spells(text: string): boolean {

@@ -1,5 +1,5 @@
 // Tags, summaries and operationIds.
-import { wordsOf } from '../infer/credentials';
+import { wordsOf } from '../words';
 
 const NOT_A_RESOURCE = /^(?:api|apis|rest|v\d+(?:\.\d+)*(?:[a-z]+\d*)?|\d+(?:[.-]\d+)*|\.well-known)$/i;
 /** A name made of nothing but these says how the function is called, not what it does. */

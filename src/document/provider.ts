@@ -4,6 +4,7 @@ import type { Observer } from '../observe/observer';
 import type { DocumentOptions, OpenApiDocument, Options } from '../options/options';
 import { Pacer } from '../pacer';
 import type { Surveyor } from '../route/adapter';
+import { Secrets } from '../secrets/environment';
 import { appInfo } from './app-info';
 import type { Draft } from './draft';
 import type { Reading } from './reading';
@@ -49,7 +50,10 @@ export class Provider {
 
   private async make(surveyor: () => Promise<Surveyor>, build: Build, unchanged: Reading | undefined): Promise<Edition> {
     const { options, observer } = this;
-    if (options.document) return { documents: new Map([['', options.document as OpenApiDocument]]), drafts: [], diagnostics: [] };
+    if (options.document) {
+      const document = new Secrets().redactAll(options.document as OpenApiDocument);
+      return { documents: new Map([['', document]]), drafts: [], diagnostics: [] };
+    }
     const [{ readApp }, { publish }] = await loadBuilder();
     const reading = unchanged ?? (await readApp(await surveyor(), options));
     const fill = observer && (await import('../observe/fill'));
@@ -60,7 +64,7 @@ export class Provider {
     for (const [name, own] of Object.entries(options.documents ?? { '': {} })) {
       documents.set(name, (await publish(reading, drafts, inherit(options, own), options, (diagnostic) => found.push(diagnostic))) as unknown as OpenApiDocument);
     }
-    const diagnostics = [...new Map(found.map((diagnostic) => [keyOf(diagnostic), diagnostic])).values()];
+    const diagnostics = [...new Map(new Secrets().redactAll(found).map((diagnostic) => [keyOf(diagnostic), diagnostic])).values()];
     this.report(diagnostics);
     build.reading = reading;
     return { documents, drafts, diagnostics };

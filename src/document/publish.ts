@@ -1,11 +1,11 @@
 // The second half of a build: from drafts to one finished document.
 import { Closures } from '../closure/closures';
-import { ExportNames } from '../closure/export-names';
 import type { Diagnose } from '../diagnostics';
 import type { DocumentOptions, Options } from '../options/options';
 import { Pacer } from '../pacer';
 import { Registry } from '../recognizers/registry';
 import { compact, own, put, type Schema } from '../schema/schema';
+import { Secrets } from '../secrets/environment';
 import { appInfo } from './app-info';
 import { dropReplacedParameters, mergeBase } from './base';
 import { Components } from './components';
@@ -15,7 +15,7 @@ import { claim, operationIdOf, pascalCase } from './naming';
 import { admitUnknown, operationOf } from './operation';
 import { pruneComponents } from './prune';
 import { operationKey, type Reading } from './reading';
-import { secretGuard } from './secret-guard';
+import { guardDocument } from './secret-guard';
 import { SecurityNames } from './security';
 import { shareErrors } from './shared-errors';
 import { convertVersion } from './versions/convert';
@@ -33,8 +33,7 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
   await pacer.each(shown, (draft) => operations.push(operationOf(draft, definitions.resolve, security)));
   await shareErrors(operations, definitions, pacer);
 
-  const exportNames = new ExportNames();
-  const components = new Components(definitions, {}, (value) => exportNames.of(value));
+  const components = new Components(definitions, {}, (value) => reading.exportNames.get(value));
   await pacer.each(shown, ({ method, path }, index) => eachSchema(operations[index], (schema, role) => components.count(schema, `${method} ${path.replaceAll('{', ' by ')} ${ROLES[role] ?? ''}`)));
   components.assignNames();
   const document: Document = { openapi: '3.1.0', info: appInfo(), servers: undefined, tags: undefined, security: undefined, paths: {}, components: { schemas: components.schemas, securitySchemes: security.schemes } };
@@ -57,11 +56,9 @@ export async function publish(reading: Reading, drafts: Draft[], settings: Docum
 
   if (settings.transformers) await runTransformers(document, settings, options, reading, components, diagnose);
   await pruneComponents(document, options.documents !== undefined, pacer, diagnose);
-  const guard = secretGuard();
-  guard(document.components);
-  await pacer.each(Object.keys(document.paths), (path) => guard(document.paths[path]));
+  const guarded = await guardDocument(compact(document), new Secrets(), pacer);
   await pacer.pause();
-  const converted = await convertVersion(compact(document), settings.version ?? '3.1', pacer, diagnose);
+  const converted = await convertVersion(guarded, settings.version ?? '3.1', pacer, diagnose);
   await pacer.pause();
   return converted;
 }

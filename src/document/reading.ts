@@ -1,6 +1,6 @@
 // The first half of a build: from the live app to one draft for each operation. Only this half needs the inspector.
 import { Closures } from '../closure/closures';
-import { ExportNames } from '../closure/export-names';
+import { exportNames } from '../closure/export-names';
 import { nameOf } from '../closure/reflect';
 import { APP } from '../closure/scripts';
 import { type Diagnose, type Diagnostic, messageOf } from '../diagnostics';
@@ -20,6 +20,7 @@ import { formatPath, parametersOf, shapeOf } from '../route/template';
 import type { Definitions } from '../schema/definitions';
 import { applySpec } from './apply-spec';
 import { Comments } from './comments';
+import { Discretion } from './discretion';
 import { type Draft, draftOf } from './draft';
 import { mergeDrafts, renamed } from './merge-drafts';
 import { type Fields, routeLabel } from './model';
@@ -33,6 +34,7 @@ export interface Reading {
   /** The app's `@openapi` blocks, as a partial document. */
   written?: Fields;
   definitions: Definitions;
+  exportNames: WeakMap<object, string>;
   diagnostics: Diagnostic[];
   isCurrent(): boolean;
 }
@@ -53,7 +55,8 @@ class Reader {
   private readonly analysis: Analysis;
   private readonly converter: Converter;
   private readonly comments: Comments;
-  private readonly exportNames = new ExportNames();
+  private readonly discretion: Discretion;
+  private exportNames = new WeakMap<object, string>();
   /** By shape of path, the path of the first route that has it. */
   private readonly paths = new Map<string, string>();
   private readonly drafts = new Map<string, Draft>();
@@ -67,6 +70,7 @@ class Reader {
     this.converter = registry.converter;
     this.comments = new Comments(closures);
     this.analysis = new Analysis(closures, registry);
+    this.discretion = new Discretion(closures, this.analysis, registry.values);
   }
 
   async read(surveyor: Surveyor): Promise<Reading> {
@@ -79,7 +83,10 @@ class Reader {
     this.closures.scripts.files(APP);
     await pacer.pause();
     await this.comments.scan(pacer);
+    this.exportNames = exportNames(this.closures);
+    await pacer.pause();
     const survey = surveyor(this.closures, this.diagnose);
+    this.analysis.roots = () => survey.roots();
     for (const route of survey.routes) {
       if (route) this.add(route, survey);
       this.route = undefined;
@@ -87,17 +94,20 @@ class Reader {
       if (pacer.isDue) await pacer.pause();
     }
     const written = await parseBlocks(this.comments.yamlBlocks(), this.diagnose);
-    return { written, drafts: [...this.drafts.values()], leftOut: this.leftOut, definitions: this.converter.definitions, diagnostics: this.diagnostics, isCurrent: survey.isCurrent };
+    return { written, drafts: [...this.drafts.values()], leftOut: this.leftOut, definitions: this.converter.definitions, exportNames: this.exportNames, diagnostics: this.diagnostics.map((each) => this.discretion.diagnostic(each)), isCurrent: survey.isCurrent };
   }
 
   private add(route: Route, { dialect }: Survey): void {
-    const name = { method: route.method, path: formatPath(route.template) };
+    const template = this.discretion.templateOf(route);
+    const name = { method: route.method, path: formatPath(template) };
     const key = operationKey(name.method, name.path);
-    if (!this.isWanted(name) || route.declared?.schema?.hide) return void this.leftOut.add(key);
+    // A filter may know the route by its token.
+    const isWanted = this.isWanted(name) && (template === route.template || this.isWanted({ ...name, path: formatPath(route.template) }));
+    if (!isWanted || route.declared?.schema?.hide) return void this.leftOut.add(key);
     this.route = routeLabel(name);
     const reported = this.diagnostics.length;
     const facts = this.factsOf(route, dialect);
-    const own = isOperation(route, facts) ? this.describe(route, facts) : undefined;
+    const own = isOperation(route, facts) ? this.describe({ ...route, template }, facts) : undefined;
     if (!own || own.hidden) {
       this.diagnostics.length = reported;
       if (own) this.leftOut.add(key);
@@ -129,7 +139,8 @@ class Reader {
   private describe(route: Route, facts: Facts): Draft {
     const { converter } = this;
     const draft = draftOf(route, facts, converter.definitions.resolve);
-    const names = [...facts.handlers.map(nameOf).reverse(), ...facts.handlers.map((fn) => this.exportNames.of(fn) ?? '')].filter((name) => name !== '');
+    this.discretion.hideNames(draft);
+    const names = [...facts.handlers.map(nameOf).reverse(), ...facts.handlers.map((fn) => this.exportNames.get(fn) ?? '')].filter((name) => name !== '' && this.discretion.names.has(name));
     draft.summary = names.map(summaryOf).find((summary) => summary);
     const { schema, spec, shared } = route.declared ?? {};
     const apply = (given: DocSpec, source: Source, where?: string): void => {
@@ -145,6 +156,7 @@ class Reader {
     this.comments.apply(draft, route, facts.handlers, names);
     for (const each of facts.specs) apply(each.spec, each.source);
     if (spec) apply(spec, { by: 'doc' }, 'config.openapi');
+    this.discretion.hideValues(draft, route);
     return draft;
   }
 }

@@ -1,11 +1,14 @@
 // Where each fact came from, and what could not be read.
 import { Closures } from '../closure/closures';
 import { nameOf, sourceOf } from '../closure/reflect';
+import { APP } from '../closure/scripts';
 import type { Diagnostic } from '../diagnostics';
 import type { Source } from '../infer/facts';
 import type { OpenApiDocument } from '../options/options';
 import { Pacer } from '../pacer';
 import { compact } from '../schema/schema';
+import { Secrets } from '../secrets/environment';
+import { PublicNames } from '../secrets/public-names';
 import type { Draft } from './draft';
 import { type Document, operationsOf, routeLabel } from './model';
 import type { Edition } from './provider';
@@ -43,7 +46,7 @@ export async function buildReport({ drafts, diagnostics }: Edition, shown: OpenA
   } finally {
     closures.close();
   }
-  return { operations, diagnostics: diagnostics.filter(({ route }) => route === undefined || visible.has(route) || !known.has(route)) };
+  return { operations: new Secrets().redactAll(operations), diagnostics: diagnostics.filter(({ route }) => route === undefined || visible.has(route) || !known.has(route)) };
 }
 
 function factsOf({ parameters, body, responses, security, securitySource, overrides }: Draft): [string, Source][] {
@@ -67,5 +70,7 @@ function placeOf(closures: Closures, { fn, offset = 0 }: Source): Place {
   const target = closures.unbind(fn);
   const found = closures.scripts.locate(target);
   const place = found?.file.origin(found.offset + Math.min(Math.max(offset, 0), sourceOf(target).length));
-  return compact({ function: nameOf(target) || '(anonymous)', file: place?.label, line: place?.line });
+  // A function may have its name from a computed key, which is data.
+  const names = new PublicNames((run) => closures.scripts.vocabulary(found?.file.packageName ?? APP).hasWord(run));
+  return compact({ function: names.conceal(nameOf(target)) || '(anonymous)', file: place?.label, line: place?.line });
 }

@@ -1,43 +1,40 @@
-// The last guard: no keyword may hold the value of an environment variable whose name suggests a credential.
-import { wordsOf } from '../infer/credentials';
-import { isRecord } from '../schema/schema';
+// The last guard: no part of a document shows the value of an environment variable whose name suggests a credential.
+import type { Pacer } from '../pacer';
+import { isRecord, put } from '../schema/schema';
+import type { Secrets } from '../secrets/environment';
 import type { Fields } from './model';
 
-/** Narrower than for handler code: SESSION_TYPE=user must not take `user` out of every enum. */
-const SECRET_WORDS = /^(?:(?:api)?keys?|tokens?|secrets?|pass(?:word|wd|phrase|code)?s?|credentials?|codes?|invites?|pin|otp|salt|dsn|signature|jwt)$/;
+/** These can be left out. Elsewhere a secret is replaced, and the document stays valid. */
 const KEYWORDS = new Set(['enum', 'const', 'default', 'example', 'examples', 'pattern', 'description', 'summary', 'title']);
-/** A shorter value is matched only whole, or it would be found inside innocent words. */
-const MIN_SUBSTRING_LENGTH = 8;
+/** In these the keys are names, which may happen to be keywords. */
+const NAME_MAPS = new Set(['properties', 'responses', 'schemas', 'headers']);
 
-export type Guard = (node: unknown) => void;
-
-/** Returns a function that edits part of a document in place. */
-export function secretGuard(): Guard {
-  const secrets = Object.entries(process.env).flatMap(([name, value]) => {
-    const words = wordsOf(name);
-    const isSecret = words.some((word) => SECRET_WORDS.test(word)) || /token|secret|passw/i.test(name) || words.at(-1) === 'auth' || /:\/\/[^/@]*:[^/@]+@/.test(value ?? '');
-    return isSecret && value && !/^(?:true|false|\d{1,3})$/.test(value) ? [value, ...value.split(',').filter((part) => part.length >= MIN_SUBSTRING_LENGTH)] : [];
+/** A copy of a document without the secrets. */
+export async function guardDocument<T extends object>(document: T, secrets: Secrets, pacer: Pacer): Promise<T> {
+  if (secrets.isEmpty) return document;
+  const { paths } = document as Fields;
+  const guarded = guard({ ...document, paths: undefined }, secrets) as Fields;
+  if (!isRecord(paths)) return { ...guarded, paths } as T;
+  const items: Fields = {};
+  await pacer.each(Object.keys(paths), (path) => {
+    const item = paths[path];
+    put(items, secrets.redact(path), secrets.mayBeIn(JSON.stringify(item) ?? '') ? guard(item, secrets) : item);
   });
-  const holdsSecret = (value: unknown): boolean => {
-    if (typeof value === 'object' && value !== null) return Object.values(value).some(holdsSecret);
-    const text = String(value);
-    return secrets.some((secret) => (secret.length < MIN_SUBSTRING_LENGTH ? text === secret : text.includes(secret) || text.replaceAll('\\', '').includes(secret)));
-  };
-  const visit = (node: unknown, key = '', parentKey = ''): void => {
-    if (Array.isArray(node)) for (const item of node) visit(item);
-    if (!isRecord(node)) return;
-    // In these the keys are names, which may happen to be keywords.
-    const isNameMap = (key === 'properties' || key === 'responses' || key === 'schemas' || key === 'headers') && parentKey !== 'properties';
-    for (const name in node) {
-      const value = node[name];
-      if (!isNameMap && (KEYWORDS.has(name) || name.startsWith('x-')) && holdsSecret(value)) drop(node, name, parentKey);
-      else if (typeof value === 'object') visit(value, name, isNameMap ? (key === 'responses' ? key : 'properties') : '');
-    }
-  };
-  return (node) => (secrets.length > 0 ? visit(node) : undefined);
+  return { ...guarded, paths: items } as T;
 }
 
-function drop(node: Fields, keyword: string, parentKey: string): void {
-  if (keyword === 'description' && parentKey === 'responses') node.description = 'Response';
-  else delete node[keyword];
+/** `holder` is the key that the node stands under, or that of the map of names that it is in. */
+function guard(node: unknown, secrets: Secrets, holder = '', isNamed = false): unknown {
+  if (Array.isArray(node)) return node.map((item: unknown) => guard(item, secrets));
+  if (!isRecord(node) || node instanceof Date) return secrets.redactAll(node);
+  const isNameMap = NAME_MAPS.has(holder) && !isNamed;
+  const copy: Fields = {};
+  for (const [key, value] of Object.entries(node)) {
+    const isKeyword = !isNameMap && (KEYWORDS.has(key) || key.startsWith('x-'));
+    if (!isKeyword) put(copy, secrets.redact(key), guard(value, secrets, isNameMap ? holder : key, isNameMap));
+    else if (holder === 'info' && key === 'title') copy.title = secrets.redactAll(value);
+    else if (!secrets.areHeldBy(value)) put(copy, secrets.redact(key), secrets.redactAll(value));
+    else if (holder === 'responses' && key === 'description') copy.description = 'Response';
+  }
+  return copy;
 }

@@ -1,4 +1,7 @@
 import type { Closures } from '../closure/closures';
+import type { Keys } from '../closure/listing';
+import { appModules, exportsOf } from '../closure/modules';
+import { Reach } from '../closure/reach';
 import { type AnyFunction, isReadable, sourceOf } from '../closure/reflect';
 import { APP, RUNTIME } from '../closure/scripts';
 import { memo } from '../memo';
@@ -6,8 +9,10 @@ import type { DocSpec } from '../options/doc-spec';
 import type { Route } from '../route/route';
 import type { Resolve } from '../schema/combine';
 import type { Schema } from '../schema/schema';
+import type { SchemaValues } from '../secrets/schema-values';
 import { Bindings } from './bindings';
 import { LIMITS } from './limits';
+import { Programs } from './programs';
 import type { Code } from './scope';
 import { type Parsed, parseFunction } from './syntax';
 import type { Literal, Live, Model, Value } from './values';
@@ -29,6 +34,7 @@ export interface Libraries {
   /** The reference to a schema that is to be a component of this name. */
   component(name: string, schema: Schema): Schema;
   resolve: Resolve;
+  values: SchemaValues;
 }
 
 /** Trees of functions that several routes share stay; the rest must not pile up while 10,000 routes are read. */
@@ -37,11 +43,28 @@ const MAX_CACHED_TREES = 500;
 /** What the routes of one build share. */
 export class Analysis {
   readonly bindings: Bindings;
+  readonly programs = new Programs();
+  /** The app's functions and decorators, from which instances are looked for. */
+  roots: () => unknown[] = () => [];
+  private readonly reaches = new Map<string, Reach>();
   private trees = new Map<string, Parsed | undefined>();
   private olderTrees = new Map<string, Parsed | undefined>();
 
   constructor(readonly closures: Closures, readonly libraries: Libraries) {
-    this.bindings = new Bindings(closures.scripts);
+    this.bindings = new Bindings(closures.scripts, this.programs);
+  }
+
+  /** What the app's modules and routes can reach, through the app's own code and that of one package. */
+  reach(packageName: string): Reach {
+    return memo(this.reaches, packageName, () => new Reach(this.closures, [APP, packageName], [...appModules().map(exportsOf), ...this.roots()]));
+  }
+
+  /** The keys of a live object, found in time that follows the code and not the data. */
+  keysOf(run: Run, object: object, name?: string): Keys {
+    const { scripts, listing } = this.closures;
+    const functions = [handlerOf(run.route), ...run.stack.slice(-1).map(({ code }) => code.fn)];
+    const packages = new Set([APP, ...functions.map((fn) => scripts.packageOf(fn))]);
+    return listing.keys(object, name, [...packages].map((each) => scripts.vocabulary(each)));
   }
 
   codeOf(fn: AnyFunction): Code | undefined {

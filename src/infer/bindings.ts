@@ -1,11 +1,11 @@
 // A live variable's value is a constant only if no request can change it. The declaring script tells which.
-import { parse } from 'acorn';
 import type * as ES from 'acorn';
 import type { AnyFunction } from '../closure/reflect';
 import type { Scripts } from '../closure/scripts';
 import type { SourceFile } from '../closure/source-file';
 import { memo } from '../memo';
-import { childrenOf, hoistedNames, isFunctionNode, namesIn, PARSER_OPTIONS } from './syntax';
+import type { Programs } from './programs';
+import { childrenOf, hoistedNames, isFunctionNode, namesIn } from './syntax';
 
 export interface Binding {
   parameter: boolean;
@@ -15,7 +15,7 @@ export interface Binding {
   filled: boolean;
 }
 
-/** Parsing more than this would stall the server; the lexical scan then decides alone. */
+/** Most routes ask, and parsing more than this for them would stall the server. The lexical scan then decides alone. */
 const MAX_PARSED_LENGTH = 300_000;
 const ASSIGNED = /(?<![\w$.])(?<!\b(?:const|let|var)\s+)([\w$]+)\s*(?:=(?![=>])|\+\+|--|(?:[-+*]|\|\||&&|\?\?)=)|(?:\+\+|--)([\w$]+)/g;
 const DECLARED = /\b(?:let|var)\s+([\w$]+)/g;
@@ -23,11 +23,10 @@ const MUTATORS = new Set(['push', 'unshift', 'splice', 'pop', 'shift', 'add', 's
 
 export class Bindings {
   private readonly scans = new Map<SourceFile, { assigned: Set<string>; declared: Set<string> }>();
-  private readonly programs = new Map<SourceFile, ES.Program | undefined>();
   private readonly declarations = new Map<ES.Node, Map<string, boolean>>();
   private readonly bindings = new Map<ES.Node, Map<string, Binding>>();
 
-  constructor(private readonly scripts: Scripts) {}
+  constructor(private readonly scripts: Scripts, private readonly programs: Programs) {}
 
   isReassigned(fn: AnyFunction, name: string): boolean {
     const file = this.scripts.fileOf(fn);
@@ -41,7 +40,7 @@ export class Bindings {
   /** Undefined where the declaration cannot be found, as for an import. */
   describe(fn: AnyFunction, name: string): Binding | undefined {
     const place = this.scripts.locate(fn);
-    const program = place && memo(this.programs, place.file, () => parseScript(place.file.text));
+    const program = place && place.file.text.length <= MAX_PARSED_LENGTH && this.programs.of(place.file);
     if (!program) return undefined;
     let owner: ES.Node | undefined;
     for (let node: ES.Node | undefined = program; node; node = childrenOf(node).find(({ start, end }) => start < place.offset && place.offset < end)) {
@@ -90,15 +89,3 @@ export class Bindings {
 }
 
 const NO_NAMES = new Map<string, boolean>();
-
-function parseScript(text: string): ES.Program | undefined {
-  if (text.length > MAX_PARSED_LENGTH) return undefined;
-  for (const sourceType of ['script', 'module'] as const) {
-    try {
-      return parse(text, { ...PARSER_OPTIONS, sourceType, allowReturnOutsideFunction: true, allowAwaitOutsideFunction: sourceType === 'module' });
-    } catch {
-      // not this kind of script
-    }
-  }
-  return undefined;
-}

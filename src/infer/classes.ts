@@ -1,6 +1,6 @@
 // `new`, `class` and `super`.
 import type * as ES from 'acorn';
-import { type AnyFunction, isFunction, keysOf, ownDescriptor, prototypeOf, read } from '../closure/reflect';
+import { type AnyFunction, isFunction, methodNamesOf, ownDescriptor, prototypeOf, read } from '../closure/reflect';
 import { STRING } from '../schema/schema';
 import { RUNTIME } from '../closure/scripts';
 import { CONSTRUCTORS, isErrorConstructor } from './builtins/constructors';
@@ -110,7 +110,7 @@ export function superObject(run: Run): Value {
   if (hosted) return hosted;
   while (self?.kind === 'object') self = self.proto;
   for (let holder = self?.kind === 'live' ? self.value : undefined; holder; holder = prototypeOf(holder)) {
-    const names = [...keysOf(holder), ...Object.getOwnPropertyNames(holder)];
+    const names = methodNamesOf(holder);
     const parent = prototypeOf(holder);
     if (parent && names.some((name) => ownDescriptor(holder, name)?.value === frame.code.fn)) return live(parent);
   }

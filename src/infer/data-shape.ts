@@ -1,6 +1,6 @@
 // The shape of live data. Only what the app's code spells counts, so that the result does not depend on traffic.
 import { types } from 'node:util';
-import { entriesOf, findDescriptor, isFunction, isList, isPlainObject, isReadable, itemsOf, keysOf, ownDescriptor } from '../closure/reflect';
+import { findDescriptor, isFunction, isList, isPlainObject, isReadable, itemsOf, mapValuesOf, ownDescriptor, read } from '../closure/reflect';
 import { either } from '../schema/combine';
 import { arrayOf, DATE_TIME, jsonTypeOf, objectOf, type Schema } from '../schema/schema';
 import type { Run } from './run';
@@ -15,27 +15,21 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
   if (!isReadable(value) || depth > MAX_DEPTH) return {};
   if (types.isDate(value)) return DATE_TIME;
   if (isList(value) || (asMap && types.isSet(value))) return arrayOf(memberShape(run, itemsOf(value, MAX_SEEDS), depth));
-  if (asMap && types.isMap(value)) return arrayOf(memberShape(run, firstValues(value), depth));
+  if (asMap && types.isMap(value)) return arrayOf(memberShape(run, mapValuesOf(value, MAX_SEEDS), depth));
   if (findDescriptor(value, 'toJSON') || ArrayBuffer.isView(value)) return {};
-  const keys = keysOf(value);
+  const { keys, isWhole } = run.analysis.keysOf(run, value, name);
   const entries = keys.slice(0, MAX_KEYS).map((key): [string, unknown] => [key, ownDescriptor(value, key)?.value]);
-  if (asMap || keys.length > MAX_KEYS || servesAsMap(run, entries, name)) {
+  if (asMap || !isWhole || keys.length > MAX_KEYS || servesAsMap(run, entries, name)) {
     return { type: 'object', additionalProperties: memberShape(run, entries.slice(0, MAX_SEEDS).map(([, member]) => member), depth) };
   }
   const written = entries.filter(([key, member]) => !isFunction(member) && run.analysis.mentions(run.route, 'names', key));
   return objectOf(written.map(([key, member]) => [key, dataShape(run, member, key, false, depth + 1)]));
 }
 
-function firstValues(map: Map<unknown, unknown>): unknown[] {
-  const values: unknown[] = [];
-  for (const value of Map.prototype.values.call(map)) if (values.push(value) >= MAX_SEEDS) break;
-  return values;
-}
-
 function servesAsMap(run: Run, entries: [string, unknown][], name: string | undefined): boolean {
   if (name !== undefined && run.analysis.mentions(run.route, 'indexes', name)) return true;
   if (entries.some(([key]) => !/^[A-Za-z_$][A-Za-z\d_$]*$/.test(key))) return true;
-  const layouts = new Set(entries.map(([, member]) => (isPlainObject(member) ? keysOf(member).join() : undefined)));
+  const layouts = new Set(entries.map(([, member]) => (isPlainObject(member) ? run.analysis.keysOf(run, member).keys.join() : undefined)));
   return entries.length > 1 && layouts.size === 1 && !layouts.has(undefined);
 }
 
@@ -44,7 +38,8 @@ function memberShape(run: Run, members: unknown[], depth: number): Schema {
   const spelled = (member: unknown): boolean => typeof member === 'string' && run.analysis.mentions(run.route, 'spells', member);
   const [first] = members;
   if (typeof first === 'number') return either(members.map((member) => dataShape(run, member)));
-  const strings = entriesOf(first).map(([, field]) => field).filter((field) => typeof field === 'string');
+  const fields = isReadable(first) ? run.analysis.keysOf(run, first).keys : [];
+  const strings = fields.map((key) => read(first, key)).filter((field) => typeof field === 'string');
   const isSeed = typeof first === 'string' ? depth > 0 || spelled(first) : depth > 0 || strings.length === 0 || strings.some(spelled);
   return isSeed ? dataShape(run, first, undefined, false, depth + 1) : {};
 }

@@ -34,6 +34,7 @@ function conclude(run: Run, course: Course): Facts {
     return !isBystander || analysis.isOwn(outcome.step!.fn, route);
   });
   const endings = new Endings(outcomes);
+  hideAccessValues(run, endings);
   const fields = new Fields(run, endings);
   const { credentials, ...security } = securityOf(run, fields, endings);
   const handlers = exchange.handlers.map(({ value }) => value as AnyFunction);
@@ -52,6 +53,12 @@ function conclude(run: Run, course: Course): Facts {
     setByServer: [...(body.overrides?.keys() ?? [])].filter((name) => !body.children.has(name)),
     gaps: run.gaps,
   };
+}
+
+function hideAccessValues({ exchange, analysis }: Run, endings: Endings): void {
+  for (const validation of Object.values(exchange.parts).flatMap(({ validations }) => validations)) {
+    if (endings.guardsAccess(validation)) validation.schema = analysis.libraries.values.limit(validation.schema, { isSpelled: () => false }, 'none');
+  }
 }
 
 function conductOf(route: Route, course: Course, outcomes: Outcome[], endings: Endings): Facts['conduct'] {

@@ -1,5 +1,5 @@
 import type { Schema } from '../schema/schema';
-import { couldAuthenticate } from './credentials';
+import { couldAuthenticate } from '../secrets/credential-names';
 import type { SecurityScheme, Source, Upload } from './facts';
 import type { Cell, State } from './state';
 import { leaves } from './unions';

@@ -1,9 +1,9 @@
 // From the running program's values to the interpreter's, deciding on the way what may be published.
 import { types } from 'node:util';
-import { copyRegExp, findDescriptor, isFunction, isList, isPlainObject, isReadable, itemsOf, keysOf, ownDescriptor } from '../closure/reflect';
+import { copyRegExp, findDescriptor, isFunction, isList, isPlainObject, isReadable, itemsOf, ownDescriptor } from '../closure/reflect';
 import { BOOLEAN, INTEGER, NUMBER, STRING } from '../schema/schema';
 import { call } from './calls';
-import { isCredentialName } from './credentials';
+import { isCredentialName } from '../secrets/credential-names';
 import { dataShape } from './data-shape';
 import { LIMITS } from './limits';
 import type { Run } from './run';
@@ -14,6 +14,7 @@ export function lift(value: unknown, name?: string, withinSecret = false): Value
   if (typeof value === 'boolean' || value === undefined || value === null) return literal(value);
   if (isFunction(value) && isReadable(value)) return { kind: 'live', value, name };
   const secret = withinSecret || (name !== undefined && isCredentialName(name) && !/status|error|message|header|name/i.test(name));
+  if (typeof value === 'string' && value.length > LIMITS.stringLength) return typed(STRING, true);
   if (typeof value === 'string') return { kind: 'literal', value, basis: [value], secret };
   if (typeof value !== 'object' && typeof value !== 'function') return { kind: 'literal', value: value as Primitive, secret };
   return isReadable(value) ? { kind: 'live', value, name, secret } : { kind: 'unknown', truthy: true, reason: `\`${name ?? 'it'}\` is a proxy` };
@@ -72,8 +73,8 @@ export function isStore(run: Run, { value, name, store }: Live): boolean {
 }
 
 /** A record with no behaviour, as a table or a store holds. */
-export function isRow(value: unknown): boolean {
-  return isPlainObject(value) && keysOf(value).every((key) => !isFunction(ownDescriptor(value, key)?.value));
+export function isRow(run: Run, value: unknown): boolean {
+  return isPlainObject(value) && run.analysis.keysOf(run, value).keys.every((key) => !isFunction(ownDescriptor(value, key)?.value));
 }
 
 /** What any member of a collection is like, by type alone. */
@@ -87,12 +88,12 @@ export function liveItems(run: Run, object: Live): Items {
   const isSequence = isList(object.value) || types.isSet(object.value);
   const items = isSequence && !isStore(run, object) ? itemsOf(object.value, 3 * LIMITS.iterations + 1) : undefined;
   if (!items || items.length > 3 * LIMITS.iterations) return someOf([anyMember(run, object)]);
-  return exactly(items.map((item) => lift(item, undefined, object.secret || isRow(item))));
+  return exactly(items.map((item) => lift(item, undefined, object.secret || isRow(run, item))));
 }
 
 /** `object[key]` for a key that is not known: one of a dispatch table's entries, or else some record. */
 export function liveLookup(run: Run, object: Live): Value {
-  const values = isPlainObject(object.value) ? keysOf(object.value).slice(0, LIMITS.unionOptions).map((key): unknown => ownDescriptor(object.value, key)?.value) : [];
+  const values = isPlainObject(object.value) ? run.analysis.keysOf(run, object.value, object.name).keys.slice(0, LIMITS.unionOptions).map((key): unknown => ownDescriptor(object.value, key)?.value) : [];
   const isStatus = (value: unknown): boolean => typeof value === 'number' && value >= 200 && value < 600;
   const isTable = values.length > 0 && values.length < LIMITS.unionOptions && (values.every(isFunction) || values.every(isStatus)) && !isStore(run, object);
   return isTable ? anyOf([...values.map((value) => lift(value)), UNDEFINED]) : { ...anyMember(run, object), truthy: undefined, optional: true };

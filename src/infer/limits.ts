@@ -14,6 +14,8 @@ export const LIMITS = {
   iterations: 100,
   /** Characters in one function. */
   sourceLength: 500_000,
+  /** Characters in a string whose content is followed. */
+  stringLength: 10_000,
   /** Leaves in a union's tree before it is flattened, and distinct values before it becomes unknown. */
   unionSize: 40,
   unionOptions: 24,

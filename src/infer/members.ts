@@ -63,7 +63,11 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
     if (/^\d+$/.test(name)) return run.map(run.read(object.items), (items) => itemAt(items as Items, Number(name)));
   }
   const spread = object.spreads?.at(-1);
-  if (spread && !(name in Object.prototype)) return getMember(run, spread.value, name);
+  if (spread && !(name in Object.prototype)) {
+    // What a base class or `Object.assign` adds to an instance does not hide its class's methods.
+    const method = object.proto ? getMember(run, object.proto, name, receiver) : UNDEFINED;
+    return isNullish(method) ? getMember(run, spread.value, name) : method;
+  }
   const found = getMember(run, object.proto ?? (object.items ? PROTOTYPES.array : PROTOTYPES.object), name, receiver);
   if (!object.role || object.role === 'error' || setElsewhere || name.startsWith('@@') || found.kind !== 'literal' || found.value) return found;
   // Code that was not read may have put it there, or replaced the empty value that a decorator starts with.

@@ -1,5 +1,5 @@
 // Whole objects: their keys, spreading them, and making errors.
-import { isList, keysOf } from '../closure/reflect';
+import { isList } from '../closure/reflect';
 import { STRING } from '../schema/schema';
 import { call } from './calls';
 import { isStore } from './lift';
@@ -13,8 +13,9 @@ export function keysIn(run: Run, object: Value): Literal[] | undefined {
   if (object.kind === 'literal') return [];
   if (object.kind === 'object' && !object.spreads && !object.items && !object.host) return ownKeys(run, object).map(literal);
   if (object.kind !== 'live' || isList(object.value) || object.value === process.env) return undefined;
-  const keys = keysOf(object.value);
-  if (keys.length > LIMITS.iterations || isStore(run, object)) return undefined;
+  if (isStore(run, object)) return undefined;
+  const { keys, isWhole } = run.analysis.keysOf(run, object.value, object.name);
+  if (!isWhole || keys.length > LIMITS.iterations) return undefined;
   // The keys of a live object name things in the code, but may be data, so they are never published as values.
   return keys.map((key) => ({ kind: 'literal', value: key, basis: [key], secret: true }));
 }

@@ -4,14 +4,13 @@ import { INTEGER, NUMBER, STRING } from '../schema/schema';
 import { compare, equals, instanceOf, maybe, not, typeOf } from './comparisons';
 import { presenceTest } from './input-members';
 import { isStore } from './lift';
+import { LIMITS } from './limits';
 import { getMember, keyIn } from './members';
 import type { Run } from './run';
 import { credentialIn } from './taint';
 import { ABSENT, derivedLiteral, FALSE, isNullish, type Literal, literal, type Primitive, stringIn, TRUE, typed, UNDEFINED, unknown, type Value, viewOf } from './values';
 
 type Binary = (run: Run, left: Value, right: Value) => Value;
-
-const MAX_STRING_LENGTH = 10_000;
 
 const isInteger = (value: Value): boolean =>
   value.kind === 'literal' ? Number.isInteger(value.value) : value.kind === 'unknown' ? value.schema?.type === 'integer' : value.kind === 'input' && (value.view === 'length' || value.input.hint?.type === 'integer');
@@ -43,7 +42,7 @@ export function add(run: Run, left: Value, right: Value, asText = false): Value 
   if (operands.every(isPlain) && first.length * second.length <= 4) {
     return run.map(left, (a) => run.map(right, (b) => {
       const sum = (asText ? String((a as Literal).value) : ((a as Literal).value as string)) + ((b as Literal).value as string);
-      return sum.length > MAX_STRING_LENGTH ? typed(STRING, true) : { ...derivedLiteral(sum, [a as Literal, b as Literal]), url: (b as Literal).url };
+      return sum.length > LIMITS.stringLength ? typed(STRING, true) : { ...derivedLiteral(sum, [a as Literal, b as Literal]), url: (b as Literal).url };
     }));
   }
   if (asText || first.every(isTextual) || second.every(isTextual)) {

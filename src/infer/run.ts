@@ -31,7 +31,11 @@ export class Run {
   readonly specs: Facts['specs'] = [];
   /** The outermost scope of each live function that was entered, so that its assignments last. */
   readonly roots = new Map<AnyFunction, Scope>();
+  /** The `this` of each live arrow function that used it. */
+  readonly owners = new Map<AnyFunction, Value>();
   readonly stack: Frame[] = [];
+  /** Whether the code being read is that which made an instance, long before the request. */
+  isStartingUp = false;
   /** The closures that were entered, which tells whether a library ever called its callback. */
   readonly entered = new Set<Value>();
   /** Where a `throw` goes. */

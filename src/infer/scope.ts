@@ -12,8 +12,8 @@ export interface Code extends Parsed {
 export class Scope {
   readonly cells = new Map<string, Cell>();
 
-  /** The outermost scope has no parent: its variables are the live ones that `code.fn` closes over. */
-  constructor(readonly code: Code, readonly parent?: Scope) {}
+  /** The outermost scope has no parent: its variables are the live ones that `code.fn` closes over, or those that `declared` gives. */
+  constructor(readonly code: Code, readonly parent?: Scope, readonly declared?: (name: string) => Value | undefined) {}
 
   child(): Scope {
     return new Scope(this.code, this);

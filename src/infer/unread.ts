@@ -16,6 +16,7 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
   const name = run.stack.length > 0 ? calleeName(run.at) : 'a function in the chain';
   const implies = credentialIn(run, args) ?? (callee.kind === 'unknown' ? callee.implies : undefined);
   const result: Unknown = { kind: 'unknown', external: true, implies, reason: `it comes from ${name}, which was not read` };
+  if (run.isStartingUp) return result;
   run.hazards++;
   for (const arg of args) {
     if (arg.kind === 'input') arg.input.readAt(run.source);

@@ -1,8 +1,9 @@
 // Names in the interpreted code: its own variables, the live ones that it closes over, and the globals.
 import { types } from 'node:util';
-import { isList, itemsOf, ownDescriptor } from '../closure/reflect';
-import { isCredentialName } from './credentials';
+import { type AnyFunction, isList, itemsOf, ownDescriptor } from '../closure/reflect';
+import { isCredentialName } from '../secrets/credential-names';
 import { lift, likeValue } from './lift';
+import { ownerOf } from './owner';
 import type { Run } from './run';
 import type { Frame, Scope } from './scope';
 import { Cell } from './state';
@@ -37,11 +38,21 @@ export function readVariable(run: Run, scope: Scope, name: string): Value {
   return name === 'arguments' ? run.array(exactly(ownFrame(run).args)) : run.read(cellOf(run, scope, name));
 }
 
-function freeVariable(run: Run, { code: { fn } }: Scope, name: string): Value {
-  const { closures, bindings } = run.analysis;
-  const found = closures.lookup(fn, name) ?? ownDescriptor(globalThis, name);
-  if (!found || !('value' in found)) return unknown(`\`${name}\` cannot be read`);
-  const { value } = found;
+function freeVariable(run: Run, { code, declared }: Scope, name: string): Value {
+  const found = declared ? declared(name) : liveVariable(run, code.fn, name);
+  if (found) return found;
+  const global = ownDescriptor(globalThis, name);
+  return global && 'value' in global ? valueOfVariable(run, code.fn, name, global.value) : unknown(`\`${name}\` cannot be read`);
+}
+
+/** Undefined if the function closes over no variable of this name. */
+export function liveVariable(run: Run, fn: AnyFunction, name: string): Value | undefined {
+  const found = run.analysis.closures.lookup(fn, name);
+  return found && 'value' in found ? valueOfVariable(run, fn, name, found.value) : undefined;
+}
+
+function valueOfVariable(run: Run, fn: AnyFunction, name: string, value: unknown): Value {
+  const { bindings } = run.analysis;
   if (typeof value === 'function') return lift(value, name);
   // A secret that the environment does not hold today is still compared with tomorrow.
   if (value === undefined && /^[A-Z_\d]+$|[sS]ecret$|[aA]piKey$|^expected/.test(name) && isCredentialName(name)) return { kind: 'unknown', truthy: true };
@@ -68,8 +79,6 @@ export function ownFrame(run: Run): Frame {
 
 export function thisValue(run: Run): Value {
   const frame = ownFrame(run);
-  if (frame.self) return frame.self;
-  const owner = run.analysis.closures.ownerOf(frame.code.fn);
-  if (!owner) run.gap('unknown-this', 'An arrow function uses `this`, and its instance was not found. Use a bound method, or describe the route with doc().');
-  return (frame.self = owner ? live(owner) : unknown('`this` of an arrow function was not found'));
+  frame.self ??= ownerOf(run, frame.code);
+  return frame.self;
 }

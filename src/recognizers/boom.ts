@@ -1,4 +1,5 @@
 // @hapi/boom 9 and 10. Its factories are read; they all end in this constructor.
+import { numberOf } from '../closure/reflect';
 import { STRING } from '../schema/schema';
 import type { Recognizer } from './recognizer';
 
@@ -12,7 +13,7 @@ export const boom: Recognizer = {
       const statusCode = call.when(declared, () => declared, () => 500);
       const message = typeof call.data(given) === 'string' ? given : call.any(STRING);
       const output = call.object({ statusCode, payload: call.object({ statusCode, error: call.any(STRING), message }), headers: call.object({}) });
-      return call.error(['Error', 'Boom'], message, { isBoom: true, isServer: Number(call.data(statusCode)?.toString()) >= 500, data: call.any(), output });
+      return call.error(['Error', 'Boom'], message, { isBoom: true, isServer: (numberOf(call.data(statusCode)) ?? 0) >= 500, data: call.any(), output });
     };
   },
 };

@@ -1,5 +1,5 @@
 // express-unless 2, which is `.unless()` on express-jwt and others.
-import { copyRegExp, isFunction, isList, isPlainObject, itemsOf, read } from '../closure/reflect';
+import { copyRegExp, isFunction, isList, isPlainObject, itemsOf, labelOf, read } from '../closure/reflect';
 import { boundedMatch } from '../route/bounded-match';
 import type { Recognizer, Term } from './recognizer';
 
@@ -22,7 +22,7 @@ export const expressUnless: Recognizer = {
     const middleware = values.findLast(isFunction);
     const custom = read(options, 'custom');
     return (call) => {
-      const url = read(options, 'useOriginalUrl') ? call.route.url : String(call.data(call.get(call.request, 'path')));
+      const url = read(options, 'useOriginalUrl') ? call.route.url : labelOf(call.data(call.get(call.request, 'path')));
       const isExempt = listOf(read(options, 'path')).some((rule) => exempts(rule, call.route.method, url)) || listOf(read(options, 'method')).includes(call.route.method);
       const skip: Term = isExempt || (isFunction(custom) && call.await(call.invoke(call.live(custom), call.request)));
       call.when(skip, () => call.next(), () => call.invoke(call.live(middleware), ...call.args));

@@ -1,5 +1,5 @@
 import { STATUS_CODES } from 'node:http';
-import { numberOf, read } from '../closure/reflect';
+import { keysOf, numberOf, read } from '../closure/reflect';
 import { STRING } from '../schema/schema';
 import { NOT_KNOWN } from './call';
 import type { Call, Recognizer, Term } from './recognizer';
@@ -30,6 +30,6 @@ function create(call: Call): Term {
   const properties = rest.find((arg) => typeof call.data(arg) === 'object');
   const message = rest.find((arg) => arg !== properties);
   const error = httpError(call, hasStatus ? first : 500, message === undefined || typeof call.data(message) === 'string' ? message : call.any(STRING, { truthy: true }));
-  for (const name of Object.keys(call.data(properties) ?? {})) if (!/^(?:status(?:Code)?|\.\.\.)$/.test(name)) call.set(error, name, call.get(properties, name));
+  for (const name of keysOf(call.data(properties))) if (!/^(?:status(?:Code)?|\.\.\.)$/.test(name)) call.set(error, name, call.get(properties, name));
   return error;
 }

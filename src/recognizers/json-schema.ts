@@ -6,7 +6,7 @@ import type { Side } from '../schema/definitions';
 import { compact, DATE_TIME, put, type Schema, typesOf } from '../schema/schema';
 import { upgradeKeywords } from '../schema/upgrade';
 import type { Converter } from './converter';
-import { jsonValue } from './json-value';
+import { jsonValue, MAX_ENUM } from './json-value';
 import type { Converted } from './recognizer';
 
 interface Context {
@@ -27,7 +27,7 @@ const OTHER_TYPES: Record<string, Schema> = { Date: DATE_TIME, RegExp: { type: '
 
 /** A plain object with no sign of being a library's schema. */
 export function isJsonSchema(value: unknown): boolean {
-  return isPlainObject(value) && !findDescriptor(value, '~standard') && !findDescriptor(value, '_zod') && !keysOf(value).some((key) => key !== 'default' && key !== 'toJSON' && isFunction(read(value, key))) && !(textOf(read(value, 'kind')) && 'expects' in value);
+  return isPlainObject(value) && !findDescriptor(value, '~standard') && !findDescriptor(value, '_zod') && !keysOf(value).some((key) => key !== 'default' && key !== 'toJSON' && isFunction(read(value, key))) && !(textOf(read(value, 'kind')) && findDescriptor(value, 'expects'));
 }
 
 /** Whether an object is a schema itself, and not a map from names to schemas. */
@@ -61,7 +61,7 @@ function normalise(value: object, context: Context, roots: object[]): Schema {
     if (held === undefined) continue;
     if (MAP_KEYWORDS.has(keyword)) copy[keyword] = Object.fromEntries(entriesOf(held).filter(([, each]) => each !== undefined).map(([key, each]) => [key, inner(each)]));
     else if (SCHEMA_KEYWORDS.has(keyword)) copy[keyword] = isList(held) ? itemsOf(held).map(inner) : typeof held === 'boolean' ? held : inner(held);
-    else if (PLAIN_KEYWORDS.has(keyword) || keyword.startsWith('x-')) put(copy, keyword, jsonValue(held));
+    else if (PLAIN_KEYWORDS.has(keyword) || keyword.startsWith('x-')) put(copy, keyword, keyword === 'enum' && itemsOf(held).length > MAX_ENUM ? undefined : jsonValue(held));
   }
   const schema = modernise(upgradeKeywords(copy), value, inner);
   const ref = textOf(read(value, '$ref'));
@@ -87,7 +87,7 @@ function modernise(schema: Schema, original: object, inner: (each: unknown) => S
 function follow(ref: string, context: Context, roots: object[]): Schema {
   const [base = '', fragment = ''] = ref.split('#');
   const named = (id: string): unknown => read(context.shared, id) ?? roots.map((root) => findId(root, id, 0)).find((found) => found);
-  const root = base === '' ? roots.at(-1) : (named(base) ?? named(`${base}#`) ?? Object.entries(context.shared ?? {}).find(([id]) => id.endsWith(`/${base}`))?.[1]);
+  const root = base === '' ? roots.at(-1) : (named(base) ?? named(`${base}#`) ?? entriesOf(context.shared).find(([id]) => id.endsWith(`/${base}`))?.[1]);
   const steps = fragment.startsWith('/') ? fragment.slice(1).split('/').map((step) => safeDecode(step).replaceAll('~1', '/').replaceAll('~0', '~')) : [];
   const target = fragment === '' || steps.length > 0 ? read(root, ...steps) : findId(root, `#${fragment}`, 0);
   if (isPlainObject(target)) {

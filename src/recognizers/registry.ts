@@ -8,6 +8,7 @@ import { memo } from '../memo';
 import { specsOf } from '../options/doc';
 import { Definitions } from '../schema/definitions';
 import type { Schema } from '../schema/schema';
+import { SchemaValues } from '../secrets/schema-values';
 import { BUILT_IN, READABLE_PACKAGES } from './built-in';
 import { applyModel } from './call';
 import { Converter } from './converter';
@@ -17,6 +18,7 @@ export class Registry implements Libraries {
   readonly converter: Converter;
   readonly resolve: Libraries['resolve'];
   readonly specsOf = specsOf;
+  readonly values: SchemaValues;
   private readonly recognizers: readonly Recognizer[];
   private readonly inspection: Inspection;
   private readonly components = new Map<string, Schema>();
@@ -26,6 +28,7 @@ export class Registry implements Libraries {
   constructor(extra: readonly Recognizer[], closures: Closures, private readonly diagnose: Diagnose, definitions = new Definitions()) {
     this.recognizers = [...extra, ...BUILT_IN];
     this.resolve = definitions.resolve;
+    this.values = new SchemaValues(definitions);
     this.inspection = {
       captured: (fn) => closures.captured(fn),
       variable: (fn, name) => (isFunction(fn) ? closures.lookup(closures.unbind(fn), name)?.value : undefined),

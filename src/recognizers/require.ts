@@ -1,6 +1,7 @@
 // `require()` inside a handler gives a module only if it is loaded already: loading one would run its code.
 import { isBuiltin } from 'node:module';
-import { isFunction, read } from '../closure/reflect';
+import { callLibrary } from '../closure/library-calls';
+import { isFunction, labelOf, read } from '../closure/reflect';
 import type { Recognizer } from './recognizer';
 
 export const commonJsRequire: Recognizer = {
@@ -12,7 +13,7 @@ export const commonJsRequire: Recognizer = {
       const id = call.data(call.args[0]);
       if (typeof id !== 'string') return call.any();
       try {
-        const exported = isBuiltin(id) ? (fn as (id: string) => unknown)(id) : read(fn, 'cache', (resolve as (id: string) => string)(id), 'exports');
+        const exported = isBuiltin(id) ? callLibrary(fn, undefined, id) : read(fn, 'cache', labelOf(callLibrary(resolve, fn, id)), 'exports');
         return exported === undefined ? call.any() : call.live(exported);
       } catch {
         return call.any();

@@ -87,6 +87,13 @@ export function eachSubschema(schema: Schema, visit: (inner: Schema, name?: stri
   }
 }
 
+/** Whether the schema, or one anywhere inside it, passes a test. References are not followed. */
+export function someSchema(schema: Schema, passes: (schema: Schema) => boolean): boolean {
+  let found = passes(schema);
+  if (!found) eachSubschema(schema, (inner) => (found ||= someSchema(inner, passes)));
+  return found;
+}
+
 export function typesOf(schema: Schema): string[] {
   return schema.type === undefined ? [] : typeof schema.type === 'string' ? [schema.type] : schema.type;
 }

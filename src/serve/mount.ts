@@ -17,6 +17,8 @@ export interface DocsRequest<Request> {
   /** The path of that place. */
   base: string;
   surveyor: () => Promise<Surveyor>;
+  /** Runs those of the app's guards that the request has not met yet. */
+  isLetIn?: () => Promise<boolean>;
 }
 
 /** Marks the function that serves the docs, which is no part of any route's chain, and holds its mount. */
@@ -39,16 +41,19 @@ export class Mount<Request> {
     if (this.options.observe && !isOffByDefault) this.observer = newObserver();
   }
 
-  /** Undefined for a request that is not for the docs or is refused, which goes on to the app. Never rejects. */
+  /** Undefined for a request that is not for the docs or is refused, which goes on to the app. Rejects only as `isLetIn` does. */
   async answer(docs: DocsRequest<Request>): Promise<Answer | undefined> {
     const [rest = ''] = docs.url.slice(this.path.length).split('?', 1);
     if ((docs.raw.method !== 'GET' && docs.raw.method !== 'HEAD') || !DOCS_URL.test(rest) || !(await this.admits(docs.request))) return undefined;
+    if (docs.isLetIn && !(await docs.isLetIn())) return undefined;
     try {
       this.site ??= import('./site').then(({ Site }) => new Site(this.options, this.observer));
       return await (await this.site).answer(rest, docs, `${docs.base}${this.path}`.split('/').filter((segment) => segment !== '').length);
     } catch (error) {
-      log(`the document could not be built: ${messageOf(error)}`);
-      const detail = process.env.NODE_ENV === 'production' ? "See the server's log." : messageOf(error);
+      const { Secrets } = await import('../secrets/environment');
+      const problem = new Secrets().redact(messageOf(error));
+      log(`the document could not be built: ${problem}`);
+      const detail = process.env.NODE_ENV === 'production' ? "See the server's log." : problem;
       return { status: 500, headers: { 'Content-Type': 'text/plain; charset=utf-8', 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' }, body: Buffer.from(`routelens could not build the document. ${detail}\n`) };
     }
   }

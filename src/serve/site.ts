@@ -3,6 +3,7 @@ import { type Edition, Provider } from '../document/provider';
 import { memo } from '../memo';
 import type { Observer } from '../observe/observer';
 import type { OpenApiDocument, Options } from '../options/options';
+import { Secrets } from '../secrets/environment';
 import { type Answer, Resource } from './answer';
 import type { Assets } from './assets';
 import type { DocsRequest } from './mount';
@@ -45,7 +46,7 @@ export class Site<Request> {
   private async page(depth: number): Promise<Resource> {
     const { renderPage } = await import('./page');
     const ui = typeof this.options.ui === 'object' ? this.options.ui : {};
-    const render = (): Resource => renderPage({ title: this.provider.title(), ui, documents: this.names, depth });
+    const render = (): Resource => renderPage(new Secrets().redactAll({ title: this.provider.title(), ui, documents: this.names, depth }));
     return depth > MAX_CACHED_DEPTH ? render() : memo(this.pages, depth, render);
   }
 
@@ -62,7 +63,7 @@ export class Site<Request> {
     if (!this.options.beforeServe) return document;
     const copy = JSON.parse(JSON.stringify(document)) as OpenApiDocument;
     await this.options.beforeServe(copy, request);
-    return copy;
+    return new Secrets().redactAll(copy);
   }
 
   private async report(docs: DocsRequest<Request>): Promise<Resource | undefined> {

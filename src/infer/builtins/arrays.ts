@@ -1,4 +1,5 @@
 // Array methods, for anything that `itemsIn` can see as a list.
+import { isList } from '../../closure/reflect';
 import { INTEGER, STRING } from '../../schema/schema';
 import { call } from '../calls';
 import { equals, maybe, not, oneOfTest } from '../comparisons';
@@ -30,7 +31,7 @@ function search(run: Run, items: Items, test: (item: Value, index: number | unde
 function find(run: Run, self: Value, [fn]: Value[]): Value {
   const items = itemsIn(run, self);
   const result = search(run, items, (item, index) => apply(run, fn, item, index, self), (item) => item, UNDEFINED);
-  const isRecord = (leaf: Value): boolean => leaf.kind === 'live' && isRow(leaf.value);
+  const isRecord = (leaf: Value): boolean => leaf.kind === 'live' && isRow(run, leaf.value);
   if (self.kind !== 'live' || result.kind !== 'union' || !items.list.every(isRecord)) return result;
   // Which record a request picks, and what is in it, is data.
   const record = { ...anyMember(run, self), truthy: true };
@@ -58,12 +59,12 @@ function filter(run: Run, self: Value, [fn]: Value[]): Value {
   const items = itemsIn(run, self);
   const kept = run.array(exactly([]));
   forEachItem(run, items, (item, index) => run.branch(apply(run, fn, item, index, self), () => (pushItem(run, kept, item), UNDEFINED), () => UNDEFINED));
-  const isTable = self.kind === 'live' && items.list.some((item) => item.kind === 'live' && isRow(item.value));
+  const isTable = self.kind === 'live' && items.list.some((item) => item.kind === 'live' && isRow(run, item.value));
   return isTable && run.read(kept.items!).kind === 'union' ? run.array(someOf([anyMember(run, self)])) : kept;
 }
 
 function flatten(run: Run, { list, exact }: Items): Items {
-  const isArray = (item: Value): boolean => (item.kind === 'object' && item.items !== undefined) || (item.kind === 'live' && Array.isArray(item.value));
+  const isArray = (item: Value): boolean => (item.kind === 'object' && item.items !== undefined) || (item.kind === 'live' && isList(item.value));
   const flat = concatenate(list.map((item) => (run.leaves(item).some(isArray) ? itemsIn(run, item) : exactly([item]))));
   return exact ? flat : someOf(flat.list);
 }

@@ -36,6 +36,15 @@ export class Endings {
     return verdicts.every((verdict) => verdict === VALID) || this.outcomes.some(({ state }) => state.known.mask(validation) === INVALID);
   }
 
+  /** Whether failing it is answered with 401 or 403, so that what it expects is a secret. */
+  guardsAccess(validation: Validation): boolean {
+    const verdictOf = ({ state }: Outcome): number | undefined => state.known.mask(validation);
+    if (this.refusals.some((outcome) => isDenial(outcome) && verdictOf(outcome) === INVALID)) return true;
+    // Where several checks share one answer, which of them failed is not known there.
+    const possible = this.refusals.filter((outcome) => outcome.position >= validation.position && verdictOf(outcome) !== VALID);
+    return possible.some(isDenial) && !possible.some((outcome) => verdictOf(outcome) === INVALID || outcome.status === 400 || outcome.status === 422);
+  }
+
   /** What every success demands, where something else is refused. What guards access is a secret, not a format. */
   rulesOf(input: Input): Rules {
     const { rules = {} } = this.accepted(input);

@@ -3,7 +3,7 @@ import { memo } from '../../memo';
 import { patternKeywords } from '../../route/regexp-schema';
 import { both, either, overlay } from '../../schema/combine';
 import { compact, jsonTypeOf, objectOf, type Schema, STRING } from '../../schema/schema';
-import { isCredentialName } from '../credentials';
+import { isCredentialName } from '../../secrets/credential-names';
 import type { Bound, Rules } from '../domain';
 import type { Input, Validation } from '../input';
 import type { Run } from '../run';

@@ -1,5 +1,5 @@
 import { handlerOf } from '../analysis';
-import { namesApiKey } from '../credentials';
+import { namesApiKey } from '../../secrets/credential-names';
 import { ANY, TESTED } from '../domain';
 import type { Facts, SecurityScheme } from '../facts';
 import type { Input } from '../input';

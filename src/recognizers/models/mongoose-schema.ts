@@ -1,6 +1,5 @@
 // The fields of a Mongoose 6 to 9 schema.
-import { types } from 'node:util';
-import { entriesOf, isFunction, isList, itemsOf, read, textOf } from '../../closure/reflect';
+import { entriesOf, hasOwn, isFunction, isList, itemsOf, mapGet, read, textOf } from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
 import { arrayOf, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
 import { jsonValue } from '../json-value';
@@ -35,7 +34,7 @@ export function fieldsOfSchema(schema: unknown, reading: Reading, prefix = '', d
   const stamps = timestampsOf(schema);
   const versionKey = read(schema, 'options', 'versionKey');
   const pres = read(schema, 's', 'hooks', '_pres');
-  const hooks = itemsOf(types.isMap(pres) ? Map.prototype.get.call(pres, 'validate') : undefined).map((hook) => read(hook, 'fn'));
+  const hooks = itemsOf(mapGet(pres, 'validate')).map((hook) => read(hook, 'fn'));
   const flat = entriesOf(read(schema, 'paths')).flatMap(([name, path]): Field[] => {
     const isAutomatic = (name === '_id' && read(path, 'options', 'auto') === true) || name === versionKey || stamps.includes(name);
     if (name.includes('$*') || (reading.side === 'input' ? isAutomatic : !reading.shows(prefix + name, read(path, 'options', 'select') === false))) return [];
@@ -43,7 +42,7 @@ export function fieldsOfSchema(schema: unknown, reading: Reading, prefix = '', d
     const isRequired = option(path, 'required') === true;
     const type = pathSchema(path, reading, prefix + name, depth);
     const value = fallback === null ? nullable(type) : type;
-    if (reading.side === 'output') return [[name, value, name !== versionKey && (isRequired || isAutomatic || fallback !== undefined || (type.type === 'array' && !('default' in (read(path, 'options') as object))))]];
+    if (reading.side === 'output') return [[name, value, name !== versionKey && (isRequired || isAutomatic || fallback !== undefined || (type.type === 'array' && !hasOwn(read(path, 'options'), 'default')))]];
     return [[name, compact({ ...value, default: isFunction(fallback) ? undefined : jsonValue(fallback) }), isRequired && fallback === undefined && type.type !== 'array' && !isFilledBy(hooks, name)]];
   });
   return nest(flat);

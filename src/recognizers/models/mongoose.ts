@@ -36,7 +36,7 @@ function selection(value: unknown): unknown[] {
 function population(value: unknown, select?: unknown): unknown[] {
   if (isList(value)) return itemsOf(value).flatMap((each) => population(each));
   if (typeof value === 'string') return selection(value).map((path) => ({ path, select }));
-  return isPlainObject(value) ? selection(value.path).map((path) => ({ ...Object.fromEntries(entriesOf(value)), path })) : value === NOT_KNOWN ? [value] : [];
+  return isPlainObject(value) ? selection(read(value, 'path')).map((path) => ({ ...Object.fromEntries(entriesOf(value)), path })) : value === NOT_KNOWN ? [value] : [];
 }
 
 function fieldsOf(call: Call, view: View, depth: number): Field[] {

@@ -1,6 +1,6 @@
 // What the two model libraries share: how a record is serialised, and how a body becomes one.
 import { sourceOf } from '../../closure/reflect';
-import { isCredentialName } from '../../infer/credentials';
+import { isCredentialName } from '../../secrets/credential-names';
 import { objectOf, type Schema, STRING } from '../../schema/schema';
 import type { Call, Term } from '../recognizer';
 

@@ -1,6 +1,6 @@
 // celebrate 15 and 16.
 import { types } from 'node:util';
-import { numberOf, read } from '../../closure/reflect';
+import { mapEntriesOf, numberOf, read } from '../../closure/reflect';
 import { INTEGER, STRING } from '../../schema/schema';
 import type { Recognizer, Term } from '../recognizer';
 import { withPreferences } from './joi';
@@ -18,7 +18,7 @@ export const celebrate: Recognizer = {
     }
     if (read(fn, '_schema') === undefined || !source.includes('warnings')) return undefined;
     const values = captured(fn);
-    const rules = values.find((value) => types.isMap(value)) as Map<keyof typeof PARTS, unknown> | undefined;
+    const rules = mapEntriesOf(values.find((value) => types.isMap(value))) as [keyof typeof PARTS, unknown][];
     const options = values.find((value) => read(value, 'allowUnknown') ?? read(value, 'stripUnknown') ?? read(value, 'presence'));
     return (call) => {
       const refuse = (): Term => call.next(call.error(['CelebrateError'], 'Validation failed', { details: call.any(), '@@celebrated': true }));
@@ -27,7 +27,7 @@ export const celebrate: Recognizer = {
         const schema = first && convert(withPreferences(first[1], options), 'input');
         return first && schema ? call.validate(call.input(PARTS[first[0]]), schema, () => from(rest), refuse) : call.next();
       };
-      from([...(rules ?? [])]);
+      from(rules);
     };
   },
 };

@@ -1,8 +1,8 @@
 // class-validator 0.13 to 0.15, with class-transformer for nested types.
-import { createRequire } from 'node:module';
-import { join } from 'node:path';
 import { types } from 'node:util';
-import { findDescriptor, isFunction, itemsOf, nameOf, ownDescriptor, prototypeOf, read, sourceOf, textOf } from '../../closure/reflect';
+import { callLibrary } from '../../closure/library-calls';
+import { exportsOf, loadedModules } from '../../closure/modules';
+import { entriesOf, findDescriptor, isFunction, itemsOf, labelOf, mapGet, nameOf, ownDescriptor, prototypeOf, read, sourceOf, textOf } from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
 import { compact, DATE_TIME, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
 import type { Call, Converted, Inspection, Recognizer, SchemaContext, Term } from '../recognizer';
@@ -31,7 +31,7 @@ const DECORATORS: Record<string, (constraints: unknown[]) => Schema> = {
   isPositive: () => ({ ...NUMBER, exclusiveMinimum: 0 }),
   isNegative: () => ({ ...NUMBER, exclusiveMaximum: 0 }),
   isDivisibleBy: ([divisor]) => multipleOf(divisor),
-  isEnum: ([entity]) => listed(enumValues(Object.entries(entity as object))).schema,
+  isEnum: ([entity]) => listed(enumValues(entriesOf(entity))).schema,
   equals: ([value]) => listed([value]).schema,
   arrayMinSize: ([min]) => ({ ...LIST, ...size(LIST, min, undefined) }),
   arrayMaxSize: ([max]) => ({ ...LIST, ...size(LIST, undefined, max) }),
@@ -40,8 +40,6 @@ const DECORATORS: Record<string, (constraints: unknown[]) => Schema> = {
 };
 
 const classesOf = (type: unknown): unknown[] => (isFunction(type) && nameOf(type) !== '' ? [...classesOf(prototypeOf(type)), type] : []);
-const mapGet = (map: unknown, key: unknown): unknown => (types.isMap(map) ? Map.prototype.get.call(map, key) : undefined);
-
 /** class-validator keeps its decorators in one store on the global object. */
 function decoratorsOf(type: unknown): unknown[] {
   const all = read(ownDescriptor(globalThis, 'classValidatorMetadataStorage')?.value, 'validationMetadatas');
@@ -57,11 +55,10 @@ function returnedBy(thunk: unknown, inspection: Inspection): unknown {
 }
 
 function declaredType(type: unknown, property: string, inspection: Inspection): unknown {
-  const { cache } = createRequire(join(process.cwd(), 'index.js'));
-  const stores = Object.keys(cache).filter((file) => /class-transformer[\\/](?:cjs[\\/])?storage\.js$/.test(file)).map((file) => read(cache[file], 'exports', 'defaultMetadataStorage', '_typeMetadatas'));
+  const stores = loadedModules().filter((file) => /class-transformer[\\/](?:cjs[\\/])?storage\.js$/.test(file)).map((file) => read(exportsOf(file), 'defaultMetadataStorage', '_typeMetadatas'));
   const thunk = stores.flatMap((store) => classesOf(type).map((each) => read(mapGet(mapGet(store, each), property), 'typeFunction'))).findLast(isFunction);
-  const { getMetadata } = Reflect as { getMetadata?: (key: string, target: unknown, property: string) => unknown };
-  return returnedBy(thunk, inspection) ?? getMetadata?.('design:type', read(type, 'prototype'), property);
+  const getMetadata = read(Reflect, 'getMetadata');
+  return returnedBy(thunk, inspection) ?? (getMetadata && callLibrary(getMetadata, Reflect, 'design:type', read(type, 'prototype'), property));
 }
 
 function propertyOf(type: object, name: string, decorators: unknown[], context: SchemaContext): Converted {
@@ -107,7 +104,7 @@ export const classValidator: Recognizer = {
   schema(value, context) {
     const decorators = decoratorsOf(value);
     if (decorators.length === 0) return undefined;
-    const names = [...new Set(decorators.map((each) => String(read(each, 'propertyName'))))];
+    const names = [...new Set(decorators.map((each) => labelOf(read(each, 'propertyName'))))];
     return { id: nameOf(value), schema: shape(names.map((name) => [name, propertyOf(value, name, decorators.filter((each) => read(each, 'propertyName') === name), context)])) };
   },
 };

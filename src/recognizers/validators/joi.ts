@@ -1,5 +1,5 @@
 // Joi 17 and 18. Its terms are read directly, since `describe()` does not tell which parts are the same schema.
-import { isFunction, itemsOf, read, textOf } from '../../closure/reflect';
+import { isFunction, itemsOf, labelOf, read, textOf } from '../../closure/reflect';
 import { memo } from '../../memo';
 import { nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
@@ -72,7 +72,7 @@ function base(joi: object, inner: (schema: unknown) => Converted, { allowsUnknow
     return read(joi, '_flags', 'match') === 'all' ? { allOf: options.map(({ schema }) => schema) } : union(options).schema;
   }
   if (type === 'link') return inner(linked(read(terms('link')[0], 'ref'))).schema;
-  return { number: NUMBER, boolean: BOOLEAN, binary: BINARY }[String(type)] ?? {};
+  return { number: NUMBER, boolean: BOOLEAN, binary: BINARY }[labelOf(type)] ?? {};
 }
 
 function linked(ref: unknown): unknown {
@@ -80,7 +80,7 @@ function linked(ref: unknown): unknown {
   const objects = ancestors.filter((each) => read(each, 'type') === 'object');
   if (read(ref, 'type') === 'local') return ancestors.flatMap((each) => [each, ...itemsOf(read(each, '$_terms', 'shared'))]).findLast((each) => read(each, '_flags', 'id') === id);
   if (id !== undefined) return undefined;
-  return read(ref, 'ancestor') === 'root' ? ancestors[0] : ancestors.at(-1 - Number(read(ref, 'ancestor'))) ?? objects.at(-1);
+  return read(ref, 'ancestor') === 'root' ? ancestors[0] : ancestors.at(-1 - Number(labelOf(read(ref, 'ancestor')))) ?? objects.at(-1);
 }
 
 function convert(joi: object, outer: Preferences, context: SchemaContext): Converted {

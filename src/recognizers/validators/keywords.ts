@@ -1,10 +1,13 @@
 // The small steps that every schema library's converter takes.
-import { copyRegExp, numberOf, read, textOf } from '../../closure/reflect';
+import { copyRegExp, isPlainObject, numberOf, read, textOf } from '../../closure/reflect';
 import { escapeRegExp, patternKeywords } from '../../route/regexp-schema';
 import { both } from '../../schema/combine';
 import { compact, enumOf, objectOf, type Schema, typesOf } from '../../schema/schema';
-import { jsonValue } from '../json-value';
-import type { Converted } from '../recognizer';
+import { isJsonSchema } from '../json-schema';
+import { jsonValue, MAX_ENUM } from '../json-value';
+import type { Converted, SchemaContext } from '../recognizer';
+
+const MAX_AFFIX_LENGTH = 1000;
 
 export const ANYTHING: Converted = { schema: {}, optional: true };
 
@@ -20,7 +23,7 @@ export function pattern(regExp: unknown): Schema {
 }
 
 export function affix(kind: 'start' | 'end' | 'within', text: unknown): Schema {
-  return typeof text === 'string' ? { pattern: `${kind === 'start' ? '^' : ''}${escapeRegExp(text)}${kind === 'end' ? '$' : ''}` } : {};
+  return typeof text === 'string' && text.length <= MAX_AFFIX_LENGTH ? { pattern: `${kind === 'start' ? '^' : ''}${escapeRegExp(text)}${kind === 'end' ? '$' : ''}` } : {};
 }
 
 /** A bound on whatever the schema's type measures: its length, its items or its keys. */
@@ -41,13 +44,16 @@ export function multipleOf(value: unknown): Schema {
 
 /** One of the values; `undefined` among them makes it optional. */
 export function listed(values: unknown[]): Converted {
+  if (values.length > MAX_ENUM) return { schema: {}, optional: values.includes(undefined) };
   const json = values.map((value) => jsonValue(value)).filter((value) => value !== undefined);
   return { schema: json.length < values.filter((value) => value !== undefined).length ? {} : enumOf([...new Set(json)]), optional: values.includes(undefined) };
 }
 
 /** The values of a TypeScript enum, without the reverse entries that numeric members get. */
 export function enumValues(entries: [string, unknown][]): unknown[] {
-  return entries.filter(([key]) => !entries.some(([, value]) => typeof value === 'number' && String(value) === key)).map(([, value]) => value);
+  const numbers = new Set(entries.flatMap(([, value]) => (typeof value === 'number' ? String(value) : [])));
+  // A member that is a getter is not read. No JSON value stands in for it, which leaves the list open.
+  return entries.filter(([key]) => !numbers.has(key)).map(([, value]) => value ?? Symbol('unread'));
 }
 
 export function shape(fields: [string, Converted][], rest?: Schema | false): Schema {
@@ -75,6 +81,13 @@ export function union(options: Converted[], discriminator?: string): Converted {
 export function withDefault(inner: Converted, value: unknown, side: 'input' | 'output'): Converted {
   const fallback = side === 'input' ? jsonValue(value) : undefined;
   return { ...inner, schema: fallback === undefined ? inner.schema : { ...inner.schema, default: fallback }, optional: side === 'input' };
+}
+
+/** What a lazy schema's function gave. */
+export function lazyResult(result: unknown, { convert, side }: SchemaContext): Converted {
+  const converted = isPlainObject(result) && isJsonSchema(result) ? undefined : convert(result, side);
+  if (!converted) throw new Error('its lazy function gave no schema');
+  return converted;
 }
 
 /** Adds what a library's free-form metadata says. */

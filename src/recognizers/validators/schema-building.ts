@@ -1,8 +1,10 @@
 // A schema that is built inside a handler does not exist until the handler runs. It is built here instead, by calling
 // the library's own builders with plain copies of the arguments. No function of the app is handed over, so none can run.
 import { types } from 'node:util';
+import { callLibrary, readLazily } from '../../closure/library-calls';
 import { copyRegExp, entriesOf, findDescriptor, isFunction, isList, isPlainObject, itemsOf, read } from '../../closure/reflect';
 import { NOT_KNOWN } from '../call';
+import { MAX_ENUM } from '../json-value';
 import type { Call, Inspection, Recognizer, Term } from '../recognizer';
 import { isJoi } from './joi';
 import { isValibot } from './valibot';
@@ -16,6 +18,8 @@ const BUILDERS = new Set(('any unknown string number boolean date object strictO
   + 'email url uri uuid guid regex pattern matches datetime iso isoDate alphanum hex trim lowercase uppercase toLowerCase toUpperCase startsWith endsWith strict strip passthrough loose catchall '
   + 'unique prefs preferences options messages message refine superRefine transform custom test when').split(' '));
 const MAX_DEPTH = 12;
+/** With no argument, or in Yup and Joi, these are no builders: they compute defaults, with the app's functions. */
+const ALSO_QUERIES = new Set(['describe', 'default']);
 
 class Unknowable extends Error {}
 
@@ -26,15 +30,18 @@ function plainCopy(value: unknown, depth = 0): unknown {
   if (isSchema(value) || isFunction(read(value, 'reference'))) return value;
   if (isFunction(value)) return (input: unknown): unknown => input;
   if (typeof value !== 'object' || value === null) return value;
+  if (itemsOf(value).length > MAX_ENUM) throw new Unknowable();
   if (isList(value)) return itemsOf(value).map((item) => plainCopy(item, depth + 1));
   if (types.isRegExp(value)) return copyRegExp(value);
   if (!isPlainObject(value)) throw new Unknowable();
   return Object.fromEntries(entriesOf(value).filter(([, held]) => held !== NOT_KNOWN).map(([key, held]) => [key, plainCopy(held, depth + 1)]));
 }
 
-function build(call: Call, make: (args: unknown[]) => unknown, otherwise: () => Term): Term {
+function build(call: Call, name: string, builder: () => unknown, self: unknown, otherwise: () => Term): Term {
+  const describes = name === 'describe' && (isYup(self) || isJoi(self));
+  if (ALSO_QUERIES.has(name) && (call.args.length === 0 || describes)) return call.any();
   try {
-    return call.live(make(call.args.map((arg) => plainCopy(call.data(arg)))));
+    return call.live(callLibrary(builder(), self, ...call.args.map((arg) => plainCopy(call.data(arg)))));
   } catch {
     return otherwise();
   }
@@ -48,13 +55,13 @@ export const schemaBuilding: Recognizer = {
     if (!BUILDERS.has(context.name) || !isLibrarys(fn, context)) return undefined;
     return (call) => {
       const self = call.data(call.self);
-      return build(call, (args) => Reflect.apply(fn as () => unknown, isFunction(read(self, 'isSchema')) || isSchema(self) ? self : undefined, args), () => call.any());
+      return build(call, context.name, () => fn, isFunction(read(self, 'isSchema')) || isSchema(self) ? self : undefined, () => call.any());
     };
   },
   method(receiver, name, inspection) {
     const descriptor = BUILDERS.has(name) && isSchema(receiver) ? findDescriptor(receiver, name) : undefined;
     if (!descriptor || !isLibrarys(descriptor.get ?? descriptor.value, inspection)) return undefined;
     // A constraint whose argument is not known is left out, which only loosens the schema.
-    return (call) => build(call, (args) => (receiver as Record<string, (...args: unknown[]) => unknown>)[name]!(...args), () => call.self);
+    return (call) => build(call, name, () => readLazily(receiver, name), receiver, () => call.self);
   },
 };

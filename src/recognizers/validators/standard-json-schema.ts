@@ -1,12 +1,10 @@
 // Any library that implements Standard JSON Schema, such as ArkType.
-import { findDescriptor, isFunction, itemsOf, prototypeOf, read, sourceOf } from '../../closure/reflect';
-import { DATE_TIME, isRecord, mapSubschemas, type Schema } from '../../schema/schema';
+import { callLibrary, readLazily } from '../../closure/library-calls';
+import { findDescriptor, isFunction, isPlainObject, itemsOf, prototypeOf, read, sourceOf } from '../../closure/reflect';
+import type { Side } from '../../schema/definitions';
+import { compact, DATE_TIME, mapSubschemas, type Schema } from '../../schema/schema';
+import { jsonValue } from '../json-value';
 import type { Recognizer } from '../recognizer';
-
-interface Standard {
-  vendor?: string;
-  jsonSchema?: Record<'input' | 'output', (options: object) => Schema>;
-}
 
 /** Without these ArkType throws for what JSON Schema cannot say. With them it loosens only that part. */
 const ARKTYPE_OPTIONS = { fallback: { date: () => DATE_TIME, default: ({ base }: { base: unknown }) => base } };
@@ -21,24 +19,32 @@ export function isArkType(value: unknown): boolean {
 export const standardJsonSchema: Recognizer = {
   name: 'Standard JSON Schema',
   schema(value, { side, convert }) {
-    const standard = findDescriptor(value, '~standard') || isArkType(value) ? (value as { '~standard'?: Standard })['~standard'] : undefined;
-    if (!standard?.jsonSchema) return undefined;
-    const isArk = standard.vendor === 'arktype';
-    const schema = standard.jsonSchema[side]({ target: 'draft-2020-12', libraryOptions: isArk ? ARKTYPE_OPTIONS : undefined });
-    return convert(isArk ? withoutDefaults(schema, computedDefaults(value)) : schema, side);
+    if (!findDescriptor(value, '~standard') && !isArkType(value)) return undefined;
+    const standard = readLazily(value, '~standard');
+    if (!standard || !readLazily(standard, 'jsonSchema')) return undefined;
+    const schema = read(standard, 'vendor') === 'arktype' ? arkTypeSchema(value, side) : exported(value, side);
+    return convert(schema, side);
   },
 };
 
-/** ArkType prints what a default function returns. These are the keys that have such a default. */
-function computedDefaults(type: object): Set<unknown> {
-  const nodes = itemsOf((type as { references?: unknown }).references);
-  return new Set(nodes.filter((node) => isFunction(read(node, 'inner', 'default'))).map((node) => read(node, 'inner', 'key')));
+function exported(value: unknown, side: Side, libraryOptions?: object): Schema {
+  const converter = readLazily(readLazily(value, '~standard'), 'jsonSchema');
+  const schema = callLibrary(readLazily(converter, side), converter, { target: 'draft-2020-12', libraryOptions });
+  if (!isPlainObject(schema)) throw new Error('its export gave no JSON Schema');
+  return schema;
 }
 
-function withoutDefaults(schema: Schema, keys: Set<unknown>): Schema {
-  return mapSubschemas(schema, (inner, key) => {
-    const cleaned = withoutDefaults(inner, keys);
-    if (keys.has(key) && isRecord(cleaned)) delete cleaned.default;
-    return cleaned;
-  });
+/** ArkType's export calls default functions. One side of the type has no defaults, and the plain ones are put back by key. */
+function arkTypeSchema(type: object, side: Side): Schema {
+  const properties = itemsOf(readLazily(type, 'references')).map((node) => read(node, 'inner'));
+  const defaults = properties.flatMap((inner) => [read(inner, 'default'), ...itemsOf(read(inner, 'defaultables')).map((pair) => read(pair, '1'))]);
+  if (!defaults.some(isFunction)) return exported(type, side, ARKTYPE_OPTIONS);
+  const schema = exported(readLazily(type, side === 'input' ? 'in' : 'out'), side, ARKTYPE_OPTIONS);
+  const defaultOf = (key: string): unknown => {
+    const [only, other] = properties.filter((inner) => read(inner, 'key') === key);
+    return other ? undefined : jsonValue(read(only, 'default'));
+  };
+  const withDefaults = (outer: Schema): Schema =>
+    mapSubschemas(outer, (inner, key) => compact({ ...withDefaults(inner), default: outer.properties?.[key] === inner ? defaultOf(key) : undefined }));
+  return withDefaults(schema);
 }

@@ -1,9 +1,10 @@
 // Valibot 1, whose schemas are plain data.
+import { callLibrary, checkThunk, readLazily } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, keysOf, read, textOf } from '../../closure/reflect';
 import { both, nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import type { Converted, Recognizer, SchemaContext } from '../recognizer';
-import { affix, annotated, ANYTHING, bound, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
+import { affix, annotated, ANYTHING, bound, lazyResult, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
 
 type Convert = (node: unknown, context: SchemaContext) => Converted;
 type Action = (requirement: unknown, schema: Schema) => Schema;
@@ -39,8 +40,8 @@ const itemsIn = (node: unknown, key: string, { inner }: SchemaContext): Converte
 
 const object = (closed: boolean): Convert => (node, { inner }) => {
   // Entries may be getters, which is how Valibot's schemas recur.
-  const entries = read(node, 'entries') as Record<string, unknown>;
-  return { schema: shape(keysOf(entries).map((name) => [name, inner(entries[name])]), closed ? false : read(node, 'rest') ? inner(read(node, 'rest')).schema : undefined) };
+  const entries = read(node, 'entries');
+  return { schema: shape(keysOf(entries).map((name) => [name, inner(readLazily(entries, name))]), closed ? false : read(node, 'rest') ? inner(read(node, 'rest')).schema : undefined) };
 };
 const sequence = (closed: boolean): Convert => (node, context) => ({ schema: tuple(itemsIn(node, 'items', context), closed ? undefined : context.inner(read(node, 'rest')).schema) });
 const wrapper = (optional: boolean | undefined, isNullable: boolean): Convert => (node, context) => {
@@ -85,7 +86,11 @@ const TYPES: Record<string, Convert> = {
   non_optional: wrapper(false, false),
   non_nullable: wrapper(undefined, false),
   non_nullish: wrapper(false, false),
-  lazy: (node, { inner }) => inner((read(node, 'getter') as (input: unknown) => unknown)(undefined)),
+  lazy(node, context) {
+    const getter = read(node, 'getter');
+    checkThunk(getter);
+    return lazyResult(callLibrary(getter, node), context);
+  },
 };
 
 export const isValibot = (value: unknown): boolean => read(value, 'kind') === 'schema' && isFunction(read(value, '~run'));

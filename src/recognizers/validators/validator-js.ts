@@ -1,5 +1,5 @@
 // What the checks of validator.js mean. express-validator and class-validator are built on it, and use its names.
-import { isList, itemsOf, numberOf, read } from '../../closure/reflect';
+import { isList, itemsOf, labelOf, numberOf, read } from '../../closure/reflect';
 import { BOOLEAN, type Schema, STRING } from '../../schema/schema';
 import type { Recognizer } from '../recognizer';
 import { affix, bound, listed, pattern, size } from './keywords';
@@ -35,7 +35,7 @@ export const CHECKS: Record<string, Check> = {
   isDecimal: numeric('number'),
   isPort: () => ({ type: 'integer', minimum: 0, maximum: 65535 }),
   isBoolean: () => BOOLEAN,
-  isIP: ([version]) => ({ ...STRING, format: { 4: 'ipv4', 6: 'ipv6' }[String(version)] }),
+  isIP: ([version]) => ({ ...STRING, format: { 4: 'ipv4', 6: 'ipv6' }[labelOf(version)] }),
   isStrongPassword: ([options]) => ({ ...STRING, minLength: numberOf(read(options, 'minLength')) ?? 8 }),
   isLength: ([first, second]) => (typeof first === 'object' ? size(STRING, read(first, 'min'), read(first, 'max')) : size(STRING, first, second)),
   isIn: ([values]) => (isList(values) ? listed(itemsOf(values)).schema : {}),

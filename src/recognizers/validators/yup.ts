@@ -1,9 +1,10 @@
 // Yup 1. Its tests are read directly, since `describe()` calls default functions.
-import { arityOf, entriesOf, isFunction, itemsOf, read, textOf } from '../../closure/reflect';
+import { callLibrary, checkThunk } from '../../closure/library-calls';
+import { entriesOf, isFunction, itemsOf, labelOf, read, textOf } from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
 import { BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import type { Converted, Recognizer, SchemaContext } from '../recognizer';
-import { annotated, ANYTHING, bound, listed, pattern, shape, size, tighten, tuple, withDefault } from './keywords';
+import { annotated, ANYTHING, bound, lazyResult, listed, pattern, shape, size, tighten, tuple, withDefault } from './keywords';
 
 const FORMATS: Record<string, string> = { email: 'email', url: 'uri', uuid: 'uuid', datetime: 'date-time' };
 
@@ -28,16 +29,18 @@ function base(yup: object, { inner }: SchemaContext): Schema {
   if (type === 'object') return shape(entriesOf(read(yup, 'fields')).map(([name, field]) => [name, inner(field)]));
   if (type === 'array') return { type, items: inner(read(yup, 'innerType')).schema };
   if (type === 'tuple') return tuple(itemsOf(read(yup, 'spec', 'types')).map((item) => ({ schema: inner(item).schema })), undefined);
-  return { string: STRING, number: NUMBER, boolean: BOOLEAN, date: DATE_TIME }[String(type)] ?? {};
+  return { string: STRING, number: NUMBER, boolean: BOOLEAN, date: DATE_TIME }[labelOf(type)] ?? {};
 }
 
 export const yup: Recognizer = {
   name: 'Yup',
   schema(value, context) {
     if (!isYup(value)) return undefined;
-    // A builder that looks at the value has no one schema.
     const builder = read(value, 'builder');
-    if (isFunction(builder)) return arityOf(builder) === 0 ? context.inner(builder()) : ANYTHING;
+    if (isFunction(builder)) {
+      checkThunk(builder);
+      return lazyResult(callLibrary(builder, value), context);
+    }
     const spec = (key: string): unknown => read(value, 'spec', key);
     let schema = base(value, context);
     if (itemsOf(read(value, 'conditions')).length > 0) return { ...ANYTHING, schema: compact({ type: spec('nullable') ? undefined : schema.type }) };

@@ -1,8 +1,9 @@
-import { entriesOf, isFunction, itemsOf, read, sourceOf, textOf } from '../../closure/reflect';
+import { callLibrary, checkThunk } from '../../closure/library-calls';
+import { entriesOf, isFunction, itemsOf, labelOf, read, sourceOf, textOf } from '../../closure/reflect';
 import { both, nullable } from '../../schema/combine';
 import { BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import type { Converted, Recognizer, SchemaContext } from '../recognizer';
-import { affix, annotated, ANYTHING, bound, enumValues, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
+import { affix, annotated, ANYTHING, bound, enumValues, lazyResult, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
 
 type Convert = (def: unknown, context: SchemaContext) => Converted;
 
@@ -12,7 +13,7 @@ function stringCheck(check: unknown): Schema | undefined {
   const [kind = '', value] = [textOf(read(check, 'kind')), read(check, 'value')];
   if (kind === 'min' || kind === 'max' || kind === 'length') return size(STRING, kind === 'max' ? undefined : value, kind === 'min' ? undefined : value);
   if (kind === 'startsWith' || kind === 'endsWith' || kind === 'includes') return affix(kind === 'startsWith' ? 'start' : kind === 'endsWith' ? 'end' : 'within', value);
-  if (kind === 'ip') return { format: { v4: 'ipv4', v6: 'ipv6' }[String(read(check, 'version'))] };
+  if (kind === 'ip') return { format: { v4: 'ipv4', v6: 'ipv6' }[labelOf(read(check, 'version'))] };
   return kind === 'regex' ? pattern(read(check, 'regex')) : read(check, 'local') === true ? undefined : { format: FORMATS[kind] };
 }
 
@@ -25,9 +26,6 @@ const checked = (base: Schema, convert: (check: unknown) => Schema | undefined):
 const plain = (schema: Schema): Convert => () => ({ schema });
 const at = (key: string): Convert => (def, { inner }) => inner(read(def, key));
 const innerOf = at('innerType');
-/** `shape` and `getter` are how Zod describes objects and recursion. */
-const described = (def: unknown, key: string): unknown => (read(def, key) as () => unknown)();
-
 const TYPES: Record<string, Convert> = {
   ZodString: checked(STRING, stringCheck),
   ZodNumber: checked(NUMBER, numberCheck),
@@ -49,7 +47,7 @@ const TYPES: Record<string, Convert> = {
   ZodObject(def, { inner }) {
     const catchall = read(def, 'catchall');
     const rest = read(catchall, '_def', 'typeName') !== 'ZodNever' ? inner(catchall).schema : read(def, 'unknownKeys') === 'strict' ? false : undefined;
-    return { schema: shape(entriesOf(described(def, 'shape')).map(([name, field]) => [name, inner(field)]), rest) };
+    return { schema: shape(entriesOf(callLibrary(read(def, 'shape'), def)).map(([name, field]) => [name, inner(field)]), rest) };
   },
   ZodRecord: (def, { inner }) => ({ schema: { type: 'object', additionalProperties: inner(read(def, 'valueType')).schema } }),
   ZodUnion: (def, { inner }) => union(itemsOf(read(def, 'options')).map(inner)),
@@ -66,7 +64,11 @@ const TYPES: Record<string, Convert> = {
     const isPlain = sourceOf(getter) === '() => def' || (/^\(\)\s*=>\s*[\w$]+$/.test(sourceOf(getter)) && context.packageOf(getter).startsWith('zod'));
     return withDefault(innerOf(def, context), isPlain ? context.captured(getter)[0] : undefined, context.side);
   },
-  ZodLazy: (def, { inner }) => inner(described(def, 'getter')),
+  ZodLazy(def, context) {
+    const getter = read(def, 'getter');
+    checkThunk(getter);
+    return lazyResult(callLibrary(getter, def), context);
+  },
   ZodEffects: (def, { inner, side }) => (side === 'output' && read(def, 'effect', 'type') === 'transform' ? ANYTHING : inner(read(def, 'schema'))),
   ZodPipeline: (def, { inner, side }) => inner(read(def, side === 'input' ? 'in' : 'out')),
 };

@@ -1,10 +1,11 @@
 // Zod 4, classic and mini. Its definitions are read directly: its own JSON Schema export calls default
 // functions, and does not tell which parts are the same schema, which components need.
-import { entriesOf, isFunction, itemsOf, ownDescriptor, read, textOf } from '../../closure/reflect';
+import { callLibrary, checkThunk, readLazily } from '../../closure/library-calls';
+import { entriesOf, isFunction, itemsOf, keysOf, mapGet, ownDescriptor, read, textOf } from '../../closure/reflect';
 import { both, nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import type { Converted, Recognizer, SchemaContext } from '../recognizer';
-import { affix, annotated, ANYTHING, bound, enumValues, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
+import { affix, annotated, ANYTHING, bound, enumValues, lazyResult, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
 
 type Convert = (def: unknown, context: SchemaContext, internals: unknown) => Converted;
 
@@ -31,8 +32,6 @@ const CHECKS: Record<string, (check: unknown, schema: Schema) => Schema | undefi
   },
 };
 
-/** Zod computes `shape` and `innerType` on first use, which is how its schemas recur. */
-const lazily = (holder: unknown, key: string): unknown => (holder as Record<string, unknown>)[key];
 const plain = (schema: Schema): Convert => () => ({ schema });
 const innerOf = (def: unknown, context: SchemaContext): Converted => context.inner(read(def, 'innerType'));
 const typeOf = (schema: unknown): unknown => read(schema, '_zod', 'def', 'type');
@@ -55,14 +54,15 @@ const TYPES: Record<string, Convert> = {
   undefined: () => ({ schema: { not: {} }, optional: true }),
   literal: (def) => listed(itemsOf(read(def, 'values'))),
   enum: (def) => listed(enumValues(entriesOf(read(def, 'entries')))),
-  template_literal: (_def, _context, internals) => ({ schema: { ...STRING, ...pattern(lazily(internals, 'pattern')) } }),
+  template_literal: (_def, _context, internals) => ({ schema: { ...STRING, ...pattern(readLazily(internals, 'pattern')) } }),
   array: (def, { inner }) => ({ schema: { type: 'array', items: inner(read(def, 'element')).schema } }),
   set: (def, { inner }) => ({ schema: { type: 'array', items: inner(read(def, 'valueType')).schema, uniqueItems: true } }),
   tuple: (def, { inner }) => ({ schema: tuple(itemsOf(read(def, 'items')).map(inner), read(def, 'rest') ? inner(read(def, 'rest')).schema : undefined) }),
   object(def, { inner }) {
-    const fields = lazily(def, 'shape') as object;
+    // Zod computes the shape on first use, and a field may be a getter, which is how its schemas recur.
+    const fields = readLazily(def, 'shape');
     const rest = read(def, 'catchall');
-    return { schema: shape(Object.keys(fields).map((name) => [name, inner(lazily(fields, name))]), rest === undefined ? undefined : typeOf(rest) !== 'never' && inner(rest).schema) };
+    return { schema: shape(keysOf(fields).map((name) => [name, inner(readLazily(fields, name))]), rest === undefined ? undefined : typeOf(rest) !== 'never' && inner(rest).schema) };
   },
   record(def, { inner }) {
     const { schema: key } = inner(read(def, 'keyType'));
@@ -79,7 +79,10 @@ const TYPES: Record<string, Convert> = {
   default: defaulted,
   prefault: defaulted,
   catch: (def, context) => ({ ...innerOf(def, context), optional: context.side === 'input' }),
-  lazy: (_def, { inner }, internals) => inner(lazily(internals, 'innerType')),
+  lazy(def, context, internals) {
+    checkThunk(read(def, 'getter'));
+    return lazyResult(readLazily(internals, 'innerType'), context);
+  },
   // `preprocess` starts with a transform, and what it means to be given is what comes after that.
   pipe: (def, { inner, side }) => inner(read(def, side === 'output' || typeOf(read(def, 'in')) === 'transform' ? 'out' : 'in')),
 };
@@ -99,8 +102,15 @@ export const zod4: Recognizer = {
 };
 
 function metadataOf(value: object): unknown {
-  const registry = ownDescriptor(globalThis, '__zod_globalRegistry')?.value as { get(schema: object): unknown } | undefined;
-  if (registry) return registry.get(value);
+  const registry: unknown = ownDescriptor(globalThis, '__zod_globalRegistry')?.value;
+  if (registry) return registered(read(registry, '_map'), value);
   const meta = read(value, 'meta');
-  return isFunction(meta) ? meta.call(value) : undefined;
+  return isFunction(meta) ? callLibrary(meta, value) : undefined;
+}
+
+/** A schema inherits all but the id from the one that it was made from. The registry's own `get` would run getters in the metadata. */
+function registered(map: unknown, schema: unknown): Record<string, unknown> {
+  const parent = read(schema, '_zod', 'parent');
+  const inherited = parent === undefined ? {} : { ...registered(map, parent), id: undefined };
+  return { ...inherited, ...Object.fromEntries(entriesOf(mapGet(map, schema))) };
 }

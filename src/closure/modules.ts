@@ -1,0 +1,22 @@
+// The CommonJS modules that are loaded. Node gives no such list of ES modules.
+import { createRequire } from 'node:module';
+import { join } from 'node:path';
+import { read } from './reflect';
+
+function moduleCache(): object {
+  return createRequire(join(process.cwd(), 'index.js')).cache;
+}
+
+/** Sorted, so that nothing depends on the order of loading. */
+export function loadedModules(): string[] {
+  return Object.keys(moduleCache()).sort();
+}
+
+export function exportsOf(file: string): unknown {
+  return read(moduleCache(), file, 'exports');
+}
+
+/** The app's own modules of code. */
+export function appModules(): string[] {
+  return loadedModules().filter((file) => !/[\\/]node_modules[\\/]|\.(?:json|node)$/.test(file));
+}

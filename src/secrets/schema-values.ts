@@ -1,0 +1,80 @@
+// What a validator compares a credential with is as secret as what a hand-written check compares it with.
+import { isDeepStrictEqual } from 'node:util';
+import { memo } from '../memo';
+import type { Definition, Definitions } from '../schema/definitions';
+import { compact, mapSubschemas, mapValues, type Schema, someSchema } from '../schema/schema';
+import { isCredentialName } from './credential-names';
+
+/** Which of a schema's values may show: `all`, those that the code `spells`, or `none`. */
+export type Shown = 'all' | 'spelled' | 'none';
+
+export interface Policy {
+  isSpelled(text: string): boolean;
+  /** A person wrote the schema for the document, so a credential's field keeps what the code spells. */
+  isDocumentation?: boolean;
+}
+
+const VALUE_KEYWORDS = ['enum', 'const', 'default', 'examples'];
+
+export class SchemaValues {
+  private readonly done = new Map<Definition, Set<string>>();
+
+  constructor(private readonly definitions: Definitions) {}
+
+  /** The schema of a field of this name. */
+  ofField(name: string, schema: Schema, policy: Policy, shown: Shown = 'all', isTag = false): Schema {
+    if (!someSchema(schema, mayHoldValue)) return schema;
+    if (shown === 'none' || !isCredentialName(name)) return this.limit(schema, policy, shown, isTag);
+    return this.limit(schema, policy, policy.isDocumentation ? 'spelled' : 'none', isTag);
+  }
+
+  /** The schema with no more values than may show. What it refers to is changed in place, since a secret is one everywhere. */
+  limit(schema: Schema, policy: Policy, shown: Shown = 'all', isTag = false): Schema {
+    if (!someSchema(schema, mayHoldValue)) return schema;
+    const definition = this.definitions.get(schema.$ref);
+    if (definition) this.limitDefinition(definition, policy, shown, isTag);
+    const isUnion = schema.oneOf !== undefined || schema.anyOf !== undefined;
+    let result = mapSubschemas(schema, (inner, key) => (schema.properties?.[key] === inner ? inner : this.limit(inner, policy, shown, isUnion)));
+    if (schema.properties) {
+      result.properties = mapValues(schema.properties, (inner, name) => (typeof inner === 'object' ? this.ofField(name, inner, policy, shown, isTag) : inner));
+    }
+    const hidden = VALUE_KEYWORDS.filter((keyword) => keyword in schema && !mayShow(schema[keyword], policy, levelOf(keyword, shown, isTag)));
+    if (schema.pattern !== undefined && shown !== 'all' && !mayShowPattern(schema.pattern, policy, shown)) hidden.push('pattern');
+    for (const keyword of hidden) delete result[keyword];
+    // Without their values the options may overlap.
+    const mayOverlap = shown === 'none' || isCredentialName(schema.discriminator?.propertyName ?? '');
+    if (result.oneOf && mayOverlap) result = compact({ ...result, anyOf: result.oneOf, oneOf: undefined, discriminator: undefined });
+    // Shared schemas, such as that of bytes, are told by identity.
+    return isDeepStrictEqual(result, schema) ? schema : result;
+  }
+
+  private limitDefinition(definition: Definition, policy: Policy, shown: Shown, isTag: boolean): void {
+    const done = memo(this.done, definition, () => new Set<string>());
+    const key = `${shown} ${isTag} ${policy.isDocumentation}`;
+    if (done.has(key)) return;
+    done.add(key);
+    definition.schema = this.limit(definition.schema, policy, shown, isTag);
+  }
+}
+
+function mayHoldValue(schema: Schema): boolean {
+  return schema.$ref !== undefined || schema.pattern !== undefined || VALUE_KEYWORDS.some((keyword) => keyword in schema);
+}
+
+/** One expected value is a password in all but name, unless it tells the options of a union apart. */
+function levelOf(keyword: string, shown: Shown, isTag: boolean): Shown {
+  return keyword === 'const' && shown === 'all' && !isTag ? 'spelled' : shown;
+}
+
+function mayShow(value: unknown, policy: Policy, shown: Shown): boolean {
+  if (shown === 'all' || typeof value === 'boolean' || value === null || value === '') return true;
+  if (typeof value === 'object') return Object.values(value).every((inner) => mayShow(inner, policy, shown));
+  return shown === 'spelled' && (typeof value !== 'string' || policy.isSpelled(value));
+}
+
+/** A pattern of classes and counts is a format, such as a password policy. One with text in it is a value. */
+function mayShowPattern(pattern: string, policy: Policy, shown: Shown): boolean {
+  const caseless = pattern.replace(/\[([a-z])\1\]/gi, '$1');
+  const text = caseless.replace(/\\[^A-Za-z\d]/g, '').replace(/\[[^\]]*\]|\\.|\{[\d,]*\}/g, ' ');
+  return !/[A-Za-z\d]{3}/.test(text) || (shown === 'spelled' && policy.isSpelled(pattern));
+}
