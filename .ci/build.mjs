@@ -10,7 +10,13 @@ import { brotliCompressSync } from 'node:zlib';
 const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('..', import.meta.url));
 const swaggerUi = dirname(require.resolve('swagger-ui-dist/package.json'));
-const ASSETS = ['swagger-ui-bundle.js', 'swagger-ui.css', 'favicon-32x32.png', 'oauth2-redirect.html', 'oauth2-redirect.js'];
+const ASSETS = [
+  'swagger-ui-bundle.js',
+  'swagger-ui.css',
+  'favicon-32x32.png',
+  'oauth2-redirect.html',
+  'oauth2-redirect.js',
+];
 const NOTICES = ['LICENSE', 'NOTICE', 'swagger-ui-bundle.js.LICENSE.txt'];
 
 /** Brotli's best level takes seconds, so its output is kept between builds. */
@@ -41,4 +47,7 @@ writeFileSync(
   join(root, 'dist/src/serve/embedded.js'),
   `/*! Swagger UI, Apache-2.0: see SWAGGER-UI-LICENSE.txt in routelens */\nexports.embedded = ${JSON.stringify(Object.fromEntries(ASSETS.map(embed)))};\n`,
 );
-writeFileSync(join(root, 'dist/SWAGGER-UI-LICENSE.txt'), NOTICES.map((name) => readFileSync(join(swaggerUi, name), 'utf8')).join('\n\n'));
+writeFileSync(
+  join(root, 'dist/SWAGGER-UI-LICENSE.txt'),
+  NOTICES.map((name) => readFileSync(join(swaggerUi, name), 'utf8')).join('\n\n'),
+);

@@ -12,9 +12,32 @@ import { assertValid, routeNames } from '../test/support/validate.mjs';
 
 const [count = 20_000, seed = 1] = process.argv.slice(2).map(Number);
 const BATCH = 500;
-const MORE_PACKAGES = ['@babel/core', '@babel/preset-env', 'eslint', 'jest', 'playwright-core', '@opentelemetry/sdk-trace-node', '@electric-sql/pglite', 'autocannon', 'fastify', 'fastify4', '@fastify/jwt'];
+const MORE_PACKAGES = [
+  '@babel/core',
+  '@babel/preset-env',
+  'eslint',
+  'jest',
+  'playwright-core',
+  '@opentelemetry/sdk-trace-node',
+  '@electric-sql/pglite',
+  'autocannon',
+  'fastify',
+  'fastify4',
+  '@fastify/jwt',
+];
 // None of these is used by routelens or by this script, so any call into one is a fault. Schema libraries are left out, since their builders may be called.
-const PACKAGES = ['lodash', 'mongoose', 'sequelize', 'rxjs', '@nestjs/core', 'passport', 'jsonwebtoken', 'pg', 'supertest', ...(count > 2000 ? MORE_PACKAGES : [])];
+const PACKAGES = [
+  'lodash',
+  'mongoose',
+  'sequelize',
+  'rxjs',
+  '@nestjs/core',
+  'passport',
+  'jsonwebtoken',
+  'pg',
+  'supertest',
+  ...(count > 2000 ? MORE_PACKAGES : []),
+];
 const require = createRequire(import.meta.url);
 
 /** Every function that the roots lead to, through properties and closures. */
@@ -31,7 +54,8 @@ async function harvest(roots) {
       if (!scripts.has(file)) held.push(...closures.scopes(value));
       scripts.add(file);
     }
-    for (const each of held) if (Object(each) === each && !types.isProxy(each) && !ArrayBuffer.isView(each)) reached.add(each);
+    for (const each of held)
+      if (Object(each) === each && !types.isProxy(each) && !ArrayBuffer.isView(each)) reached.add(each);
     if (bySource.size >= count * 1.5) break;
   }
   closures.close();
@@ -40,13 +64,21 @@ async function harvest(roots) {
 
 const packageAt = (file) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? '';
 const loadedBefore = new Set(Object.keys(require.cache).map(packageAt));
-const isOwn = (name) => !loadedBefore.has(name) && !['', 'node:', 'routelens', 'validator', ...Object.keys(require('../package.json').dependencies)].includes(name);
+const isOwn = (name) =>
+  !loadedBefore.has(name) &&
+  !['', 'node:', 'routelens', 'validator', ...Object.keys(require('../package.json').dependencies)].includes(name);
 const all = await harvest(PACKAGES.map((name) => require(name)));
 if (all.length < count) throw new Error(`Only ${all.length} functions were found.`);
 const order = fc.sample(fc.noBias(fc.integer()), { seed, numRuns: all.length });
-const functions = all.map((fn, index) => [order[index], fn]).sort(([a], [b]) => a - b).slice(0, count).map(([, fn]) => fn);
+const functions = all
+  .map((fn, index) => [order[index], fn])
+  .sort(([a], [b]) => a - b)
+  .slice(0, count)
+  .map(([, fn]) => fn);
 // Playwright bundles a copy of Zod, whose description API may be called.
-const ownFiles = new Set(Object.keys(require.cache).filter((file) => isOwn(packageAt(file)) && !file.endsWith('utilsBundle.js')));
+const ownFiles = new Set(
+  Object.keys(require.cache).filter((file) => isOwn(packageAt(file)) && !file.endsWith('utilsBundle.js')),
+);
 
 const tally = { functions: 0, limited: 0, slowestBatchMs: 0, faults: [] };
 // V8's coverage shows which functions ran.
@@ -65,13 +97,21 @@ for (let start = 0; start < count; start += BATCH) {
   if (count > 2000) console.error(`${start + batch.length} of ${count}`);
   tally.functions += routeNames(await assertValid(document)).length;
   tally.limited += new Set(diagnostics.filter(({ code }) => code === 'limit').map(({ route }) => route)).size;
-  tally.faults.push(...diagnostics.filter(({ code, message }) => code === 'recognizer-failed' || /could not be read \((?!it nests)/.test(message)).map(({ route, message }) => `${route}: ${message}`));
+  tally.faults.push(
+    ...diagnostics
+      .filter(({ code, message }) => code === 'recognizer-failed' || /could not be read \((?!it nests)/.test(message))
+      .map(({ route, message }) => `${route}: ${message}`),
+  );
 }
-const called = async () => (await session.post('Profiler.takePreciseCoverage')).result
-  .filter(({ url }) => url.startsWith('file:') && ownFiles.has(fileURLToPath(url)))
-  .flatMap(({ url, functions: seen }) => seen.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => `called ${functionName} in ${url}`));
+const called = async () =>
+  (await session.post('Profiler.takePreciseCoverage')).result
+    .filter(({ url }) => url.startsWith('file:') && ownFiles.has(fileURLToPath(url)))
+    .flatMap(({ url, functions: seen }) =>
+      seen.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => `called ${functionName} in ${url}`),
+    );
 tally.faults.push(...(await called()));
 require('lodash').chunk([1], 1);
-if (!(await called()).some((line) => line.startsWith('called chunk'))) tally.faults.push('a call made on purpose went unnoticed');
+if (!(await called()).some((line) => line.startsWith('called chunk')))
+  tally.faults.push('a call made on purpose went unnoticed');
 console.log(JSON.stringify(tally, null, 2));
 process.exit(tally.faults.length > 0 ? 1 : 0);

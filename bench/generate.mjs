@@ -29,15 +29,22 @@ const EXPRESS_ROUTES = [
 });`,
 ];
 
-const object = (fields) => `{ type: 'object', required: ['${Object.keys(fields)[0]}'], properties: { ${Object.entries(fields).map(([name, type]) => `${name}: { type: '${type}' }`).join(', ')} } }`;
+const object = (fields) =>
+  `{ type: 'object', required: ['${Object.keys(fields)[0]}'], properties: { ${Object.entries(fields)
+    .map(([name, type]) => `${name}: { type: '${type}' }`)
+    .join(', ')} } }`;
 
 const FASTIFY_ROUTES = [
-  (n) => `app.get('/item${n}/:id', { schema: { params: ${object({ id: 'integer' })}, querystring: ${object({ [`view${n}`]: 'string' })}, response: { 200: ${object({ id: 'integer', [`name${n}`]: 'string' })} } } }, async (request, reply) => {
+  (
+    n,
+  ) => `app.get('/item${n}/:id', { schema: { params: ${object({ id: 'integer' })}, querystring: ${object({ [`view${n}`]: 'string' })}, response: { 200: ${object({ id: 'integer', [`name${n}`]: 'string' })} } } }, async (request, reply) => {
   const item = await db.find('t${n}', request.params.id);
   if (!item) return reply.code(404).send({ message: 'No item ${n}' });
   return item;
 });`,
-  (n) => `app.post('/item${n}', { schema: { body: ${object({ [`name${n}`]: 'string', size: 'number' })}, response: { 201: ${object({ [`id${n}`]: 'integer' })} } } }, async (request, reply) => {
+  (
+    n,
+  ) => `app.post('/item${n}', { schema: { body: ${object({ [`name${n}`]: 'string', size: 'number' })}, response: { 201: ${object({ [`id${n}`]: 'integer' })} } } }, async (request, reply) => {
   reply.code(201);
   return { id${n}: await db.insert('t${n}', request.body) };
 });`,
@@ -57,7 +64,8 @@ module.exports = { ApiError, requireUser, db: new Proxy({}, { get: () => async (
 const STYLES = {
   express: {
     routes: EXPRESS_ROUTES,
-    file: (body) => `const express = require('express');\nconst { ApiError, db, requireUser } = require('./shared.js');\nconst router = express.Router();\n${body}\nmodule.exports = router;\n`,
+    file: (body) =>
+      `const express = require('express');\nconst { ApiError, db, requireUser } = require('./shared.js');\nconst router = express.Router();\n${body}\nmodule.exports = router;\n`,
     app: (names) => `const express = require('express');
 ${names.map((name) => `const ${name} = require('./${name}.js');`).join('\n')}
 const app = express();
@@ -97,12 +105,26 @@ export function generate(parent, framework, count, { bundled = false } = {}) {
   if (!bundled) return join(folder, 'app.js');
   // As ES modules are bundled: every file's variables in one scope.
   const hoisted = `import express from 'express';\n${SHARED.replace(/module\.exports = \{.*db: (.*) \};/, 'const db = $1;')}
-${names.map((name, index) => `const ${name} = express.Router();\n${Array.from({ length: ROUTES_IN_A_FILE }, (_, offset) => {
-    const n = index * ROUTES_IN_A_FILE + offset;
-    const [, registration, handler] = /^router(.*?)(async [^]*)\);$/.exec(routes[n % routes.length](n));
-    return `export const handler${n} = ${handler};\n${name}${registration}handler${n});`;
-  }).join('\n')}`).join('\n')}
-${app(names).replace(/^const \w+ = require.*\n/gm, '').replace('module.exports =', 'export default')}`;
-  buildSync({ stdin: { contents: hoisted, resolveDir: folder }, bundle: true, platform: 'node', packages: 'external', format: 'cjs', outfile: join(folder, 'bundle.js') });
+${names
+  .map(
+    (name, index) =>
+      `const ${name} = express.Router();\n${Array.from({ length: ROUTES_IN_A_FILE }, (_, offset) => {
+        const n = index * ROUTES_IN_A_FILE + offset;
+        const [, registration, handler] = /^router(.*?)(async [^]*)\);$/.exec(routes[n % routes.length](n));
+        return `export const handler${n} = ${handler};\n${name}${registration}handler${n});`;
+      }).join('\n')}`,
+  )
+  .join('\n')}
+${app(names)
+  .replace(/^const \w+ = require.*\n/gm, '')
+  .replace('module.exports =', 'export default')}`;
+  buildSync({
+    stdin: { contents: hoisted, resolveDir: folder },
+    bundle: true,
+    platform: 'node',
+    packages: 'external',
+    format: 'cjs',
+    outfile: join(folder, 'bundle.js'),
+  });
   return join(folder, 'bundle.js');
 }

@@ -23,24 +23,38 @@ const figure = (value) => value.toLocaleString('en', { maximumSignificantDigits:
 async function interleaved(rounds, ...measurements) {
   const results = measurements.map(() => []);
   for (let round = 0; round < rounds; round++) {
-    for (const index of round % 2 === 0 ? measurements.keys() : [...measurements.keys()].reverse()) results[index].push(await measurements[index]());
+    for (const index of round % 2 === 0 ? measurements.keys() : [...measurements.keys()].reverse())
+      results[index].push(await measurements[index]());
   }
-  return results.map((runs) => Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((run) => run[key]))])));
+  return results.map((runs) =>
+    Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((run) => run[key]))])),
+  );
 }
 
 const inProcess = (file, task, env, operations) => () => {
   const result = JSON.parse(execFileSync(process.execPath, [SUBJECT, file, task], { env: { ...process.env, ...env } }));
-  if (result.operations < operations) throw new Error(`${task} on ${file} found ${result.operations} of ${operations} operations.`);
+  if (result.operations < operations)
+    throw new Error(`${task} on ${file} found ${result.operations} of ${operations} operations.`);
   return result;
 };
 
 /** Two processes of one program differ by a few percent, so each round starts fresh ones. */
 const throughput = (file, env, path, before) => async () => {
-  const child = spawn(process.execPath, [SUBJECT, file, 'serve'], { env: { ...process.env, ...env }, stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(process.execPath, [SUBJECT, file, 'serve'], {
+    env: { ...process.env, ...env },
+    stdio: ['ignore', 'pipe', 'inherit'],
+  });
   try {
     const origin = `http://127.0.0.1:${JSON.parse((await once(child.stdout, 'data'))[0]).port}`;
     if (before) await (await fetch(origin + before)).arrayBuffer();
-    const load = (duration) => autocannon({ url: origin + path, duration, connections: 10, pipelining: path === '/small' ? 10 : 1, headers: { 'accept-encoding': 'gzip, br' } });
+    const load = (duration) =>
+      autocannon({
+        url: origin + path,
+        duration,
+        connections: 10,
+        pipelining: path === '/small' ? 10 : 1,
+        headers: { 'accept-encoding': 'gzip, br' },
+      });
     await load(2);
     const result = await load(2);
     if (result.non2xx + result.errors > 0) throw new Error(`${path} failed under load.`);
@@ -70,7 +84,9 @@ async function pageBytes(...middleware) {
 
 function print(work, [ours, peer], unit, peerName, target, holds) {
   const ratio = ours / peer;
-  console.log(`| ${work} | ${figure(ours)} ${unit} | ${peerName}: ${figure(peer)} ${unit} | ${figure(ratio)} | ${target} | ${!holds ? '' : holds(ratio) ? 'yes' : '**no**'} |`);
+  console.log(
+    `| ${work} | ${figure(ours)} ${unit} | ${peerName}: ${figure(peer)} ${unit} | ${figure(ratio)} | ${target} | ${!holds ? '' : holds(ratio) ? 'yes' : '**no**'} |`,
+  );
 }
 
 const of = (results, key) => results.map((result) => result[key]);
@@ -82,46 +98,115 @@ const ROWS = {
   async requests() {
     for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       const file = generate(FOLDER, framework, 100);
-      const [bare, ...others] = of(await interleaved(11, ...[[BARE], [BARE], [{ BALLAST: '1' }], [OURS], [OURS, '/docs/openapi.json'], [{ ...OURS, OBSERVE: '1' }]].map(([env, before]) => throughput(file, env, '/small', before))), 'perSecond');
-      const rows = [['control: the bare server again', ''], ['control: the bare server holding 7 MB more', ''], ['other requests', ...atLeast(0.98)], ['other requests, after a build', ...atLeast(0.98)], ['with `observe`', ...atLeast(0.9)]];
-      rows.forEach(([work, ...target], index) => print(`${name}: ${work}`, [others[index], bare], '/s', 'bare', ...target));
+      const [bare, ...others] = of(
+        await interleaved(
+          11,
+          ...[
+            [BARE],
+            [BARE],
+            [{ BALLAST: '1' }],
+            [OURS],
+            [OURS, '/docs/openapi.json'],
+            [{ ...OURS, OBSERVE: '1' }],
+          ].map(([env, before]) => throughput(file, env, '/small', before)),
+        ),
+        'perSecond',
+      );
+      const rows = [
+        ['control: the bare server again', ''],
+        ['control: the bare server holding 7 MB more', ''],
+        ['other requests', ...atLeast(0.98)],
+        ['other requests, after a build', ...atLeast(0.98)],
+        ['with `observe`', ...atLeast(0.9)],
+      ];
+      rows.forEach(([work, ...target], index) =>
+        print(`${name}: ${work}`, [others[index], bare], '/s', 'bare', ...target),
+      );
     }
   },
   async start() {
     for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       const file = generate(FOLDER, framework, 20);
-      print(`${name}: start-up, 20 routes`, of(await interleaved(61, inProcess(file, 'start', OURS), inProcess(file, 'start', BARE)), 'ms'), 'ms', 'bare', ...atMost(1.05));
+      print(
+        `${name}: start-up, 20 routes`,
+        of(await interleaved(61, inProcess(file, 'start', OURS), inProcess(file, 'start', BARE)), 'ms'),
+        'ms',
+        'bare',
+        ...atMost(1.05),
+      );
     }
   },
   async first() {
     const [plain, withSchemas] = [generate(FOLDER, 'express', 1000), generate(FOLDER, 'fastify', 1000)];
-    print('first document, 1,000 Express routes', of(await interleaved(7, inProcess(plain, 'first', OURS, 1000), inProcess(plain, 'autogen', BARE, 1000)), 'ms'), 'ms', 'swagger-autogen', ...atMost(0.25));
-    print('first document, 1,000 Fastify routes', of(await interleaved(7, inProcess(withSchemas, 'first', OURS, 1000), inProcess(withSchemas, 'first', PEER, 1000)), 'ms'), 'ms', '@fastify/swagger', ...atMost(3));
+    print(
+      'first document, 1,000 Express routes',
+      of(await interleaved(7, inProcess(plain, 'first', OURS, 1000), inProcess(plain, 'autogen', BARE, 1000)), 'ms'),
+      'ms',
+      'swagger-autogen',
+      ...atMost(0.25),
+    );
+    print(
+      'first document, 1,000 Fastify routes',
+      of(
+        await interleaved(7, inProcess(withSchemas, 'first', OURS, 1000), inProcess(withSchemas, 'first', PEER, 1000)),
+        'ms',
+      ),
+      'ms',
+      '@fastify/swagger',
+      ...atMost(3),
+    );
   },
   async data() {
     const file = fileURLToPath(new URL('holding.cjs', import.meta.url));
-    const results = await interleaved(5, ...['1000000', '1'].map((rows) => inProcess(file, 'first', { ROWS: rows }, 3)));
+    const results = await interleaved(
+      5,
+      ...['1000000', '1'].map((rows) => inProcess(file, 'first', { ROWS: rows }, 3)),
+    );
     print('first document, holding a million rows', of(results, 'ms'), 'ms', 'one row', ...atMost(2));
   },
   async cached() {
     const file = generate(FOLDER, 'fastify', 1000);
-    const results = await interleaved(3, throughput(file, OURS, '/docs/openapi.json', '/docs/openapi.json'), throughput(file, PEER, '/docs/json', '/docs/json'));
+    const results = await interleaved(
+      3,
+      throughput(file, OURS, '/docs/openapi.json', '/docs/openapi.json'),
+      throughput(file, PEER, '/docs/json', '/docs/json'),
+    );
     print('the cached document, 1,000 routes', of(results, 'perSecond'), '/s', '@fastify/swagger-ui', ...atLeast(10));
   },
   async bytes() {
-    const results = [await pageBytes(openapi()), await pageBytes('/docs', swaggerUi.serve, swaggerUi.setup({ openapi: '3.0.3', info: { title: 'API', version: '1' }, paths: {} }))];
+    const results = [
+      await pageBytes(openapi()),
+      await pageBytes(
+        '/docs',
+        swaggerUi.serve,
+        swaggerUi.setup({ openapi: '3.0.3', info: { title: 'API', version: '1' }, paths: {} }),
+      ),
+    ];
     print("the UI's first load", of(results, 'first'), 'kB', 'swagger-ui-express', ...atMost(0.25));
-    print("the UI's second load", of(results, 'second'), 'kB', 'swagger-ui-express', 'next to nothing', () => results[0].second < 5);
+    print(
+      "the UI's second load",
+      of(results, 'second'),
+      'kB',
+      'swagger-ui-express',
+      'next to nothing',
+      () => results[0].second < 5,
+    );
   },
   async scale() {
     for (const bundled of [false, true]) {
       const [large, small] = [10_000, 1000].map((count) => generate(FOLDER, 'express', count, { bundled }));
-      const results = await interleaved(3, inProcess(large, 'first', OURS, 10_000), inProcess(small, 'first', OURS, 1000));
+      const results = await interleaved(
+        3,
+        inProcess(large, 'first', OURS, 10_000),
+        inProcess(small, 'first', OURS, 1000),
+      );
       const work = `10,000 routes${bundled ? ' in one file' : ''}`;
       print(`${work}, time`, of(results, 'ms'), 'ms', '1,000 routes', ...atMost(12));
       print(`${work}, added memory`, of(results, 'megabytes'), 'MB', '1,000 routes', ...atMost(12));
       const [{ stallMs, listingMs }] = await interleaved(5, inProcess(large, 'stalls', OURS, 10_000));
-      console.log(`| ${work}, longest stall | ${figure(stallMs)} ms | the script listing, apart: ${figure(listingMs)} ms | | at most 50 ms | ${stallMs <= 50 ? 'yes' : '**no**'} |`);
+      console.log(
+        `| ${work}, longest stall | ${figure(stallMs)} ms | the script listing, apart: ${figure(listingMs)} ms | | at most 50 ms | ${stallMs <= 50 ? 'yes' : '**no**'} |`,
+      );
     }
   },
 };
@@ -129,5 +214,7 @@ const ROWS = {
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !ROWS[name]);
 if (unknown) throw new Error(`There is no group "${unknown}". The groups are ${Object.keys(ROWS).join(', ')}.`);
-console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}\n\n| work | measured | beside | ratio | target | met |\n| --- | --- | --- | --- | --- | --- |`);
+console.log(
+  `Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}\n\n| work | measured | beside | ratio | target | met |\n| --- | --- | --- | --- | --- | --- |`,
+);
 for (const [name, measure] of Object.entries(ROWS)) if (wanted.length === 0 || wanted.includes(name)) await measure();

@@ -5,12 +5,17 @@ const { get } = require('node:http');
 const [file, task] = process.argv.slice(2);
 
 function fetchText(port, path) {
-  return new Promise((resolve, reject) => get({ host: '127.0.0.1', port, path }, (response) => response.toArray().then((chunks) => resolve(chunks), reject)).on('error', reject));
+  return new Promise((resolve, reject) =>
+    get({ host: '127.0.0.1', port, path }, (response) =>
+      response.toArray().then((chunks) => resolve(chunks), reject),
+    ).on('error', reject),
+  );
 }
 
 async function start() {
   // About as much heap as a build leaves behind.
-  if (process.env.BALLAST) globalThis.ballast = Array.from({ length: 60_000 }, (_, index) => ({ name: `x${index}`, list: [index] }));
+  if (process.env.BALLAST)
+    globalThis.ballast = Array.from({ length: 60_000 }, (_, index) => ({ name: `x${index}`, list: [index] }));
   const exported = require(file);
   const app = exported.default ?? exported;
   await app.ready?.();
@@ -46,8 +51,15 @@ async function firstDocument(watchesStalls) {
   const before = process.memoryUsage.rss();
   const since = performance.now();
   const chunks = await fetchText(port, process.env.DOCS === 'peer' ? '/docs/json' : '/docs/openapi.json');
-  const measured = { ...result, ms: performance.now() - since, megabytes: (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20 };
-  return { ...measured, operations: Object.values(JSON.parse(Buffer.concat(chunks)).paths).flatMap(Object.keys).length };
+  const measured = {
+    ...result,
+    ms: performance.now() - since,
+    megabytes: (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20,
+  };
+  return {
+    ...measured,
+    operations: Object.values(JSON.parse(Buffer.concat(chunks)).paths).flatMap(Object.keys).length,
+  };
 }
 
 const TASKS = {
@@ -56,10 +68,16 @@ const TASKS = {
   stalls: () => firstDocument(true),
   async autogen() {
     const since = performance.now();
-    const { data } = await require('swagger-autogen')({ openapi: '3.0.0', disableLogs: true, writeOutputFile: false })(`${file}.json`, [file], {});
+    const { data } = await require('swagger-autogen')({ openapi: '3.0.0', disableLogs: true, writeOutputFile: false })(
+      `${file}.json`,
+      [file],
+      {},
+    );
     return { ms: performance.now() - since, operations: Object.values(data.paths).flatMap(Object.keys).length };
   },
   serve: async () => ({ port: await start() }),
 };
 
-TASKS[task]().then((result) => process.stdout.write(`${JSON.stringify(result)}\n`, () => task !== 'serve' && process.exit(0)));
+TASKS[task]().then((result) =>
+  process.stdout.write(`${JSON.stringify(result)}\n`, () => task !== 'serve' && process.exit(0)),
+);

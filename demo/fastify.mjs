@@ -43,11 +43,18 @@ async function uploads(scope) {
 
   scope.put('/:id(^\\d+$)/photo', async function replacePhoto(request) {
     shelter.findPet(request.params.id);
-    const photo = request.isMultipart() ? await request.file({ limits: { fileSize: shelter.MAX_PHOTO_BYTES } }) : undefined;
+    const photo = request.isMultipart()
+      ? await request.file({ limits: { fileSize: shelter.MAX_PHOTO_BYTES } })
+      : undefined;
     if (photo?.fieldname !== 'photo') throw new ApiError(400, 'photo is required');
     if (!shelter.PHOTO_TYPES.includes(photo.mimetype)) throw new ApiError(415, 'Send a PNG or a JPEG');
     const bytes = await photo.toBuffer();
-    return { shelter: request.headers['x-shelter'], name: photo.filename, bytes: bytes.length, caption: photo.fields.caption?.value };
+    return {
+      shelter: request.headers['x-shelter'],
+      name: photo.filename,
+      bytes: bytes.length,
+      caption: photo.fields.caption?.value,
+    };
   });
 
   scope.post('/:id(^\\d+$)/records', async function addRecords(request, reply) {
@@ -80,7 +87,9 @@ async function api(scope) {
 }
 
 export const app = Fastify();
-app.register(openapi, { info: { title: 'Animal shelter', description: 'Sign in as demo, with the password demo. The API key is demo too.' } });
+app.register(openapi, {
+  info: { title: 'Animal shelter', description: 'Sign in as demo, with the password demo. The API key is demo too.' },
+});
 app.register(multipart);
 app.setErrorHandler((error, request, reply) => {
   if (error instanceof ZodError) return reply.code(400).send({ message: 'The pet is not valid' });

@@ -2,5 +2,8 @@
 export function wordsOf(name: string): string[] {
   if (/^[a-z\d]+$/.test(name)) return [name];
   const spaced = name.replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3 $2$4');
-  return spaced.toLowerCase().split(/[^\p{L}\d]+/u).filter((word) => word !== '');
+  return spaced
+    .toLowerCase()
+    .split(/[^\p{L}\d]+/u)
+    .filter((word) => word !== '');
 }

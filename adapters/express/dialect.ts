@@ -3,14 +3,37 @@ import { type AnyFunction, isFunction, read } from '../../src/closure/reflect';
 import { call } from '../../src/infer/calls';
 import type { Dialect, Members } from '../../src/infer/exchange';
 import {
-  chained, errorStatus, mediaTypeNamed, membersNamed, method, NODE_REPLY, NODE_REQUEST, redirect, sendJson, sendValue, setHeaders, setStatus, urlText,
+  chained,
+  errorStatus,
+  mediaTypeNamed,
+  membersNamed,
+  method,
+  NODE_REPLY,
+  NODE_REQUEST,
+  redirect,
+  sendJson,
+  sendValue,
+  setHeaders,
+  setStatus,
+  urlText,
 } from '../../src/infer/http-members';
 import { getIndexed, getMember } from '../../src/infer/members';
 import { keysIn } from '../../src/infer/objects';
 import { whenSettled } from '../../src/infer/promises';
 import type { Run } from '../../src/infer/run';
 import { opaqueCall } from '../../src/infer/unread';
-import { isCallable, literal, live, type Native, numberIn, stringIn, typed, UNDEFINED, unknown, type Value } from '../../src/infer/values';
+import {
+  isCallable,
+  literal,
+  live,
+  type Native,
+  numberIn,
+  stringIn,
+  typed,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from '../../src/infer/values';
 import { mediaTypeOf } from '../../src/schema/media-types';
 import type { Step } from '../../src/route/route';
 import { BINARY, BOOLEAN, STRING } from '../../src/schema/schema';
@@ -27,22 +50,34 @@ const REQUEST: Members = {
   signedCookies: NODE_REQUEST.cookies!,
   res: (run) => run.exchange.reply,
   next: (run) => nextOf(run.exchange.step),
-  ...membersNamed('get header', method((run, [name = UNDEFINED]) => getIndexed(run, run.exchange.parts.header.value, name))),
-  ...membersNamed('is accepts acceptsLanguages acceptsCharsets acceptsEncodings range param', method(() => unknown())),
+  ...membersNamed(
+    'get header',
+    method((run, [name = UNDEFINED]) => getIndexed(run, run.exchange.parts.header.value, name)),
+  ),
+  ...membersNamed(
+    'is accepts acceptsLanguages acceptsCharsets acceptsEncodings range param',
+    method(() => unknown()),
+  ),
   ...membersNamed('secure xhr fresh stale', () => typed(BOOLEAN)),
   ...membersNamed('ips subdomains route', () => ({ ...unknown(), truthy: true })),
 };
 
 /** `sendFile` and `download` go by the file's extension, and may call back with an error. */
 function sendFile(run: Run, args: Value[]): void {
-  const named = run.leaves(args[0] ?? UNDEFINED).map((leaf) => stringIn(leaf) ?? (leaf.kind === 'unknown' ? leaf.suffix : undefined));
+  const named = run
+    .leaves(args[0] ?? UNDEFINED)
+    .map((leaf) => stringIn(leaf) ?? (leaf.kind === 'unknown' ? leaf.suffix : undefined));
   const type = named.length === 1 && named[0] !== undefined ? mediaTypeOf(named[0]) : undefined;
   const callback = args.find(isCallable);
-  run.fork(() => run.exchange.send(typed(BINARY), type ?? 'application/octet-stream'), () => (callback ? opaqueCall(run, unknown(), [callback]) : (run.leave(), UNDEFINED)));
+  run.fork(
+    () => run.exchange.send(typed(BINARY), type ?? 'application/octet-stream'),
+    () => (callback ? opaqueCall(run, unknown(), [callback]) : (run.leave(), UNDEFINED)),
+  );
 }
 
 const addHeader = (name: string): Members[string] => chained((run) => run.exchange.setHeader(literal(name), UNDEFINED));
-const setType = (run: Run, [type = UNDEFINED]: Value[]): void => run.state.write(run.exchange.mediaType, mediaTypeNamed(run, type, mediaTypeOf));
+const setType = (run: Run, [type = UNDEFINED]: Value[]): void =>
+  run.state.write(run.exchange.mediaType, mediaTypeNamed(run, type, mediaTypeOf));
 
 /** Express 4 also takes `send(status)` and `json(status, body)`. */
 function withLegacyStatus(send: (run: Run, body: Value | undefined) => unknown): Members[string] {
@@ -72,15 +107,30 @@ const REPLY: Members = {
     setHeaders(run, [literal('Content-Disposition'), UNDEFINED]);
     if (args.length > 0) setType(run, args);
   }),
-  redirect: chained((run, args) => redirect(run, args.length > 1 ? (args.find((arg) => numberIn(arg) !== undefined) ?? args[0]!) : literal(302))),
-  render: chained((run, args) => (args.some(isCallable) ? opaqueCall(run, unknown(), args.filter(isCallable)) : run.exchange.send(typed(STRING), 'text/html'))),
+  redirect: chained((run, args) =>
+    redirect(run, args.length > 1 ? (args.find((arg) => numberIn(arg) !== undefined) ?? args[0]!) : literal(302)),
+  ),
+  render: chained((run, args) =>
+    args.some(isCallable)
+      ? opaqueCall(run, unknown(), args.filter(isCallable))
+      : run.exchange.send(typed(STRING), 'text/html'),
+  ),
   ...membersNamed('sendFile sendfile', chained(sendFile)),
-  download: chained((run, [path = UNDEFINED, ...rest]) => (setHeaders(run, [literal('Content-Disposition'), UNDEFINED]), sendFile(run, [path, ...rest]))),
+  download: chained(
+    (run, [path = UNDEFINED, ...rest]) => (
+      setHeaders(run, [literal('Content-Disposition'), UNDEFINED]),
+      sendFile(run, [path, ...rest])
+    ),
+  ),
   format: chained((run, [handlers = UNDEFINED]) => {
     const keys = keysIn(run, handlers) ?? [];
     const offers = keys.map((key) => (): Value => {
       if (key.value !== 'default') setType(run, [{ ...key, secret: false }]);
-      return call(run, getIndexed(run, handlers, key), UNDEFINED, [run.exchange.request, run.exchange.reply, nextOf(run.exchange.step)]);
+      return call(run, getIndexed(run, handlers, key), UNDEFINED, [
+        run.exchange.request,
+        run.exchange.reply,
+        nextOf(run.exchange.step),
+      ]);
     });
     if (offers.length > 0) run.fork(...offers);
   }),
@@ -90,18 +140,29 @@ function nextOf(step: Step | undefined): Native {
   return {
     kind: 'native',
     role: 'next',
-    call: (run, _, [signal = UNDEFINED]) => run.each(signal, (leaf) => {
-      const { exchange } = run;
-      if (stringIn(leaf) === 'route') return exchange.proceed(step?.route ? step.scopes.at(-1) : step?.role === 'param' ? nextRoute(run, step) : undefined);
-      if (stringIn(leaf) === 'router') return exchange.proceed(step?.scopes.at(step.route ? -2 : -1));
-      // A last handler that hands on a callback's argument means the error, not the next route.
-      return run.branch(leaf, () => exchange.fail(leaf), () => (leaf.kind === 'unknown' && exchange.inLastHandler ? UNDEFINED : exchange.proceed()));
-    }),
+    call: (run, _, [signal = UNDEFINED]) =>
+      run.each(signal, (leaf) => {
+        const { exchange } = run;
+        if (stringIn(leaf) === 'route')
+          return exchange.proceed(
+            step?.route ? step.scopes.at(-1) : step?.role === 'param' ? nextRoute(run, step) : undefined,
+          );
+        if (stringIn(leaf) === 'router') return exchange.proceed(step?.scopes.at(step.route ? -2 : -1));
+        // A last handler that hands on a callback's argument means the error, not the next route.
+        return run.branch(
+          leaf,
+          () => exchange.fail(leaf),
+          () => (leaf.kind === 'unknown' && exchange.inLastHandler ? UNDEFINED : exchange.proceed()),
+        );
+      }),
   };
 }
 
 function nextRoute({ route: { chain } }: Run, step: Step): object | undefined {
-  return chain.slice(chain.indexOf(step)).find((each) => each.route)?.scopes.at(-1);
+  return chain
+    .slice(chain.indexOf(step))
+    .find((each) => each.route)
+    ?.scopes.at(-1);
 }
 
 /** Express 5 takes a rejected promise as a failure; Express 4 never looks at it. */
@@ -115,7 +176,13 @@ export function dialectFor(app: AnyFunction): Dialect {
       const args = [...(error ? [error] : []), exchange.request, exchange.reply, nextOf(step)];
       if (step.key !== undefined) args.push(getMember(run, exchange.parts.path.value, step.key), literal(step.key));
       const { value, thrown } = run.attempt(() => call(run, live(step.fn), UNDEFINED, args));
-      if (awaitsHandlers) whenSettled(run, run.map(value, (leaf) => (leaf.kind === 'unknown' ? UNDEFINED : leaf)), () => UNDEFINED, (reason) => exchange.fail(reason));
+      if (awaitsHandlers)
+        whenSettled(
+          run,
+          run.map(value, (leaf) => (leaf.kind === 'unknown' ? UNDEFINED : leaf)),
+          () => UNDEFINED,
+          (reason) => exchange.fail(reason),
+        );
       for (const exit of thrown) run.follow(exit.state, () => exchange.fail(exit.value));
     },
     answerFailure(run, error) {

@@ -27,14 +27,23 @@ export type Middleware = (request: unknown, response: unknown, next: (signal?: u
 
 /** Serves Swagger UI and the OpenAPI document of the whole app, wherever in the app it is placed. */
 export function openapi<Request = ExpressRequest>(options?: OpenApiOptions<Request>): Middleware {
-  if (typeof (options as { pipe?: unknown } | undefined)?.pipe === 'function') throw new TypeError('routelens: write app.use(openapi()), with the parentheses.');
-  if (typeof (options as { hasRoute?: unknown } | undefined)?.hasRoute === 'function') throw new TypeError('routelens: for Fastify, import openapi from "routelens/fastify".');
+  if (typeof (options as { pipe?: unknown } | undefined)?.pipe === 'function')
+    throw new TypeError('routelens: write app.use(openapi()), with the parentheses.');
+  if (typeof (options as { hasRoute?: unknown } | undefined)?.hasRoute === 'function')
+    throw new TypeError('routelens: for Fastify, import openapi from "routelens/fastify".');
   const mount = new Mount(options);
   const { path, enabled, observer } = mount;
   const routelens = (request: ExpressRequest, response: ServerResponse, next: (error?: unknown) => void): void => {
     if (observer) watch(response, observer);
     if (!enabled || !request.url!.startsWith(path)) return next();
-    mount.answer({ request: request as Request, raw: request, url: request.url!, base: request.baseUrl ?? '', surveyor: () => surveyorFor(request) })
+    mount
+      .answer({
+        request: request as Request,
+        raw: request,
+        url: request.url!,
+        base: request.baseUrl ?? '',
+        surveyor: () => surveyorFor(request),
+      })
       .then((answer) => (answer ? write(response, answer) : next()))
       .catch(next);
   };
@@ -47,8 +56,14 @@ async function surveyorFor(request: ExpressRequest): Promise<Surveyor> {
 }
 
 /** Builds the document of an app, which need not be listening. Options that the app gave to `openapi()` hold unless set here. */
-export async function createDocument<Request = ExpressRequest>(app: object, options?: OpenApiOptions<Request>): Promise<DocumentResult> {
-  const [{ editionOf }, { resultOf }] = await Promise.all([import('./document'), import('../../src/document/create-document')]);
+export async function createDocument<Request = ExpressRequest>(
+  app: object,
+  options?: OpenApiOptions<Request>,
+): Promise<DocumentResult> {
+  const [{ editionOf }, { resultOf }] = await Promise.all([
+    import('./document'),
+    import('../../src/document/create-document'),
+  ]);
   return resultOf(await editionOf(app, options));
 }
 
@@ -63,5 +78,9 @@ export function doc(spec: DocSpec, ...fn: AnyFunction[]): AnyFunction {
 /** Enforces and documents constraints on path parameters. A request that does not fit goes on to the next route. */
 export function constrain(constraints: Constraints): Middleware {
   // Outside a route Express takes 'route' for success, so given to `use` it leaves the router instead.
-  return guard<Middleware>(constraints, (fits) => (request, _response, next) => next(fits(request) ? undefined : (request as { next?: unknown }).next === next ? 'router' : 'route'));
+  return guard<Middleware>(
+    constraints,
+    (fits) => (request, _response, next) =>
+      next(fits(request) ? undefined : (request as { next?: unknown }).next === next ? 'router' : 'route'),
+  );
 }

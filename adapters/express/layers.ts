@@ -1,8 +1,17 @@
 // What Express 4.16 to 5 keeps in its routers, read without calling anything of it.
 import type { Closures } from '../../src/closure/closures';
-import { type AnyFunction, isFunction, isList, itemsOf, ownDescriptor, read, sourceOf } from '../../src/closure/reflect';
+import {
+  type AnyFunction,
+  isFunction,
+  isList,
+  itemsOf,
+  ownDescriptor,
+  read,
+  sourceOf,
+} from '../../src/closure/reflect';
 
-export const isApp = (value: unknown): value is AnyFunction => isFunction(value) && isFunction(read(value, 'handle')) && isFunction(read(value, 'set'));
+export const isApp = (value: unknown): value is AnyFunction =>
+  isFunction(value) && isFunction(read(value, 'handle')) && isFunction(read(value, 'set'));
 const isRouter = (value: unknown): value is AnyFunction => isFunction(value) && isList(read(value, 'stack'));
 
 /** An app's router, or a router itself. Undefined for an Express 4 app with nothing in it yet. */
@@ -10,7 +19,9 @@ export function routerOf(value: unknown): AnyFunction | undefined {
   if (isRouter(value)) return value;
   if (!isApp(value)) return undefined;
   // In Express 5 `router` is Express's own getter, which only makes the router if there is none. In 4 that getter throws.
-  const router: unknown = isFunction(read(value, 'lazyrouter')) ? read(value, '_router') : ownDescriptor(value, 'router')?.get?.call(value);
+  const router: unknown = isFunction(read(value, 'lazyrouter'))
+    ? read(value, '_router')
+    : ownDescriptor(value, 'router')?.get?.call(value);
   return isRouter(router) ? router : undefined;
 }
 

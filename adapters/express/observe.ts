@@ -26,7 +26,11 @@ export function watch(response: ServerResponse, observer: Observer): void {
     const { req: request } = watched;
     if (!request.route) return result;
     observer.see(request.route, request.method!, watched.statusCode, () => ({
-      url: request.originalUrl, body: request.body, requestType: request.headers['content-type'], payload: sent ?? args[0], responseType: watched.getHeader('content-type'),
+      url: request.originalUrl,
+      body: request.body,
+      requestType: request.headers['content-type'],
+      payload: sent ?? args[0],
+      responseType: watched.getHeader('content-type'),
     }));
     return result;
   };

@@ -46,7 +46,14 @@ function writtenForms(path: unknown): Forms {
 function tokenForms(tokens: Token[]): Forms {
   return tokens.reduce((forms, token) => {
     if (token.type === 'group') return sequence(forms, optional(tokenForms(token.tokens)));
-    return sequence(forms, single(token.type === 'text' ? token.value : { name: token.name, key: token.name, slashes: token.type === 'wildcard' || undefined }));
+    return sequence(
+      forms,
+      single(
+        token.type === 'text'
+          ? token.value
+          : { name: token.name, key: token.name, slashes: token.type === 'wildcard' || undefined },
+      ),
+    );
   }, ROOT);
 }
 

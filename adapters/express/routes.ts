@@ -23,7 +23,12 @@ export function surveyorOf(app: AnyFunction): Surveyor {
       read(app, 'settings'),
       ...walk.entries.flatMap(({ fn, route }) => route?.handlers.map((each) => each.fn) ?? fn),
     ];
-    return { dialect: dialectFor(app), routes: routesOf(app, walk, closures), roots, isCurrent: watcher(app, routerOf(app), walk.sizes) };
+    return {
+      dialect: dialectFor(app),
+      routes: routesOf(app, walk, closures),
+      roots,
+      isCurrent: watcher(app, routerOf(app), walk.sizes),
+    };
   };
 }
 
@@ -39,16 +44,29 @@ function* routesOf(app: AnyFunction, walk: Walk, closures: Closures): Generator<
   const chains = new Chains();
   for (const entry of walk.entries) yield void chains.index.add(entry.regExp ? entry.prefix : entry.template, entry);
   for (const [index, entry] of walk.entries.entries()) {
-    if (index % READ_AHEAD === 0) closures.readAhead(walk.entries.slice(index, index + READ_AHEAD).map(({ route }) => route?.handlers.at(-1)?.fn));
+    if (index % READ_AHEAD === 0)
+      closures.readAhead(walk.entries.slice(index, index + READ_AHEAD).map(({ route }) => route?.handlers.at(-1)?.fn));
     if (!entry.route) continue;
     const { methods } = entry.route;
-    const named = methods.length > MANY_METHODS ? [] : methods.filter((method) => method !== '_all').map((method) => method.toUpperCase());
+    const named =
+      methods.length > MANY_METHODS
+        ? []
+        : methods.filter((method) => method !== '_all').map((method) => method.toUpperCase());
     const others = named.length < methods.length ? USUAL_METHODS.filter((method) => !named.includes(method)) : [];
     const template = withUniqueNames(entry.template);
     const sample = sampleOf(template);
     const matching = chains.matching(sample.url, entry);
     for (const method of [...named, ...others]) {
-      yield { method, identity: entry.route.object, template, sample, written: textOf(read(entry.route.object, 'path')), chain: chainOf(matching, entry, method), anyMethod: others.includes(method), prototypes: entry.prototypes };
+      yield {
+        method,
+        identity: entry.route.object,
+        template,
+        sample,
+        written: textOf(read(entry.route.object, 'path')),
+        chain: chainOf(matching, entry, method),
+        anyMethod: others.includes(method),
+        prototypes: entry.prototypes,
+      };
     }
   }
 }
@@ -69,7 +87,12 @@ class Chains {
     for (const entry of this.index.candidates(url).sort((a, b) => a.order - b.order)) {
       if (entry.order === own.order ? entry !== own : entry.order === hits.at(-1)?.entry.order) continue;
       const prefix = this.match(entry.prefix, false, entry, url)?.text ?? '';
-      const match = entry === own ? undefined : entry.regExp ? this.matchRegExp(entry, url) : this.match(entry.template, entry.route !== undefined, entry, url);
+      const match =
+        entry === own
+          ? undefined
+          : entry.regExp
+            ? this.matchRegExp(entry, url)
+            : this.match(entry.template, entry.route !== undefined, entry, url);
       if (match || entry === own) hits.push({ entry, match, base: entry.route ? prefix : match!.text });
     }
     return hits;
@@ -85,7 +108,10 @@ class Chains {
     const rest = url.slice(prefix?.text.length) || '/';
     const found = prefix && boundedMatch(entry.regExp!, rest);
     if (!found || !rest.startsWith(found[0]) || !/^(?:[/.]|$)/.test(rest.slice(found[0].length))) return undefined;
-    return { text: prefix.text + found[0].replace(/\/$/, ''), params: this.match(entry.template, false, entry, url)?.params ?? prefix.params };
+    return {
+      text: prefix.text + found[0].replace(/\/$/, ''),
+      params: this.match(entry.template, false, entry, url)?.params ?? prefix.params,
+    };
   }
 }
 
@@ -97,9 +123,18 @@ function chainOf(hits: Hit[], own: Entry, method: string): Step[] {
     const params = match?.params;
     const scopes = entry.route ? [...entry.scopes, entry.route.object] : entry.scopes;
     // Express calls a `param` callback once for each request, however many layers have the parameter.
-    for (const { key, fn } of entry.callbacks) if (!steps.some((step) => step.fn === fn && step.key === key)) steps.push({ fn, role: 'param', scopes: entry.scopes, base, params, key });
+    for (const { key, fn } of entry.callbacks)
+      if (!steps.some((step) => step.fn === fn && step.key === key))
+        steps.push({ fn, role: 'param', scopes: entry.scopes, base, params, key });
     for (const fn of handlers?.map((each) => each.fn) ?? (entry.fn ? [entry.fn] : [])) {
-      steps.push({ fn, role: arityOf(fn) === 4 ? 'error' : entry.route ? 'handler' : 'middleware', scopes, base, params, route: entry.route && (entry === own ? 'own' : 'other') });
+      steps.push({
+        fn,
+        role: arityOf(fn) === 4 ? 'error' : entry.route ? 'handler' : 'middleware',
+        scopes,
+        base,
+        params,
+        route: entry.route && (entry === own ? 'own' : 'other'),
+      });
     }
   }
   return steps;

@@ -3,7 +3,16 @@ import type { Closures } from '../../src/closure/closures';
 import { type AnyFunction, arityOf, isFunction, itemsOf, keysOf, labelOf, read } from '../../src/closure/reflect';
 import type { Diagnose } from '../../src/diagnostics';
 import type { Route } from '../../src/route/route';
-import { formatPath, type Forms, MAX_FORMS, parametersOf, ROOT, sequence, type Template, tidy } from '../../src/route/template';
+import {
+  formatPath,
+  type Forms,
+  MAX_FORMS,
+  parametersOf,
+  ROOT,
+  sequence,
+  type Template,
+  tidy,
+} from '../../src/route/template';
 import { MOUNT, type Mount } from '../../src/serve/mount';
 import { childrenOf, handleOf, isApp, isSubAppMount, layersOf, routerOf } from './layers';
 import { type LayerPath, layerPath } from './paths';
@@ -48,20 +57,35 @@ export class Walk {
   readonly sizes = new Map<unknown[], number>();
   private order = 0;
 
-  constructor(private readonly closures: Closures, private readonly diagnose: Diagnose) {}
+  constructor(
+    private readonly closures: Closures,
+    private readonly diagnose: Diagnose,
+  ) {}
 
   /** Yields now and then, so that the caller can pause. */
   *enter(holder: AnyFunction, outer: Place = { prefix: ROOT, scopes: [], prototypes: {} }): Generator<undefined> {
     const router = routerOf(holder);
     if (!router) return;
-    if (outer.scopes.includes(router)) return this.report('cyclic-router', outer.prefix, 'A router is mounted inside itself, and is documented only once.');
-    const prototypes = isApp(holder) ? { request: read(holder, 'request') as object, reply: read(holder, 'response') as object } : outer.prototypes;
+    if (outer.scopes.includes(router))
+      return this.report(
+        'cyclic-router',
+        outer.prefix,
+        'A router is mounted inside itself, and is documented only once.',
+      );
+    const prototypes = isApp(holder)
+      ? { request: read(holder, 'request') as object, reply: read(holder, 'response') as object }
+      : outer.prototypes;
     const place = { ...outer, scopes: [...outer.scopes, router], prototypes };
     this.watch(router);
     // Express 4 starts each app with its query parser and its initialiser.
     const builtIn = isApp(holder) && isFunction(read(holder, 'lazyrouter')) ? 2 : 0;
     for (const layer of layersOf(router).slice(builtIn)) {
-      if (++this.order > MAX_ENTRIES || this.entries.length > MAX_ENTRIES) return this.report('limit', ROOT, `The app has more than ${MAX_ENTRIES} layers, and the later ones are left out.`);
+      if (++this.order > MAX_ENTRIES || this.entries.length > MAX_ENTRIES)
+        return this.report(
+          'limit',
+          ROOT,
+          `The app has more than ${MAX_ENTRIES} layers, and the later ones are left out.`,
+        );
       yield* this.visit(layer, router, place);
       yield;
     }
@@ -71,32 +95,60 @@ export class Walk {
     const route = read(layer, 'route') as object | undefined;
     const handle = handleOf(layer);
     const mount = read(handle, MOUNT) as Mount<never> | undefined;
-    if (mount?.observer && this.entries.some((entry) => entry.route)) this.report('observe-too-late', ROOT, 'Routes that come before openapi() are not observed. Place it first.');
+    if (mount?.observer && this.entries.some((entry) => entry.route))
+      this.report('observe-too-late', ROOT, 'Routes that come before openapi() are not observed. Place it first.');
     if (mount) return void this.mounts.push(mount);
     if (!handle) return;
     const path = layerPath(layer, this.closures);
     if (route) {
       this.watch(route);
-      const handlers = layersOf(route).flatMap((each) => (handleOf(each) ? [{ method: read(each, 'method') as string | undefined, fn: handleOf(each)! }] : []));
+      const handlers = layersOf(route).flatMap((each) =>
+        handleOf(each) ? [{ method: read(each, 'method') as string | undefined, fn: handleOf(each)! }] : [],
+      );
       this.check(path, place, `A route's path, ${describe(read(route, 'path'))},`);
-      return this.add(path, router, place, { route: { object: route, methods: keysOf(read(route, 'methods')), handlers } });
+      return this.add(path, router, place, {
+        route: { object: route, methods: keysOf(read(route, 'methods')), handlers },
+      });
     }
     const children = arityOf(handle) > 3 ? [] : childrenOf(handle, this.closures);
     if (children.length === 0) {
       if (!isSubAppMount(handle)) return this.add(path, router, place, { fn: handle });
-      return this.report('unknown-mount', place.prefix, 'A sub-app cannot be reached without the inspector, so its routes are left out.');
+      return this.report(
+        'unknown-mount',
+        place.prefix,
+        'A sub-app cannot be reached without the inspector, so its routes are left out.',
+      );
     }
-    this.check(path, place, `The path of a router with the routes ${children.flatMap(routePaths).slice(0, 5).join(', ') || '(none of its own)'}`);
+    this.check(
+      path,
+      place,
+      `The path of a router with the routes ${children.flatMap(routePaths).slice(0, 5).join(', ') || '(none of its own)'}`,
+    );
     this.add(path, router, place, {});
-    const joined = sequence({ templates: place.prefix.templates }, { templates: path.templates.map((template) => tidy(template)) });
+    const joined = sequence(
+      { templates: place.prefix.templates },
+      { templates: path.templates.map((template) => tidy(template)) },
+    );
     const prefix = { templates: joined.templates.map((template) => tidy(template)) };
     if (prefix.templates.length > 0) for (const child of children) yield* this.enter(child, { ...place, prefix });
   }
 
-  private add(path: LayerPath, router: object, { prefix, scopes, prototypes }: Place, what: Pick<Entry, 'fn' | 'route'>): void {
+  private add(
+    path: LayerPath,
+    router: object,
+    { prefix, scopes, prototypes }: Place,
+    what: Pick<Entry, 'fn' | 'route'>,
+  ): void {
     const regExp = what.fn && path.regExp;
     const keepsSlash = what.route !== undefined && read(router, 'strict') === true;
-    const shared = { order: this.order, scopes, prototypes, regExp, caseSensitive: read(router, 'caseSensitive') === true, ...what };
+    const shared = {
+      order: this.order,
+      scopes,
+      prototypes,
+      regExp,
+      caseSensitive: read(router, 'caseSensitive') === true,
+      ...what,
+    };
     const seen = new Set<string>();
     for (const head of prefix.templates) {
       for (const own of regExp ? [path.templates[0] ?? []] : path.templates) {
@@ -104,17 +156,33 @@ export class Walk {
         const key = JSON.stringify(template);
         if (seen.has(key) || seen.size >= MAX_FORMS) continue;
         seen.add(key);
-        const callbacks = parametersOf(own).flatMap(({ key: name }) => itemsOf(read(router, 'params', name)).filter(isFunction).map((fn) => ({ key: name, fn })));
-        if (what.fn || what.route || callbacks.length > 0) this.entries.push({ ...shared, template, prefix: head, callbacks });
+        const callbacks = parametersOf(own).flatMap(({ key: name }) =>
+          itemsOf(read(router, 'params', name))
+            .filter(isFunction)
+            .map((fn) => ({ key: name, fn })),
+        );
+        if (what.fn || what.route || callbacks.length > 0)
+          this.entries.push({ ...shared, template, prefix: head, callbacks });
       }
     }
   }
 
   private check({ problem, templates }: Forms, { prefix }: Place, subject: string): void {
     if (problem === 'unreadable') {
-      const remedy = this.closures.available ? 'Use a path string, or describe it in "base".' : 'Its prefix can be read only with the inspector.';
-      this.report('unreadable-path', prefix, `${subject} cannot be written as an OpenAPI path, and is left out. ${remedy}`);
-    } else if (problem || templates.length * prefix.templates.length > MAX_FORMS) this.report('limit', prefix, `${subject} has more than ${MAX_FORMS} forms, and only the first are listed. Split it into several routes.`);
+      const remedy = this.closures.available
+        ? 'Use a path string, or describe it in "base".'
+        : 'Its prefix can be read only with the inspector.';
+      this.report(
+        'unreadable-path',
+        prefix,
+        `${subject} cannot be written as an OpenAPI path, and is left out. ${remedy}`,
+      );
+    } else if (problem || templates.length * prefix.templates.length > MAX_FORMS)
+      this.report(
+        'limit',
+        prefix,
+        `${subject} has more than ${MAX_FORMS} forms, and only the first are listed. Split it into several routes.`,
+      );
   }
 
   private report(code: string, { templates: [prefix = []] }: Forms, message: string): void {
@@ -127,5 +195,11 @@ export class Walk {
   }
 }
 
-const describe = (path: unknown): string => [path, ...itemsOf(path)].map(labelOf).filter((text) => text !== '').join().slice(0, 120);
-const routePaths = (holder: unknown): string[] => layersOf(routerOf(holder)).flatMap((layer) => (read(layer, 'route') ? [describe(read(layer, 'route', 'path'))] : []));
+const describe = (path: unknown): string =>
+  [path, ...itemsOf(path)]
+    .map(labelOf)
+    .filter((text) => text !== '')
+    .join()
+    .slice(0, 120);
+const routePaths = (holder: unknown): string[] =>
+  layersOf(routerOf(holder)).flatMap((layer) => (read(layer, 'route') ? [describe(read(layer, 'route', 'path'))] : []));

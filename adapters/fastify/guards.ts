@@ -16,8 +16,16 @@ export function guardsOf(instance: object): Guard[] | undefined {
   if (!lists.every(Array.isArray)) return undefined;
   const [parsing = [], ...later] = lists as Hook[][];
   return [
-    ...parsing.map((hook): Guard => (request, reply, done) => hook.call(request.server, request, reply, request.raw, done)),
-    ...later.flat().map((hook): Guard => (request, reply, done) => hook.call(request.server, request, reply, done)),
+    ...parsing.map(
+      (hook): Guard =>
+        (request, reply, done) =>
+          hook.call(request.server, request, reply, request.raw, done),
+    ),
+    ...later.flat().map(
+      (hook): Guard =>
+        (request, reply, done) =>
+          hook.call(request.server, request, reply, done),
+    ),
   ];
 }
 
@@ -27,7 +35,10 @@ export async function passes(guards: Guard[], request: FastifyRequest, reply: Fa
   for (const guard of guards) {
     const failure = await new Promise<unknown>((done) => {
       const result = guard(request, reply, done) as PromiseLike<unknown> | undefined;
-      result?.then?.(() => done(undefined), (error: unknown) => done(error || new Error('A hook rejected without a reason.')));
+      result?.then?.(
+        () => done(undefined),
+        (error: unknown) => done(error || new Error('A hook rejected without a reason.')),
+      );
     });
     // eslint-disable-next-line @typescript-eslint/only-throw-error -- the app's error handler gets what its hook gave
     if (failure) throw failure;

@@ -29,14 +29,23 @@ declare module 'fastify' {
 const REGISTER_OPTIONS = ['prefix', 'logLevel', 'logSerializers'];
 
 function install(instance: Instance, given: OpenApiOptions & { prefix?: string }): void {
-  const mount = new Mount<FastifyRequest>(Object.fromEntries(Object.entries(given).filter(([key]) => !REGISTER_OPTIONS.includes(key))));
+  const mount = new Mount<FastifyRequest>(
+    Object.fromEntries(Object.entries(given).filter(([key]) => !REGISTER_OPTIONS.includes(key))),
+  );
   const installation: Installation = { mount: mount as Mount<never>, seen: [] };
   if (!installations.has(instance.server)) installations.set(instance.server, installation);
   instance.addHook('onRoute', function (this: object, route: object) {
     installation.seen.push([{ ...route }, this]);
   });
   const { observer } = mount;
-  if (observer) instance.addHook('onSend', (request: FastifyRequest, reply: FastifyReply, payload: unknown, done: () => void) => (watch(request, reply, payload, observer), done()));
+  if (observer)
+    instance.addHook(
+      'onSend',
+      (request: FastifyRequest, reply: FastifyReply, payload: unknown, done: () => void) => (
+        watch(request, reply, payload, observer),
+        done()
+      ),
+    );
   if (!mount.enabled) return;
   const base = instance.prefix.replace(/\/$/, '') + (given.prefix ?? '').replace(/\/$/, '');
   const start = base + mount.path;
@@ -49,32 +58,55 @@ function install(instance: Instance, given: OpenApiOptions & { prefix?: string }
       isRefused = !(await passes(guards ?? [], request, reply));
       return !isRefused;
     };
-    void mount.answer({ request, raw: request.raw as IncomingMessage, url: request.raw.url!.slice(base.length), base, surveyor, isLetIn }).then((answer) => {
-      if (isRefused) return;
-      if (!answer) return pass();
-      // The app's `onSend` hooks are for its own answers; the headers that its earlier hooks set still apply.
-      for (const [name, value] of Object.entries(reply.getHeaders() as IncomingHttpHeaders)) if (value !== undefined) reply.raw.setHeader(name, value);
-      reply.hijack();
-      write(reply.raw as ServerResponse, answer);
-    }).catch((error: unknown) => reply.send(error));
+    void mount
+      .answer({
+        request,
+        raw: request.raw as IncomingMessage,
+        url: request.raw.url!.slice(base.length),
+        base,
+        surveyor,
+        isLetIn,
+      })
+      .then((answer) => {
+        if (isRefused) return;
+        if (!answer) return pass();
+        // The app's `onSend` hooks are for its own answers; the headers that its earlier hooks set still apply.
+        for (const [name, value] of Object.entries(reply.getHeaders() as IncomingHttpHeaders))
+          if (value !== undefined) reply.raw.setHeader(name, value);
+        reply.hijack();
+        write(reply.raw as ServerResponse, answer);
+      })
+      .catch((error: unknown) => reply.send(error));
   };
   if (isRoot) {
     // A hook and not a route: the app may have routes of its own here, and a refused request must reach them.
-    const hook = (request: FastifyRequest, reply: FastifyReply, done: () => void): void => (request.raw.url!.startsWith(start) ? serve(request, reply, done) : done());
+    const hook = (request: FastifyRequest, reply: FastifyReply, done: () => void): void =>
+      request.raw.url!.startsWith(start) ? serve(request, reply, done) : done();
     // Where the earlier hooks cannot be told, the last stage has them all behind it.
-    return void instance.addHook(guards ? 'onRequest' : 'preHandler', Object.defineProperty(hook, MOUNT, { value: mount }));
+    return void instance.addHook(
+      guards ? 'onRequest' : 'preHandler',
+      Object.defineProperty(hook, MOUNT, { value: mount }),
+    );
   }
   // Inside a plugin, hooks run only for that plugin's routes, and its guards must apply to the docs.
   const own = start.slice(instance.prefix.replace(/\/$/, '').length);
   for (const url of [own || '/', `${own}/*`]) {
-    instance.route({ method: 'GET', url, schema: { hide: true }, handler: (request: FastifyRequest, reply: FastifyReply) => serve(request, reply, () => reply.callNotFound()) });
+    instance.route({
+      method: 'GET',
+      url,
+      schema: { hide: true },
+      handler: (request: FastifyRequest, reply: FastifyReply) => serve(request, reply, () => reply.callNotFound()),
+    });
   }
 }
 
 /** Serves Swagger UI and the OpenAPI document of the whole app: `app.register(openapi, options)`. */
 export const openapi: FastifyPluginCallback<OpenApiOptions> = Object.assign(
   function routelens(instance: unknown, options: OpenApiOptions, done: (error?: Error) => void): void {
-    if (typeof done !== 'function') throw new TypeError('routelens: write app.register(openapi, options), without calling openapi. For Express, import it from "routelens".');
+    if (typeof done !== 'function')
+      throw new TypeError(
+        'routelens: write app.register(openapi, options), without calling openapi. For Express, import it from "routelens".',
+      );
     try {
       install(instance as Instance, options);
     } catch (error) {
@@ -87,7 +119,10 @@ export const openapi: FastifyPluginCallback<OpenApiOptions> = Object.assign(
 
 /** Builds the document of an app, after `app.ready()`. Options that the app gave to the plugin hold unless set here. */
 export async function createDocument(app: object, options?: OpenApiOptions): Promise<DocumentResult> {
-  const [{ editionOf }, { resultOf }] = await Promise.all([import('./document'), import('../../src/document/create-document')]);
+  const [{ editionOf }, { resultOf }] = await Promise.all([
+    import('./document'),
+    import('../../src/document/create-document'),
+  ]);
   return resultOf(await editionOf(app, options));
 }
 
@@ -102,5 +137,9 @@ export function doc(spec: DocSpec, ...fn: AnyFunction[]): AnyFunction {
 /** A hook that enforces and documents constraints on path parameters. A request that does not fit gets the app's 404. */
 export function constrain(constraints: Constraints): Hook {
   // The not-found handler runs the scope's hooks again, with no parameters of the route's.
-  return guard<Hook>(constraints, (fits) => (request, reply, done) => ((request as FastifyRequest).is404 || fits(request) ? done() : (reply as FastifyReply).callNotFound()));
+  return guard<Hook>(
+    constraints,
+    (fits) => (request, reply, done) =>
+      (request as FastifyRequest).is404 || fits(request) ? done() : (reply as FastifyReply).callNotFound(),
+  );
 }

@@ -6,6 +6,10 @@ export function watch(request: FastifyRequest, reply: FastifyReply, payload: unk
   const route = request.routeOptions.url;
   if (route === undefined) return;
   observer.see(route, request.method, reply.statusCode, () => ({
-    url: request.url, body: request.body, requestType: request.headers['content-type'], payload, responseType: reply.getHeader('content-type'),
+    url: request.url,
+    body: request.body,
+    requestType: request.headers['content-type'],
+    payload,
+    responseType: reply.getHeader('content-type'),
   }));
 }

@@ -1,6 +1,19 @@
 // Fastify 4 and 5's routes, read from its router. `onRoute` would miss every route that was declared before the plugin.
 import type { Closures } from '../../src/closure/closures';
-import { type AnyFunction, entriesOf, isFunction, isList, itemsOf, mapEntriesOf, nameOf, ownDescriptor, prototypeOf, read, readSymbol, textOf } from '../../src/closure/reflect';
+import {
+  type AnyFunction,
+  entriesOf,
+  isFunction,
+  isList,
+  itemsOf,
+  mapEntriesOf,
+  nameOf,
+  ownDescriptor,
+  prototypeOf,
+  read,
+  readSymbol,
+  textOf,
+} from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
 import type { DocSpec } from '../../src/options/doc-spec';
 import { READ_AHEAD, type Surveyor } from '../../src/route/adapter';
@@ -29,10 +42,20 @@ interface Registration {
 export function surveyorOf(instance: object, seen: Installation['seen'] = []): Surveyor {
   return (closures, diagnose) => {
     const registered = registrationsOf(instance, closures);
-    if (!registered && closures.available) diagnose({ code: 'unknown-router', message: "This Fastify version's router was not found, so only routes declared after the plugin are listed. Register the plugin first, with await." });
+    if (!registered && closures.available)
+      diagnose({
+        code: 'unknown-router',
+        message:
+          "This Fastify version's router was not found, so only routes declared after the plugin are listed. Register the plugin first, with await.",
+      });
     const registrations = registered ?? seen.flatMap(asRegistrations);
     // Fastify takes no more routes once it is ready.
-    return { dialect, routes: routesOf(registrations, closures), roots: () => rootsOf(registrations), isCurrent: () => true };
+    return {
+      dialect,
+      routes: routesOf(registrations, closures),
+      roots: () => rootsOf(registrations),
+      isCurrent: () => true,
+    };
   };
 }
 
@@ -40,26 +63,41 @@ export function surveyorOf(instance: object, seen: Installation['seen'] = []): S
 function rootsOf(registrations: Registration[]): unknown[] {
   const scopes = new Set(registrations.map(({ store }) => read(store, 'server')));
   for (const scope of scopes) scopes.add(prototypeOf(scope));
-  const decorators = [...scopes].flatMap(entriesOf).map(([, value]) => value).filter((value) => !isFunction(value));
+  const decorators = [...scopes]
+    .flatMap(entriesOf)
+    .map(([, value]) => value)
+    .filter((value) => !isFunction(value));
   return [...decorators, ...registrations.map(({ store }) => read(store, 'handler'))];
 }
 
 /** `hasRoute` closes over Fastify's routing object, and that one's `hasRoute` (in late version 4, `findRoute`) over find-my-way's router. */
 function registrationsOf(instance: object, closures: Closures): Registration[] | undefined {
-  const routers = closures.captured(read(instance, 'hasRoute')).flatMap((routing) => ['hasRoute', 'findRoute'].flatMap((name) => closures.captured(read(routing, name))));
+  const routers = closures
+    .captured(read(instance, 'hasRoute'))
+    .flatMap((routing) => ['hasRoute', 'findRoute'].flatMap((name) => closures.captured(read(routing, name))));
   const routes = routers.map((router) => read(router, 'routes')).find(isList);
   return routes as Registration[] | undefined;
 }
 
 function asRegistrations([options, server]: Installation['seen'][number]): Registration[] {
   const held = (name: string): unknown => readSymbol(server, `fastify.${name}`);
-  const hooks = ['onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization'].map((name) => [name, [...itemsOf(read(held('hooks'), name)), ...[read(options, name) ?? []].flat()]]);
+  const hooks = ['onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization'].map((name) => [
+    name,
+    [...itemsOf(read(held('hooks'), name)), ...[read(options, name) ?? []].flat()],
+  ]);
   const methods = [read(options, 'method') as string].flat();
   const store = {
-    ...options, ...Object.fromEntries(hooks), server, config: { ...(read(options, 'config') as object), method: methods },
-    errorHandler: held('errorHandler'), Request: held('Request'), Reply: held('Reply'), contentTypeParser: held('contentTypeParser'),
+    ...options,
+    ...Object.fromEntries(hooks),
+    server,
+    config: { ...(read(options, 'config') as object), method: methods },
+    errorHandler: held('errorHandler'),
+    Request: held('Request'),
+    Reply: held('Reply'),
+    contentTypeParser: held('contentTypeParser'),
   };
-  const isAutomatic = methods[0] === 'HEAD' && [read(options, 'onSend')].flat().some((hook) => nameOf(hook) === 'headRouteOnSendHandler');
+  const isAutomatic =
+    methods[0] === 'HEAD' && [read(options, 'onSend')].flat().some((hook) => nameOf(hook) === 'headRouteOnSendHandler');
   return isAutomatic ? [] : methods.map((method) => ({ method, path: read(options, 'url') as string, store }));
 }
 
@@ -69,7 +107,8 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
   const handlerOf = ({ store }: Registration): AnyFunction => closures.unbind(read(store, 'handler') as AnyFunction);
   const written = registrations.filter(({ store }) => readSymbol(store, 'fastify.routeByFastify') !== true);
   for (const [index, registration] of written.entries()) {
-    if (index % READ_AHEAD === 0) closures.readAhead(written.slice(index, index + READ_AHEAD).map(({ store }) => read(store, 'handler')));
+    if (index % READ_AHEAD === 0)
+      closures.readAhead(written.slice(index, index + READ_AHEAD).map(({ store }) => read(store, 'handler')));
     const { method, path, store } = registration;
     const anyMethod = itemsOf(read(store, 'config', 'method')).length >= MANY_METHODS;
     if (anyMethod && !USUAL_METHODS.includes(method)) continue;
@@ -82,14 +121,29 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
       lenient: read(store, 'attachValidation') === true,
       config: read(store, 'config') as object,
       spec: read(store, 'config', 'openapi') as DocSpec | undefined,
-      shared: memo(shared, server, () => Object.fromEntries(entriesOf(read(readSymbol(server, 'fastify.schemaController'), 'schemaBucket', 'store')))),
+      shared: memo(shared, server, () =>
+        Object.fromEntries(entriesOf(read(readSymbol(server, 'fastify.schemaController'), 'schemaBucket', 'store'))),
+      ),
       mediaTypes: parsedTypes(read(store, 'contentTypeParser', 'customParsers')),
     };
     const chain = chainOf(store, server, handlerOf(registration));
-    const prototypes = { request: read(store, 'Request', 'prototype') as object, reply: read(store, 'Reply', 'prototype') as object };
+    const prototypes = {
+      request: read(store, 'Request', 'prototype') as object,
+      reply: read(store, 'Reply', 'prototype') as object,
+    };
     for (const form of templatesOf(path)) {
       const template = withUniqueNames(tidy(form, true));
-      yield { method, identity: read(store, 'config', 'url') ?? path, written: path.slice(prefixOf(server).length) || '/', template, sample: sampleOf(template), chain, anyMethod, prototypes, declared };
+      yield {
+        method,
+        identity: read(store, 'config', 'url') ?? path,
+        written: path.slice(prefixOf(server).length) || '/',
+        template,
+        sample: sampleOf(template),
+        chain,
+        anyMethod,
+        prototypes,
+        declared,
+      };
     }
   }
 }
@@ -98,15 +152,25 @@ const prefixOf = (server: object): string => textOf(readSymbol(server, 'fastify.
 
 function parsedTypes(parsers: unknown): string[] {
   const keys = mapEntriesOf(parsers).map(([key]) => key);
-  return keys.flatMap((key) => (key === '' ? '*/*' : typeof key === 'string' && /^[\w.+-]+\/[\w.+-]+$/.test(key) ? key : []));
+  return keys.flatMap((key) =>
+    key === '' ? '*/*' : typeof key === 'string' && /^[\w.+-]+\/[\w.+-]+$/.test(key) ? key : [],
+  );
 }
 
 function chainOf(store: unknown, self: object, handler: AnyFunction): Step[] {
-  const step = (fn: AnyFunction, role: Step['role'], own = false): Step => ({ fn, role, self, scopes: SCOPE, route: own ? 'own' : undefined });
+  const step = (fn: AnyFunction, role: Step['role'], own = false): Step => ({
+    fn,
+    role,
+    self,
+    scopes: SCOPE,
+    route: own ? 'own' : undefined,
+  });
   // A context holds its scope's hooks and then the route's, each bound anew. The scope still has the originals.
   const hooks = (name: string, role: Step['role'] = 'middleware'): Step[] => {
     const inScope = itemsOf(read(readSymbol(self, 'fastify.hooks'), name));
-    return itemsOf(read(store, name)).map((bound, index) => step((inScope[index] ?? bound) as AnyFunction, role, index >= inScope.length)).filter(({ fn }) => !read(fn, MOUNT));
+    return itemsOf(read(store, name))
+      .map((bound, index) => step((inScope[index] ?? bound) as AnyFunction, role, index >= inScope.length))
+      .filter(({ fn }) => !read(fn, MOUNT));
   };
   const errorHandlers: Step[] = [];
   for (let holder = read(store, 'errorHandler'); prototypeOf(prototypeOf(holder)); holder = prototypeOf(holder)) {
@@ -114,7 +178,13 @@ function chainOf(store: unknown, self: object, handler: AnyFunction): Step[] {
     if (isFunction(fn)) errorHandlers.push(step(fn, 'error'));
   }
   return [
-    ...hooks('onRequest'), ...hooks('preParsing', 'parsing'), ...hooks('preValidation'), step(nothing, 'validation'), ...hooks('preHandler'),
-    step(handler, 'handler', true), ...hooks('preSerialization', 'serializing'), ...errorHandlers,
+    ...hooks('onRequest'),
+    ...hooks('preParsing', 'parsing'),
+    ...hooks('preValidation'),
+    step(nothing, 'validation'),
+    ...hooks('preHandler'),
+    step(handler, 'handler', true),
+    ...hooks('preSerialization', 'serializing'),
+    ...errorHandlers,
   ];
 }

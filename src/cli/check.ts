@@ -11,20 +11,31 @@ export async function readDocument(file: string): Promise<Document> {
     text = decode(readFileSync(file));
   } catch (error) {
     const isMissing = (error as { code?: string }).code === 'ENOENT';
-    throw new Error(isMissing ? `${file} does not exist. Run the command without --check to write it.` : `${file} could not be read: ${messageOf(error)}`, { cause: error });
+    throw new Error(
+      isMissing
+        ? `${file} does not exist. Run the command without --check to write it.`
+        : `${file} could not be read: ${messageOf(error)}`,
+      { cause: error },
+    );
   }
   try {
-    const document: unknown = text.trimStart().startsWith('{') ? JSON.parse(text) : (await import('yaml')).parse(text, { logLevel: 'error' });
+    const document: unknown = text.trimStart().startsWith('{')
+      ? JSON.parse(text)
+      : (await import('yaml')).parse(text, { logLevel: 'error' });
     if (isRecord(document)) return document as Document;
     throw new Error('it holds no object');
   } catch (error) {
-    throw new Error(`${file} is not a JSON or YAML document: ${messageOf(error).split('\n')[0]}. Run the command without --check to write it again.`, { cause: error });
+    throw new Error(
+      `${file} is not a JSON or YAML document: ${messageOf(error).split('\n')[0]}. Run the command without --check to write it again.`,
+      { cause: error },
+    );
   }
 }
 
 /** PowerShell's `>` writes UTF-16. A document starts with an ASCII character, so a zero byte shows the byte order. */
 function decode(bytes: Buffer): string {
-  const encoding = bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : bytes[0] === 0xfe || bytes[0] === 0 ? 'utf-16be' : 'utf-8';
+  const encoding =
+    bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : bytes[0] === 0xfe || bytes[0] === 0 ? 'utf-16be' : 'utf-8';
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n');
   } catch {
@@ -44,11 +55,18 @@ export function differences(saved: Document, current: Document): string[] {
 function partsOf({ paths, components, definitions, ...rest }: Document): Map<string, unknown> {
   const entries = (value: unknown): [string, unknown][] => (isRecord(value) ? Object.entries(value) : []);
   const besideOperations = ([path, item]: [string, unknown]): [string, unknown][] =>
-    entries(item).filter(([key]) => ![...METHODS, 'query', 'additionalOperations'].includes(key)).map(([key, value]) => [`${key} of ${path}`, value]);
+    entries(item)
+      .filter(([key]) => ![...METHODS, 'query', 'additionalOperations'].includes(key))
+      .map(([key, value]) => [`${key} of ${path}`, value]);
   return new Map([
-    ...operationsOf({ paths: isRecord(paths) ? paths : {} }).map((placed): [string, unknown] => [routeLabel(placed), placed.operation]),
+    ...operationsOf({ paths: isRecord(paths) ? paths : {} }).map((placed): [string, unknown] => [
+      routeLabel(placed),
+      placed.operation,
+    ]),
     ...entries(paths).flatMap(besideOperations),
-    ...entries({ ...components, definitions } as Fields).flatMap(([section, held]) => entries(held).map(([name, value]): [string, unknown] => [`${section}/${name}`, value])),
+    ...entries({ ...components, definitions } as Fields).flatMap(([section, held]) =>
+      entries(held).map(([name, value]): [string, unknown] => [`${section}/${name}`, value]),
+    ),
     ...Object.entries(rest),
   ]);
 }

@@ -44,19 +44,31 @@ export async function main(argv: string[], frameworks: Frameworks): Promise<neve
   const print = (text: string): Promise<unknown> => new Promise((resolve) => write(text, resolve));
   let status = 0;
   try {
-    const { values, positionals: [command, module, extra] } = parse(argv);
+    const {
+      values,
+      positionals: [command, module, extra],
+    } = parse(argv);
     if (values.help || command === 'help') await print(HELP);
-    else if (command !== 'export' && command !== 'report') throw new UsageError(command === undefined ? 'Give a command: export or report.' : `"${command}" is not a command. Use export or report.`);
-    else if (module === undefined || extra !== undefined) throw new UsageError(`${command} takes one module, such as src/app.js.`);
+    else if (command !== 'export' && command !== 'report')
+      throw new UsageError(
+        command === undefined
+          ? 'Give a command: export or report.'
+          : `"${command}" is not a command. Use export or report.`,
+      );
+    else if (module === undefined || extra !== undefined)
+      throw new UsageError(`${command} takes one module, such as src/app.js.`);
     else {
       // Whatever the app logs while it starts must not end up in the document.
       process.stdout.write = process.stderr.write.bind(process.stderr);
-      const build = async (options: Options<never>): Promise<Edition> => frameworks.editionOf(await loadApp(module, frameworks), { ...options, onDiagnostic: undefined });
+      const build = async (options: Options<never>): Promise<Edition> =>
+        frameworks.editionOf(await loadApp(module, frameworks), { ...options, onDiagnostic: undefined });
       if (command === 'export') status = await exportDocument(build, values, print);
       else await print(await reportText(await build({})));
     }
   } catch (error) {
-    console.error(`routelens: ${messageOf(error).replace(/^routelens: /, '')}${error instanceof UsageError ? '\nSee routelens --help.' : ''}`);
+    console.error(
+      `routelens: ${messageOf(error).replace(/^routelens: /, '')}${error instanceof UsageError ? '\nSee routelens --help.' : ''}`,
+    );
     status = 2;
   }
   // The app may hold timers and connections.

@@ -8,25 +8,52 @@ const MAX_INPUTS_WIDTH = 56;
 export async function reportText(edition: Edition): Promise<string> {
   const { operations, diagnostics } = await buildReport(edition, [...edition.documents.values()]);
   const rows = operations.flatMap(({ route, facts, handler }) => {
-    const named = (kind: RegExp): string[] => facts.filter(({ fact }) => kind.test(fact)).map(({ fact }) => fact.replace(kind, '$1').replace(' (required)', '*'));
-    const inputs = wrap([...named(/^((?:query|header|cookie|file) .*)/), ...named(/^body field (.*)/).map((name) => `body ${name}`)]);
+    const named = (kind: RegExp): string[] =>
+      facts
+        .filter(({ fact }) => kind.test(fact))
+        .map(({ fact }) => fact.replace(kind, '$1').replace(' (required)', '*'));
+    const inputs = wrap([
+      ...named(/^((?:query|header|cookie|file) .*)/),
+      ...named(/^body field (.*)/).map((name) => `body ${name}`),
+    ]);
     const place = handler.file ? `${handler.file}:${handler.line}` : '';
-    return inputs.map((line, index) => (index > 0 ? ['', '', line, '', ''] : [route, named(/^security (.*)/).join(', ') || '-', line, named(/^response (\S+)$/).join(' ') || '-', place]));
+    return inputs.map((line, index) =>
+      index > 0
+        ? ['', '', line, '', '']
+        : [route, named(/^security (.*)/).join(', ') || '-', line, named(/^response (\S+)$/).join(' ') || '-', place],
+    );
   });
-  const widths = COLUMNS.map((title, column) => rows.reduce((width, row) => Math.max(width, row[column]!.length), title.length));
-  const table = [COLUMNS, ...rows].map((row) => row.map((cell, column) => cell.padEnd(widths[column]!)).join('  ').trimEnd());
-  const unread = operations.flatMap(({ route, unread: gaps }) => gaps.filter((gap) => !diagnostics.some((each) => each.route === route && each.message === gap.message)).map(({ message }) => `  ${route}: ${message}`));
+  const widths = COLUMNS.map((title, column) =>
+    rows.reduce((width, row) => Math.max(width, row[column]!.length), title.length),
+  );
+  const table = [COLUMNS, ...rows].map((row) =>
+    row
+      .map((cell, column) => cell.padEnd(widths[column]!))
+      .join('  ')
+      .trimEnd(),
+  );
+  const unread = operations.flatMap(({ route, unread: gaps }) =>
+    gaps
+      .filter((gap) => !diagnostics.some((each) => each.route === route && each.message === gap.message))
+      .map(({ message }) => `  ${route}: ${message}`),
+  );
   return [
-    ...table, '', `${operations.length} operations; * is required.`,
+    ...table,
+    '',
+    `${operations.length} operations; * is required.`,
     ...(unread.length > 0 ? ['', 'Left open:', ...unread] : []),
-    '', diagnostics.length > 0 ? 'Diagnostics:' : 'No diagnostics.', ...diagnostics.map(({ code, route, message }) => `  [${code}] ${route ? `${route}: ` : ''}${message}`), '',
+    '',
+    diagnostics.length > 0 ? 'Diagnostics:' : 'No diagnostics.',
+    ...diagnostics.map(({ code, route, message }) => `  [${code}] ${route ? `${route}: ` : ''}${message}`),
+    '',
   ].join('\n');
 }
 
 function wrap(items: string[]): string[] {
   const lines: string[] = [];
   for (const item of items) {
-    if (lines.length > 0 && lines.at(-1)!.length + item.length + 2 <= MAX_INPUTS_WIDTH) lines.push(`${lines.pop()}, ${item}`);
+    if (lines.length > 0 && lines.at(-1)!.length + item.length + 2 <= MAX_INPUTS_WIDTH)
+      lines.push(`${lines.pop()}, ${item}`);
     else lines.push(item);
   }
   return lines.length > 0 ? lines : ['-'];

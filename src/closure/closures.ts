@@ -31,7 +31,9 @@ export class Closures {
 
   /** Reads functions that will be needed, several at a time, which is faster than one by one. */
   readAhead(functions: unknown[]): void {
-    const [first, ...rest] = [...new Set(functions)].filter((fn): fn is AnyFunction => isFunction(fn) && isReadable(fn) && !this.known.has(fn));
+    const [first, ...rest] = [...new Set(functions)].filter(
+      (fn): fn is AnyFunction => isFunction(fn) && isReadable(fn) && !this.known.has(fn),
+    );
     if (!first || !this.inspector) return;
     // The first one shows whether they sit in a large scope, where reading many would stall the server.
     this.internals(this.unbind(first));
@@ -85,7 +87,9 @@ export class Closures {
   private internals(fn: AnyFunction): Internals {
     return memo(this.known, fn, () => {
       const { inspector } = this;
-      return inspector && isReadable(fn) ? this.largeScripts.internals(fn, () => inspector.internals([fn])[0]!) : NOTHING;
+      return inspector && isReadable(fn)
+        ? this.largeScripts.internals(fn, () => inspector.internals([fn])[0]!)
+        : NOTHING;
     });
   }
 }

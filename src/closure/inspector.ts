@@ -60,21 +60,41 @@ export class Inspector {
     }
   }
 
-  private constructor(private readonly session: Session, private readonly connect: () => Session) {
-    const { result } = this.withTrayInSight(() => this.post<{ result: Runtime.RemoteObject }>('Runtime.evaluate', { expression: TRAY }));
+  private constructor(
+    private readonly session: Session,
+    private readonly connect: () => Session,
+  ) {
+    const { result } = this.withTrayInSight(() =>
+      this.post<{ result: Runtime.RemoteObject }>('Runtime.evaluate', { expression: TRAY }),
+    );
     if (!result.objectId) throw new Error('The inspector cannot see this context.');
     this.trayId = result.objectId;
   }
 
   /** Each message costs as much as the read itself, so functions cross in one message and their scopes in another. */
   internals(functions: AnyFunction[]): Internals[] {
-    const ids = functions.length === 1 ? [this.handleOf(functions[0]!)] : this.propertiesOf(this.handleOf(functions), true).result.slice(0, functions.length).map(({ value }) => value?.objectId);
-    const found = withoutStackTraces(() => ids.map((id) => new Map(this.propertiesOf(id).internalProperties?.map(({ name, value }) => [name, value]))));
-    const values = this.fetch(found.flatMap((each) => (each.has(BOUND[0]!) ? BOUND : ['[[Scopes]]']).map((name) => each.get(name))));
+    const ids =
+      functions.length === 1
+        ? [this.handleOf(functions[0]!)]
+        : this.propertiesOf(this.handleOf(functions), true)
+            .result.slice(0, functions.length)
+            .map(({ value }) => value?.objectId);
+    const found = withoutStackTraces(() =>
+      ids.map((id) => new Map(this.propertiesOf(id).internalProperties?.map(({ name, value }) => [name, value]))),
+    );
+    const values = this.fetch(
+      found.flatMap((each) => (each.has(BOUND[0]!) ? BOUND : ['[[Scopes]]']).map((name) => each.get(name))),
+    );
     return found.map((each) => {
-      if (each.has(BOUND[0]!)) return { scopes: [], bound: { target: values.shift() as AnyFunction, self: values.shift(), args: itemsOf(values.shift()) } };
+      if (each.has(BOUND[0]!))
+        return {
+          scopes: [],
+          bound: { target: values.shift() as AnyFunction, self: values.shift(), args: itemsOf(values.shift()) },
+        };
       const list = (values.shift() ?? []) as ArrayLike<{ description: string; object: Record<string, unknown> }>;
-      const scopes = Array.from(list).filter(({ description }) => description !== 'Global').map(({ object }) => object);
+      const scopes = Array.from(list)
+        .filter(({ description }) => description !== 'Global')
+        .map(({ object }) => object);
       return { scopes, position: each.get('[[FunctionLocation]]')?.value as Position | undefined };
     });
   }
@@ -90,7 +110,9 @@ export class Inspector {
     const session = this.connect();
     try {
       const expression = `${TRAY}.value.value = ${TRAY}.value.object.${name}; 0`;
-      this.withTrayInSight(() => session.post('Runtime.evaluate', { expression, replMode: true, silent: true }, () => undefined));
+      this.withTrayInSight(() =>
+        session.post('Runtime.evaluate', { expression, replMode: true, silent: true }, () => undefined),
+      );
     } finally {
       session.disconnect();
     }
@@ -100,12 +122,16 @@ export class Inspector {
   /** Every loaded script, with the text of those that `wanted` picks. The debugger is on only during this call. */
   scripts(wanted: (url: string) => boolean): Script[] {
     const scripts: Script[] = [];
-    const collect = ({ params }: { params: { scriptId: string; url: string } }): number => scripts.push({ id: params.scriptId, url: params.url });
+    const collect = ({ params }: { params: { scriptId: string; url: string } }): number =>
+      scripts.push({ id: params.scriptId, url: params.url });
     this.session.on('Debugger.scriptParsed', collect);
     try {
       this.post('Debugger.enable', {});
       for (const script of scripts) {
-        if (wanted(script.url)) script.source = this.post<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId: script.id }).scriptSource;
+        if (wanted(script.url))
+          script.source = this.post<{ scriptSource: string }>('Debugger.getScriptSource', {
+            scriptId: script.id,
+          }).scriptSource;
       }
     } finally {
       this.session.off('Debugger.scriptParsed', collect);
@@ -119,7 +145,12 @@ export class Inspector {
   }
 
   private privateAccessors(object: object): string[] {
-    const query = { objectId: this.handleOf(object), ownProperties: true, accessorPropertiesOnly: true, nonIndexedPropertiesOnly: true };
+    const query = {
+      objectId: this.handleOf(object),
+      ownProperties: true,
+      accessorPropertiesOnly: true,
+      nonIndexedPropertiesOnly: true,
+    };
     return this.post<Properties>('Runtime.getProperties', query).privateProperties?.map(({ name }) => name) ?? [];
   }
 
@@ -134,7 +165,11 @@ export class Inspector {
   }
 
   private propertiesOf(objectId: string | undefined, withElements = false): Properties {
-    return this.post('Runtime.getProperties', { objectId, ownProperties: true, nonIndexedPropertiesOnly: !withElements });
+    return this.post('Runtime.getProperties', {
+      objectId,
+      ownProperties: true,
+      nonIndexedPropertiesOnly: !withElements,
+    });
   }
 
   private handleOf(object: object): string | undefined {
@@ -144,17 +179,29 @@ export class Inspector {
   }
 
   private fetch(remotes: (Runtime.RemoteObject | undefined)[]): unknown[] {
-    const args = remotes.map((remote) => ({ objectId: remote?.objectId, value: remote?.value, unserializableValue: remote?.unserializableValue }));
+    const args = remotes.map((remote) => ({
+      objectId: remote?.objectId,
+      value: remote?.value,
+      unserializableValue: remote?.unserializableValue,
+    }));
     this.onTray('function(...values){this.value=values}', args);
     return this.tray.value as unknown[];
   }
 
   private onTray(functionDeclaration: string, args: Runtime.CallArgument[]): Runtime.RemoteObject {
-    return this.post<{ result: Runtime.RemoteObject }>('Runtime.callFunctionOn', { objectId: this.trayId, functionDeclaration, arguments: args, objectGroup: GROUP }).result;
+    return this.post<{ result: Runtime.RemoteObject }>('Runtime.callFunctionOn', {
+      objectId: this.trayId,
+      functionDeclaration,
+      arguments: args,
+      objectGroup: GROUP,
+    }).result;
   }
 
   private post<T>(method: string, params: object): T {
-    let outcome = { error: new Error(`The inspector did not answer ${method}.`) } as { error: Error | null; result?: unknown };
+    let outcome = { error: new Error(`The inspector did not answer ${method}.`) } as {
+      error: Error | null;
+      result?: unknown;
+    };
     this.session.post(method, params, (error, result) => (outcome = { error, result }));
     if (outcome.error) throw outcome.error;
     return outcome.result as T;

@@ -54,8 +54,15 @@ export class LargeScripts {
     const source = sourceOf(fn);
     for (const script of this.indexed) {
       const offset = script.topLevel!.offsetOf(source);
-      if (offset === undefined || this.scripts.files(APP).some((other) => other !== script.file && other.text.includes(source))) continue;
-      return { scopes: (script.scopes ??= inspect().scopes), position: { scriptId: script.position.scriptId, ...script.file!.positionAt(offset) } };
+      if (
+        offset === undefined ||
+        this.scripts.files(APP).some((other) => other !== script.file && other.text.includes(source))
+      )
+        continue;
+      return {
+        scopes: (script.scopes ??= inspect().scopes),
+        position: { scriptId: script.position.scriptId, ...script.file!.positionAt(offset) },
+      };
     }
     return this.shared(inspect());
   }
@@ -63,11 +70,21 @@ export class LargeScripts {
   private shared(internals: Internals): Internals {
     const { position, scopes } = internals;
     const outermost = scopes.at(-1);
-    const script = position && outermost && memo(this.byId, position.scriptId, () => {
-      // The inspector's copy of a scope is none of the app's objects.
-      const names = Object.keys(outermost);
-      return names.length < MANY_VARIABLES ? undefined : { position, scope: outermost, witness: names.find((name) => isFunction(read(outermost, name))) ?? names[0]!, reads: 0 };
-    });
+    const script =
+      position &&
+      outermost &&
+      memo(this.byId, position.scriptId, () => {
+        // The inspector's copy of a scope is none of the app's objects.
+        const names = Object.keys(outermost);
+        return names.length < MANY_VARIABLES
+          ? undefined
+          : {
+              position,
+              scope: outermost,
+              witness: names.find((name) => isFunction(read(outermost, name))) ?? names[0]!,
+              reads: 0,
+            };
+      });
     if (!script || read(outermost, script.witness) !== read(script.scope, script.witness)) return internals;
     this.wereSeen = true;
     if (++script.reads === READS_BEFORE_INDEXING) this.waiting.push(script);

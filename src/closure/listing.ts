@@ -25,17 +25,24 @@ export class Listing {
     if (!isPlainObject(object) || types.isModuleNamespaceObject(object)) return listed(object);
     const isFilled = name !== undefined && vocabularies.some((vocabulary) => vocabulary.storesIn(name));
     if (!isFilled && vocabularies.some((vocabulary) => this.isWrittenOut(object, vocabulary))) return listed(object);
-    return { keys: [...new Set(vocabularies.flatMap((vocabulary) => this.spelledKeys(object, vocabulary)))], isWhole: false };
+    return {
+      keys: [...new Set(vocabularies.flatMap((vocabulary) => this.spelledKeys(object, vocabulary)))],
+      isWhole: false,
+    };
   }
 
   private isWrittenOut(object: object, vocabulary: Vocabulary): boolean {
     const known = memo(this.writtenOut, object, () => new Map<Vocabulary, boolean>());
-    return memo(known, vocabulary, () => vocabulary.possibleKeys.some((key) => Object.hasOwn(object, key) && !LIKE_AN_ID.test(key)));
+    return memo(known, vocabulary, () =>
+      vocabulary.possibleKeys.some((key) => Object.hasOwn(object, key) && !LIKE_AN_ID.test(key)),
+    );
   }
 
   private spelledKeys(object: object, vocabulary: Vocabulary): string[] {
     const known = memo(this.spelled, object, () => new Map<Vocabulary, string[]>());
-    return memo(known, vocabulary, () => vocabulary.possibleKeys.filter((key) => Object.hasOwn(object, key)).slice(0, MAX_ASKED_KEYS));
+    return memo(known, vocabulary, () =>
+      vocabulary.possibleKeys.filter((key) => Object.hasOwn(object, key)).slice(0, MAX_ASKED_KEYS),
+    );
   }
 }
 

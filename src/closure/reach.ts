@@ -2,7 +2,18 @@
 import { memo } from '../memo';
 import type { Closures } from './closures';
 import {
-  type AnyFunction, isFunction, isList, isNative, isPlainObject, isReadable, itemsOf, keysOf, mapValuesOf, ownDescriptor, prototypeOf, sourceOf,
+  type AnyFunction,
+  isFunction,
+  isList,
+  isNative,
+  isPlainObject,
+  isReadable,
+  itemsOf,
+  keysOf,
+  mapValuesOf,
+  ownDescriptor,
+  prototypeOf,
+  sourceOf,
 } from './reflect';
 import type { SourceFile } from './source-file';
 
@@ -25,7 +36,11 @@ export class Reach {
   private functions = 0;
   private plainObjects = 0;
 
-  constructor(private readonly closures: Closures, private readonly packages: string[], roots: Iterable<unknown>) {
+  constructor(
+    private readonly closures: Closures,
+    private readonly packages: string[],
+    roots: Iterable<unknown>,
+  ) {
     for (const root of roots) this.add(root);
     // A Set's iterator also visits what is added on the way.
     for (const value of this.seen) {

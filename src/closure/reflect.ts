@@ -101,7 +101,9 @@ export function keysOf(value: unknown): string[] {
 
 /** Those that are not enumerable too, as a class's methods are. */
 export function methodNamesOf(prototype: unknown): string[] {
-  return isReadable(prototype) && hasOwn(prototype, 'constructor') ? Object.getOwnPropertyNames(prototype) : keysOf(prototype);
+  return isReadable(prototype) && hasOwn(prototype, 'constructor')
+    ? Object.getOwnPropertyNames(prototype)
+    : keysOf(prototype);
 }
 
 export function entriesOf(value: unknown): [string, unknown][] {
@@ -111,7 +113,8 @@ export function entriesOf(value: unknown): [string, unknown][] {
 /** The first members of an array or Set. */
 export function itemsOf(value: unknown, limit = MAX_KEYS): unknown[] {
   const items: unknown[] = [];
-  if (isList(value)) for (let index = 0; index < value.length && index < limit; index++) items.push(descriptorIn(value, index)?.value);
+  if (isList(value))
+    for (let index = 0; index < value.length && index < limit; index++) items.push(descriptorIn(value, index)?.value);
   if (!types.isSet(value)) return items;
   for (const item of Set.prototype.values.call(value)) if (items.push(item) >= limit) break;
   return items;
@@ -159,7 +162,9 @@ const FLAGS = { ignoreCase: 'i', multiline: 'm', dotAll: 's', unicode: 'u' };
 /** A stateless copy of a RegExp, which shares no `lastIndex` and no overridden method with the original. */
 export function copyRegExp(value: unknown): RegExp | undefined {
   if (!types.isRegExp(value)) return undefined;
-  const flags = Object.entries(FLAGS).map(([key, flag]) => (Reflect.get(RegExp.prototype, key, value) ? flag : '')).join('');
+  const flags = Object.entries(FLAGS)
+    .map(([key, flag]) => (Reflect.get(RegExp.prototype, key, value) ? flag : ''))
+    .join('');
   try {
     return new RegExp(Reflect.get(RegExp.prototype, 'source', value), flags);
   } catch {

@@ -12,7 +12,10 @@ export const APP = '';
 export const RUNTIME = 'node:';
 
 /** Where routelens itself is, when it is linked and so not under node_modules. In a bundle it is nowhere. */
-const OWN_ROOT = typeof __filename === 'string' && __filename.endsWith(join('dist', 'src', 'closure', 'scripts.js')) ? join(__dirname, '..', '..') + sep : undefined;
+const OWN_ROOT =
+  typeof __filename === 'string' && __filename.endsWith(join('dist', 'src', 'closure', 'scripts.js'))
+    ? join(__dirname, '..', '..') + sep
+    : undefined;
 
 /** The loaded scripts. Listing them is slow, so it is done once, on the first question. */
 export class Scripts {
@@ -20,7 +23,10 @@ export class Scripts {
   private readonly byPackage = new Map<string, SourceFile[]>();
   private readonly vocabularies = new Map<string, Vocabulary>();
 
-  constructor(private readonly inspector: Inspector | undefined, readonly positionOf: (fn: AnyFunction) => Position | undefined) {}
+  constructor(
+    private readonly inspector: Inspector | undefined,
+    readonly positionOf: (fn: AnyFunction) => Position | undefined,
+  ) {}
 
   sameScript(a: AnyFunction, b: AnyFunction): boolean {
     return a === b || this.positionOf(a)?.scriptId === this.positionOf(b)?.scriptId;
@@ -51,23 +57,35 @@ export class Scripts {
   }
 
   files(packageName: string): SourceFile[] {
-    return memo(this.byPackage, packageName, () => [...this.all().values()].filter((file) => file.packageName === packageName).sort((a, b) => (a.path < b.path ? -1 : 1)));
+    return memo(this.byPackage, packageName, () =>
+      [...this.all().values()]
+        .filter((file) => file.packageName === packageName)
+        .sort((a, b) => (a.path < b.path ? -1 : 1)),
+    );
   }
 
   vocabulary(packageName: string): Vocabulary {
     return memo(this.vocabularies, packageName, () => {
       const files = packageName === RUNTIME ? [] : this.files(packageName);
-      return new Vocabulary(files.map(({ text }) => text), files.map(({ path }) => path));
+      return new Vocabulary(
+        files.map(({ text }) => text),
+        files.map(({ path }) => path),
+      );
     });
   }
 
   private all(): Map<string, SourceFile> {
     if (!this.byId) {
-      const scripts = this.inspector?.scripts((url) => !url.includes('/node_modules/') && packageAt(pathAt(url)) === APP).filter(({ url }) => url !== '') ?? [];
-      this.byId = new Map(scripts.map(({ id, url, source }) => {
-        const path = pathAt(url);
-        return [id, new SourceFile(path, packageAt(path), source)];
-      }));
+      const scripts =
+        this.inspector
+          ?.scripts((url) => !url.includes('/node_modules/') && packageAt(pathAt(url)) === APP)
+          .filter(({ url }) => url !== '') ?? [];
+      this.byId = new Map(
+        scripts.map(({ id, url, source }) => {
+          const path = pathAt(url);
+          return [id, new SourceFile(path, packageAt(path), source)];
+        }),
+      );
       if (this.inspector) addCollected(this.byId);
     }
     return this.byId;

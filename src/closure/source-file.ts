@@ -28,7 +28,11 @@ export class SourceFile {
   private parsedMap?: { map: SourceMap; folder: string } | null;
   private readonly originals = new Map<string, SourceFile>();
 
-  constructor(readonly path: string, readonly packageName: string, private loaded: string | undefined) {}
+  constructor(
+    readonly path: string,
+    readonly packageName: string,
+    private loaded: string | undefined,
+  ) {}
 
   get text(): string {
     return (this.loaded ??= readText(this.path));
@@ -47,23 +51,26 @@ export class SourceFile {
   origin(offset: number): Origin {
     const here = this.positionAt(offset);
     const entry = this.sourceMap?.map.findEntry(here.lineNumber, here.columnNumber);
-    const [file, at] = entry && 'originalSource' in entry && entry.originalSource
-      ? [this.original(entry.originalSource), { lineNumber: entry.originalLine, columnNumber: entry.originalColumn }]
-      : [this, here];
+    const [file, at] =
+      entry && 'originalSource' in entry && entry.originalSource
+        ? [this.original(entry.originalSource), { lineNumber: entry.originalLine, columnNumber: entry.originalColumn }]
+        : [this, here];
     const label = (isAbsolute(file.path) ? relative(process.cwd(), file.path) : file.path).split(sep).join('/');
     return { file, offset: file.offsetAt(at), label, line: at.lineNumber + 1 };
   }
 
   /** The files that this one was compiled from, or itself. */
   get sources(): SourceFile[] {
-    const files = this.sourceMap?.map.payload.sources.map((source) => this.original(source)).filter(({ text }) => text !== '');
+    const files = this.sourceMap?.map.payload.sources
+      .map((source) => this.original(source))
+      .filter(({ text }) => text !== '');
     return files?.length ? files : [this];
   }
 
   private get lineStarts(): number[] {
     if (this.starts) return this.starts;
     const starts = [0];
-    for (const lineEnd = /\r\n|[\n\r\u2028\u2029]/g; lineEnd.test(this.text); ) starts.push(lineEnd.lastIndex);
+    for (const lineEnd = /\r\n|[\n\r\u2028\u2029]/g; lineEnd.test(this.text);) starts.push(lineEnd.lastIndex);
     return (this.starts = starts);
   }
 
@@ -79,10 +86,17 @@ export class SourceFile {
   }
 
   private original(source: string): SourceFile {
-    const { map: { payload }, folder } = this.sourceMap!;
+    const {
+      map: { payload },
+      folder,
+    } = this.sourceMap!;
     return memo(this.originals, source, () => {
       const path = resolve(folder, payload.sourceRoot ?? '', pathAt(source));
-      return new SourceFile(path, this.packageName, payload.sourcesContent?.[payload.sources.indexOf(source)] ?? undefined);
+      return new SourceFile(
+        path,
+        this.packageName,
+        payload.sourcesContent?.[payload.sources.indexOf(source)] ?? undefined,
+      );
     });
   }
 
@@ -92,7 +106,9 @@ export class SourceFile {
     const url = marker < 0 ? undefined : /=(\S+)/.exec(this.text.slice(marker))?.[1];
     try {
       const file = url === undefined || url.startsWith('data:') ? this.path : resolve(dirname(this.path), url);
-      const json = url?.startsWith('data:') ? Buffer.from(url.slice(url.indexOf(',') + 1), 'base64').toString() : url && readText(file);
+      const json = url?.startsWith('data:')
+        ? Buffer.from(url.slice(url.indexOf(',') + 1), 'base64').toString()
+        : url && readText(file);
       return (this.parsedMap = json ? { map: new SourceMap(JSON.parse(json)), folder: dirname(file) } : null);
     } catch {
       return (this.parsedMap = null);

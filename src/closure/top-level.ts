@@ -19,7 +19,7 @@ export class TopLevel {
   static async of(text: string, pacer: Pacer): Promise<TopLevel> {
     const index = new TopLevel(text);
     try {
-      for (const steps = index.scan(); !steps.next().done; ) if (pacer.isDue) await pacer.pause();
+      for (const steps = index.scan(); !steps.next().done;) if (pacer.isDue) await pacer.pause();
     } catch {
       index.ends.clear();
     }
@@ -27,7 +27,11 @@ export class TopLevel {
   }
 
   offsetOf(source: string): number | undefined {
-    for (let brace = source.indexOf('{'), tried = 0; brace >= 0 && tried < MAX_BRACES_TRIED; brace = source.indexOf('{', brace + 1), tried++) {
+    for (
+      let brace = source.indexOf('{'), tried = 0;
+      brace >= 0 && tried < MAX_BRACES_TRIED;
+      brace = source.indexOf('{', brace + 1), tried++
+    ) {
       const end = this.ends.get(source.slice(brace));
       if (end !== undefined) return this.text.startsWith(source, end - source.length) ? end - source.length : undefined;
     }
@@ -41,7 +45,8 @@ export class TopLevel {
     // An arrow without braces and a `for` have a scope that no brace shows. This is the depth at which one began.
     let unbraced: { depth: number; isLoop: boolean } | undefined;
     for (const { type, start, end } of tokenizer(this.text, { ecmaVersion: 'latest', allowHashBang: true })) {
-      if (braces === 0 && (type === tokTypes._for || (previous === tokTypes.arrow && type !== tokTypes.braceL))) unbraced ??= { depth: open.length, isLoop: type === tokTypes._for };
+      if (braces === 0 && (type === tokTypes._for || (previous === tokTypes.arrow && type !== tokTypes.braceL)))
+        unbraced ??= { depth: open.length, isLoop: type === tokTypes._for };
       if (OPENERS.has(type)) {
         const isBody = type === tokTypes.braceL && (previous === tokTypes.arrow || previous === tokTypes.parenR);
         const isBrace = type === tokTypes.braceL || type === tokTypes.dollarBraceL;

@@ -3,16 +3,19 @@
 import { memo } from '../memo';
 
 /** Whatever stands between two like quotes. Pairing them up would go wrong after the first quote in a RegExp. */
-const STRING = /^[ \t]*(?:\/\/.*|\/\*[^]*?\*\/)|'(?=((?:[^'\\\n]|\\.){1,300})')|"(?=((?:[^"\\\n]|\\.){1,300})")|`(?=([^`\\\n]{1,300})`)/gm;
+const STRING =
+  /^[ \t]*(?:\/\/.*|\/\*[^]*?\*\/)|'(?=((?:[^'\\\n]|\\.){1,300})')|"(?=((?:[^"\\\n]|\\.){1,300})")|`(?=([^`\\\n]{1,300})`)/gm;
 const KEY = /[{,]\s*([A-Za-z_$][\w$]*)(?=\s*[:,}])|\.([A-Za-z_$][\w$]*)(?=\s*=[^=])/g;
-const FILLED = /(?<![\w$])([\w$]+)(?:\.(?:push|unshift|splice|pop|shift|add|set|delete|clear)\(|\[[^\]\n]{1,80}\]\s*=[^=])/g;
+const FILLED =
+  /(?<![\w$])([\w$]+)(?:\.(?:push|unshift|splice|pop|shift|add|set|delete|clear)\(|\[[^\]\n]{1,80}\]\s*=[^=])/g;
 const INDEXED = /(?<![\w$])([\w$]+)(?:\?\.)?\[(?!["'`\d\]])/g;
 const TOGGLED = /\.([\w$]+)\s*(?:=\s*(?:true|false|null|![01]|!?[\w$.]*\.\1\b|!*(?:Boolean\()?req)|\+\+|--|[+-]=)/g;
 const WORD = /([A-Za-z\d]+)/g;
 const MEMBER = /[.{,]\s*([\w$]+)/g;
 const STORED_IN = /(?<![\w$])([\w$]+)\[(?!["'`\d])[^\]\n]{1,80}\]\s*(?:\?\?|\|\|)?=[^=]/g;
 /** In a route's registration, the fixed start of its path and the name of what is put after it: `/bot${config.token}` or '/bot' + token. */
-const PATH_INSERT = /(?:\b(?:use|all|get|post|put|patch|delete|route)\(|\b(?:prefix|url):|[Pp]ath\s*=|PATH\s*=)\s*[`'"](\/[^`'"\s]*?)(?:\$\{|['"]\s*\+)\s*([\w$.?]+)/g;
+const PATH_INSERT =
+  /(?:\b(?:use|all|get|post|put|patch|delete|route)\(|\b(?:prefix|url):|[Pp]ath\s*=|PATH\s*=)\s*[`'"](\/[^`'"\s]*?)(?:\$\{|['"]\s*\+)\s*([\w$.?]+)/g;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
 export class Vocabulary {
@@ -24,24 +27,33 @@ export class Vocabulary {
   private inserts?: { before: string; name: string }[];
 
   /** `paths` are those of the files, after which file-based routers name their routes. */
-  constructor(private readonly texts: string[], private readonly paths: string[]) {}
+  constructor(
+    private readonly texts: string[],
+    private readonly paths: string[],
+  ) {}
 
   /** Every word that may be a property's name, and more. */
   get possibleKeys(): readonly string[] {
     // As an object's keys they are interned, which makes asking for them several times faster.
-    this.keys ??= Object.keys(Object.fromEntries([...this.scan(MEMBER), ...this.scan(STRING)].map((key) => [key, true])));
+    this.keys ??= Object.keys(
+      Object.fromEntries([...this.scan(MEMBER), ...this.scan(STRING)].map((key) => [key, true])),
+    );
     return this.keys;
   }
 
   /** Each place where the code puts a variable into a path. */
   get pathInserts(): { before: string; name: string }[] {
-    this.inserts ??= this.texts.flatMap((text) => [...text.matchAll(PATH_INSERT)]).map(([, before = '', name = '']) => ({ before, name }));
+    this.inserts ??= this.texts
+      .flatMap((text) => [...text.matchAll(PATH_INSERT)])
+      .map(([, before = '', name = '']) => ({ before, name }));
     return this.inserts;
   }
 
   /** Whether a run of letters and digits stands in the code or in a file's path, in any case. */
   hasWord(word: string): boolean {
-    this.words ??= new Set([...this.scan(WORD), ...this.paths.flatMap((path) => path.match(WORD) ?? [])].map((each) => each.toLowerCase()));
+    this.words ??= new Set(
+      [...this.scan(WORD), ...this.paths.flatMap((path) => path.match(WORD) ?? [])].map((each) => each.toLowerCase()),
+    );
     return this.words.has(word.toLowerCase());
   }
 
@@ -62,7 +74,14 @@ export class Vocabulary {
 
   /** Whether a RegExp with this source stands in the code, as a literal or as one string. */
   matchesWith(source: string): boolean {
-    return memo(this.patterns, source, () => this.texts.some((text) => text.includes(`/${source}/`)) || this.spells(source) || this.spells(source.replaceAll('\\/', '/')));
+    return memo(
+      this.patterns,
+      source,
+      () =>
+        this.texts.some((text) => text.includes(`/${source}/`)) ||
+        this.spells(source) ||
+        this.spells(source.replaceAll('\\/', '/')),
+    );
   }
 
   /** Whether the text stands in the code as a property's name. */
@@ -92,7 +111,8 @@ export class Vocabulary {
     for (const text of this.texts) {
       for (const match of text.matchAll(pattern)) {
         const word = match[1] ?? match[2] ?? match[3];
-        if (word !== undefined) found.add(word.includes('\\') ? word.replace(/\\(.)/g, (_, char: string) => ESCAPES[char] ?? char) : word);
+        if (word !== undefined)
+          found.add(word.includes('\\') ? word.replace(/\\(.)/g, (_, char: string) => ESCAPES[char] ?? char) : word);
       }
     }
     return found;

@@ -9,7 +9,11 @@ export function appInfo(): Fields {
   const isApp = main !== undefined && !/[\\/]node_modules[\\/]/.test(main);
   const manifest = (isApp ? nearestManifest(dirname(main)) : undefined) ?? nearestManifest(process.cwd()) ?? {};
   const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
-  return compact({ title: text(manifest.name) ?? 'API', version: text(manifest.version) ?? '0.0.0', description: text(manifest.description) });
+  return compact({
+    title: text(manifest.name) ?? 'API',
+    version: text(manifest.version) ?? '0.0.0',
+    description: text(manifest.description),
+  });
 }
 
 function nearestManifest(folder: string): Fields | undefined {

@@ -29,7 +29,11 @@ export class Components {
   private unnamed: Group[] = [];
 
   /** `schemas` is filled as components are written. `exportedAs` gives the name under which a module exports a value. */
-  constructor(private readonly definitions: Definitions, public schemas: Record<string, Schema>, private readonly exportedAs: (value: object) => string | undefined) {}
+  constructor(
+    private readonly definitions: Definitions,
+    public schemas: Record<string, Schema>,
+    private readonly exportedAs: (value: object) => string | undefined,
+  ) {}
 
   /** First pass, over every schema of the document. */
   count(schema: Schema, place: string): void {
@@ -43,7 +47,8 @@ export class Components {
         this.open.delete(group);
       }
     }
-    for (const [value, member] of this.discriminated(schema)?.members ?? []) this.groupOf(member, /^\p{L}/u.test(value) ? value : `${place} ${value}`).pinned = true;
+    for (const [value, member] of this.discriminated(schema)?.members ?? [])
+      this.groupOf(member, /^\p{L}/u.test(value) ? value : `${place} ${value}`).pinned = true;
     eachSubschema(schema, (inner, name) => this.count(inner, name ?? place));
   }
 
@@ -51,10 +56,21 @@ export class Components {
   assignNames(): void {
     const due = this.unnamed.filter(({ pinned, uses }) => pinned || uses > 1);
     this.unnamed = [];
-    const taken = new Set([...Object.keys(this.schemas), ...[...this.groups.values()].flatMap(({ name }) => name ?? [])]);
+    const taken = new Set([
+      ...Object.keys(this.schemas),
+      ...[...this.groups.values()].flatMap(({ name }) => name ?? []),
+    ]);
     const wanted = due.map((group) => ({ group, name: this.baseName(group) }));
-    for (const { group, name } of wanted.sort((a, b) => Number(!a.group.definition.id) - Number(!b.group.definition.id) || (a.group.signature < b.group.signature ? -1 : 1))) {
-      const hasOutputTwin = group.definition.side === 'input' && this.byOrigin.get(this.originOf(group.definition))!.some((other) => other !== group && other.definition.side === 'output' && other.uses > 0);
+    for (const { group, name } of wanted.sort(
+      (a, b) =>
+        Number(!a.group.definition.id) - Number(!b.group.definition.id) ||
+        (a.group.signature < b.group.signature ? -1 : 1),
+    )) {
+      const hasOutputTwin =
+        group.definition.side === 'input' &&
+        this.byOrigin
+          .get(this.originOf(group.definition))!
+          .some((other) => other !== group && other.definition.side === 'output' && other.uses > 0);
       group.name = claim(hasOutputTwin ? `${name}Input` : name, taken);
     }
   }
@@ -64,12 +80,20 @@ export class Components {
     const union = this.discriminated(schema);
     const written = mapSubschemas(schema, (inner) => this.write(inner), copy);
     if (union) {
-      const mapping = Object.fromEntries(union.members.map(([value, member]) => [value, PREFIX + this.groups.get(member)!.name]));
-      return compact({ ...written, anyOf: undefined, oneOf: written.oneOf ?? written.anyOf, discriminator: { propertyName: union.property, mapping } });
+      const mapping = Object.fromEntries(
+        union.members.map(([value, member]) => [value, PREFIX + this.groups.get(member)!.name]),
+      );
+      return compact({
+        ...written,
+        anyOf: undefined,
+        oneOf: written.oneOf ?? written.anyOf,
+        discriminator: { propertyName: union.property, mapping },
+      });
     }
     const group = this.groups.get(this.definitions.get(schema.$ref)!);
     if (!group) return written;
-    if (group.name === undefined) return compact({ ...this.write(group.definition.schema), ...written, $ref: undefined });
+    if (group.name === undefined)
+      return compact({ ...this.write(group.definition.schema), ...written, $ref: undefined });
     if (!group.written) {
       group.written = true;
       put(this.schemas, group.name, this.write(group.definition.schema));
@@ -78,7 +102,9 @@ export class Components {
   }
 
   private baseName({ definition, place }: Group): string {
-    const name = definition.id ?? pascalCase(definition.hint ?? this.exportedAs(definition.origin)?.replace(/_?schema$/i, '') ?? place);
+    const name =
+      definition.id ??
+      pascalCase(definition.hint ?? this.exportedAs(definition.origin)?.replace(/_?schema$/i, '') ?? place);
     return name.replace(/[^\w.-]+/g, '_') || 'Schema';
   }
 
@@ -92,7 +118,15 @@ export class Components {
       const twin = twins.find((group) => group.signature === this.signature(definition));
       if (twin) return twin;
       const signature = (): string => this.signature(definition);
-      const group: Group = { definition, uses: 0, pinned: definition.id !== undefined, place, get signature() { return signature(); } };
+      const group: Group = {
+        definition,
+        uses: 0,
+        pinned: definition.id !== undefined,
+        place,
+        get signature() {
+          return signature();
+        },
+      };
       twins.push(group);
       this.unnamed.push(group);
       return group;
@@ -115,19 +149,30 @@ export class Components {
   }
 
   /** A union of objects that each fix one required property to their own strings. */
-  private discriminated(schema: Schema): { property: string; members: [value: string, member: Definition][] } | undefined {
+  private discriminated(
+    schema: Schema,
+  ): { property: string; members: [value: string, member: Definition][] } | undefined {
     const options = schema.oneOf ?? schema.anyOf;
     if (!options || options.length < 2 || (schema.oneOf && schema.anyOf)) return undefined;
     const members = options.map((option) => this.definitions.get(option.$ref));
     if (!members.every((member) => member?.schema.properties)) return undefined;
-    for (const property of schema.discriminator ? [schema.discriminator.propertyName] : (members[0]!.schema.required ?? [])) {
+    for (const property of schema.discriminator
+      ? [schema.discriminator.propertyName]
+      : (members[0]!.schema.required ?? [])) {
       const values = members.map((member) => {
-        const tag = member!.schema.required?.includes(property) ? this.definitions.resolve(member!.schema.properties![property] ?? {}) : {};
+        const tag = member!.schema.required?.includes(property)
+          ? this.definitions.resolve(member!.schema.properties![property] ?? {})
+          : {};
         return tag.enum ?? [tag.const];
       });
       const all = values.flat();
       if (all.every((value) => typeof value === 'string') && new Set(all).size === all.length) {
-        return { property, members: values.flatMap((list, index) => list.map((value): [string, Definition] => [value as string, members[index]!])) };
+        return {
+          property,
+          members: values.flatMap((list, index) =>
+            list.map((value): [string, Definition] => [value as string, members[index]!]),
+          ),
+        };
       }
     }
     return undefined;

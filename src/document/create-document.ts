@@ -6,11 +6,20 @@ import type { Mount } from '../serve/mount';
 import { type Edition, Provider } from './provider';
 
 /** The options that the app gave to `openapi()` hold, except where `options` sets another. */
-export function createEdition<Request>(surveyor: Surveyor, mount: Mount<Request> | undefined, options: Options<Request> | undefined): Promise<Edition> {
+export function createEdition<Request>(
+  surveyor: Surveyor,
+  mount: Mount<Request> | undefined,
+  options: Options<Request> | undefined,
+): Promise<Edition> {
   // An app that serves an exported file must still be able to export the next one.
   const merged = { ...mount?.options, document: undefined, ...checkOptions(options) };
-  if (options?.version && merged.documents) merged.documents = mapValues(merged.documents, (own) => (options.documents ? own : { ...own, version: options.version }));
-  return new Provider(merged as Options<never>, merged.observe ? mount?.observer : undefined, true).current(() => Promise.resolve(surveyor));
+  if (options?.version && merged.documents)
+    merged.documents = mapValues(merged.documents, (own) =>
+      options.documents ? own : { ...own, version: options.version },
+    );
+  return new Provider(merged as Options<never>, merged.observe ? mount?.observer : undefined, true).current(() =>
+    Promise.resolve(surveyor),
+  );
 }
 
 export function resultOf({ documents, diagnostics }: Edition): DocumentResult {

@@ -14,7 +14,8 @@ import type { Policy, SchemaValues } from '../secrets/schema-values';
 import type { Draft } from './draft';
 import { withoutTokens } from './secret-paths';
 
-const HIDDEN_NAME = 'A name comes from run-time data and looks like a token, so it is left out. Declare it with doc() to publish it.';
+const HIDDEN_NAME =
+  'A name comes from run-time data and looks like a token, so it is left out. Declare it with doc() to publish it.';
 
 export class Discretion {
   private readonly secrets = new Secrets();
@@ -22,21 +23,34 @@ export class Discretion {
   private readonly packages = new Set([APP]);
   private readonly verdicts = new Map<string, boolean>();
   private readonly messages = new Map<string, string>();
-  readonly names = new PublicNames((run) => [...this.packages].some((name) => this.closures.scripts.vocabulary(name).hasWord(run)));
+  readonly names = new PublicNames((run) =>
+    [...this.packages].some((name) => this.closures.scripts.vocabulary(name).hasWord(run)),
+  );
 
-  constructor(private readonly closures: Closures, private readonly analysis: Analysis, private readonly values: SchemaValues) {}
+  constructor(
+    private readonly closures: Closures,
+    private readonly analysis: Analysis,
+    private readonly values: SchemaValues,
+  ) {}
 
   templateOf(route: Route): Template {
     const { scripts } = this.closures;
     const before = this.packages.size;
     for (const { fn } of route.chain) this.packages.add(scripts.packageOf(fn));
     if (this.packages.size > before) this.verdicts.clear();
-    return withoutTokens(route.template, { secrets: this.secrets, names: this.names, vocabulary: scripts.vocabulary(APP) });
+    return withoutTokens(route.template, {
+      secrets: this.secrets,
+      names: this.names,
+      vocabulary: scripts.vocabulary(APP),
+    });
   }
 
   diagnostic<T extends Diagnostic>(diagnostic: T): T {
     const { message } = diagnostic;
-    return { ...diagnostic, message: memo(this.messages, message, () => this.names.conceal(this.secrets.redact(message))) };
+    return {
+      ...diagnostic,
+      message: memo(this.messages, message, () => this.names.conceal(this.secrets.redact(message))),
+    };
   }
 
   /** For what was inferred, before anything that a person declared is added. */
@@ -47,21 +61,27 @@ export class Discretion {
       hasHidden ||= !isPublic;
       return isPublic;
     };
-    const keep = <Value>(map: Map<string, Value>): Map<string, Value> => new Map([...map].filter(([name]) => isShown(name)));
-    const named = (scheme: SecurityScheme): SecurityScheme => (scheme.type === 'http' || isShown(scheme.name) ? scheme : { ...scheme, name: REDACTED });
+    const keep = <Value>(map: Map<string, Value>): Map<string, Value> =>
+      new Map([...map].filter(([name]) => isShown(name)));
+    const named = (scheme: SecurityScheme): SecurityScheme =>
+      scheme.type === 'http' || isShown(scheme.name) ? scheme : { ...scheme, name: REDACTED };
 
     draft.parameters = draft.parameters.filter((each) => each.in === 'path' || isShown(each.name));
     for (const parameter of draft.parameters) parameter.schema = withFieldsShown(parameter.schema, isShown);
     draft.security = draft.security.map((option) => option.map(named));
     for (const response of draft.responses.values()) {
       response.headers = keep(response.headers);
-      response.content = new Map([...response.content].map(([type, schema]) => [isShown(type) ? type : '*/*', withFieldsShown(schema, isShown)]));
+      response.content = new Map(
+        [...response.content].map(([type, schema]) => [isShown(type) ? type : '*/*', withFieldsShown(schema, isShown)]),
+      );
     }
     const { body } = draft;
     if (body) {
       body.schema = withFieldsShown(body.schema, isShown);
       body.fields = body.fields?.filter(([name]) => isShown(name));
-      body.files = body.files.filter(({ name }) => isShown(name)).map((file) => ({ ...file, types: file.types?.filter(isShown) }));
+      body.files = body.files
+        .filter(({ name }) => isShown(name))
+        .map((file) => ({ ...file, types: file.types?.filter(isShown) }));
       body.mediaTypes = body.mediaTypes.map((type) => (isShown(type) ? type : '*/*'));
       body.raw = keep(body.raw);
     }
@@ -71,9 +91,14 @@ export class Discretion {
   /** For the whole draft. */
   hideValues(draft: Draft, route: Route): void {
     const { values } = this;
-    const isSpelled = (text: string): boolean => this.analysis.mentions(route, 'names', text) || this.analysis.mentions(route, 'matchesWith', text);
-    const policyOf = ({ by }: Source, isAnswer = false): Policy => ({ isSpelled, isDocumentation: by === 'doc' || (isAnswer && by === 'schema') });
-    for (const parameter of draft.parameters) parameter.schema = values.ofField(parameter.name, parameter.schema, policyOf(parameter.source));
+    const isSpelled = (text: string): boolean =>
+      this.analysis.mentions(route, 'names', text) || this.analysis.mentions(route, 'matchesWith', text);
+    const policyOf = ({ by }: Source, isAnswer = false): Policy => ({
+      isSpelled,
+      isDocumentation: by === 'doc' || (isAnswer && by === 'schema'),
+    });
+    for (const parameter of draft.parameters)
+      parameter.schema = values.ofField(parameter.name, parameter.schema, policyOf(parameter.source));
     if (draft.body) draft.body.schema = values.limit(draft.body.schema, policyOf(draft.body.source));
     for (const { content, source } of draft.responses.values()) {
       for (const [type, schema] of content) content.set(type, values.limit(schema, policyOf(source, true)));
@@ -83,11 +108,17 @@ export class Discretion {
 }
 
 function withFieldsShown(schema: Schema, isShown: (name: string) => boolean): Schema {
-  if (!someSchema(schema, ({ properties }) => properties !== undefined && !Object.keys(properties).every(isShown))) return schema;
+  if (!someSchema(schema, ({ properties }) => properties !== undefined && !Object.keys(properties).every(isShown)))
+    return schema;
   const result = mapSubschemas(schema, (inner) => withFieldsShown(inner, isShown));
   const fields = Object.entries(result.properties ?? {});
   const shown = fields.filter(([name]) => isShown(name));
   if (shown.length === fields.length) return result;
   const required = result.required?.filter(isShown);
-  return compact({ ...result, properties: Object.fromEntries(shown), required: required?.length ? required : undefined, additionalProperties: undefined });
+  return compact({
+    ...result,
+    properties: Object.fromEntries(shown),
+    required: required?.length ? required : undefined,
+    additionalProperties: undefined,
+  });
 }

@@ -7,7 +7,10 @@ import { compact, typesOf } from '../schema/schema';
 import type { Fields } from './model';
 
 /** All that is known of one route, before it is written as an operation. */
-export interface Draft extends Pick<Facts, 'parameters' | 'body' | 'responses' | 'security' | 'securitySource' | 'setByServer' | 'gaps'> {
+export interface Draft extends Pick<
+  Facts,
+  'parameters' | 'body' | 'responses' | 'security' | 'securitySource' | 'setByServer' | 'gaps'
+> {
   method: string;
   path: string;
   /** Those of the routes that it is made of. */
@@ -24,7 +27,9 @@ export interface Draft extends Pick<Facts, 'parameters' | 'body' | 'responses' |
 
 export function draftOf(route: Route, facts: Facts, resolve: Resolve): Draft {
   const inPath = parametersOf(route.template).map((parameter) => {
-    const used = facts.parameters.find((each) => each.in === 'path' && (each.name === parameter.name || each.name === parameter.key));
+    const used = facts.parameters.find(
+      (each) => each.in === 'path' && (each.name === parameter.name || each.name === parameter.key),
+    );
     return pathParameter(parameter, used, resolve);
   });
   return {
@@ -44,12 +49,28 @@ export function draftOf(route: Route, facts: Facts, resolve: Resolve): Draft {
   };
 }
 
-function pathParameter({ name, pattern, slashes }: PathParameter, used: ParameterFact | undefined, resolve: Resolve): ParameterFact {
+function pathParameter(
+  { name, pattern, slashes }: PathParameter,
+  used: ParameterFact | undefined,
+  resolve: Resolve,
+): ParameterFact {
   const routed = parameterSchema(pattern);
   const checked = compact({ ...resolve(used?.schema ?? {}), default: undefined });
   const [type] = typesOf(checked);
   // The route's pattern decides the type: `(\d{5})` stays a string even if the handler makes a number of it.
   const agrees = type === undefined || type === routed.type || (routed.type === 'integer' && type === 'number');
-  const schema = pattern === undefined && type !== undefined && type !== 'array' && type !== 'object' ? checked : agrees ? both(checked, routed, resolve) : routed;
-  return { in: 'path', name, required: true, schema, extra: slashes ? { description: 'May hold slashes.' } : undefined, source: used?.source ?? { by: 'route' } };
+  const schema =
+    pattern === undefined && type !== undefined && type !== 'array' && type !== 'object'
+      ? checked
+      : agrees
+        ? both(checked, routed, resolve)
+        : routed;
+  return {
+    in: 'path',
+    name,
+    required: true,
+    schema,
+    extra: slashes ? { description: 'May hold slashes.' } : undefined,
+    source: used?.source ?? { by: 'route' },
+  };
 }

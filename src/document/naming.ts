@@ -3,8 +3,12 @@ import { wordsOf } from '../words';
 
 const NOT_A_RESOURCE = /^(?:api|apis|rest|v\d+(?:\.\d+)*(?:[a-z]+\d*)?|\d+(?:[.-]\d+)*|\.well-known)$/i;
 /** A name made of nothing but these says how the function is called, not what it does. */
-const EMPTY_WORDS = new Set(('anonymous handler handle handlers middleware mw fn func function cb callback wrapper wrapped wrap async util route router routes controller ctrl next new inner run '
-  + 'default exports req res request reply endpoint action listener ref callee temp value catch patched descriptor get post put patch delete all ok noop respond execute').split(' '));
+const EMPTY_WORDS = new Set(
+  (
+    'anonymous handler handle handlers middleware mw fn func function cb callback wrapper wrapped wrap async util route router routes controller ctrl next new inner run ' +
+    'default exports req res request reply endpoint action listener ref callee temp value catch patched descriptor get post put patch delete all ok noop respond execute'
+  ).split(' '),
+);
 
 const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
 
@@ -14,7 +18,9 @@ export function pascalCase(text: string): string {
 
 /** The first segment that names a resource. */
 export function tagOf(path: string): string | undefined {
-  const segments = path.split('/').map((segment) => segment.replace(/[.:]?\{.*|[.:].*/, '') || segment.replace(/\{.*/, ''));
+  const segments = path
+    .split('/')
+    .map((segment) => segment.replace(/[.:]?\{.*|[.:].*/, '') || segment.replace(/\{.*/, ''));
   return segments.find((segment) => /\w/.test(segment) && !NOT_A_RESOURCE.test(segment));
 }
 
@@ -29,7 +35,10 @@ export function summaryOf(name: string): string | undefined {
 
 /** From the method and path alone, so that it survives renaming a handler, minifying, and adding other routes. */
 export function operationIdOf(method: string, path: string): string {
-  const name = path.split(/(\{[^}]*\})/).map((part) => (part.startsWith('{') ? `By${pascalCase(part)}` : pascalCase(part))).join('');
+  const name = path
+    .split(/(\{[^}]*\})/)
+    .map((part) => (part.startsWith('{') ? `By${pascalCase(part)}` : pascalCase(part)))
+    .join('');
   return method.toLowerCase().replace(/\W/g, '') + (name || 'Root');
 }
 

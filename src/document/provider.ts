@@ -30,11 +30,20 @@ export class Provider {
   private readonly reported = new Set<string>();
 
   /** With `quiet` there is no summary line, because the caller gets the diagnostics. */
-  constructor(private readonly options: Options<never>, private readonly observer?: Observer, private readonly quiet = false) {}
+  constructor(
+    private readonly options: Options<never>,
+    private readonly observer?: Observer,
+    private readonly quiet = false,
+  ) {}
 
   title(): string {
     const { document, documents = {}, info, base } = this.options;
-    const titles = [(document as OpenApiDocument | undefined)?.info, info, Object.values(documents)[0]?.info, (base as OpenApiDocument | undefined)?.info];
+    const titles = [
+      (document as OpenApiDocument | undefined)?.info,
+      info,
+      Object.values(documents)[0]?.info,
+      (base as OpenApiDocument | undefined)?.info,
+    ];
     return String(titles.find((each) => each?.title)?.title ?? appInfo().title);
   }
 
@@ -48,7 +57,11 @@ export class Provider {
     return (this.build = build).edition;
   }
 
-  private async make(surveyor: () => Promise<Surveyor>, build: Build, unchanged: Reading | undefined): Promise<Edition> {
+  private async make(
+    surveyor: () => Promise<Surveyor>,
+    build: Build,
+    unchanged: Reading | undefined,
+  ): Promise<Edition> {
     const { options, observer } = this;
     if (options.document) {
       const document = new Secrets().redactAll(options.document as OpenApiDocument);
@@ -58,13 +71,28 @@ export class Provider {
     const reading = unchanged ?? (await readApp(await surveyor(), options));
     const fill = observer && (await import('../observe/fill'));
     build.observed = observer?.version;
-    const drafts = observer && fill ? reading.drafts.map((draft) => fill.withObserved(draft, observer)) : reading.drafts;
-    const found = [...reading.diagnostics, ...drafts.flatMap(({ method, path, gaps }) => gaps.filter(({ serious }) => serious).map(({ code, message }) => ({ code, message, route: `${method} ${path}` })))];
+    const drafts =
+      observer && fill ? reading.drafts.map((draft) => fill.withObserved(draft, observer)) : reading.drafts;
+    const found = [
+      ...reading.diagnostics,
+      ...drafts.flatMap(({ method, path, gaps }) =>
+        gaps
+          .filter(({ serious }) => serious)
+          .map(({ code, message }) => ({ code, message, route: `${method} ${path}` })),
+      ),
+    ];
     const documents = new Map<string, OpenApiDocument>();
     for (const [name, own] of Object.entries(options.documents ?? { '': {} })) {
-      documents.set(name, (await publish(reading, drafts, inherit(options, own), options, (diagnostic) => found.push(diagnostic))) as unknown as OpenApiDocument);
+      documents.set(
+        name,
+        (await publish(reading, drafts, inherit(options, own), options, (diagnostic) =>
+          found.push(diagnostic),
+        )) as unknown as OpenApiDocument,
+      );
     }
-    const diagnostics = [...new Map(new Secrets().redactAll(found).map((diagnostic) => [keyOf(diagnostic), diagnostic])).values()];
+    const diagnostics = [
+      ...new Map(new Secrets().redactAll(found).map((diagnostic) => [keyOf(diagnostic), diagnostic])).values(),
+    ];
     this.report(diagnostics);
     build.reading = reading;
     return { documents, drafts, diagnostics };
@@ -76,15 +104,26 @@ export class Provider {
     for (const diagnostic of fresh) this.reported.add(keyOf(diagnostic));
     const { onDiagnostic } = this.options;
     const [first] = fresh;
-    if (onDiagnostic) for (const diagnostic of fresh) new Promise((resolve) => resolve(onDiagnostic({ ...diagnostic }))).catch(() => undefined);
-    else if (first && !this.quiet) log(`${fresh.length} diagnostic${fresh.length === 1 ? '' : 's'}, which onDiagnostic and report.json list. The first: ${first.route ? `${first.route}: ` : ''}${first.message}`);
+    if (onDiagnostic)
+      for (const diagnostic of fresh)
+        new Promise((resolve) => resolve(onDiagnostic({ ...diagnostic }))).catch(() => undefined);
+    else if (first && !this.quiet)
+      log(
+        `${fresh.length} diagnostic${fresh.length === 1 ? '' : 's'}, which onDiagnostic and report.json list. The first: ${first.route ? `${first.route}: ` : ''}${first.message}`,
+      );
   }
 }
 
 /** Loading it all at once would stall the server, so the large parts come first, one by one. */
 async function loadBuilder(): Promise<[typeof import('./reading'), typeof import('./publish')]> {
   const pacer = new Pacer();
-  for (const load of [() => import('../infer/syntax'), () => import('../route/regexp-schema'), () => import('../infer/infer'), () => import('../recognizers/built-in'), () => import('./publish')]) {
+  for (const load of [
+    () => import('../infer/syntax'),
+    () => import('../route/regexp-schema'),
+    () => import('../infer/infer'),
+    () => import('../recognizers/built-in'),
+    () => import('./publish'),
+  ]) {
     await pacer.pause();
     await load();
   }
@@ -96,13 +135,18 @@ const keyOf = ({ code, route, message }: Diagnostic): string => `${code} ${route
 /** A document's own settings replace the shared ones, except that `info`, schemes, filters and transformers add up. */
 function inherit(shared: DocumentOptions, own: DocumentOptions): DocumentOptions {
   const [first, second] = [shared.transformers, own.transformers];
-  const joined = <Kind extends 'schema' | 'operation' | 'document'>(kind: Kind): never[] => [...(first?.[kind] ?? []), ...(second?.[kind] ?? [])] as never[];
+  const joined = <Kind extends 'schema' | 'operation' | 'document'>(kind: Kind): never[] =>
+    [...(first?.[kind] ?? []), ...(second?.[kind] ?? [])] as never[];
   return {
     ...shared,
     ...own,
     info: { ...shared.info, ...own.info },
     securitySchemes: { ...shared.securitySchemes, ...own.securitySchemes },
     include: (route) => (shared.include?.(route) ?? true) && (own.include?.(route) ?? true),
-    transformers: (first ?? second) && { schema: joined('schema'), operation: joined('operation'), document: joined('document') },
+    transformers: (first ?? second) && {
+      schema: joined('schema'),
+      operation: joined('operation'),
+      document: joined('document'),
+    },
   };
 }

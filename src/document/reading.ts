@@ -63,9 +63,13 @@ class Reader {
   private readonly leftOut = new Set<string>();
   private route?: string;
 
-  private readonly diagnose: Diagnose = (diagnostic) => void this.diagnostics.push(this.route === undefined ? diagnostic : { route: this.route, ...diagnostic });
+  private readonly diagnose: Diagnose = (diagnostic) =>
+    void this.diagnostics.push(this.route === undefined ? diagnostic : { route: this.route, ...diagnostic });
 
-  constructor(private readonly closures: Closures, private readonly options: Options<never>) {
+  constructor(
+    private readonly closures: Closures,
+    private readonly options: Options<never>,
+  ) {
     const registry = new Registry(options.recognizers ?? [], closures, this.diagnose);
     this.converter = registry.converter;
     this.comments = new Comments(closures);
@@ -75,7 +79,11 @@ class Reader {
 
   async read(surveyor: Surveyor): Promise<Reading> {
     if (!this.closures.available) {
-      this.diagnose({ code: 'no-inspector', message: 'The inspector is not available here, so only what each handler\'s own text says is documented. Run `routelens export` where it is, and serve that file with the "document" option.' });
+      this.diagnose({
+        code: 'no-inspector',
+        message:
+          'The inspector is not available here, so only what each handler\'s own text says is documented. Run `routelens export` where it is, and serve that file with the "document" option.',
+      });
     }
     const pacer = new Pacer();
     // This lists the scripts, which is the one long step and gets a turn of its own.
@@ -94,7 +102,15 @@ class Reader {
       if (pacer.isDue) await pacer.pause();
     }
     const written = await parseBlocks(this.comments.yamlBlocks(), this.diagnose);
-    return { written, drafts: [...this.drafts.values()], leftOut: this.leftOut, definitions: this.converter.definitions, exportNames: this.exportNames, diagnostics: this.diagnostics.map((each) => this.discretion.diagnostic(each)), isCurrent: survey.isCurrent };
+    return {
+      written,
+      drafts: [...this.drafts.values()],
+      leftOut: this.leftOut,
+      definitions: this.converter.definitions,
+      exportNames: this.exportNames,
+      diagnostics: this.diagnostics.map((each) => this.discretion.diagnostic(each)),
+      isCurrent: survey.isCurrent,
+    };
   }
 
   private add(route: Route, { dialect }: Survey): void {
@@ -102,7 +118,9 @@ class Reader {
     const name = { method: route.method, path: formatPath(template) };
     const key = operationKey(name.method, name.path);
     // A filter may know the route by its token.
-    const isWanted = this.isWanted(name) && (template === route.template || this.isWanted({ ...name, path: formatPath(route.template) }));
+    const isWanted =
+      this.isWanted(name) &&
+      (template === route.template || this.isWanted({ ...name, path: formatPath(route.template) }));
     if (!isWanted || route.declared?.schema?.hide) return void this.leftOut.add(key);
     this.route = routeLabel(name);
     const reported = this.diagnostics.length;
@@ -113,7 +131,10 @@ class Reader {
       if (own) this.leftOut.add(key);
       return;
     }
-    const draft = renamed(own, memo(this.paths, shapeOf(own.path), () => own.path));
+    const draft = renamed(
+      own,
+      memo(this.paths, shapeOf(own.path), () => own.path),
+    );
     const twin = this.drafts.get(key);
     if (twin && (draft !== own || JSON.stringify(pathSchemas(twin)) !== JSON.stringify(pathSchemas(draft)))) {
       const message = `${routeLabel(own)} differs from an earlier route only in a constraint or a parameter's name, so the two are one operation. Give them different paths to document each.`;
@@ -124,15 +145,33 @@ class Reader {
 
   private isWanted(name: RouteName): boolean {
     const { include, documents = { '': {} } } = this.options;
-    return (include?.({ ...name }) ?? true) && Object.values(documents).some((each) => each.include?.({ ...name }) ?? true);
+    return (
+      (include?.({ ...name }) ?? true) && Object.values(documents).some((each) => each.include?.({ ...name }) ?? true)
+    );
   }
 
   private factsOf(route: Route, dialect: Survey['dialect']): Facts {
     try {
       return infer(route, dialect, this.analysis);
     } catch (error) {
-      const gap = { code: 'unreadable-function', message: `The route's functions could not be read (${messageOf(error).slice(0, 120)}). Describe it with doc().`, source: {}, serious: true };
-      return { parameters: [], responses: new Map(), security: [], specs: [], handlers: [], conduct: 'unknown', isPlain: false, answeredByOther: false, setByServer: [], gaps: [gap] };
+      const gap = {
+        code: 'unreadable-function',
+        message: `The route's functions could not be read (${messageOf(error).slice(0, 120)}). Describe it with doc().`,
+        source: {},
+        serious: true,
+      };
+      return {
+        parameters: [],
+        responses: new Map(),
+        security: [],
+        specs: [],
+        handlers: [],
+        conduct: 'unknown',
+        isPlain: false,
+        answeredByOther: false,
+        setByServer: [],
+        gaps: [gap],
+      };
     }
   }
 
@@ -140,7 +179,10 @@ class Reader {
     const { converter } = this;
     const draft = draftOf(route, facts, converter.definitions.resolve);
     this.discretion.hideNames(draft);
-    const names = [...facts.handlers.map(nameOf).reverse(), ...facts.handlers.map((fn) => this.exportNames.get(fn) ?? '')].filter((name) => name !== '' && this.discretion.names.has(name));
+    const names = [
+      ...facts.handlers.map(nameOf).reverse(),
+      ...facts.handlers.map((fn) => this.exportNames.get(fn) ?? ''),
+    ].filter((name) => name !== '' && this.discretion.names.has(name));
     draft.summary = names.map(summaryOf).find((summary) => summary);
     const { schema, spec, shared } = route.declared ?? {};
     const apply = (given: DocSpec, source: Source, where?: string): void => {
@@ -152,7 +194,12 @@ class Reader {
       }
     };
     // Key by key, so that one wrong key does not cost the route its responses.
-    for (const key of Object.keys(schema ?? {})) apply({ [key]: schema![key as keyof DocSpec] }, { by: 'schema' }, key === 'responses' ? undefined : "the route's schema");
+    for (const key of Object.keys(schema ?? {}))
+      apply(
+        { [key]: schema![key as keyof DocSpec] },
+        { by: 'schema' },
+        key === 'responses' ? undefined : "the route's schema",
+      );
     this.comments.apply(draft, route, facts.handlers, names);
     for (const each of facts.specs) apply(each.spec, each.source);
     if (spec) apply(spec, { by: 'doc' }, 'config.openapi');
@@ -161,7 +208,8 @@ class Reader {
   }
 }
 
-const pathSchemas = ({ parameters }: Draft): unknown[] => parameters.filter((each) => each.in === 'path').map(({ schema }) => schema);
+const pathSchemas = ({ parameters }: Draft): unknown[] =>
+  parameters.filter((each) => each.in === 'path').map(({ schema }) => schema);
 
 /** Some routes are middleware or a last 404 in all but name. */
 function isOperation(route: Route, { conduct, answeredByOther, responses }: Facts): boolean {

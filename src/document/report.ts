@@ -37,20 +37,34 @@ export async function buildReport({ drafts, diagnostics }: Edition, shown: OpenA
   const closures = await Closures.open();
   const operations: Report['operations'] = [];
   try {
-    await new Pacer().each(drafts.filter((draft) => visible.has(routeLabel(draft))), (draft) => operations.push({
-      route: routeLabel(draft),
-      handler: placeOf(closures, draft.handler),
-      facts: factsOf(draft).map(([fact, source]) => ({ fact, from: source.by ?? 'code', ...placeOf(closures, source) })),
-      unread: draft.gaps.map(({ code, message, source }) => ({ code, message, ...placeOf(closures, source) })),
-    }));
+    await new Pacer().each(
+      drafts.filter((draft) => visible.has(routeLabel(draft))),
+      (draft) =>
+        operations.push({
+          route: routeLabel(draft),
+          handler: placeOf(closures, draft.handler),
+          facts: factsOf(draft).map(([fact, source]) => ({
+            fact,
+            from: source.by ?? 'code',
+            ...placeOf(closures, source),
+          })),
+          unread: draft.gaps.map(({ code, message, source }) => ({ code, message, ...placeOf(closures, source) })),
+        }),
+    );
   } finally {
     closures.close();
   }
-  return { operations: new Secrets().redactAll(operations), diagnostics: diagnostics.filter(({ route }) => route === undefined || visible.has(route) || !known.has(route)) };
+  return {
+    operations: new Secrets().redactAll(operations),
+    diagnostics: diagnostics.filter(({ route }) => route === undefined || visible.has(route) || !known.has(route)),
+  };
 }
 
 function factsOf({ parameters, body, responses, security, securitySource, overrides }: Draft): [string, Source][] {
-  const facts = parameters.map((each): [string, Source] => [`${each.in} ${each.name}${each.required && each.in !== 'path' ? ' (required)' : ''}`, each.source]);
+  const facts = parameters.map((each): [string, Source] => [
+    `${each.in} ${each.name}${each.required && each.in !== 'path' ? ' (required)' : ''}`,
+    each.source,
+  ]);
   if (body) {
     facts.push([`body ${[...body.mediaTypes, ...body.raw.keys()].join(', ')}`, body.source]);
     for (const [name, source] of body.fields ?? []) facts.push([`body field ${name}`, source]);
@@ -60,7 +74,11 @@ function factsOf({ parameters, body, responses, security, securitySource, overri
     facts.push([`response ${status}`, source]);
     if (observed) facts.push([`response ${status} body`, { by: 'observed' }]);
   }
-  for (const scheme of security.flat()) facts.push([`security ${scheme.type === 'http' ? scheme.scheme : `${scheme.in} ${scheme.name}`}`, securitySource ?? {}]);
+  for (const scheme of security.flat())
+    facts.push([
+      `security ${scheme.type === 'http' ? scheme.scheme : `${scheme.in} ${scheme.name}`}`,
+      securitySource ?? {},
+    ]);
   for (const { fields, source } of overrides) for (const field of Object.keys(fields)) facts.push([field, source]);
   return facts;
 }

@@ -5,7 +5,17 @@ import type { Secrets } from '../secrets/environment';
 import type { Fields } from './model';
 
 /** These can be left out. Elsewhere a secret is replaced, and the document stays valid. */
-const KEYWORDS = new Set(['enum', 'const', 'default', 'example', 'examples', 'pattern', 'description', 'summary', 'title']);
+const KEYWORDS = new Set([
+  'enum',
+  'const',
+  'default',
+  'example',
+  'examples',
+  'pattern',
+  'description',
+  'summary',
+  'title',
+]);
 /** In these the keys are names, which may happen to be keywords. */
 const NAME_MAPS = new Set(['properties', 'responses', 'schemas', 'headers']);
 

@@ -22,14 +22,18 @@ const MIN_FRAGMENT_LENGTH = 6;
 /** The template itself if it holds no token. */
 export function withoutTokens(template: Template, context: PathContext): Template {
   if (isInnocent(template, context)) return template;
-  const whole = template.flatMap((piece) => (typeof piece === 'string' ? splitAtSecrets(piece, context.secrets) : withoutPattern(piece, context)));
+  const whole = template.flatMap((piece) =>
+    typeof piece === 'string' ? splitAtSecrets(piece, context.secrets) : withoutPattern(piece, context),
+  );
   const pieces: Piece[] = [];
   let before = '';
   for (const segment of segmentsOf(whole)) {
     pieces.push(...(concealed(segment, before, context) ?? segment));
     before += textOf(segment);
   }
-  const isSame = textOf(pieces) === textOf(template) && template.every((piece) => typeof piece === 'string' || pieces.includes(piece));
+  const isSame =
+    textOf(pieces) === textOf(template) &&
+    template.every((piece) => typeof piece === 'string' || pieces.includes(piece));
   return isSame ? template : withUniqueNames(tidy(pieces, true));
 }
 
@@ -50,7 +54,9 @@ function splitAtSecrets(text: string, secrets: Secrets): Piece[] {
 
 function withoutPattern(parameter: PathParameter, { names, secrets }: PathContext): PathParameter {
   const { pattern } = parameter;
-  return pattern === undefined || (names.has(pattern) && !secrets.showIn(pattern)) ? parameter : { ...parameter, pattern: undefined };
+  return pattern === undefined || (names.has(pattern) && !secrets.showIn(pattern))
+    ? parameter
+    : { ...parameter, pattern: undefined };
 }
 
 /** Each with its leading slash. */
@@ -67,7 +73,9 @@ function segmentsOf(template: Template): Piece[][] {
 function concealed(segment: Piece[], before: string, { secrets, names, vocabulary }: PathContext): Piece[] | undefined {
   const text = textOf(segment).slice(1);
   const isSpelled = (): boolean => text.split(/[^A-Za-z\d]+/).every((word) => word === '' || vocabulary.hasWord(word));
-  const broken = secrets.distinctive.find(({ value }) => value.match(FRAGMENT)?.some((part) => part.length >= MIN_FRAGMENT_LENGTH && text.includes(part)));
+  const broken = secrets.distinctive.find(({ value }) =>
+    value.match(FRAGMENT)?.some((part) => part.length >= MIN_FRAGMENT_LENGTH && text.includes(part)),
+  );
   const variable = broken?.name ?? secrets.variableOf(text);
   if (variable !== undefined && !isSpelled()) return ['/', parameterFor(variable)];
   if (segment.some((piece) => typeof piece !== 'string') && names.has(text)) return undefined;
@@ -75,7 +83,8 @@ function concealed(segment: Piece[], before: string, { secrets, names, vocabular
   const path = `${before}/${text}`;
   const insert = vocabulary.pathInserts.find((each) => insertsSecret(each) && isPlaceOf(each.before, path, text));
   const isWritten = (): boolean => vocabulary.holds(`/${text}`) || vocabulary.names(text);
-  if (insert && !(names.has(text) && isWritten())) return [insert.before.slice(insert.before.lastIndexOf('/')), parameterFor(insert.name.split('.').at(-1)!)];
+  if (insert && !(names.has(text) && isWritten()))
+    return [insert.before.slice(insert.before.lastIndexOf('/')), parameterFor(insert.name.split('.').at(-1)!)];
   return names.has(text) ? undefined : ['/', parameterFor('secret')];
 }
 
@@ -87,7 +96,9 @@ function insertsSecret({ before, name }: { before: string; name: string }): bool
 /** Whether `start`, the text before a variable in some path, leads into the last segment of this path. */
 function isPlaceOf(start: string, path: string, segment: string): boolean {
   const prefix = start.slice(start.lastIndexOf('/') + 1);
-  return segment.length > prefix.length && segment.startsWith(prefix) && path.endsWith(start + segment.slice(prefix.length));
+  return (
+    segment.length > prefix.length && segment.startsWith(prefix) && path.endsWith(start + segment.slice(prefix.length))
+  );
 }
 
 function textOf(pieces: Template): string {

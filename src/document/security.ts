@@ -11,15 +11,21 @@ export class SecurityNames {
   }
 
   requirements(options: SecurityScheme[][]): Requirement[] {
-    const all = options.map((option): Requirement => Object.fromEntries(option.map((scheme) => [this.nameOf(scheme), []])));
-    return all.filter((requirement, index) => all.findIndex((other) => JSON.stringify(other) === JSON.stringify(requirement)) === index);
+    const all = options.map((option): Requirement =>
+      Object.fromEntries(option.map((scheme) => [this.nameOf(scheme), []])),
+    );
+    return all.filter(
+      (requirement, index) => all.findIndex((other) => JSON.stringify(other) === JSON.stringify(requirement)) === index,
+    );
   }
 
   private nameOf(scheme: SecurityScheme): string {
     const entries = Object.entries(this.schemes);
     // OAuth2 and OpenID Connect end in a bearer token too.
     const isToken = scheme.type === 'http' ? scheme.scheme === 'bearer' : scheme.name.toLowerCase() === 'authorization';
-    const found = entries.find(([, other]) => isSame(scheme, other)) ?? (isToken ? Object.entries(this.declared).find(([, other]) => carriesToken(other)) : undefined);
+    const found =
+      entries.find(([, other]) => isSame(scheme, other)) ??
+      (isToken ? Object.entries(this.declared).find(([, other]) => carriesToken(other)) : undefined);
     if (found) return found[0];
     const name = claim(defaultName(scheme), new Set(Object.keys(this.schemes)));
     this.schemes[name] = { ...scheme };
@@ -28,10 +34,16 @@ export class SecurityNames {
 }
 
 const lower = (value: unknown): string => String(value).toLowerCase();
-const carriesToken = ({ type, scheme }: Fields): boolean => type === 'oauth2' || type === 'openIdConnect' || (type === 'http' && lower(scheme) === 'bearer');
+const carriesToken = ({ type, scheme }: Fields): boolean =>
+  type === 'oauth2' || type === 'openIdConnect' || (type === 'http' && lower(scheme) === 'bearer');
 
 function isSame(scheme: SecurityScheme, other: Fields): boolean {
-  return other.type === scheme.type && (scheme.type === 'http' ? lower(other.scheme) === scheme.scheme : other.in === scheme.in && lower(other.name) === lower(scheme.name));
+  return (
+    other.type === scheme.type &&
+    (scheme.type === 'http'
+      ? lower(other.scheme) === scheme.scheme
+      : other.in === scheme.in && lower(other.name) === lower(scheme.name))
+  );
 }
 
 function defaultName(scheme: SecurityScheme): string {

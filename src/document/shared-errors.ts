@@ -21,10 +21,17 @@ export async function shareErrors(operations: Operation[], definitions: Definiti
       }
     }
   });
-  const recurring = [...holders].filter(([, places]) => places.length > 1).sort(([a, first], [b, second]) => second.length - first.length || (a < b ? -1 : 1));
+  const recurring = [...holders]
+    .filter(([, places]) => places.length > 1)
+    .sort(([a, first], [b, second]) => second.length - first.length || (a < b ? -1 : 1));
   recurring.forEach(([text, places], index) => {
     const schema = JSON.parse(text) as Schema;
-    const reference = definitions.add({ schema, origin: schema, side: 'output', hint: index === 0 ? 'Error' : `Error${index + 1}` });
+    const reference = definitions.add({
+      schema,
+      origin: schema,
+      side: 'output',
+      hint: index === 0 ? 'Error' : `Error${index + 1}`,
+    });
     for (const replace of places) replace(reference);
   });
 }

@@ -9,7 +9,11 @@ type AnyTransformer = (value: never, context: never) => unknown;
 /** A schema transformer that makes a new schema for each that it sees would never end. */
 const MAX_GENERATIONS = 8;
 
-export async function transform(document: Document, transformers: Transformers, create: (source: object) => Schema): Promise<void> {
+export async function transform(
+  document: Document,
+  transformers: Transformers,
+  create: (source: object) => Schema,
+): Promise<void> {
   await new Transformation(document, transformers, create).run();
 }
 
@@ -19,19 +23,28 @@ class Transformation {
   private readonly createdFromText = new Map<string, Schema>();
   private readonly pending: Promise<unknown>[] = [];
 
-  constructor(private readonly document: Document, private readonly transformers: Transformers, private readonly create: (source: object) => Schema) {}
+  constructor(
+    private readonly document: Document,
+    private readonly transformers: Transformers,
+    private readonly create: (source: object) => Schema,
+  ) {}
 
   async run(): Promise<void> {
     const { document, transformers } = this;
     const operations = operationsOf(document);
     if (transformers.schema?.length) {
-      for (const [where, part] of [['the components', { components: document.components }], ...operations.map((placed) => [routeLabel(placed), placed.operation] as const)] as const) {
+      for (const [where, part] of [
+        ['the components', { components: document.components }],
+        ...operations.map((placed) => [routeLabel(placed), placed.operation] as const),
+      ] as const) {
         for (const schema of schemasIn(part)) await this.finish(this.schemaJob(schema, where, 0));
       }
     }
     for (const { method, path, operation } of operations) {
       const where = routeLabel({ method, path });
-      await this.finish(this.apply('operation', operation, { ...this.context(where, 0), route: { method, path } }, where));
+      await this.finish(
+        this.apply('operation', operation, { ...this.context(where, 0), route: { method, path } }, where),
+      );
     }
     await this.finish(this.apply('document', document, this.context('the document', 0), 'the document'));
   }
@@ -57,7 +70,10 @@ class Transformation {
         const result = transformer(value as never, context as never);
         if (typeof (result as Promise<unknown> | undefined)?.then === 'function') yield result as Promise<unknown>;
       } catch (cause) {
-        throw new Error(`The ${kind} transformer ${transformer.name && `"${transformer.name}" `}at index ${index} failed on ${where}: ${messageOf(cause)}`, { cause });
+        throw new Error(
+          `The ${kind} transformer ${transformer.name && `"${transformer.name}" `}at index ${index} failed on ${where}: ${messageOf(cause)}`,
+          { cause },
+        );
       }
     }
   }
@@ -74,7 +90,12 @@ class Transformation {
       const schema = this.create(source);
       this.created.set(source, schema);
       if (text !== undefined) this.createdFromText.set(text, schema);
-      const fresh = [schema, ...Object.keys(schemas).filter((name) => !before.has(name)).map((name) => schemas[name]!)];
+      const fresh = [
+        schema,
+        ...Object.keys(schemas)
+          .filter((name) => !before.has(name))
+          .map((name) => schemas[name]!),
+      ];
       const running = fresh.flatMap((each) => drive(this.schemaJob(each, where, generation)) ?? []);
       if (running.length === 0) return schema;
       const done = this.track(Promise.all(running));
@@ -85,7 +106,8 @@ class Transformation {
       document: this.document as unknown as TransformerContext['document'],
       getOrCreateSchema: getOrCreate as TransformerContext['getOrCreateSchema'],
       addComponent(name, source) {
-        if (!/^[\w.-]+$/.test(name)) throw new Error(`"${name}" cannot name a component. Use letters, digits, ".", "_" and "-".`);
+        if (!/^[\w.-]+$/.test(name))
+          throw new Error(`"${name}" cannot name a component. Use letters, digits, ".", "_" and "-".`);
         const reference = { $ref: `#/components/schemas/${name}` };
         const schema = getOrCreate(source);
         if (schema.$ref !== reference.$ref) put(schemas, name, schema);
@@ -116,7 +138,12 @@ function awaitable(schema: Schema, done: Promise<unknown>): Schema {
 type Job = Generator<Promise<unknown>, void, void>;
 
 function drive(job: Job, step = job.next()): Promise<void> | undefined {
-  return step.done ? undefined : Promise.resolve(step.value).then(() => drive(job), (error: unknown) => drive(job, job.throw(error)));
+  return step.done
+    ? undefined
+    : Promise.resolve(step.value).then(
+        () => drive(job),
+        (error: unknown) => drive(job, job.throw(error)),
+      );
 }
 
 function schemasIn(part: object): Schema[] {

@@ -50,13 +50,20 @@ export class Analysis {
   private trees = new Map<string, Parsed | undefined>();
   private olderTrees = new Map<string, Parsed | undefined>();
 
-  constructor(readonly closures: Closures, readonly libraries: Libraries) {
+  constructor(
+    readonly closures: Closures,
+    readonly libraries: Libraries,
+  ) {
     this.bindings = new Bindings(closures.scripts, this.programs);
   }
 
   /** What the app's modules and routes can reach, through the app's own code and that of one package. */
   reach(packageName: string): Reach {
-    return memo(this.reaches, packageName, () => new Reach(this.closures, [APP, packageName], [...appModules().map(exportsOf), ...this.roots()]));
+    return memo(
+      this.reaches,
+      packageName,
+      () => new Reach(this.closures, [APP, packageName], [...appModules().map(exportsOf), ...this.roots()]),
+    );
   }
 
   /** The keys of a live object, found in time that follows the code and not the data. */
@@ -64,7 +71,11 @@ export class Analysis {
     const { scripts, listing } = this.closures;
     const functions = [handlerOf(run.route), ...run.stack.slice(-1).map(({ code }) => code.fn)];
     const packages = new Set([APP, ...functions.map((fn) => scripts.packageOf(fn))]);
-    return listing.keys(object, name, [...packages].map((each) => scripts.vocabulary(each)));
+    return listing.keys(
+      object,
+      name,
+      [...packages].map((each) => scripts.vocabulary(each)),
+    );
   }
 
   codeOf(fn: AnyFunction): Code | undefined {
@@ -85,9 +96,15 @@ export class Analysis {
   }
 
   /** Asks the app's scripts, and those of the package that the route's handler comes from. */
-  mentions(route: Route, question: 'spells' | 'names' | 'fills' | 'indexes' | 'toggles' | 'matchesWith', text: string): boolean {
+  mentions(
+    route: Route,
+    question: 'spells' | 'names' | 'fills' | 'indexes' | 'toggles' | 'matchesWith',
+    text: string,
+  ): boolean {
     const { scripts } = this.closures;
-    return scripts.vocabulary(APP)[question](text) || scripts.vocabulary(scripts.packageOf(handlerOf(route)))[question](text);
+    return (
+      scripts.vocabulary(APP)[question](text) || scripts.vocabulary(scripts.packageOf(handlerOf(route)))[question](text)
+    );
   }
 
   isWritten({ basis }: Literal, route: Route): boolean {

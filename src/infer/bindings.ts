@@ -17,7 +17,8 @@ export interface Binding {
 
 /** Most routes ask, and parsing more than this for them would stall the server. The lexical scan then decides alone. */
 const MAX_PARSED_LENGTH = 300_000;
-const ASSIGNED = /(?<![\w$.])(?<!\b(?:const|let|var)\s+)([\w$]+)\s*(?:=(?![=>])|\+\+|--|(?:[-+*]|\|\||&&|\?\?)=)|(?:\+\+|--)([\w$]+)/g;
+const ASSIGNED =
+  /(?<![\w$.])(?<!\b(?:const|let|var)\s+)([\w$]+)\s*(?:=(?![=>])|\+\+|--|(?:[-+*]|\|\||&&|\?\?)=)|(?:\+\+|--)([\w$]+)/g;
 const DECLARED = /\b(?:let|var)\s+([\w$]+)/g;
 const MUTATORS = new Set(['push', 'unshift', 'splice', 'pop', 'shift', 'add', 'set', 'delete', 'clear']);
 
@@ -26,13 +27,20 @@ export class Bindings {
   private readonly declarations = new Map<ES.Node, Map<string, boolean>>();
   private readonly bindings = new Map<ES.Node, Map<string, Binding>>();
 
-  constructor(private readonly scripts: Scripts, private readonly programs: Programs) {}
+  constructor(
+    private readonly scripts: Scripts,
+    private readonly programs: Programs,
+  ) {}
 
   isReassigned(fn: AnyFunction, name: string): boolean {
     const file = this.scripts.fileOf(fn);
     if (!file) return false;
-    const found = (pattern: RegExp): Set<string> => new Set(Array.from(file.text.matchAll(pattern), (match) => match[1] ?? match[2]!));
-    const { assigned, declared } = memo(this.scans, file, () => ({ assigned: found(ASSIGNED), declared: found(DECLARED) }));
+    const found = (pattern: RegExp): Set<string> =>
+      new Set(Array.from(file.text.matchAll(pattern), (match) => match[1] ?? match[2]!));
+    const { assigned, declared } = memo(this.scans, file, () => ({
+      assigned: found(ASSIGNED),
+      declared: found(DECLARED),
+    }));
     // Minified names are reused everywhere, so the scan says nothing about them.
     return assigned.has(name) && (this.describe(fn, name)?.reassigned ?? (name.length > 3 && declared.has(name)));
   }
@@ -43,26 +51,39 @@ export class Bindings {
     const program = place && place.file.text.length <= MAX_PARSED_LENGTH && this.programs.of(place.file);
     if (!program) return undefined;
     let owner: ES.Node | undefined;
-    for (let node: ES.Node | undefined = program; node; node = childrenOf(node).find(({ start, end }) => start < place.offset && place.offset < end)) {
+    for (
+      let node: ES.Node | undefined = program;
+      node;
+      node = childrenOf(node).find(({ start, end }) => start < place.offset && place.offset < end)
+    ) {
       if (this.declared(node).has(name)) owner = node;
     }
     const scope = owner;
-    return scope && memo(memo(this.bindings, scope, () => new Map()), name, () => this.inspect(scope, name));
+    return (
+      scope &&
+      memo(
+        memo(this.bindings, scope, () => new Map()),
+        name,
+        () => this.inspect(scope, name),
+      )
+    );
   }
 
   private inspect(owner: ES.Node, name: string): Binding {
     const binding = { parameter: this.declared(owner).get(name)!, reassigned: false, filled: false };
     const is = (node: ES.AnyNode): boolean => node.type === 'Identifier' && node.name === name;
     const pending = childrenOf(owner).map((node) => ({ node, nested: false }));
-    for (let next; (next = pending.pop()); ) {
+    for (let next; (next = pending.pop());) {
       const { node, nested } = next;
       if (this.declared(node).has(name)) continue;
-      const target = node.type === 'AssignmentExpression' ? node.left : node.type === 'UpdateExpression' ? node.argument : undefined;
+      const target =
+        node.type === 'AssignmentExpression' ? node.left : node.type === 'UpdateExpression' ? node.argument : undefined;
       if (nested && target) {
         binding.reassigned ||= is(target);
         binding.filled ||= target.type === 'MemberExpression' && target.computed && is(target.object);
       }
-      if (nested && node.type === 'MemberExpression' && is(node.object) && node.property.type === 'Identifier') binding.filled ||= MUTATORS.has(node.property.name);
+      if (nested && node.type === 'MemberExpression' && is(node.object) && node.property.type === 'Identifier')
+        binding.filled ||= MUTATORS.has(node.property.name);
       for (const child of childrenOf(node)) pending.push({ node: child, nested: nested || isFunctionNode(node) });
     }
     return binding;
@@ -80,7 +101,8 @@ export class Bindings {
       }
       for (const statement of (node as ES.Program).body) {
         const declaration = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement;
-        if (declaration?.type !== 'VariableDeclaration' || (declaration.kind === 'var' && node.type !== 'Program')) continue;
+        if (declaration?.type !== 'VariableDeclaration' || (declaration.kind === 'var' && node.type !== 'Program'))
+          continue;
         for (const { id } of declaration.declarations) for (const name of namesIn(id)) names.set(name, false);
       }
       return names;

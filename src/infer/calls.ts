@@ -37,7 +37,11 @@ export function callMethod(run: Run, receiver: Value, name: string, args: Value[
     if (target.kind === 'input' && !target.input.overrides?.has(name)) return inputMethod(run, target, name, args);
     if (target.kind === 'unknown') return unknownMethod(run, target, name, args);
     if (target.kind === 'literal' && !isNullish(target)) return literalMethod(run, target, name, args);
-    const modelled = target.kind === 'live' ? (run.analysis.libraries.methodModel(target, name)?.(run, target, args) ?? collectionMethod(run, target, name, args)) : undefined;
+    const modelled =
+      target.kind === 'live'
+        ? (run.analysis.libraries.methodModel(target, name)?.(run, target, args) ??
+          collectionMethod(run, target, name, args))
+        : undefined;
     return modelled ?? call(run, getMember(run, target, name), target, args);
   });
 }
@@ -49,21 +53,33 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   const { closures, libraries } = run.analysis;
   run.exchange.noteCall(callee, args);
   const bound = closures.bound(fn);
-  if (bound) return call(run, lift(bound.target, callee.name), lift(bound.self), [...bound.args.map((arg) => lift(arg)), ...args]);
+  if (bound)
+    return call(run, lift(bound.target, callee.name), lift(bound.self), [
+      ...bound.args.map((arg) => lift(arg)),
+      ...args,
+    ]);
   const modelled = libraries.functionModel(callee)?.(run, self, args);
   if (modelled) return modelled;
   const involved = [self, ...args].some((arg) => isPartOfExchange(run, arg));
   if (!mayEnter(run, fn, [self, ...args])) return opaqueCall(run, callee, args);
   const code = run.analysis.codeOf(fn);
   if (!code || isClassNode(code.node)) {
-    if (involved) run.gap('unreadable-function', `${nameOf(fn) || 'A function'} could not be parsed or is longer than ${LIMITS.sourceLength} characters. Describe what it does with doc().`, true);
+    if (involved)
+      run.gap(
+        'unreadable-function',
+        `${nameOf(fn) || 'A function'} could not be parsed or is longer than ${LIMITS.sourceLength} characters. Describe what it does with doc().`,
+        true,
+      );
     return opaqueCall(run, callee, args);
   }
   const { detourLimit } = run;
   const outcomes = run.exchange.outcomes.length;
   run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.steps + LIMITS.stepsPerDetour);
   try {
-    const isLibrary = run.stack.length > 0 && args.some((arg) => arg.kind === 'closure' || (arg.kind === 'object' && arg.role === 'reply')) && !run.analysis.isOwn(fn, run.route);
+    const isLibrary =
+      run.stack.length > 0 &&
+      args.some((arg) => arg.kind === 'closure' || (arg.kind === 'object' && arg.role === 'reply')) &&
+      !run.analysis.isOwn(fn, run.route);
     const result = enterLive(run, code, self, args);
     if (isLibrary) callLeftovers(run, args, run.exchange.outcomes.length > outcomes);
     return result;
@@ -80,7 +96,9 @@ function isPartOfExchange(run: Run, value: Value, depth = 0): boolean {
   if (value.role) return value.role === 'request' || value.role === 'reply';
   if (depth > 0) return false;
   const held = [...value.props.values(), ...(value.items ? [value.items] : [])].map((cell) => run.read(cell));
-  return held.flatMap((each) => (each.kind === 'items' ? each.list : [each])).some((each) => isPartOfExchange(run, each, 1));
+  return held
+    .flatMap((each) => (each.kind === 'items' ? each.list : [each]))
+    .some((each) => isPartOfExchange(run, each, 1));
 }
 
 /** The app's own code is read. A library's is read only when it is handed the request, the reply or `next`. */
@@ -88,16 +106,32 @@ export function mayEnter(run: Run, fn: AnyFunction, args: Value[]): boolean {
   if (isNative(fn)) return false;
   const caller = run.stack.at(-1)?.code.fn;
   if (!caller || fn === run.invited) return true;
-  const { closures: { scripts }, libraries } = run.analysis;
+  const {
+    closures: { scripts },
+    libraries,
+  } = run.analysis;
   const involved = args.some((arg) => isPartOfExchange(run, arg));
   if (!involved && run.steps > run.detourLimit) {
-    run.gap('limit', `A helper needs more than ${LIMITS.stepsPerDetour} steps, and the rest of it was not read. Describe what it adds with doc().`, true);
+    run.gap(
+      'limit',
+      `A helper needs more than ${LIMITS.stepsPerDetour} steps, and the rest of it was not read. Describe what it adds with doc().`,
+      true,
+    );
     return false;
   }
   if (scripts.sameScript(fn, caller) || run.analysis.isOwn(fn, run.route)) return true;
   const packageName = scripts.packageOf(fn);
-  const testsError = args.some((arg) => arg.kind === 'object' && arg.role === 'error') && sourceOf(fn).length < MAX_PREDICATE_LENGTH;
+  const testsError =
+    args.some((arg) => arg.kind === 'object' && arg.role === 'error') && sourceOf(fn).length < MAX_PREDICATE_LENGTH;
   // A library that gets the request or the reply with a callback watches a stream, and all that matters is the callback.
-  const takesStream = args.some((arg) => arg.kind === 'closure' || (arg.kind === 'native' && !arg.role)) && !(args.includes(run.exchange.request) && args.includes(run.exchange.reply));
-  return packageName !== RUNTIME && ((involved && (!takesStream || args.some((arg) => arg.kind === 'closure' && isPartOfExchange(run, arg)))) || testsError || packageName === scripts.packageOf(caller) || libraries.isTransparent(packageName));
+  const takesStream =
+    args.some((arg) => arg.kind === 'closure' || (arg.kind === 'native' && !arg.role)) &&
+    !(args.includes(run.exchange.request) && args.includes(run.exchange.reply));
+  return (
+    packageName !== RUNTIME &&
+    ((involved && (!takesStream || args.some((arg) => arg.kind === 'closure' && isPartOfExchange(run, arg)))) ||
+      testsError ||
+      packageName === scripts.packageOf(caller) ||
+      libraries.isTransparent(packageName))
+  );
 }

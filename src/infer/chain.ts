@@ -25,7 +25,10 @@ export interface Course {
 }
 
 export function followChain(run: Run): Course {
-  const { exchange, route: { chain } } = run;
+  const {
+    exchange,
+    route: { chain },
+  } = run;
   const course: Course = { passed: new Set() };
   const firstOwn = chain.findIndex((step) => step.route === 'own');
   const lastOwn = chain.findLastIndex((step) => step.route === 'own' && step.role === 'handler');
@@ -43,8 +46,18 @@ export function followChain(run: Run): Course {
     if (step.role === 'error') {
       const due = failures.filter(({ from }) => from.scopes.includes(step.scopes.at(-1)!));
       failures = failures.filter((failure) => !due.includes(failure));
-      if (due.length > LIMITS.failures) run.gap('limit', `The chain can fail in more than ${LIMITS.failures} ways, and the earliest ones were not followed. Describe their answers with doc().`, true);
-      for (const failure of due.slice(-LIMITS.failures)) take(step, failure.position, visit(run, step, failure.position, failure.state, failure.error).filter(({ error }) => error));
+      if (due.length > LIMITS.failures)
+        run.gap(
+          'limit',
+          `The chain can fail in more than ${LIMITS.failures} ways, and the earliest ones were not followed. Describe their answers with doc().`,
+          true,
+        );
+      for (const failure of due.slice(-LIMITS.failures))
+        take(
+          step,
+          failure.position,
+          visit(run, step, failure.position, failure.state, failure.error).filter(({ error }) => error),
+        );
       continue;
     }
     if (step.role === 'serializing') continue;
@@ -59,9 +72,14 @@ export function followChain(run: Run): Course {
     take(step, position, passages);
     if (passages.some(({ error }) => !error)) course.passed.add(step);
     else if (position < lastOwn && (waiting.length === 0 || step.route === 'own')) {
-      if (position < firstOwn && step.route === 'other' && exchange.outcomes.length > answers) return { ...course, shadowedBy: step };
+      if (position < firstOwn && step.route === 'other' && exchange.outcomes.length > answers)
+        return { ...course, shadowedBy: step };
       // Middleware whose `next` was not found is far more likely to have hidden it than to stop every request.
-      const endsRoute = step.route === 'own' && exchange.outcomes.slice(answers).some(({ status = 0 }) => status < 400 || status === 405 || run.route.anyMethod);
+      const endsRoute =
+        step.route === 'own' &&
+        exchange.outcomes
+          .slice(answers)
+          .some(({ status = 0 }) => status < 400 || status === 405 || run.route.anyMethod);
       if (!endsRoute) waiting.push({ state: entry });
     }
   }
@@ -83,21 +101,43 @@ function visit(run: Run, step: Step, position: number, state: State, error?: Val
   Object.assign(exchange, { step, position, failed: error !== undefined, passages: [] });
   const entry = state.fork();
   const problem = guarded(run, state, () => exchange.dialect.invoke(run, step, error));
-  if (problem && step.route) run.follow(entry, () => (exchange.inLastHandler ? exchange.record(undefined, undefined, []) : exchange.proceed(), UNDEFINED));
+  if (problem && step.route)
+    run.follow(
+      entry,
+      () => (exchange.inLastHandler ? exchange.record(undefined, undefined, []) : exchange.proceed(), UNDEFINED),
+    );
   for (const part of Object.values(exchange.parts)) part.stamp(position);
   return exchange.passages;
 }
 
 /** One function that cannot be read costs its own detail only. True if that happened. */
 function guarded(run: Run, state: State, body: () => void): boolean {
-  Object.assign(run, { state, thrown: [], tryDepth: 0, promise: undefined, repeating: 0, detourLimit: Infinity, stepLimit: Math.min(run.steps + LIMITS.stepsPerFunction, Math.max(LIMITS.stepsPerRoute, run.steps + 1000)) });
+  Object.assign(run, {
+    state,
+    thrown: [],
+    tryDepth: 0,
+    promise: undefined,
+    repeating: 0,
+    detourLimit: Infinity,
+    stepLimit: Math.min(run.steps + LIMITS.stepsPerFunction, Math.max(LIMITS.stepsPerRoute, run.steps + 1000)),
+  });
   try {
     body();
     return false;
   } catch (error) {
     const name = nameOf(run.exchange.step?.fn) || 'A function in the chain';
-    if (error instanceof OutOfSteps) run.gap('limit', `${name} needs more steps than the limit allows, and the rest of it was not read. Describe what is missing with doc().`, true);
-    else run.gap('unreadable-function', `${name} could not be read (${error instanceof RangeError ? 'it nests too deep' : messageOf(error).slice(0, 120)}). Describe what it does with doc().`, true);
+    if (error instanceof OutOfSteps)
+      run.gap(
+        'limit',
+        `${name} needs more steps than the limit allows, and the rest of it was not read. Describe what is missing with doc().`,
+        true,
+      );
+    else
+      run.gap(
+        'unreadable-function',
+        `${name} could not be read (${error instanceof RangeError ? 'it nests too deep' : messageOf(error).slice(0, 120)}). Describe what it does with doc().`,
+        true,
+      );
     return true;
   }
 }
@@ -109,11 +149,20 @@ function failuresOf(run: Run, state: State, thrown: Value): { state: State; erro
     if (value.kind !== 'unknown' && value.kind !== 'input') return { state: run.state, error: value };
     const written = value.kind === 'unknown' ? [...(value.props ?? [])].filter(([, cell]) => cell.written) : [];
     if (value.kind === 'unknown' && value.external && written.length === 0) {
-      run.gap('unknown-error', `An error is thrown whose status is not known: ${value.reason ?? 'it was not read'}. Describe its answer with doc().`);
+      run.gap(
+        'unknown-error',
+        `An error is thrown whose status is not known: ${value.reason ?? 'it was not read'}. Describe its answer with doc().`,
+      );
       return [];
     }
     const error = incidentalError(run);
-    for (const [name, cell] of written) error.props.set(name, run.cell(run.map(run.read(cell), (leaf) => (leaf.kind === 'unknown' && /^status/.test(name) ? UNDEFINED : leaf))));
+    for (const [name, cell] of written)
+      error.props.set(
+        name,
+        run.cell(
+          run.map(run.read(cell), (leaf) => (leaf.kind === 'unknown' && /^status/.test(name) ? UNDEFINED : leaf)),
+        ),
+      );
     error.incidental = written.length === 0;
     return { state: run.state, error };
   });

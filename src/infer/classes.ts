@@ -28,11 +28,21 @@ export function defineClass(run: Run, node: ES.Class, scope: Scope): Closure {
   defineHidden(run, prototype, 'constructor', closure);
   defineHidden(run, closure.statics, 'prototype', prototype);
   for (const member of node.body.body) {
-    if (member.type === 'StaticBlock' || !member.value || (member.type === 'MethodDefinition' ? member.kind === 'set' || member.kind === 'constructor' : !member.static)) continue;
+    if (
+      member.type === 'StaticBlock' ||
+      !member.value ||
+      (member.type === 'MethodDefinition' ? member.kind === 'set' || member.kind === 'constructor' : !member.static)
+    )
+      continue;
     const value = evaluate(run, member.value, inner);
     if (value.kind === 'closure') value.parent = member.static ? closure.parent : prototype.proto;
     if (member.type === 'MethodDefinition' && member.kind === 'get') getters.add(value);
-    defineHidden(run, member.static ? closure.statics : prototype, keyIn(propertyKey(run, member.key, member.computed, inner)) ?? '', value);
+    defineHidden(
+      run,
+      member.static ? closure.statics : prototype,
+      keyIn(propertyKey(run, member.key, member.computed, inner)) ?? '',
+      value,
+    );
   }
   return closure;
 }
@@ -41,22 +51,40 @@ export function construct(run: Run, callee: Value, args: Value[], newTarget?: Va
   return run.each(callee, (target) => {
     if (target.kind === 'native') return target.call(run, UNDEFINED, args);
     if (target.kind === 'live') {
-      const model = newTarget && isErrorConstructor(target.value) ? undefined : (CONSTRUCTORS.get(target.value) ?? run.analysis.libraries.functionModel(target));
+      const model =
+        newTarget && isErrorConstructor(target.value)
+          ? undefined
+          : (CONSTRUCTORS.get(target.value) ?? run.analysis.libraries.functionModel(target));
       const modelled = model?.(run, UNDEFINED, args);
-      if (modelled) return newTarget && modelled.kind === 'object' ? Object.assign(modelled, { proto: getMember(run, newTarget, 'prototype') }) : modelled;
+      if (modelled)
+        return newTarget && modelled.kind === 'object'
+          ? Object.assign(modelled, { proto: getMember(run, newTarget, 'prototype') })
+          : modelled;
     }
     const instance: Made = { ...run.object(), proto: getMember(run, newTarget ?? target, 'prototype') };
-    return initialise(run, target, instance, args) ?? run.map(opaqueCall(run, target, args), (leaf) => ({ ...(leaf.kind === 'unknown' ? leaf : unknown()), truthy: true, external: false }));
+    return (
+      initialise(run, target, instance, args) ??
+      run.map(opaqueCall(run, target, args), (leaf) => ({
+        ...(leaf.kind === 'unknown' ? leaf : unknown()),
+        truthy: true,
+        external: false,
+      }))
+    );
   });
 }
 
 /** Runs a constructor on an instance. Undefined if the constructor cannot be read. */
 function initialise(run: Run, constructor: Value, instance: Made, args: Value[]): Value | undefined {
-  if (constructor.kind === 'closure') return runConstructor(run, constructor.node, constructor.scope, constructor.parent, instance, args);
+  if (constructor.kind === 'closure')
+    return runConstructor(run, constructor.node, constructor.scope, constructor.parent, instance, args);
   if (constructor.kind !== 'live' || !isFunction(constructor.value)) return undefined;
   if (isErrorConstructor(constructor.value)) return initialiseError(run, instance, args[0]);
   const isError = inheritsError(constructor.value);
-  const code = (isError && run.analysis.closures.scripts.packageOf(constructor.value) !== RUNTIME) || mayEnter(run, constructor.value, args) ? run.analysis.codeOf(constructor.value) : undefined;
+  const code =
+    (isError && run.analysis.closures.scripts.packageOf(constructor.value) !== RUNTIME) ||
+    mayEnter(run, constructor.value, args)
+      ? run.analysis.codeOf(constructor.value)
+      : undefined;
   if (!code) return isError ? initialiseError(run, instance, typed(STRING)) : undefined;
   const parent = prototypeOf(constructor.value);
   const result = runConstructor(run, code.node, rootScope(run, code), parent && live(parent), instance, args);
@@ -65,24 +93,39 @@ function initialise(run: Run, constructor: Value, instance: Made, args: Value[])
 }
 
 function inheritsError(constructor: AnyFunction): boolean {
-  for (let at = prototypeOf(read(constructor, 'prototype')); at; at = prototypeOf(at)) if (isErrorConstructor(ownDescriptor(at, 'constructor')?.value)) return true;
+  for (let at = prototypeOf(read(constructor, 'prototype')); at; at = prototypeOf(at))
+    if (isErrorConstructor(ownDescriptor(at, 'constructor')?.value)) return true;
   return false;
 }
 
-function runConstructor(run: Run, node: ES.Function | ES.Class, scope: Scope, parent: Value | undefined, instance: Made, args: Value[]): Value {
+function runConstructor(
+  run: Run,
+  node: ES.Function | ES.Class,
+  scope: Scope,
+  parent: Value | undefined,
+  instance: Made,
+  args: Value[],
+): Value {
   const frame = { ...newFrame(scope.code, instance, args), identity: node, parent };
-  const result = (returned: Value): Value => (run.leaves(returned).every((leaf) => leaf.kind === 'object') && returned.kind !== 'never' ? returned : instance);
+  const result = (returned: Value): Value =>
+    run.leaves(returned).every((leaf) => leaf.kind === 'object') && returned.kind !== 'never' ? returned : instance;
   if (!isClassNode(node)) return result(enter(run, node, scope, frame));
   const setFields = (): void => {
     for (const member of node.body.body) {
-      if (member.type === 'StaticBlock' || member.static || (member.type === 'MethodDefinition' && (member.key.type !== 'PrivateIdentifier' || member.kind !== 'method'))) continue;
+      if (
+        member.type === 'StaticBlock' ||
+        member.static ||
+        (member.type === 'MethodDefinition' && (member.key.type !== 'PrivateIdentifier' || member.kind !== 'method'))
+      )
+        continue;
       const name = keyIn(propertyKey(run, member.key, member.computed, scope)) ?? '';
       const value = member.value ? evaluate(run, member.value, scope) : UNDEFINED;
       if (name.startsWith('#')) defineHidden(run, instance, name, value);
       else setMember(run, instance, name, value);
     }
   };
-  const own = node.body.body.find((member) => member.type === 'MethodDefinition' && member.kind === 'constructor') as ES.MethodDefinition | undefined;
+  const own = node.body.body.find((member) => member.type === 'MethodDefinition' && member.kind === 'constructor') as
+    ES.MethodDefinition | undefined;
   if (node.superClass) frame.afterSuper = setFields;
   else inFrame(run, frame, () => (setFields(), UNDEFINED));
   if (own) return result(enter(run, own.value, scope, frame));
@@ -93,9 +136,12 @@ function runConstructor(run: Run, node: ES.Function | ES.Class, scope: Scope, pa
 export function superCall(run: Run, args: Value[]): Value {
   const { parent, self, afterSuper } = ownFrame(run);
   if (parent && self?.kind === 'object') {
-    const modelled = parent.kind === 'live' ? run.analysis.libraries.functionModel(parent)?.(run, UNDEFINED, args) : undefined;
-    if (modelled?.kind === 'object') Object.assign(self, { props: modelled.props, role: modelled.role, classes: modelled.classes });
-    else if (!initialise(run, parent, self, args)) (self.spreads ??= []).push({ value: unknown('its base class was not read'), over: new Set() });
+    const modelled =
+      parent.kind === 'live' ? run.analysis.libraries.functionModel(parent)?.(run, UNDEFINED, args) : undefined;
+    if (modelled?.kind === 'object')
+      Object.assign(self, { props: modelled.props, role: modelled.role, classes: modelled.classes });
+    else if (!initialise(run, parent, self, args))
+      (self.spreads ??= []).push({ value: unknown('its base class was not read'), over: new Set() });
   }
   afterSuper?.();
   return self ?? UNDEFINED;

@@ -48,14 +48,22 @@ export function notGiven(presence: number): Domain {
 
 const lower = (a: Bound, b: Bound): boolean => a.value < b.value || (a.value === b.value && !a.exclusive);
 const higher = (a: Bound, b: Bound): boolean => a.value > b.value || (a.value === b.value && !a.exclusive);
-const BOUNDS = [['min', lower], ['max', higher], ['minLength', lower], ['maxLength', higher]] as const;
+const BOUNDS = [
+  ['min', lower],
+  ['max', higher],
+  ['minLength', lower],
+  ['maxLength', higher],
+] as const;
 const hasValue = (values: readonly Literal[], one: Literal): boolean => values.some(({ value }) => value === one.value);
 
 /** What holds on either of two paths. */
 export function joinDomains(a: Domain, b: Domain): Domain {
   if (a === b) return a;
   if (a === TESTED || b === TESTED) return TESTED;
-  return { presence: a.presence | b.presence, rules: a.rules && b.rules ? joinRules(a.rules, b.rules) : (a.rules ?? b.rules) };
+  return {
+    presence: a.presence | b.presence,
+    rules: a.rules && b.rules ? joinRules(a.rules, b.rules) : (a.rules ?? b.rules),
+  };
 }
 
 function joinRules(a: Rules, b: Rules): Rules {
@@ -64,8 +72,11 @@ function joinRules(a: Rules, b: Rules): Rules {
   if (a.types && b.types) rules.types = [...new Set([...a.types, ...b.types])];
   if (a.values && b.values) rules.values = [...a.values, ...b.values.filter((one) => !hasValue(a.values!, one))];
   // "An image, or exactly this type" is a list of values and a pattern: neither alone describes it.
-  const [first, second] = [a, b].map(({ patterns, values }) => patterns ?? (a.patterns || b.patterns ? values?.map(exactPattern) : undefined));
-  if (first && second && !rules.values && [...first, ...second].every((pattern) => pattern !== undefined)) rules.patterns = [...new Set([...first, ...second])] as RegExp[];
+  const [first, second] = [a, b].map(
+    ({ patterns, values }) => patterns ?? (a.patterns || b.patterns ? values?.map(exactPattern) : undefined),
+  );
+  if (first && second && !rules.values && [...first, ...second].every((pattern) => pattern !== undefined))
+    rules.patterns = [...new Set([...first, ...second])] as RegExp[];
   if (a.format === b.format && a.format) rules.format = a.format;
   for (const [key, looser] of BOUNDS) {
     const [x, y] = [a[key], b[key]];
@@ -75,7 +86,9 @@ function joinRules(a: Rules, b: Rules): Rules {
 }
 
 function exactPattern({ value, basis, secret }: Literal): RegExp | undefined {
-  return typeof value === 'string' && !basis && !secret ? new RegExp(`^${value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$`) : undefined;
+  return typeof value === 'string' && !basis && !secret
+    ? new RegExp(`^${value.replace(/[\\^$.*+?()[\]{}|]/g, '\\$&')}$`)
+    : undefined;
 }
 
 /** What holds when both do; undefined if they cannot. */

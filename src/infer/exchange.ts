@@ -8,7 +8,22 @@ import { Input, type Part } from './input';
 import type { Run } from './run';
 import { Cell, type State } from './state';
 import { pooled } from './unions';
-import { exactly, FALSE, type Host, type Items, type Literal, live, type Live, type Made, numberIn, stringIn, TRUE, typed, UNDEFINED, type Value } from './values';
+import {
+  exactly,
+  FALSE,
+  type Host,
+  type Items,
+  type Literal,
+  live,
+  type Live,
+  type Made,
+  numberIn,
+  stringIn,
+  TRUE,
+  typed,
+  UNDEFINED,
+  type Value,
+} from './values';
 
 export type Members = Record<string, (run: Run) => Value>;
 
@@ -59,8 +74,14 @@ const NO_HEADERS = exactly([]);
 
 export class Exchange {
   readonly parts: Record<Part, Input> = {
-    query: new Input('query'), path: new Input('path'), header: new Input('header'), cookie: new Input('cookie'),
-    body: new Input('body'), files: new Input('files'), session: new Input('session'), probe: new Input('probe'),
+    query: new Input('query'),
+    path: new Input('path'),
+    header: new Input('header'),
+    cookie: new Input('cookie'),
+    body: new Input('body'),
+    files: new Input('files'),
+    session: new Input('session'),
+    probe: new Input('probe'),
   };
 
   readonly request: Made;
@@ -83,10 +104,27 @@ export class Exchange {
   usesBody = false;
   readsStream = false;
 
-  constructor(private readonly run: Run, readonly dialect: Dialect) {
+  constructor(
+    private readonly run: Run,
+    readonly dialect: Dialect,
+  ) {
     const { request, reply } = run.route.prototypes;
-    this.request = { kind: 'object', role: 'request', epoch: -1, props: new Map(), host: hostOf(dialect.request), proto: request && live(request) };
-    this.reply = { kind: 'object', role: 'reply', epoch: -1, props: new Map(), host: hostOf(dialect.reply), proto: reply && live(reply) };
+    this.request = {
+      kind: 'object',
+      role: 'request',
+      epoch: -1,
+      props: new Map(),
+      host: hostOf(dialect.request),
+      proto: request && live(request),
+    };
+    this.reply = {
+      kind: 'object',
+      role: 'reply',
+      epoch: -1,
+      props: new Map(),
+      host: hostOf(dialect.reply),
+      proto: reply && live(reply),
+    };
   }
 
   get inLastHandler(): boolean {
@@ -111,7 +149,8 @@ export class Exchange {
   setHeader(name: Value, value: Value): void {
     const { run } = this;
     const names = run.leaves(name).filter((leaf): leaf is Literal => stringIn(leaf) !== undefined);
-    if (names.length === 1 && stringIn(names[0])!.toLowerCase() === 'content-type') run.state.write(this.mediaType, value);
+    if (names.length === 1 && stringIn(names[0])!.toLowerCase() === 'content-type')
+      run.state.write(this.mediaType, value);
     else if (this.isOwnCode) run.state.write(this.headers, pooled([...this.headersSet(), ...names], true));
   }
 
@@ -119,18 +158,40 @@ export class Exchange {
   send(body: Value | undefined, mediaType?: string, final = true): Value {
     const { run } = this;
     const codes = run.leaves(run.read(this.status)).flatMap((leaf) => numberIn(leaf) ?? []);
-    run.branch(run.read(this.sent), () => UNDEFINED, () => run.each(run.read(this.status), (code) => {
-      const status = numberIn(code);
-      // `error.status || 500` is some error's status, and must not count as a success.
-      if (status === undefined && (this.failed || (codes.length > 0 && codes.every((each) => each >= 400)) || (code.kind === 'unknown' && code.thrown))) return UNDEFINED;
-      const mediaTypes = run.leaves(run.read(this.mediaType)).flatMap((leaf) => {
-        if (leaf.kind === 'literal' && leaf.value === undefined) return mediaType ?? [];
-        return (leaf.kind === 'literal' && !leaf.secret ? stringIn(leaf) : leaf.kind === 'unknown' && leaf.prefix?.includes(';') ? leaf.prefix : undefined) ?? (mediaType === 'application/json' ? mediaType : 'application/octet-stream');
-      });
-      if (status === undefined) run.gap('unknown-status', 'A status is computed at run time. List the possible ones with doc().');
-      this.record(status !== undefined && status >= 100 && status < 600 ? status : undefined, body, body ? mediaTypes : []);
-      return UNDEFINED;
-    }));
+    run.branch(
+      run.read(this.sent),
+      () => UNDEFINED,
+      () =>
+        run.each(run.read(this.status), (code) => {
+          const status = numberIn(code);
+          // `error.status || 500` is some error's status, and must not count as a success.
+          if (
+            status === undefined &&
+            (this.failed ||
+              (codes.length > 0 && codes.every((each) => each >= 400)) ||
+              (code.kind === 'unknown' && code.thrown))
+          )
+            return UNDEFINED;
+          const mediaTypes = run.leaves(run.read(this.mediaType)).flatMap((leaf) => {
+            if (leaf.kind === 'literal' && leaf.value === undefined) return mediaType ?? [];
+            return (
+              (leaf.kind === 'literal' && !leaf.secret
+                ? stringIn(leaf)
+                : leaf.kind === 'unknown' && leaf.prefix?.includes(';')
+                  ? leaf.prefix
+                  : undefined) ?? (mediaType === 'application/json' ? mediaType : 'application/octet-stream')
+            );
+          });
+          if (status === undefined)
+            run.gap('unknown-status', 'A status is computed at run time. List the possible ones with doc().');
+          this.record(
+            status !== undefined && status >= 100 && status < 600 ? status : undefined,
+            body,
+            body ? mediaTypes : [],
+          );
+          return UNDEFINED;
+        }),
+    );
     if (final) run.state.write(this.sent, TRUE);
     return this.reply;
   }
@@ -148,12 +209,32 @@ export class Exchange {
     const { run } = this;
     if (!this.step?.route && !this.failed) return;
     run.gap('unread-call', `The reply is handed to ${name}, which was not read. Describe its answers with doc().`);
-    if (this.inLastHandler) run.fork(() => run.branch(run.read(this.sent), () => UNDEFINED, () => (this.record(undefined, undefined, []), UNDEFINED)), () => UNDEFINED);
+    if (this.inLastHandler)
+      run.fork(
+        () =>
+          run.branch(
+            run.read(this.sent),
+            () => UNDEFINED,
+            () => (this.record(undefined, undefined, []), UNDEFINED),
+          ),
+        () => UNDEFINED,
+      );
   }
 
   record(status: number | undefined, body: Value | undefined, mediaTypes: string[]): void {
     const { run, step, position, failed } = this;
-    if (!run.state.dead) this.outcomes.push({ status, body, mediaTypes, headers: this.headersSet(), state: run.state.fork(), source: run.source, step, position, failed });
+    if (!run.state.dead)
+      this.outcomes.push({
+        status,
+        body,
+        mediaTypes,
+        headers: this.headersSet(),
+        state: run.state.fork(),
+        source: run.source,
+        step,
+        position,
+        failed,
+      });
   }
 
   /** Libraries wrap `end` and `write` to watch a reply; only the app's own wrappers change what is sent. */
@@ -165,14 +246,19 @@ export class Exchange {
   noteCall(callee: Live, [first, second]: Value[]): void {
     const { run, handlers } = this;
     for (const spec of run.analysis.libraries.specsOf(callee.value as Step['fn'])) {
-      if (!run.specs.some((each) => each.spec === spec)) run.specs.push({ spec, source: { fn: callee.value as Step['fn'], by: 'doc' } });
+      if (!run.specs.some((each) => each.spec === spec))
+        run.specs.push({ spec, source: { fn: callee.value as Step['fn'], by: 'doc' } });
     }
     if (first !== this.request || second !== this.reply || !this.inLastHandler) return;
     // A wrapper calls its handler by a name of its own, such as `fn`; a handler calls a helper by the helper's name.
     const caller = run.stack.at(-1)?.code.fn;
     const last = handlers.at(-1)?.value;
     const isNext = last === undefined || caller === last || caller === handlers.at(-2)?.value;
-    if (isNext && (last === undefined || callee.name !== nameOf(callee.value) || run.analysis.closures.bound(last) !== undefined)) handlers.push(callee);
+    if (
+      isNext &&
+      (last === undefined || callee.name !== nameOf(callee.value) || run.analysis.closures.bound(last) !== undefined)
+    )
+      handlers.push(callee);
   }
 
   private get isOwnCode(): boolean {

@@ -15,10 +15,26 @@ import type { Exit, Run } from './run';
 import type { Scope } from './scope';
 import { concatenate, itemsIn } from './sequences';
 import { nullishTest, truthOf } from './truth';
-import { ABSENT, exactly, FALSE, type Items, literal, live, NEVER, type Primitive, TRUE, typed, UNDEFINED, unknown, type Value } from './values';
+import {
+  ABSENT,
+  exactly,
+  FALSE,
+  type Items,
+  literal,
+  live,
+  NEVER,
+  type Primitive,
+  TRUE,
+  typed,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from './values';
 import { readVariable, thisValue } from './variables';
 
-type Evaluators = { [Type in ES.Expression['type']]: (run: Run, node: Extract<ES.Expression, { type: Type }>, scope: Scope) => Value };
+type Evaluators = {
+  [Type in ES.Expression['type']]: (run: Run, node: Extract<ES.Expression, { type: Type }>, scope: Scope) => Value;
+};
 type Link = ES.Expression | ES.Super;
 
 export function evaluate(run: Run, node: Link | ES.PrivateIdentifier, scope: Scope): Value {
@@ -29,19 +45,30 @@ export function evaluate(run: Run, node: Link | ES.PrivateIdentifier, scope: Sco
   return (EVALUATORS[node.type] as (run: Run, node: ES.Expression, scope: Scope) => Value)(run, node, scope);
 }
 
-export function propertyKey(run: Run, key: ES.Expression | ES.PrivateIdentifier, computed: boolean, scope: Scope): Value {
+export function propertyKey(
+  run: Run,
+  key: ES.Expression | ES.PrivateIdentifier,
+  computed: boolean,
+  scope: Scope,
+): Value {
   return !computed && key.type === 'Identifier' ? literal(key.name) : run.settle(evaluate(run, key, scope));
 }
 
 const EVALUATORS: Evaluators = {
   Identifier: (run, node, scope) => readVariable(run, scope, node.name),
-  Literal: (_, node) => (node.regex ? (node.value ? { ...live(node.value as RegExp), written: true } : unknown()) : literal(node.value as Primitive)),
+  Literal: (_, node) =>
+    node.regex
+      ? node.value
+        ? { ...live(node.value as RegExp), written: true }
+        : unknown()
+      : literal(node.value as Primitive),
   ThisExpression: (run) => thisValue(run),
-  TemplateLiteral: (run, { quasis, expressions }, scope) => expressions.reduce<Value>((text, expression, index) => {
-    const joined = add(run, text, evaluate(run, expression, scope), true);
-    const tail = quasis[index + 1]!.value.cooked;
-    return tail ? add(run, joined, literal(tail), true) : joined;
-  }, literal(quasis[0]!.value.cooked)),
+  TemplateLiteral: (run, { quasis, expressions }, scope) =>
+    expressions.reduce<Value>((text, expression, index) => {
+      const joined = add(run, text, evaluate(run, expression, scope), true);
+      const tail = quasis[index + 1]!.value.cooked;
+      return tail ? add(run, joined, literal(tail), true) : joined;
+    }, literal(quasis[0]!.value.cooked)),
   TaggedTemplateExpression(run, { quasi }, scope) {
     for (const expression of quasi.expressions) evaluate(run, expression, scope);
     run.hazards++;
@@ -69,26 +96,44 @@ const EVALUATORS: Evaluators = {
     bind(run, argument as ES.Pattern, after, scope, false);
     return prefix ? after : before;
   },
-  BinaryExpression: (run, node, scope) => BINARY_OPERATORS[node.operator](run, evaluate(run, node.left, scope), evaluate(run, node.right, scope)),
-  LogicalExpression: (run, node, scope) => logical(run, node.operator, evaluate(run, node.left, scope), node.right, scope),
+  BinaryExpression: (run, node, scope) =>
+    BINARY_OPERATORS[node.operator](run, evaluate(run, node.left, scope), evaluate(run, node.right, scope)),
+  LogicalExpression: (run, node, scope) =>
+    logical(run, node.operator, evaluate(run, node.left, scope), node.right, scope),
   AssignmentExpression(run, { operator, left, right }, scope) {
     const operation = operator.slice(0, -1);
     let value: Value;
     if (operation === '') value = evaluate(run, right, scope);
-    else if (operation === '||' || operation === '&&' || operation === '??') value = logical(run, operation, evaluate(run, left as ES.Expression, scope), right, scope);
-    else value = accumulate(run, BINARY_OPERATORS[operation as ES.BinaryOperator](run, evaluate(run, left as ES.Expression, scope), evaluate(run, right, scope)));
+    else if (operation === '||' || operation === '&&' || operation === '??')
+      value = logical(run, operation, evaluate(run, left as ES.Expression, scope), right, scope);
+    else
+      value = accumulate(
+        run,
+        BINARY_OPERATORS[operation as ES.BinaryOperator](
+          run,
+          evaluate(run, left as ES.Expression, scope),
+          evaluate(run, right, scope),
+        ),
+      );
     bind(run, left, value, scope, false);
     return value;
   },
   ConditionalExpression(run, node, scope) {
     const test = evaluate(run, node.test, scope);
     const arms: Value[] = [];
-    const result = run.branch(test, () => (arms[0] = evaluate(run, node.consequent, scope)), () => (arms[1] = evaluate(run, node.alternate, scope)));
+    const result = run.branch(
+      test,
+      () => (arms[0] = evaluate(run, node.consequent, scope)),
+      () => (arms[1] = evaluate(run, node.alternate, scope)),
+    );
     // `x ? Number(x) : 10`, and what compilers make of `x ?? 10`.
-    if (arms[0] && arms[1]) for (const [given, fallback] of [arms, [arms[1], arms[0]]] as [Value, Value][]) if (testsPresence(run, test, given)) suggestDefault(run, given, fallback);
+    if (arms[0] && arms[1])
+      for (const [given, fallback] of [arms, [arms[1], arms[0]]] as [Value, Value][])
+        if (testsPresence(run, test, given)) suggestDefault(run, given, fallback);
     return result;
   },
-  SequenceExpression: (run, node, scope) => node.expressions.reduce<Value>((_, expression) => evaluate(run, expression, scope), UNDEFINED),
+  SequenceExpression: (run, node, scope) =>
+    node.expressions.reduce<Value>((_, expression) => evaluate(run, expression, scope), UNDEFINED),
   MemberExpression: (run, node, scope) => link(run, node, scope, []),
   CallExpression: (run, node, scope) => link(run, node, scope, []),
   ChainExpression(run, node, scope) {
@@ -104,7 +149,8 @@ const EVALUATORS: Evaluators = {
   },
   AwaitExpression: (run, node, scope) => awaitValue(run, evaluate(run, node.argument, scope)),
   // Compilers turn async functions into generators, so `yield` is read as `await`.
-  YieldExpression: (run, node, scope) => (node.argument ? awaitValue(run, evaluate(run, node.argument, scope)) : UNDEFINED),
+  YieldExpression: (run, node, scope) =>
+    node.argument ? awaitValue(run, evaluate(run, node.argument, scope)) : UNDEFINED,
   MetaProperty: (run, node) => (node.meta.name === 'new' ? getMember(run, thisValue(run), 'constructor') : unknown()),
   ImportExpression: () => ({ kind: 'unknown', external: true, reason: 'it is imported while the request runs' }),
   ParenthesizedExpression: (run, node, scope) => evaluate(run, node.expression, scope),
@@ -113,31 +159,50 @@ const EVALUATORS: Evaluators = {
 /** A sum that grows an unknown number of times is not the value of its first turn. */
 function accumulate(run: Run, value: Value): Value {
   if (run.repeating === 0) return value;
-  return run.map(value, (leaf) => (leaf.kind !== 'literal' ? leaf : typed(typeof leaf.value === 'string' ? { type: 'string' } : Number.isInteger(leaf.value) ? INTEGER : NUMBER)));
+  return run.map(value, (leaf) =>
+    leaf.kind !== 'literal'
+      ? leaf
+      : typed(typeof leaf.value === 'string' ? { type: 'string' } : Number.isInteger(leaf.value) ? INTEGER : NUMBER),
+  );
 }
 
 /** Whether a test is about nothing but the presence of the one input that `value` is made from. */
 function testsPresence(run: Run, test: Value, value: Value): boolean {
   const input = run.leaves(value).find((leaf) => leaf.kind === 'input')?.input;
   if (test.kind === 'input' || !input) return test.kind === 'input' && test.input === input;
-  return test.kind === 'union' && test.choice.options.some((known) => known.domain(input) && !known.domain(input)!.rules);
+  return (
+    test.kind === 'union' && test.choice.options.some((known) => known.domain(input) && !known.domain(input)!.rules)
+  );
 }
 
 function logical(run: Run, operator: ES.LogicalOperator, left: Value, right: ES.Expression, scope: Scope): Value {
-  if (operator === '&&') return run.keepIf(left, (leaf) => truthOf(leaf, false), () => evaluate(run, right, scope));
+  if (operator === '&&')
+    return run.keepIf(
+      left,
+      (leaf) => truthOf(leaf, false),
+      () => evaluate(run, right, scope),
+    );
   // A missing object and an empty one have the same fields.
   if (left.kind === 'input' && left.view === 'raw' && isEmptyObject(right)) return left;
   const fallback = (): Value => {
     const value = evaluate(run, right, scope);
-    if (value !== FALSE || right.type === 'Literal' || right.type === 'UnaryExpression') suggestDefault(run, left, value);
+    if (value !== FALSE || right.type === 'Literal' || right.type === 'UnaryExpression')
+      suggestDefault(run, left, value);
     return value;
   };
   return run.keepIf(left, (leaf) => (operator === '||' ? leaf : not(run, nullishTest(leaf, NULLISH))), fallback);
 }
 
 function listOf(run: Run, elements: (ES.Expression | ES.SpreadElement | null)[], scope: Scope): Items {
-  if (!elements.some((element) => element?.type === 'SpreadElement')) return exactly(elements.map((element) => (element ? evaluate(run, element as ES.Expression, scope) : UNDEFINED)));
-  return concatenate(elements.map((element) => (element?.type === 'SpreadElement' ? itemsIn(run, evaluate(run, element.argument, scope)) : exactly([element ? evaluate(run, element, scope) : UNDEFINED]))));
+  if (!elements.some((element) => element?.type === 'SpreadElement'))
+    return exactly(elements.map((element) => (element ? evaluate(run, element as ES.Expression, scope) : UNDEFINED)));
+  return concatenate(
+    elements.map((element) =>
+      element?.type === 'SpreadElement'
+        ? itemsIn(run, evaluate(run, element.argument, scope))
+        : exactly([element ? evaluate(run, element, scope) : UNDEFINED]),
+    ),
+  );
 }
 
 function argumentsOf(run: Run, elements: (ES.Expression | ES.SpreadElement)[], scope: Scope): Value[] {
@@ -185,9 +250,15 @@ function link(run: Run, node: Link, scope: Scope, skipped: Exit[]): Value {
   const receiver = receiverOf(run, callee, scope, skipped, true);
   const key = propertyKey(run, callee.property, callee.computed, scope);
   const name = keyIn(key);
-  if (node.optional && name !== undefined && receiver.kind !== 'input') skipNullish(run, getMember(run, receiver, name), skipped);
-  if (callee.object.type === 'Super') return withArguments((args) => call(run, getIndexed(run, receiver, key), thisValue(run), args));
-  return withArguments((args) => (name === undefined ? call(run, getIndexed(run, receiver, key), receiver, args) : callMethod(run, receiver, name, args)));
+  if (node.optional && name !== undefined && receiver.kind !== 'input')
+    skipNullish(run, getMember(run, receiver, name), skipped);
+  if (callee.object.type === 'Super')
+    return withArguments((args) => call(run, getIndexed(run, receiver, key), thisValue(run), args));
+  return withArguments((args) =>
+    name === undefined
+      ? call(run, getIndexed(run, receiver, key), receiver, args)
+      : callMethod(run, receiver, name, args),
+  );
 }
 
 function receiverOf(run: Run, node: ES.MemberExpression, scope: Scope, skipped: Exit[], isCalled = false): Value {
@@ -200,7 +271,13 @@ function receiverOf(run: Run, node: ES.MemberExpression, scope: Scope, skipped: 
 
 /** A field of a missing input is missing too, and one of an unknown is unknown, so those cut a chain short only before a call. */
 function skipNullish(run: Run, value: Value, skipped: Exit[], isCalled = false): void {
-  const [nullish, other] = run.split(run.map(value, (leaf) => (leaf.kind === 'literal' || (isCalled && leaf.kind === 'input' && leaf.view === 'raw') ? nullishTest(leaf, NULLISH) : FALSE)));
+  const [nullish, other] = run.split(
+    run.map(value, (leaf) =>
+      leaf.kind === 'literal' || (isCalled && leaf.kind === 'input' && leaf.view === 'raw')
+        ? nullishTest(leaf, NULLISH)
+        : FALSE,
+    ),
+  );
   skipped.push({ state: nullish, value: UNDEFINED });
   run.state = other;
 }

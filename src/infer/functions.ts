@@ -8,7 +8,18 @@ import type { Run } from './run';
 import { type Code, type Frame, newFrame, Scope } from './scope';
 import { executeAll } from './statements';
 import { hoistedNames } from './syntax';
-import { type Closure, exactly, isCallable, native, numberIn, same, TRUE, UNDEFINED, unknown, type Value } from './values';
+import {
+  type Closure,
+  exactly,
+  isCallable,
+  native,
+  numberIn,
+  same,
+  TRUE,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from './values';
 
 export function makeClosure(run: Run, node: ES.Function | ES.Class, scope: Scope): Closure {
   const named = node.type === 'FunctionExpression' && node.id ? scope.child() : scope;
@@ -24,7 +35,8 @@ export function rootScope(run: Run, code: Code): Scope {
   if (!scope) {
     run.roots.set(code.fn, (scope = new Scope(code)));
     // A function expression's own name is in no enclosing scope.
-    if (code.node.id) scope.cells.set(code.node.id.name, run.cell({ kind: 'live', value: code.fn, name: code.node.id.name }));
+    if (code.node.id)
+      scope.cells.set(code.node.id.name, run.cell({ kind: 'live', value: code.fn, name: code.node.id.name }));
   }
   return scope;
 }
@@ -48,16 +60,30 @@ export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Val
 function recurses({ stack }: Run, frame: Frame): boolean {
   const active = stack.filter(({ identity }) => identity === frame.identity);
   if (active.length === 0) return false;
-  const differs = (arg: Value, index: number): boolean => active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
-  const isCombinator = (frame.identity !== frame.code.fn && frame.args.every((arg) => arg.kind === 'literal' || arg.kind === 'input')) || frame.args.some((arg, index) => (isCallable(arg) || numberIn(arg) !== undefined) && differs(arg, index));
-  return active.length >= (isCombinator ? LIMITS.combinatorRecursion : frame.args.some((arg, index) => arg.kind !== 'unknown' && differs(arg, index)) ? LIMITS.recursion : 1);
+  const differs = (arg: Value, index: number): boolean =>
+    active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
+  const isCombinator =
+    (frame.identity !== frame.code.fn && frame.args.every((arg) => arg.kind === 'literal' || arg.kind === 'input')) ||
+    frame.args.some((arg, index) => (isCallable(arg) || numberIn(arg) !== undefined) && differs(arg, index));
+  return (
+    active.length >=
+    (isCombinator
+      ? LIMITS.combinatorRecursion
+      : frame.args.some((arg, index) => arg.kind !== 'unknown' && differs(arg, index))
+        ? LIMITS.recursion
+        : 1)
+  );
 }
 
 /** Runs `body` as the given call, if the bounds allow one more. */
 export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
   if (recurses(run, frame)) return unknown('it is computed by recursion');
   if (run.stack.length >= LIMITS.callDepth) {
-    run.gap('limit', `Calls nest deeper than ${LIMITS.callDepth}, and the deeper ones were not read. Describe what they add with doc().`, true);
+    run.gap(
+      'limit',
+      `Calls nest deeper than ${LIMITS.callDepth}, and the deeper ones were not read. Describe what they add with doc().`,
+      true,
+    );
     return unknown('calls nest too deep');
   }
   const { at } = run;
@@ -75,8 +101,17 @@ export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
 export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): Value {
   const body = (): Value => {
     const scope = outer.child();
-    if (node.body.type === 'BlockStatement') for (const name of hoistedNames(node.body)) scope.cells.set(name, run.variable(UNDEFINED));
-    node.params.forEach((param, index) => bind(run, param, param.type === 'RestElement' ? run.array(exactly(frame.args.slice(index))) : (frame.args[index] ?? UNDEFINED), scope, true));
+    if (node.body.type === 'BlockStatement')
+      for (const name of hoistedNames(node.body)) scope.cells.set(name, run.variable(UNDEFINED));
+    node.params.forEach((param, index) =>
+      bind(
+        run,
+        param,
+        param.type === 'RestElement' ? run.array(exactly(frame.args.slice(index))) : (frame.args[index] ?? UNDEFINED),
+        scope,
+        true,
+      ),
+    );
     if (node.body.type !== 'BlockStatement') return evaluate(run, node.body, scope);
     executeAll(run, node.body.body, scope);
     return run.merge([...frame.returns, run.leave()]);

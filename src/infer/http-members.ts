@@ -6,7 +6,19 @@ import { getIndexed, getMember } from './members';
 import { keysIn } from './objects';
 import type { Run } from './run';
 import { opaqueCall } from './unread';
-import { isCallable, isNullish, type Literal, literal, native, numberIn, stringIn, typed, UNDEFINED, unknown, type Value } from './values';
+import {
+  isCallable,
+  isNullish,
+  type Literal,
+  literal,
+  native,
+  numberIn,
+  stringIn,
+  typed,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from './values';
 
 /** A member that is a method. */
 export function method(body: (run: Run, args: Value[]) => Value): Members[string] {
@@ -38,7 +50,8 @@ export function setHeaders(run: Run, [name = UNDEFINED, value]: Value[]): void {
   if (value) return run.exchange.setHeader(name, value);
   run.each(name, (headers) => {
     const known = headers.kind === 'object' ? { ...headers, spreads: undefined } : headers;
-    for (const key of keysIn(run, known) ?? []) run.exchange.setHeader({ ...key, secret: false }, getIndexed(run, headers, key));
+    for (const key of keysIn(run, known) ?? [])
+      run.exchange.setHeader({ ...key, secret: false }, getIndexed(run, headers, key));
     return UNDEFINED;
   });
 }
@@ -50,7 +63,10 @@ export function setStatus(run: Run, status: Value = UNDEFINED): void {
 /** The status that a framework gives an error: the first of `keys` that holds a 4xx or 5xx, or else the reply's own, or else 500. */
 export function errorStatus(run: Run, error: Value, keys: string[]): Value {
   const candidates = [...keys.map((key) => getMember(run, error, key)), run.read(run.exchange.status)];
-  const from = (index: number): Value => run.map(candidates[index] ?? literal(500), (leaf) => (leaf.kind === 'unknown' || (numberIn(leaf) ?? 0) >= 400 ? leaf : from(index + 1)));
+  const from = (index: number): Value =>
+    run.map(candidates[index] ?? literal(500), (leaf) =>
+      leaf.kind === 'unknown' || (numberIn(leaf) ?? 0) >= 400 ? leaf : from(index + 1),
+    );
   return from(0);
 }
 
@@ -58,7 +74,9 @@ export function errorStatus(run: Run, error: Value, keys: string[]): Value {
 export function mediaTypeNamed(run: Run, type: Value, byExtension: (name: string) => string | undefined): Value {
   return run.map(type, (leaf) => {
     const text = stringIn(leaf) ?? (leaf.kind === 'unknown' ? leaf.suffix : undefined);
-    return text === undefined || (leaf.kind === 'literal' && text.includes('/') && !byExtension(text)) ? leaf : literal(byExtension(text) ?? 'application/octet-stream');
+    return text === undefined || (leaf.kind === 'literal' && text.includes('/') && !byExtension(text))
+      ? leaf
+      : literal(byExtension(text) ?? 'application/octet-stream');
   });
 }
 
@@ -73,14 +91,22 @@ export function sendValue(run: Run, value: Value | undefined, textType: string):
   return run.each(value ?? UNDEFINED, (body) => {
     if (isNullish(body) || stringIn(body) === '') return run.exchange.send(undefined);
     const schema = body.kind === 'unknown' ? body.schema : undefined;
-    if (schema === BINARY || (body.kind === 'live' && ArrayBuffer.isView(body.value))) return run.exchange.send(body, 'application/octet-stream');
-    const isText = stringIn(body) !== undefined || (schema?.type === 'string' && !schema.format) || (body.kind === 'input' && body.input.parent && body.input.part !== 'body' && body.view !== 'number');
+    if (schema === BINARY || (body.kind === 'live' && ArrayBuffer.isView(body.value)))
+      return run.exchange.send(body, 'application/octet-stream');
+    const isText =
+      stringIn(body) !== undefined ||
+      (schema?.type === 'string' && !schema.format) ||
+      (body.kind === 'input' && body.input.parent && body.input.part !== 'body' && body.view !== 'number');
     return isText ? run.exchange.send(body, textType) : sendJson(run, body);
   });
 }
 
 export function sendJson(run: Run, value: Value = UNDEFINED): Value {
-  const serialised = run.each(value, (body) => (body.kind === 'object' && !body.spreads && isCallable(getMember(run, body, 'toJSON')) ? callMethod(run, body, 'toJSON', []) : body));
+  const serialised = run.each(value, (body) =>
+    body.kind === 'object' && !body.spreads && isCallable(getMember(run, body, 'toJSON'))
+      ? callMethod(run, body, 'toJSON', [])
+      : body,
+  );
   return run.exchange.send(serialised === UNDEFINED ? undefined : serialised, 'application/json');
 }
 
@@ -108,22 +134,39 @@ export const NODE_REQUEST: Members = {
 
 const write = (run: Run, [chunk]: Value[]): Value => {
   const isEmpty = !chunk || isCallable(chunk) || isNullish(chunk);
-  return isEmpty ? run.exchange.send(undefined) : run.exchange.send(chunk, chunk.kind === 'unknown' && chunk.schema?.format !== 'binary' && chunk.schema || chunk.kind === 'literal' ? 'text/plain' : 'application/octet-stream');
+  return isEmpty
+    ? run.exchange.send(undefined)
+    : run.exchange.send(
+        chunk,
+        (chunk.kind === 'unknown' && chunk.schema?.format !== 'binary' && chunk.schema) || chunk.kind === 'literal'
+          ? 'text/plain'
+          : 'application/octet-stream',
+      );
 };
 
 /** The head may go out long before a body that is written elsewhere, as with server-sent events. */
 function flushHead(run: Run): void {
-  const isEvents = run.leaves(run.read(run.exchange.mediaType)).some((leaf) => stringIn(leaf)?.startsWith('text/event-stream'));
+  const isEvents = run
+    .leaves(run.read(run.exchange.mediaType))
+    .some((leaf) => stringIn(leaf)?.startsWith('text/event-stream'));
   if (isEvents) run.exchange.send(typed(STRING), undefined, false);
 }
 
 export const NODE_REPLY: Members = {
   statusCode: (run) => run.read(run.exchange.status),
   ...membersNamed('headersSent writableEnded finished', (run) => run.read(run.exchange.sent)),
-  ...membersNamed('setHeader appendHeader', chained((run, args) => (setHeaders(run, args), flushHead(run)))),
-  getHeader: method((run, [name]) => (stringIn(name)?.toLowerCase() === 'content-type' ? run.read(run.exchange.mediaType) : unknown())),
+  ...membersNamed(
+    'setHeader appendHeader',
+    chained((run, args) => (setHeaders(run, args), flushHead(run))),
+  ),
+  getHeader: method((run, [name]) =>
+    stringIn(name)?.toLowerCase() === 'content-type' ? run.read(run.exchange.mediaType) : unknown(),
+  ),
   hasHeader: method(() => typed(BOOLEAN)),
-  ...membersNamed('removeHeader on once setTimeout flush destroy', chained(() => undefined)),
+  ...membersNamed(
+    'removeHeader on once setTimeout flush destroy',
+    chained(() => undefined),
+  ),
   flushHeaders: chained(flushHead),
   writeHead: chained((run, [status, ...rest]) => {
     setStatus(run, status);

@@ -18,8 +18,18 @@ export function infer(route: Route, dialect: Dialect, analysis: Analysis): Facts
   const course = followChain(run);
   if (!course.shadowedBy) return conclude(run, course);
   const rival = course.shadowedBy.scopes.at(-1);
-  const facts = infer({ ...route, chain: route.chain.filter((step) => step.scopes.at(-1) !== rival) }, dialect, analysis);
-  if (!route.anyMethod) facts.gaps.push({ code: 'shadowed-route', message: 'An earlier route seems to answer every request for this one. Register this one first.', source: { fn: course.shadowedBy.fn }, serious: true });
+  const facts = infer(
+    { ...route, chain: route.chain.filter((step) => step.scopes.at(-1) !== rival) },
+    dialect,
+    analysis,
+  );
+  if (!route.anyMethod)
+    facts.gaps.push({
+      code: 'shadowed-route',
+      message: 'An earlier route seems to answer every request for this one. Register this one first.',
+      source: { fn: course.shadowedBy.fn },
+      serious: true,
+    });
   return facts;
 }
 
@@ -30,7 +40,8 @@ function conclude(run: Run, course: Course): Facts {
   const firstOwn = route.chain.findIndex((step) => step.route === 'own');
   const outcomes = exchange.outcomes.filter((outcome) => {
     // A library that serves its own URLs from app-wide middleware is not answering for this route.
-    const isBystander = outcome.position < firstOwn && !outcome.failed && (outcome.status ?? 0) < 400 && !outcome.step?.route;
+    const isBystander =
+      outcome.position < firstOwn && !outcome.failed && (outcome.status ?? 0) < 400 && !outcome.step?.route;
     return !isBystander || analysis.isOwn(outcome.step!.fn, route);
   });
   const endings = new Endings(outcomes);
@@ -48,7 +59,10 @@ function conclude(run: Run, course: Course): Facts {
     specs: run.specs,
     handlers: handlers.length > 0 ? handlers : [handlerOf(route)],
     conduct: conductOf(route, course, outcomes, endings),
-    isPlain: !run.gaps.some(({ code }) => code === 'limit') && (run.hazards === 0 || new Set(outcomes.filter(({ position }) => position >= firstOwn).map(({ status }) => status)).size <= 1),
+    isPlain:
+      !run.gaps.some(({ code }) => code === 'limit') &&
+      (run.hazards === 0 ||
+        new Set(outcomes.filter(({ position }) => position >= firstOwn).map(({ status }) => status)).size <= 1),
     answeredByOther: endings.successes.some(({ step, position }) => step?.route === 'other' && position > firstOwn),
     setByServer: [...(body.overrides?.keys() ?? [])].filter((name) => !body.children.has(name)),
     gaps: run.gaps,
@@ -57,13 +71,15 @@ function conclude(run: Run, course: Course): Facts {
 
 function hideAccessValues({ exchange, analysis }: Run, endings: Endings): void {
   for (const validation of Object.values(exchange.parts).flatMap(({ validations }) => validations)) {
-    if (endings.guardsAccess(validation)) validation.schema = analysis.libraries.values.limit(validation.schema, { isSpelled: () => false }, 'none');
+    if (endings.guardsAccess(validation))
+      validation.schema = analysis.libraries.values.limit(validation.schema, { isSpelled: () => false }, 'none');
   }
 }
 
 function conductOf(route: Route, course: Course, outcomes: Outcome[], endings: Endings): Facts['conduct'] {
   const isOwn = ({ position }: Outcome): boolean => route.chain[position]?.route === 'own';
   if (endings.successes.some(isOwn)) return 'answers';
-  if (course.passed.has(route.chain.findLast((step) => step.route === 'own' && step.role === 'handler')!)) return 'passes';
+  if (course.passed.has(route.chain.findLast((step) => step.route === 'own' && step.role === 'handler')!))
+    return 'passes';
   return outcomes.some(isOwn) ? 'refuses' : 'unknown';
 }

@@ -49,10 +49,15 @@ export class Input {
   /** The fields that it wrote before it had read them. */
   writtenFirst?: Set<string>;
 
-  constructor(readonly part: Part, public name: string = '', readonly parent?: Input) {
+  constructor(
+    readonly part: Part,
+    public name: string = '',
+    readonly parent?: Input,
+  ) {
     const isTop = parent !== undefined && parent.parent === undefined;
     if (part === 'session') this.credential = parent && (parent.credential ?? parent);
-    else if (isTop && (part === 'header' || part === 'query' || part === 'cookie') && couldAuthenticate(name)) this.credential = this;
+    else if (isTop && (part === 'header' || part === 'query' || part === 'cookie') && couldAuthenticate(name))
+      this.credential = this;
   }
 
   get depth(): number {
@@ -76,7 +81,9 @@ export class Input {
   /** The fields that the code has replaced, on every path to here, without ever reading what the client sent. */
   setByServer(state: State): string[] {
     const isReplaced = (cell: Cell): boolean => !leaves(state.read(cell), state.known).includes(ABSENT);
-    return [...(this.overrides ?? [])].filter(([name, cell]) => !this.children.get(name)?.sources.length && isReplaced(cell)).map(([name]) => name);
+    return [...(this.overrides ?? [])]
+      .filter(([name, cell]) => !this.children.get(name)?.sources.length && isReplaced(cell))
+      .map(([name]) => name);
   }
 
   element(): Input {
@@ -97,7 +104,8 @@ export class Input {
 
   /** The first use wins, except that a more exact one may follow a string or a number. */
   suggest(hint: Schema): void {
-    const refines = this.hint?.type === 'string' ? !this.hint.format : this.hint?.type === 'number' && hint.type === 'integer';
+    const refines =
+      this.hint?.type === 'string' ? !this.hint.format : this.hint?.type === 'number' && hint.type === 'integer';
     if (this.parent && (!this.hint || refines)) this.hint = hint;
   }
 }

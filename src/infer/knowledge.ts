@@ -20,15 +20,24 @@ type Domains = Trail<Input, Domain>;
 export class Knowledge {
   static readonly NONE = new Knowledge(undefined, undefined, ANONYMOUS);
 
-  private constructor(private readonly masks: Masks, private readonly domains: Domains, readonly credentials: Credentials) {}
+  private constructor(
+    private readonly masks: Masks,
+    private readonly domains: Domains,
+    readonly credentials: Credentials,
+  ) {}
 
   /** One fact about an input, with what follows from it: a field that is there has a parent that is there. */
   static about(input: Input, domain: Domain): Knowledge {
     let domains = extend(undefined, input, domain);
     const isThere = !(domain.presence & MISSING);
     // A loop over a list that is missing, or empty, checks no element, so an element says nothing of its list.
-    for (let child = input, parent = input.parent; parent && parent.items !== child; child = parent, parent = parent.parent) {
-      if (parent.parent || (isThere && (parent.part === 'body' || parent.part === 'files'))) domains = extend(domains, parent, isThere ? THERE : TESTED);
+    for (
+      let child = input, parent = input.parent;
+      parent && parent.items !== child;
+      child = parent, parent = parent.parent
+    ) {
+      if (parent.parent || (isThere && (parent.part === 'body' || parent.part === 'files')))
+        domains = extend(domains, parent, isThere ? THERE : TESTED);
     }
     const credential = isThere && domain.presence & TRUTHY ? input.credential : undefined;
     return new Knowledge(undefined, domains, credential ? [[credential]] : ANONYMOUS);
@@ -78,13 +87,21 @@ export class Knowledge {
   or(other: Knowledge): Knowledge {
     if (other === this) return this;
     const credentials = joinCredentials(this.credentials, other.credentials);
-    return new Knowledge(this.joinMasks(other), this.domains === other.domains ? this.domains : this.joinDomains(other), credentials);
+    return new Knowledge(
+      this.joinMasks(other),
+      this.domains === other.domains ? this.domains : this.joinDomains(other),
+      credentials,
+    );
   }
 
   /** What this knows that `common`, a join of it with others, does not. */
   beyond(common: Knowledge): Knowledge {
     if (this === common) return Knowledge.NONE;
-    return new Knowledge(headOf(this.masks, common.masks), headOf(this.domains, common.domains), this.credentials === common.credentials ? ANONYMOUS : this.credentials);
+    return new Knowledge(
+      headOf(this.masks, common.masks),
+      headOf(this.domains, common.domains),
+      this.credentials === common.credentials ? ANONYMOUS : this.credentials,
+    );
   }
 
   /** Whether the input's parent is not given here, so that this path says nothing about the input. */
@@ -113,7 +130,8 @@ export class Knowledge {
     for (const { key } of [...entriesBefore(this.domains, tail), ...entriesBefore(other.domains, tail)]) {
       if (lookUp(domains, key, tail)) continue;
       const [mine, theirs] = [this.domain(key), other.domain(key)];
-      const joined = mine && theirs ? joinDomains(mine, theirs) : (mine ? other : this).skips(key) ? (mine ?? theirs)! : TESTED;
+      const joined =
+        mine && theirs ? joinDomains(mine, theirs) : (mine ? other : this).skips(key) ? (mine ?? theirs)! : TESTED;
       if (joined !== lookUp(tail, key)) domains = extend(domains, key, joined);
     }
     return domains;
@@ -121,11 +139,16 @@ export class Knowledge {
 }
 
 function headOf<K, V>(mine: Trail<K, V>, common: Trail<K, V>): Trail<K, V> {
-  return entriesBefore(mine, commonTail(mine, common)).reduce<Trail<K, V>>((head, { key, value }) => extend(head, key, value), undefined);
+  return entriesBefore(mine, commonTail(mine, common)).reduce<Trail<K, V>>(
+    (head, { key, value }) => extend(head, key, value),
+    undefined,
+  );
 }
 
 const covers = (all: Credentials, some: Credentials): boolean =>
-  some.every((option) => all.some((other) => other.length === option.length && other.every((input) => option.includes(input))));
+  some.every((option) =>
+    all.some((other) => other.length === option.length && other.every((input) => option.includes(input))),
+  );
 
 function joinCredentials(a: Credentials, b: Credentials): Credentials {
   return a === b || covers(a, b) ? a : covers(b, a) ? b : minimal([...a, ...b]);
@@ -133,14 +156,19 @@ function joinCredentials(a: Credentials, b: Credentials): Credentials {
 
 function meetCredentials(a: Credentials, b: Credentials): Credentials {
   if (b === ANONYMOUS || a === b || (a.length === b.length && covers(a, b))) return a;
-  return a === ANONYMOUS ? b : minimal(a.flatMap((first) => b.map((second) => first.concat(second.filter((input) => !first.includes(input))))));
+  return a === ANONYMOUS
+    ? b
+    : minimal(a.flatMap((first) => b.map((second) => first.concat(second.filter((input) => !first.includes(input))))));
 }
 
 /** Drops each alternative that only adds to another. The anonymous one does not absorb the rest: they are optional. */
 export function minimal(alternatives: Credentials): Credentials {
   const kept: (readonly Input[])[] = [];
   for (const option of [...alternatives].sort((a, b) => a.length - b.length)) {
-    if (!kept.some((other) => (other.length > 0 || option.length === 0) && other.every((input) => option.includes(input)))) kept.push(option);
+    if (
+      !kept.some((other) => (other.length > 0 || option.length === 0) && other.every((input) => option.includes(input)))
+    )
+      kept.push(option);
   }
   return kept.length === 1 && kept[0]!.length === 0 ? ANONYMOUS : kept.slice(0, MAX_ALTERNATIVES);
 }

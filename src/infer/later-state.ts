@@ -48,7 +48,10 @@ function classesOf(run: Run, object: Made): ES.Class[] {
   const classes: ES.Class[] = [];
   let type: Value | undefined = object.proto && getMember(run, object.proto, 'constructor');
   while (type && classes.length < MAX_ANCESTORS) {
-    const node = type.kind === 'live' && isFunction(type.value) ? run.analysis.codeOf(type.value)?.node : (type as { node?: ES.Node }).node;
+    const node =
+      type.kind === 'live' && isFunction(type.value)
+        ? run.analysis.codeOf(type.value)?.node
+        : (type as { node?: ES.Node }).node;
     if (!node || !isClassNode(node)) break;
     classes.push(node);
     type = type.kind === 'closure' ? type.parent : undefined;
@@ -59,10 +62,17 @@ function classesOf(run: Run, object: Made): ES.Class[] {
 /** The fields that a class assigns outside its constructor. */
 function fieldsAssignedIn({ body }: ES.Class): string[] {
   const keys: string[] = [];
-  const pending: ES.AnyNode[] = body.body.filter((member) => member.type !== 'MethodDefinition' || member.kind !== 'constructor');
+  const pending: ES.AnyNode[] = body.body.filter(
+    (member) => member.type !== 'MethodDefinition' || member.kind !== 'constructor',
+  );
   for (const node of pending) {
     const target = targetOf(node);
-    if (target?.type === 'MemberExpression' && target.object.type === 'ThisExpression' && !target.computed && 'name' in target.property) {
+    if (
+      target?.type === 'MemberExpression' &&
+      target.object.type === 'ThisExpression' &&
+      !target.computed &&
+      'name' in target.property
+    ) {
       keys.push((target.property.type === 'PrivateIdentifier' ? '#' : '') + target.property.name);
     }
     pending.push(...childrenOf(node));

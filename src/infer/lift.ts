@@ -1,6 +1,15 @@
 // From the running program's values to the interpreter's, deciding on the way what may be published.
 import { types } from 'node:util';
-import { copyRegExp, findDescriptor, isFunction, isList, isPlainObject, isReadable, itemsOf, ownDescriptor } from '../closure/reflect';
+import {
+  copyRegExp,
+  findDescriptor,
+  isFunction,
+  isList,
+  isPlainObject,
+  isReadable,
+  itemsOf,
+  ownDescriptor,
+} from '../closure/reflect';
 import { BOOLEAN, INTEGER, NUMBER, STRING } from '../schema/schema';
 import { call } from './calls';
 import { isCredentialName } from '../secrets/credential-names';
@@ -8,21 +17,46 @@ import { dataShape } from './data-shape';
 import { LIMITS } from './limits';
 import type { Run } from './run';
 import { anyOf } from './unions';
-import { exactly, type Items, literal, type Live, type Primitive, someOf, typed, UNDEFINED, type Unknown, unknown, type Value } from './values';
+import {
+  exactly,
+  type Items,
+  literal,
+  type Live,
+  type Primitive,
+  someOf,
+  typed,
+  UNDEFINED,
+  type Unknown,
+  unknown,
+  type Value,
+} from './values';
 
 export function lift(value: unknown, name?: string, withinSecret = false): Value {
   if (typeof value === 'boolean' || value === undefined || value === null) return literal(value);
   if (isFunction(value) && isReadable(value)) return { kind: 'live', value, name };
-  const secret = withinSecret || (name !== undefined && isCredentialName(name) && !/status|error|message|header|name/i.test(name));
+  const secret =
+    withinSecret || (name !== undefined && isCredentialName(name) && !/status|error|message|header|name/i.test(name));
   if (typeof value === 'string' && value.length > LIMITS.stringLength) return typed(STRING, true);
   if (typeof value === 'string') return { kind: 'literal', value, basis: [value], secret };
-  if (typeof value !== 'object' && typeof value !== 'function') return { kind: 'literal', value: value as Primitive, secret };
-  return isReadable(value) ? { kind: 'live', value, name, secret } : { kind: 'unknown', truthy: true, reason: `\`${name ?? 'it'}\` is a proxy` };
+  if (typeof value !== 'object' && typeof value !== 'function')
+    return { kind: 'literal', value: value as Primitive, secret };
+  return isReadable(value)
+    ? { kind: 'live', value, name, secret }
+    : { kind: 'unknown', truthy: true, reason: `\`${name ?? 'it'}\` is a proxy` };
 }
 
 /** Any value of the same type. */
 export function likeValue(value: unknown, reason: string): Unknown {
-  const schema = typeof value === 'boolean' ? BOOLEAN : typeof value === 'string' ? STRING : typeof value === 'number' ? (Number.isInteger(value) ? INTEGER : NUMBER) : undefined;
+  const schema =
+    typeof value === 'boolean'
+      ? BOOLEAN
+      : typeof value === 'string'
+        ? STRING
+        : typeof value === 'number'
+          ? Number.isInteger(value)
+            ? INTEGER
+            : NUMBER
+          : undefined;
   return { kind: 'unknown', schema, reason };
 }
 
@@ -42,7 +76,8 @@ export function liveMember(run: Run, object: Live, name: string, receiver: Value
     const { list, exact } = liveItems(run, object);
     return exact ? (list[Number(name)] ?? UNDEFINED) : { ...(list[0] as Unknown), truthy: false, optional: true };
   }
-  const modelled = name === '~standard' ? run.analysis.libraries.methodModel(object, `get ${name}`)?.(run, object, []) : undefined;
+  const modelled =
+    name === '~standard' ? run.analysis.libraries.methodModel(object, `get ${name}`)?.(run, object, []) : undefined;
   if (modelled) return modelled;
   const descriptor = findDescriptor(value, name);
   if (descriptor?.get) return call(run, { kind: 'live', value: descriptor.get, name }, receiver, []);
@@ -60,7 +95,10 @@ function environmentVariable(name: string): Value {
 function stateOrConstant(run: Run, object: Live, name: string, value: unknown): Value {
   // A validator function keeps the errors of its last call on itself.
   if (name === 'errors' && (isFunction(object.value) || value === null || value === undefined)) return unknown();
-  const isState = (typeof value === 'boolean' || typeof value === 'number' || value === null) && !isFunction(object.value) && run.analysis.mentions(run.route, 'toggles', name);
+  const isState =
+    (typeof value === 'boolean' || typeof value === 'number' || value === null) &&
+    !isFunction(object.value) &&
+    run.analysis.mentions(run.route, 'toggles', name);
   return isState ? likeValue(value, `\`${name}\` changes while the server runs`) : lift(value, name, object.secret);
 }
 
@@ -74,14 +112,23 @@ export function isStore(run: Run, { value, name, store }: Live): boolean {
 
 /** A record with no behaviour, as a table or a store holds. */
 export function isRow(run: Run, value: unknown): boolean {
-  return isPlainObject(value) && run.analysis.keysOf(run, value).keys.every((key) => !isFunction(ownDescriptor(value, key)?.value));
+  return (
+    isPlainObject(value) &&
+    run.analysis.keysOf(run, value).keys.every((key) => !isFunction(ownDescriptor(value, key)?.value))
+  );
 }
 
 /** What any member of a collection is like, by type alone. */
 export function anyMember(run: Run, { value, name }: Live): Unknown {
   const shape = dataShape(run, value, name, true);
-  const schema = shape.items ?? (typeof shape.additionalProperties === 'object' ? shape.additionalProperties : undefined);
-  return { kind: 'unknown', schema, truthy: schema?.type === 'object' || undefined, reason: `it comes from \`${name ?? 'a collection'}\`, which holds run-time data` };
+  const schema =
+    shape.items ?? (typeof shape.additionalProperties === 'object' ? shape.additionalProperties : undefined);
+  return {
+    kind: 'unknown',
+    schema,
+    truthy: schema?.type === 'object' || undefined,
+    reason: `it comes from \`${name ?? 'a collection'}\`, which holds run-time data`,
+  };
 }
 
 export function liveItems(run: Run, object: Live): Items {
@@ -93,10 +140,21 @@ export function liveItems(run: Run, object: Live): Items {
 
 /** `object[key]` for a key that is not known: one of a dispatch table's entries, or else some record. */
 export function liveLookup(run: Run, object: Live): Value {
-  const values = isPlainObject(object.value) ? run.analysis.keysOf(run, object.value, object.name).keys.slice(0, LIMITS.unionOptions).map((key): unknown => ownDescriptor(object.value, key)?.value) : [];
+  const values = isPlainObject(object.value)
+    ? run.analysis
+        .keysOf(run, object.value, object.name)
+        .keys.slice(0, LIMITS.unionOptions)
+        .map((key): unknown => ownDescriptor(object.value, key)?.value)
+    : [];
   const isStatus = (value: unknown): boolean => typeof value === 'number' && value >= 200 && value < 600;
-  const isTable = values.length > 0 && values.length < LIMITS.unionOptions && (values.every(isFunction) || values.every(isStatus)) && !isStore(run, object);
-  return isTable ? anyOf([...values.map((value) => lift(value)), UNDEFINED]) : { ...anyMember(run, object), truthy: undefined, optional: true };
+  const isTable =
+    values.length > 0 &&
+    values.length < LIMITS.unionOptions &&
+    (values.every(isFunction) || values.every(isStatus)) &&
+    !isStore(run, object);
+  return isTable
+    ? anyOf([...values.map((value) => lift(value)), UNDEFINED])
+    : { ...anyMember(run, object), truthy: undefined, optional: true };
 }
 
 export function regExpIn(value: Value | undefined): RegExp | undefined {

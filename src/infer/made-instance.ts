@@ -40,7 +40,11 @@ export function instanceFromText(run: Run, code: Code, { candidates, isRouteFile
   if (candidates.length === 1 && sites.length <= 1 && !home.isStatic) return live(candidates[0]!);
 
   // A library may make an instance for its own ends too, and each route file may make one of a shared class.
-  const choices = [sites, sites.filter((each) => each.file.packageName === APP), sites.filter((each) => isRouteFile(each.file))];
+  const choices = [
+    sites,
+    sites.filter((each) => each.file.packageName === APP),
+    sites.filter((each) => isRouteFile(each.file)),
+  ];
   const chosen = choices.find((each) => each.length === 1)?.[0];
   const instance = asAtStartUp(run, code, () => {
     const type = defineClass(run, home.node, scopes.at({ file, node: home.node as ES.AnyNode }, code.fn));
@@ -82,7 +86,13 @@ function familyOf(scopes: TextScopes, name: string): string[] {
   return [...family];
 }
 
-function constructAt(run: Run, site: Site<ES.CallExpression | ES.NewExpression>, scopes: TextScopes, type: Value, name: string | undefined): Value {
+function constructAt(
+  run: Run,
+  site: Site<ES.CallExpression | ES.NewExpression>,
+  scopes: TextScopes,
+  type: Value,
+  name: string | undefined,
+): Value {
   const { callee, arguments: given } = site.node;
   const scope = scopes.at(site);
   const args = given.map((node) => (node.type === 'SpreadElement' ? unknown() : evaluate(run, node, scope)));

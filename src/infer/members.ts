@@ -10,9 +10,33 @@ import { itemsIn, pushItem } from './sequences';
 import { Cell } from './state';
 import { credentialIn } from './taint';
 import { anyOf } from './unions';
-import { ABSENT, derivedLiteral, isCallable, isNullish, type Items, type Literal, literal, live, type Made, NEVER, type Primitive, same, typed, UNDEFINED, type Unknown, unknown, type Value } from './values';
+import {
+  ABSENT,
+  derivedLiteral,
+  isCallable,
+  isNullish,
+  type Items,
+  type Literal,
+  literal,
+  live,
+  type Made,
+  NEVER,
+  type Primitive,
+  same,
+  typed,
+  UNDEFINED,
+  type Unknown,
+  unknown,
+  type Value,
+} from './values';
 
-const PROTOTYPES = { string: live(String.prototype), array: live(Array.prototype), object: live(Object.prototype), function: live(Function.prototype), promise: live(Promise.prototype) };
+const PROTOTYPES = {
+  string: live(String.prototype),
+  array: live(Array.prototype),
+  object: live(Object.prototype),
+  function: live(Function.prototype),
+  promise: live(Promise.prototype),
+};
 
 /** A getter written in the interpreted code, as it sits in its property's cell. */
 export const getters = new WeakSet<Value>();
@@ -20,34 +44,53 @@ export const getters = new WeakSet<Value>();
 export function getMember(run: Run, object: Value, name: string, receiver?: Value): Value {
   const settled = run.settle(object);
   // Reading from undefined throws, so where there is another option that one was the case.
-  if (settled.kind === 'union') return run.map(settled, (leaf) => (isNullish(leaf) ? NEVER : leafMember(run, leaf, name, receiver ?? leaf)));
+  if (settled.kind === 'union')
+    return run.map(settled, (leaf) => (isNullish(leaf) ? NEVER : leafMember(run, leaf, name, receiver ?? leaf)));
   return leafMember(run, settled, name, receiver ?? settled);
 }
 
 function leafMember(run: Run, object: Value, name: string, receiver: Value): Value {
   switch (object.kind) {
-    case 'object': return madeMember(run, object, name, receiver);
-    case 'input': return inputMember(run, object, name);
-    case 'live': return liveMember(run, object, name, receiver);
-    case 'unknown': return unknownMember(run, object, name);
-    case 'promise': return liveMember(run, PROTOTYPES.promise, name, receiver);
-    case 'native': return liveMember(run, PROTOTYPES.function, name, receiver);
+    case 'object':
+      return madeMember(run, object, name, receiver);
+    case 'input':
+      return inputMember(run, object, name);
+    case 'live':
+      return liveMember(run, object, name, receiver);
+    case 'unknown':
+      return unknownMember(run, object, name);
+    case 'promise':
+      return liveMember(run, PROTOTYPES.promise, name, receiver);
+    case 'native':
+      return liveMember(run, PROTOTYPES.function, name, receiver);
     case 'closure':
       if (name === 'length' && 'params' in object.node) return literal(object.node.params.length);
-      if (name === 'prototype' && !object.statics.props.has(name)) object.statics.props.set(name, new Cell(run.object()));
-      return object.statics.props.has(name) || object.statics.proto ? madeMember(run, object.statics, name, receiver) : liveMember(run, PROTOTYPES.function, name, receiver);
+      if (name === 'prototype' && !object.statics.props.has(name))
+        object.statics.props.set(name, new Cell(run.object()));
+      return object.statics.props.has(name) || object.statics.proto
+        ? madeMember(run, object.statics, name, receiver)
+        : liveMember(run, PROTOTYPES.function, name, receiver);
     case 'literal':
-      if (typeof object.value !== 'string') return isNullish(object) ? unknown(`\`${name}\` is read from a value that is not set yet`) : UNDEFINED;
-      if (name === 'length' || /^\d+$/.test(name)) return derivedLiteral(object.value[name as 'length'] as Primitive, [object]);
+      if (typeof object.value !== 'string')
+        return isNullish(object) ? unknown(`\`${name}\` is read from a value that is not set yet`) : UNDEFINED;
+      if (name === 'length' || /^\d+$/.test(name))
+        return derivedLiteral(object.value[name as 'length'] as Primitive, [object]);
       return liveMember(run, PROTOTYPES.string, name, receiver);
-    default: return NEVER;
+    default:
+      return NEVER;
   }
 }
 
 function madeMember(run: Run, object: Made, name: string, receiver: Value): Value {
   const cell = object.props.get(name);
   if (!cell) return inherited(run, object, name, receiver, false);
-  const value = run.map(run.read(cell), (leaf) => (leaf === ABSENT ? inherited(run, object, name, receiver, true) : getters.has(leaf) ? call(run, leaf, receiver, []) : leaf));
+  const value = run.map(run.read(cell), (leaf) =>
+    leaf === ABSENT
+      ? inherited(run, object, name, receiver, true)
+      : getters.has(leaf)
+        ? call(run, leaf, receiver, [])
+        : leaf,
+  );
   const cover = object.spreads?.findLast(({ over }) => over.has(name));
   if (!cover || run.state.cells.has(cell)) return value;
   const covering = getMember(run, cover.value, name);
@@ -69,7 +112,15 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
     return isNullish(method) ? getMember(run, spread.value, name) : method;
   }
   const found = getMember(run, object.proto ?? (object.items ? PROTOTYPES.array : PROTOTYPES.object), name, receiver);
-  if (!object.role || object.role === 'error' || setElsewhere || name.startsWith('@@') || found.kind !== 'literal' || found.value) return found;
+  if (
+    !object.role ||
+    object.role === 'error' ||
+    setElsewhere ||
+    name.startsWith('@@') ||
+    found.kind !== 'literal' ||
+    found.value
+  )
+    return found;
   // Code that was not read may have put it there, or replaced the empty value that a decorator starts with.
   const foreign = unknown(`\`${name}\` is set by code that was not read`);
   object.props.set(name, new Cell(foreign));
@@ -77,7 +128,9 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
 }
 
 function lengthOf({ list, exact, nonEmpty }: Items): Value {
-  return exact ? literal(list.length) : typed(nonEmpty ? { type: 'integer', minimum: 1 } : INTEGER, nonEmpty || undefined);
+  return exact
+    ? literal(list.length)
+    : typed(nonEmpty ? { type: 'integer', minimum: 1 } : INTEGER, nonEmpty || undefined);
 }
 
 function itemAt({ list, exact, nonEmpty }: Items, index: number): Value {
@@ -89,7 +142,13 @@ function unknownMember(run: Run, object: Unknown, name: string): Value {
   if (cell) return run.read(cell);
   const hosted = object.host?.(name, run);
   if (hosted) return hosted;
-  const member: Unknown = { kind: 'unknown', reason: object.reason, implies: object.implies, thrown: object.thrown && /^(?:status|code|output)/.test(name), ...(object.schema && typedMember(run, object.schema, name)) };
+  const member: Unknown = {
+    kind: 'unknown',
+    reason: object.reason,
+    implies: object.implies,
+    thrown: object.thrown && /^(?:status|code|output)/.test(name),
+    ...(object.schema && typedMember(run, object.schema, name)),
+  };
   if (name === 'length' || name === 'size') member.schema ??= INTEGER;
   if (name === 'message' && object.thrown) member.schema = STRING;
   (object.props ??= new Map()).set(name, new Cell(member));
@@ -100,10 +159,16 @@ function typedMember(run: Run, schema: Schema, name: string): Partial<Unknown> |
   const { resolve } = run.analysis.libraries;
   const resolved = resolve(schema);
   if (/^\d+$/.test(name) && resolved.items) return { schema: resolved.items, optional: true };
-  const field = own(resolved.properties, name) ? ([name, resolved.properties![name]!, resolved.required?.includes(name)] as const) : flatFields(resolved, resolve).find(([each]) => each === name);
+  const field = own(resolved.properties, name)
+    ? ([name, resolved.properties![name]!, resolved.required?.includes(name)] as const)
+    : flatFields(resolved, resolve).find(([each]) => each === name);
   if (!field) return undefined;
   const type = typesOf(resolve(field[1])).join();
-  return { schema: field[1], optional: !field[2], truthy: (field[2] && (type === 'object' || type === 'array')) || undefined };
+  return {
+    schema: field[1],
+    optional: !field[2],
+    truthy: (field[2] && (type === 'object' || type === 'array')) || undefined,
+  };
 }
 
 /** The property name that a value stands for. */
@@ -118,13 +183,30 @@ export function getIndexed(run: Run, object: Value, key: Value): Value {
     const name = keyIn(leaf);
     return run.map(object, (target) => {
       // Under its own symbols a library keeps what it has noted about the request.
-      if (leaf.kind === 'literal' && typeof leaf.value === 'symbol' && target === run.exchange.request && !target.props.has(name!)) return unknown('a library sets it');
-      const isData = leaf.kind === 'literal' && leaf.secret && target.kind === 'input' && !run.analysis.isWritten(leaf, run.route);
+      if (
+        leaf.kind === 'literal' &&
+        typeof leaf.value === 'symbol' &&
+        target === run.exchange.request &&
+        !target.props.has(name!)
+      )
+        return unknown('a library sets it');
+      const isData =
+        leaf.kind === 'literal' && leaf.secret && target.kind === 'input' && !run.analysis.isWritten(leaf, run.route);
       // `headers[name.toLowerCase()]` still shows how the author spells the header.
-      const spelt = leaf.kind === 'literal' && target === run.exchange.parts.header.value ? leaf.basis?.find((text) => text.toLowerCase() === name) : undefined;
+      const spelt =
+        leaf.kind === 'literal' && target === run.exchange.parts.header.value
+          ? leaf.basis?.find((text) => text.toLowerCase() === name)
+          : undefined;
       // What a store lacks now, a request may add.
-      const mayAppear = name !== undefined && target.kind === 'live' && isPlainObject(target.value) && !findDescriptor(target.value, name) && isStore(run, target);
-      return name !== undefined && !isData && !mayAppear ? getMember(run, target, spelt ?? name) : lookup(run, target, leaf);
+      const mayAppear =
+        name !== undefined &&
+        target.kind === 'live' &&
+        isPlainObject(target.value) &&
+        !findDescriptor(target.value, name) &&
+        isStore(run, target);
+      return name !== undefined && !isData && !mayAppear
+        ? getMember(run, target, spelt ?? name)
+        : lookup(run, target, leaf);
     });
   });
 }
@@ -133,8 +215,14 @@ function lookup(run: Run, object: Value, key: Value): Value {
   if (object.kind === 'input') return inputIndex(run, object, key);
   const implies = credentialIn(run, [key]);
   if (object.kind === 'object' && object.items) return anyOf([...itemsIn(run, object).list, UNDEFINED]);
-  if (object.kind === 'object' && !object.role && !object.spreads && !object.host && !implies) return anyOf([...[...object.props.values()].map((cell) => run.read(cell)), UNDEFINED]);
-  const found = object.kind === 'live' ? liveLookup(run, object) : object.kind === 'unknown' ? { ...(itemsIn(run, object).list[0] as Unknown), truthy: undefined, optional: true } : unknown();
+  if (object.kind === 'object' && !object.role && !object.spreads && !object.host && !implies)
+    return anyOf([...[...object.props.values()].map((cell) => run.read(cell)), UNDEFINED]);
+  const found =
+    object.kind === 'live'
+      ? liveLookup(run, object)
+      : object.kind === 'unknown'
+        ? { ...(itemsIn(run, object).list[0] as Unknown), truthy: undefined, optional: true }
+        : unknown();
   return found.kind === 'unknown' ? { ...found, implies } : found;
 }
 
@@ -143,12 +231,21 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
   for (const target of targets) {
     const cell = cellFor(run, target, name);
     if (!cell) continue;
-    if (target.kind === 'object' && target.role && isCallable(value)) for (const frame of run.stack) frame.outlivesStep = true;
+    if (target.kind === 'object' && target.role && isCallable(value))
+      for (const frame of run.stack) frame.outlivesStep = true;
     // A home-made body parser.
-    if (target === run.exchange.request && name === 'body' && run.leaves(value).some((leaf) => leaf.kind === 'unknown' && leaf.parsed)) return run.exchange.parsesJson();
+    if (
+      target === run.exchange.request &&
+      name === 'body' &&
+      run.leaves(value).some((leaf) => leaf.kind === 'unknown' && leaf.parsed)
+    )
+      return run.exchange.parsesJson();
     cell.written = true;
     const before = run.state.read(cell);
-    run.state.write(cell, targets.filter((each) => !isNullish(each)).length > 1 && !same(before, value) ? anyOf([before, value]) : value);
+    run.state.write(
+      cell,
+      targets.filter((each) => !isNullish(each)).length > 1 && !same(before, value) ? anyOf([before, value]) : value,
+    );
   }
 }
 
@@ -175,8 +272,14 @@ export function setIndexed(run: Run, object: Value, key: Value, value: Value): v
   for (const target of run.leaves(object)) {
     if (target.kind === 'object' && target.items) return pushItem(run, target, value, true);
     // A key that came from data must not become a property's name in the document.
-    if (keys.every((leaf) => leaf.kind === 'literal' && (target.kind !== 'object' || target.role || isFieldName(run, leaf)))) continue;
-    if (target.kind === 'object' && !target.role) (target.spreads ??= []).push({ value: unknown('its keys are computed'), over: new Set() });
+    if (
+      keys.every(
+        (leaf) => leaf.kind === 'literal' && (target.kind !== 'object' || target.role || isFieldName(run, leaf)),
+      )
+    )
+      continue;
+    if (target.kind === 'object' && !target.role)
+      (target.spreads ??= []).push({ value: unknown('its keys are computed'), over: new Set() });
     return;
   }
   run.each(key, (leaf) => (setMember(run, object, keyIn(leaf)!, value), UNDEFINED));
@@ -185,7 +288,10 @@ export function setIndexed(run: Run, object: Value, key: Value, value: Value): v
 /** A key taken from a table or a map names a field only if the request has such a field too. */
 export function isFieldName(run: Run, key: Literal): boolean {
   if (!run.analysis.isWritten(key, run.route)) return false;
-  return !key.secret || Object.values(run.exchange.parts).some((part) => part.children.has(String(key.value)) || key.value === part.part);
+  return (
+    !key.secret ||
+    Object.values(run.exchange.parts).some((part) => part.children.has(String(key.value)) || key.value === part.part)
+  );
 }
 
 /** The name of a class or function value. */

@@ -11,7 +11,8 @@ import { ABSENT, type Literal, literal, live, type Made, typed, UNDEFINED, type 
 /** The enumerable keys that an object may have, or undefined if they are not all known. */
 export function keysIn(run: Run, object: Value): Literal[] | undefined {
   if (object.kind === 'literal') return [];
-  if (object.kind === 'object' && !object.spreads && !object.items && !object.host) return ownKeys(run, object).map(literal);
+  if (object.kind === 'object' && !object.spreads && !object.items && !object.host)
+    return ownKeys(run, object).map(literal);
   if (object.kind !== 'live' || isList(object.value) || object.value === process.env) return undefined;
   if (isStore(run, object)) return undefined;
   const { keys, isWhole } = run.analysis.keysOf(run, object.value, object.name);
@@ -26,17 +27,24 @@ export function ownKeys(run: Run, object: Made): string[] {
 
 /** `Object.assign(target, source)`, and a spread in an object literal. */
 export function copyInto(run: Run, target: Value, source: Value): void {
-  const assign = run.leaves(target).map((leaf) => (leaf.kind === 'unknown' ? leaf.host?.('@@assign', run) : undefined)).find((found) => found);
+  const assign = run
+    .leaves(target)
+    .map((leaf) => (leaf.kind === 'unknown' ? leaf.host?.('@@assign', run) : undefined))
+    .find((found) => found);
   if (assign) return void call(run, assign, target, [source]);
   run.each(source, (leaf) => {
     if (leaf.kind === 'object' && !leaf.items && leaf.role !== 'request' && leaf.role !== 'reply') {
       for (const spread of leaf.spreads ?? []) copyInto(run, target, spread.value);
       for (const name of ownKeys(run, leaf)) setMember(run, target, name, mayBeAbsent(run, leaf, target, name));
     } else if (leaf.kind === 'live' && !leaf.secret && target.kind === 'object' && target.role) {
-      for (const key of keysIn(run, leaf) ?? []) if (isFieldName(run, { ...key, secret: false })) setMember(run, target, key.value as string, getMember(run, leaf, key.value as string));
+      for (const key of keysIn(run, leaf) ?? [])
+        if (isFieldName(run, { ...key, secret: false }))
+          setMember(run, target, key.value as string, getMember(run, leaf, key.value as string));
     } else if (leaf.kind !== 'literal') {
       if (leaf.kind === 'input') leaf.input.readAt(run.source);
-      for (const each of run.leaves(target)) if (each.kind === 'object' && !each.role) (each.spreads ??= []).push({ value: leaf, over: new Set(ownKeys(run, each)) });
+      for (const each of run.leaves(target))
+        if (each.kind === 'object' && !each.role)
+          (each.spreads ??= []).push({ value: leaf, over: new Set(ownKeys(run, each)) });
     }
     return UNDEFINED;
   });

@@ -17,7 +17,11 @@ export function ownerOf(run: Run, code: Code): Value {
     const made = instanceFromText(run, code, { candidates, isRouteFile: (file) => exportsRouter(run, file) });
     if (made) return made;
     const remedy = 'Export the instance, use a bound method, or describe the route with doc().';
-    run.gap('unknown-this', `An arrow function uses \`this\`, and neither its instance nor its class was found. ${remedy}`, true);
+    run.gap(
+      'unknown-this',
+      `An arrow function uses \`this\`, and neither its instance nor its class was found. ${remedy}`,
+      true,
+    );
     return unknown('`this` of an arrow function was not found');
   });
 }
@@ -27,10 +31,13 @@ function liveOwners(run: Run, fn: AnyFunction): { holder?: object; candidates: o
   const { analysis } = run;
   const source = sourceOf(fn);
   const packageName = analysis.closures.scripts.packageOf(fn);
-  const isOfClass = (instance: object): boolean => classTextsOf(prototypeOf(instance)).some((text) => text.includes(source));
+  const isOfClass = (instance: object): boolean =>
+    classTextsOf(prototypeOf(instance)).some((text) => text.includes(source));
   // A wrapped field, `list = wrap(() => this.x)`, holds the wrapper, which closes over the arrow.
   const held = (instance: object): unknown[] => {
-    const fields = entriesOf(instance).map(([, value]) => value).filter(isFunction);
+    const fields = entriesOf(instance)
+      .map(([, value]) => value)
+      .filter(isFunction);
     return fields.includes(fn) ? [fn] : [...fields, ...fields.flatMap((field) => analysis.closures.captured(field))];
   };
   const holds = (instance: object): boolean => isOfClass(instance) && held(instance).includes(fn);
@@ -39,7 +46,9 @@ function liveOwners(run: Run, fn: AnyFunction): { holder?: object; candidates: o
   const holder = inApp.find(holds);
   if (holder) return { holder, candidates: [] };
   const chain = [fn, ...run.route.chain.map((step) => step.fn)];
-  const nearby = analysis.reach(packageName).isComplete ? [] : new Reach(analysis.closures, [APP, packageName], chain).instances;
+  const nearby = analysis.reach(packageName).isComplete
+    ? []
+    : new Reach(analysis.closures, [APP, packageName], chain).instances;
   const instances = [...new Set([...inApp, ...nearby.filter(isOfClass)])];
   const holdsTwin = (instance: object): boolean => held(instance).some((value) => sourceOf(value) === source);
   return { holder: instances.find(holds), candidates: instances.filter((instance) => !holdsTwin(instance)) };

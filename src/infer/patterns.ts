@@ -21,10 +21,14 @@ export function bind(run: Run, pattern: ES.Pattern, value: Value, scope: Scope, 
       if (declare) scope.cells.set(pattern.name, run.variable(value));
       else run.state.write(cellOf(run, scope, pattern.name), value);
       return;
-    case 'AssignmentPattern': return bind(run, pattern.left, withDefault(run, value, pattern.right, scope), scope, declare);
-    case 'ObjectPattern': return bindObject(run, pattern, value, scope, declare);
-    case 'ArrayPattern': return bindArray(run, pattern, value, scope, declare);
-    case 'RestElement': return bind(run, pattern.argument, value, scope, declare);
+    case 'AssignmentPattern':
+      return bind(run, pattern.left, withDefault(run, value, pattern.right, scope), scope, declare);
+    case 'ObjectPattern':
+      return bindObject(run, pattern, value, scope, declare);
+    case 'ArrayPattern':
+      return bindArray(run, pattern, value, scope, declare);
+    case 'RestElement':
+      return bind(run, pattern.argument, value, scope, declare);
     case 'MemberExpression': {
       const object = evaluate(run, pattern.object, scope);
       const key = propertyKey(run, pattern.property, pattern.computed, scope);
@@ -39,11 +43,15 @@ export function isEmptyObject(node: ES.Node): boolean {
 
 function withDefault(run: Run, value: Value, fallback: ES.Expression, scope: Scope): Value {
   if (value.kind === 'input' && isEmptyObject(fallback)) return value;
-  return run.keepIf(value, (leaf) => not(run, nullishTest(leaf, MISSING)), () => {
-    const result = evaluate(run, fallback, scope);
-    suggestDefault(run, value, result);
-    return result;
-  });
+  return run.keepIf(
+    value,
+    (leaf) => not(run, nullishTest(leaf, MISSING)),
+    () => {
+      const result = evaluate(run, fallback, scope);
+      suggestDefault(run, value, result);
+      return result;
+    },
+  );
 }
 
 function bindObject(run: Run, pattern: ES.ObjectPattern, value: Value, scope: Scope, declare: boolean): void {
@@ -65,7 +73,13 @@ function bindArray(run: Run, pattern: ES.ArrayPattern, value: Value, scope: Scop
   pattern.elements.forEach((element, index) => {
     if (element?.type === 'RestElement') {
       const items = itemsIn(run, value);
-      bind(run, element.argument, run.array(items.exact ? exactly(items.list.slice(index)) : { ...items, nonEmpty: false }), scope, declare);
+      bind(
+        run,
+        element.argument,
+        run.array(items.exact ? exactly(items.list.slice(index)) : { ...items, nonEmpty: false }),
+        scope,
+        declare,
+      );
     } else if (element) bind(run, element, getMember(run, value, String(index)), scope, declare);
   });
 }

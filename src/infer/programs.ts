@@ -31,7 +31,12 @@ function parseScript(text: string): ES.Program | undefined {
   if (text.length > MAX_PARSED_LENGTH) return undefined;
   for (const sourceType of ['script', 'module'] as const) {
     try {
-      return parse(text, { ...PARSER_OPTIONS, sourceType, allowReturnOutsideFunction: true, allowAwaitOutsideFunction: sourceType === 'module' });
+      return parse(text, {
+        ...PARSER_OPTIONS,
+        sourceType,
+        allowReturnOutsideFunction: true,
+        allowAwaitOutsideFunction: sourceType === 'module',
+      });
     } catch {
       // not this kind of script
     }

@@ -56,13 +56,19 @@ export class Run {
   /** The member or call being evaluated. */
   at?: ES.Node;
 
-  constructor(readonly analysis: Analysis, readonly route: Route, dialect: Dialect) {
+  constructor(
+    readonly analysis: Analysis,
+    readonly route: Route,
+    dialect: Dialect,
+  ) {
     this.exchange = new Exchange(this, dialect);
   }
 
   get source(): Source {
     const frame = this.stack.at(-1);
-    return frame ? { fn: frame.code.fn, offset: (this.at?.start ?? 0) - frame.code.shift } : { fn: this.exchange.step?.fn };
+    return frame
+      ? { fn: frame.code.fn, offset: (this.at?.start ?? 0) - frame.code.shift }
+      : { fn: this.exchange.step?.fn };
   }
 
   tick(): void {
@@ -70,7 +76,8 @@ export class Run {
   }
 
   gap(code: string, message: string, serious = false): void {
-    if (!this.gaps.some((gap) => gap.message === message)) this.gaps.push({ code, message, source: this.source, serious });
+    if (!this.gaps.some((gap) => gap.message === message))
+      this.gaps.push({ code, message, source: this.source, serious });
   }
 
   cell(value: Value): Cell {
@@ -106,7 +113,9 @@ export class Run {
 
   /** See `mapLeaves`. */
   map(value: Value, change: (leaf: Value) => Value): Value {
-    return value.kind !== 'union' && value.kind !== 'never' ? change(value) : mapLeaves(value, this.state.known, change);
+    return value.kind !== 'union' && value.kind !== 'never'
+      ? change(value)
+      : mapLeaves(value, this.state.known, change);
   }
 
   /** Ends the current path, and returns it for whoever takes it up. */
@@ -153,8 +162,17 @@ export class Run {
    * anew from the options that pass, since what ruled out the others does not survive the join.
    */
   keepIf(value: Value, test: (leaf: Value) => Value, otherwise: () => Value): Value {
-    const passing = (leaf: Value): Value => this.branch(test(leaf), () => leaf, () => (this.leave(), NEVER));
-    return this.branch(this.map(value, test), () => (value.kind === 'union' ? this.each(value, passing) : value), otherwise);
+    const passing = (leaf: Value): Value =>
+      this.branch(
+        test(leaf),
+        () => leaf,
+        () => (this.leave(), NEVER),
+      );
+    return this.branch(
+      this.map(value, test),
+      () => (value.kind === 'union' ? this.each(value, passing) : value),
+      otherwise,
+    );
   }
 
   /** Follows each alternative from here, with nothing known about which is taken. */
@@ -168,7 +186,9 @@ export class Run {
     const { state } = this;
     if (state.dead) return NEVER;
     if (value.kind !== 'union' && value.kind !== 'never') return body(value);
-    return this.merge(cases(value, state.known).map((each) => this.follow(state.fork(each.known), () => body(each.value))));
+    return this.merge(
+      cases(value, state.known).map((each) => this.follow(state.fork(each.known), () => body(each.value))),
+    );
   }
 
   follow(state: State, body: () => Value): Exit {
@@ -191,7 +211,14 @@ export class Run {
       cells = new Map();
       for (const exit of exits) {
         for (const cell of exit.state.cells.keys()) {
-          if (!cells.has(cell) && !cell.frame?.isGone) cells.set(cell, union(choice, exits.map(({ state }) => state.read(cell))));
+          if (!cells.has(cell) && !cell.frame?.isGone)
+            cells.set(
+              cell,
+              union(
+                choice,
+                exits.map(({ state }) => state.read(cell)),
+              ),
+            );
         }
       }
       // Joining is work too, and code with many variables and many branches must not escape the bound.
@@ -199,6 +226,9 @@ export class Run {
     }
     this.steps += known.size >> 4;
     this.state = new State(known, cells);
-    return union(choice, exits.map(({ state, value }) => settle(value, state.known)));
+    return union(
+      choice,
+      exits.map(({ state, value }) => settle(value, state.known)),
+    );
   }
 }

@@ -13,7 +13,11 @@ export class Scope {
   readonly cells = new Map<string, Cell>();
 
   /** The outermost scope has no parent: its variables are the live ones that `code.fn` closes over, or those that `declared` gives. */
-  constructor(readonly code: Code, readonly parent?: Scope, readonly declared?: (name: string) => Value | undefined) {}
+  constructor(
+    readonly code: Code,
+    readonly parent?: Scope,
+    readonly declared?: (name: string) => Value | undefined,
+  ) {}
 
   child(): Scope {
     return new Scope(this.code, this);

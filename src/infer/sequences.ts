@@ -7,10 +7,20 @@ import { pooled } from './unions';
 import { exactly, type Items, type Made, someOf, typed, UNDEFINED, unknown, type Value } from './values';
 
 export function itemsIn(run: Run, value: Value): Items {
-  const options = run.leaves(value).filter((leaf) => leaf.kind !== 'literal' || leaf.value).flatMap((leaf) => {
-    return leaf.kind === 'object' && leaf.items ? (run.leaves(run.read(leaf.items)) as Items[]) : [leafItems(run, leaf)];
-  });
-  return options.length === 1 ? options[0]! : pooled(options.flatMap(({ list }) => list), options.length > 0 && options.every(({ nonEmpty }) => nonEmpty));
+  const options = run
+    .leaves(value)
+    .filter((leaf) => leaf.kind !== 'literal' || leaf.value)
+    .flatMap((leaf) => {
+      return leaf.kind === 'object' && leaf.items
+        ? (run.leaves(run.read(leaf.items)) as Items[])
+        : [leafItems(run, leaf)];
+    });
+  return options.length === 1
+    ? options[0]!
+    : pooled(
+        options.flatMap(({ list }) => list),
+        options.length > 0 && options.every(({ nonEmpty }) => nonEmpty),
+      );
 }
 
 function leafItems(run: Run, value: Value): Items {
@@ -27,17 +37,32 @@ function leafItems(run: Run, value: Value): Items {
   if (value.kind !== 'unknown') return someOf([unknown()]);
   if (value.produce) return { ...someOf([unknown()]), produce: value.produce };
   const schema = value.schema && run.analysis.libraries.resolve(value.schema).items;
-  return someOf([{ kind: 'unknown', schema, reason: value.reason, truthy: (schema && run.analysis.libraries.resolve(schema).type === 'object') || undefined }]);
+  return someOf([
+    {
+      kind: 'unknown',
+      schema,
+      reason: value.reason,
+      truthy: (schema && run.analysis.libraries.resolve(schema).type === 'object') || undefined,
+    },
+  ]);
 }
 
 export function concatenate(parts: Items[]): Items {
   const list = parts.flatMap((part) => part.list);
-  return parts.every(({ exact }) => exact) && list.length <= 3 * LIMITS.iterations ? exactly(list) : pooled(list, parts.some(({ nonEmpty }) => nonEmpty));
+  return parts.every(({ exact }) => exact) && list.length <= 3 * LIMITS.iterations
+    ? exactly(list)
+    : pooled(
+        list,
+        parts.some(({ nonEmpty }) => nonEmpty),
+      );
 }
 
 export function pushItem(run: Run, array: Made, value: Value, anywhere = false): void {
   const before = itemsIn(run, array);
-  run.state.write(array.items!, run.repeating > 0 || anywhere ? pooled([...before.list, value], true) : concatenate([before, exactly([value])]));
+  run.state.write(
+    array.items!,
+    run.repeating > 0 || anywhere ? pooled([...before.list, value], true) : concatenate([before, exactly([value])]),
+  );
 }
 
 export function repeatedly<T>(run: Run, body: () => T): T {

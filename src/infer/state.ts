@@ -8,7 +8,11 @@ export class Cell {
   /** Assigned by the code, as opposed to cached from a read. */
   written?: boolean;
 
-  constructor(public value: Value, readonly epoch: number = -1, readonly frame?: { isGone?: boolean; outlivesStep?: boolean }) {}
+  constructor(
+    public value: Value,
+    readonly epoch: number = -1,
+    readonly frame?: { isGone?: boolean; outlivesStep?: boolean },
+  ) {}
 }
 
 let lastEpoch = 0;
@@ -19,7 +23,11 @@ export class State {
   epoch = ++lastEpoch;
   private shared = true;
 
-  constructor(public known: Knowledge = Knowledge.NONE, public cells: Map<Cell, Value> = new Map(), readonly dead: boolean = false) {}
+  constructor(
+    public known: Knowledge = Knowledge.NONE,
+    public cells: Map<Cell, Value> = new Map(),
+    readonly dead: boolean = false,
+  ) {}
 
   read(cell: Cell): Value {
     return this.cells.get(cell) ?? cell.value;

@@ -13,17 +13,30 @@ import type { JumpTarget, Scope } from './scope';
 import { forEachItem, itemsIn, repeatedly } from './sequences';
 import { exactly, someOf, TRUE, typed, UNDEFINED, type Value } from './values';
 
-type Executors = { [Type in ES.Statement['type']]: (run: Run, node: Extract<ES.Statement, { type: Type }>, scope: Scope, labels: string[]) => void };
+type Executors = {
+  [Type in ES.Statement['type']]: (
+    run: Run,
+    node: Extract<ES.Statement, { type: Type }>,
+    scope: Scope,
+    labels: string[],
+  ) => void;
+};
 
 export function execute(run: Run, node: ES.Statement, scope: Scope, labels: string[] = []): Value {
   if (run.state.dead) return UNDEFINED;
   run.tick();
-  (EXECUTORS[node.type] as (run: Run, node: ES.Statement, scope: Scope, labels: string[]) => void)(run, node, scope, labels);
+  (EXECUTORS[node.type] as (run: Run, node: ES.Statement, scope: Scope, labels: string[]) => void)(
+    run,
+    node,
+    scope,
+    labels,
+  );
   return UNDEFINED;
 }
 
 export function executeAll(run: Run, statements: ES.Statement[], scope: Scope): void {
-  for (const node of statements) if (node.type === 'FunctionDeclaration') scope.cells.set(node.id.name, run.cell(makeClosure(run, node, scope)));
+  for (const node of statements)
+    if (node.type === 'FunctionDeclaration') scope.cells.set(node.id.name, run.cell(makeClosure(run, node, scope)));
   for (const node of statements) execute(run, node, scope);
 }
 
@@ -35,12 +48,17 @@ const EXECUTORS: Executors = {
   BlockStatement: (run, node, scope) => executeAll(run, node.body, scope.child()),
   VariableDeclaration(run, node, scope) {
     for (const { id, init } of node.declarations) {
-      if (init || node.kind !== 'var') bind(run, id, init ? evaluate(run, init, scope) : UNDEFINED, scope, node.kind !== 'var');
+      if (init || node.kind !== 'var')
+        bind(run, id, init ? evaluate(run, init, scope) : UNDEFINED, scope, node.kind !== 'var');
     }
   },
   ClassDeclaration: (run, node, scope) => scope.cells.set(node.id.name, run.cell(defineClass(run, node, scope))),
   IfStatement: (run, { test, consequent, alternate }, scope) =>
-    run.branch(evaluate(run, test, scope), () => execute(run, consequent, scope), () => (alternate ? execute(run, alternate, scope) : UNDEFINED)),
+    run.branch(
+      evaluate(run, test, scope),
+      () => execute(run, consequent, scope),
+      () => (alternate ? execute(run, alternate, scope) : UNDEFINED),
+    ),
   ReturnStatement(run, node, scope) {
     const value = node.argument ? evaluate(run, node.argument, scope) : UNDEFINED;
     run.stack.at(-1)!.returns.push(run.leave(value));
@@ -50,7 +68,8 @@ const EXECUTORS: Executors = {
   SwitchStatement: switchStatement,
   BreakStatement: (run, node) => jumpTarget(run, node)?.breaks.push(run.leave()),
   ContinueStatement: (run, node) => jumpTarget(run, node)?.continues.push(run.leave()),
-  LabeledStatement: (run, node, scope, labels) => within(run, 'block', [node.label.name], () => execute(run, node.body, scope, [...labels, node.label.name])),
+  LabeledStatement: (run, node, scope, labels) =>
+    within(run, 'block', [node.label.name], () => execute(run, node.body, scope, [...labels, node.label.name])),
   WhileStatement: (run, node, scope, labels) => conditionalLoop(run, node, scope, labels),
   DoWhileStatement: (run, node, scope, labels) => conditionalLoop(run, node, scope, labels),
   ForStatement(run, node, outer, labels) {
@@ -68,7 +87,13 @@ const EXECUTORS: Executors = {
 };
 
 function jumpTarget(run: Run, { type, label }: ES.BreakStatement | ES.ContinueStatement): JumpTarget | undefined {
-  return run.stack.at(-1)!.targets.findLast(({ kind, labels }) => (type === 'ContinueStatement' ? kind === 'loop' : label || kind !== 'block') && (!label || labels.includes(label.name)));
+  return run.stack
+    .at(-1)!
+    .targets.findLast(
+      ({ kind, labels }) =>
+        (type === 'ContinueStatement' ? kind === 'loop' : label || kind !== 'block') &&
+        (!label || labels.includes(label.name)),
+    );
 }
 
 /** Runs a statement that `break` can leave, and joins those paths with the one that ends normally. */
@@ -87,7 +112,12 @@ function turn(run: Run, body: ES.Statement, scope: Scope, target: JumpTarget): v
 }
 
 /** Turns are followed one by one while the test is decided. After that, two more stand for any number. */
-function conditionalLoop(run: Run, node: ES.WhileStatement | ES.DoWhileStatement | ES.ForStatement, scope: Scope, labels: string[]): void {
+function conditionalLoop(
+  run: Run,
+  node: ES.WhileStatement | ES.DoWhileStatement | ES.ForStatement,
+  scope: Scope,
+  labels: string[],
+): void {
   within(run, 'loop', labels, (target) => {
     const oneTurn = (): void => {
       turn(run, node.body, scope, target);
@@ -99,13 +129,19 @@ function conditionalLoop(run: Run, node: ES.WhileStatement | ES.DoWhileStatement
       const [goesOn, ends] = run.split(node.test ? evaluate(run, node.test, scope) : TRUE);
       if (!ends.dead) target.breaks.push({ state: ends, value: UNDEFINED });
       run.state = goesOn;
-      if (turns === LIMITS.iterations) run.gap('limit', `A loop runs more than ${LIMITS.iterations} times, and its later turns were not read. Describe what they add with doc().`, true);
+      if (turns === LIMITS.iterations)
+        run.gap(
+          'limit',
+          `A loop runs more than ${LIMITS.iterations} times, and its later turns were not read. Describe what they add with doc().`,
+          true,
+        );
       // In `while (!found && index < list.length)` the count still ends the loop, though each test is undecided.
       const isCounted = ends.dead || (node.test?.type === 'LogicalExpression' && turns < FEW_TURNS);
       if (isCounted && undecided === 0 && turns < LIMITS.iterations) {
         oneTurn();
         const isEndless = !node.test || node.test.type === 'Literal' || node.test.type === 'UnaryExpression';
-        if (isEndless && turns > FEW_TURNS && target.breaks.length + run.stack.at(-1)!.returns.length > exitsBefore) undecided++;
+        if (isEndless && turns > FEW_TURNS && target.breaks.length + run.stack.at(-1)!.returns.length > exitsBefore)
+          undecided++;
       } else {
         undecided++;
         repeatedly(run, oneTurn);
@@ -123,12 +159,15 @@ function collectionLoop(run: Run, node: ES.ForOfStatement | ES.ForInStatement, o
     else bind(run, left, value, scope, false);
     turn(run, node.body, scope, target);
   };
-  within(run, 'loop', labels, (target) => run.each(evaluate(run, node.right, outer), (collection) => {
-    const keys = node.type === 'ForInStatement' ? keysIn(run, collection) : undefined;
-    const items = node.type === 'ForOfStatement' ? itemsIn(run, collection) : keys ? exactly(keys) : someOf([typed(STRING)]);
-    forEachItem(run, items, (item) => visit(item, target));
-    return UNDEFINED;
-  }));
+  within(run, 'loop', labels, (target) =>
+    run.each(evaluate(run, node.right, outer), (collection) => {
+      const keys = node.type === 'ForInStatement' ? keysIn(run, collection) : undefined;
+      const items =
+        node.type === 'ForOfStatement' ? itemsIn(run, collection) : keys ? exactly(keys) : someOf([typed(STRING)]);
+      forEachItem(run, items, (item) => visit(item, target));
+      return UNDEFINED;
+    }),
+  );
 }
 
 function switchStatement(run: Run, node: ES.SwitchStatement, outer: Scope, labels: string[]): void {

@@ -8,7 +8,12 @@ export interface Parsed {
   shift: number;
 }
 
-export const PARSER_OPTIONS: Options = { ecmaVersion: 'latest', allowSuperOutsideMethod: true, checkPrivateFields: false, allowImportExportEverywhere: true };
+export const PARSER_OPTIONS: Options = {
+  ecmaVersion: 'latest',
+  allowSuperOutsideMethod: true,
+  checkPrivateFields: false,
+  allowImportExportEverywhere: true,
+};
 const EXPRESSION = /^(?:async\s*)?(?:function\b|class\b|\(|[\w$]+\s*=>)/;
 
 function asExpression(source: string): Parsed | undefined {
@@ -20,8 +25,11 @@ function asMethod(source: string): Parsed | undefined {
   // A private name is legal only in a class, and sloppy code only in an object.
   const opening = /^[^(]*#/.test(source) ? 'class{' : '{';
   const node = parseExpressionAt(`${opening}${source}\n}`, 0, PARSER_OPTIONS);
-  const [member] = node.type === 'ClassExpression' ? node.body.body : node.type === 'ObjectExpression' ? node.properties : [];
-  return member && 'value' in member && member.value && isFunctionNode(member.value) ? { node: member.value, shift: opening.length } : undefined;
+  const [member] =
+    node.type === 'ClassExpression' ? node.body.body : node.type === 'ObjectExpression' ? node.properties : [];
+  return member && 'value' in member && member.value && isFunctionNode(member.value)
+    ? { node: member.value, shift: opening.length }
+    : undefined;
 }
 
 export function parseFunction(source: string): Parsed | undefined {
@@ -36,8 +44,12 @@ export function parseFunction(source: string): Parsed | undefined {
   return undefined;
 }
 
-export function isFunctionNode(node: ES.Node): node is ES.FunctionExpression | ES.ArrowFunctionExpression | ES.FunctionDeclaration {
-  return node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression' || node.type === 'FunctionDeclaration';
+export function isFunctionNode(
+  node: ES.Node,
+): node is ES.FunctionExpression | ES.ArrowFunctionExpression | ES.FunctionDeclaration {
+  return (
+    node.type === 'FunctionExpression' || node.type === 'ArrowFunctionExpression' || node.type === 'FunctionDeclaration'
+  );
 }
 
 export function isClassNode(node: ES.Node): node is ES.Class {
@@ -58,12 +70,20 @@ export function childrenOf(node: ES.Node): ES.AnyNode[] {
 /** The variables that a pattern declares. */
 export function namesIn(pattern: ES.Pattern | null): string[] {
   switch (pattern?.type) {
-    case 'Identifier': return [pattern.name];
-    case 'AssignmentPattern': return namesIn(pattern.left);
-    case 'RestElement': return namesIn(pattern.argument);
-    case 'ArrayPattern': return pattern.elements.flatMap(namesIn);
-    case 'ObjectPattern': return pattern.properties.flatMap((property) => namesIn(property.type === 'Property' ? property.value : property));
-    default: return [];
+    case 'Identifier':
+      return [pattern.name];
+    case 'AssignmentPattern':
+      return namesIn(pattern.left);
+    case 'RestElement':
+      return namesIn(pattern.argument);
+    case 'ArrayPattern':
+      return pattern.elements.flatMap(namesIn);
+    case 'ObjectPattern':
+      return pattern.properties.flatMap((property) =>
+        namesIn(property.type === 'Property' ? property.value : property),
+      );
+    default:
+      return [];
   }
 }
 
@@ -76,10 +96,14 @@ export function hoistedNames(body: ES.Node): string[] {
   if (names) return names;
   names = [];
   const pending = childrenOf(body);
-  for (let node; (node = pending.pop()); ) {
+  for (let node; (node = pending.pop());) {
     if (node.type === 'VariableDeclaration') {
       if (node.kind === 'var') for (const { id } of node.declarations) names.push(...namesIn(id));
-    } else if (node.type !== 'ExpressionStatement' && node.type !== 'ReturnStatement' && HOLDS_STATEMENTS.test(node.type)) {
+    } else if (
+      node.type !== 'ExpressionStatement' &&
+      node.type !== 'ReturnStatement' &&
+      HOLDS_STATEMENTS.test(node.type)
+    ) {
       for (const child of childrenOf(node)) pending.push(child);
     }
   }
@@ -91,11 +115,18 @@ export function hoistedNames(body: ES.Node): string[] {
 export function calleeName(node: ES.Node | undefined): string {
   const callee = node as ES.AnyNode | undefined;
   switch (callee?.type) {
-    case 'Identifier': return callee.name;
-    case 'ThisExpression': return 'this';
-    case 'CallExpression': case 'NewExpression': return `${calleeName(callee.callee)}()`;
-    case 'SequenceExpression': return calleeName(callee.expressions.at(-1));
-    case 'MemberExpression': return `${calleeName(callee.object)}${!callee.computed && 'name' in callee.property ? `.${callee.property.name}` : '[…]'}`;
-    default: return 'a function';
+    case 'Identifier':
+      return callee.name;
+    case 'ThisExpression':
+      return 'this';
+    case 'CallExpression':
+    case 'NewExpression':
+      return `${calleeName(callee.callee)}()`;
+    case 'SequenceExpression':
+      return calleeName(callee.expressions.at(-1));
+    case 'MemberExpression':
+      return `${calleeName(callee.object)}${!callee.computed && 'name' in callee.property ? `.${callee.property.name}` : '[…]'}`;
+    default:
+      return 'a function';
   }
 }

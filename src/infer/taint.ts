@@ -6,12 +6,17 @@ import { TRUE, type Value } from './values';
 export function credentialIn(run: Run, values: Value[], depth = 0): Value | undefined {
   for (const value of values) {
     for (const leaf of run.leaves(value)) {
-      if ((leaf.kind === 'input' && leaf.input.credential) || (leaf.kind === 'unknown' && leaf.implies)) return run.map(value, carried);
+      if ((leaf.kind === 'input' && leaf.input.credential) || (leaf.kind === 'unknown' && leaf.implies))
+        return run.map(value, carried);
       if (leaf.kind !== 'object' || leaf.role || depth > 1) continue;
-      const inner = credentialIn(run, [...leaf.props.values(), ...(leaf.items ? [leaf.items] : [])].flatMap((cell) => {
-        const held = run.read(cell);
-        return held.kind === 'items' ? held.list : [held];
-      }), depth + 1);
+      const inner = credentialIn(
+        run,
+        [...leaf.props.values(), ...(leaf.items ? [leaf.items] : [])].flatMap((cell) => {
+          const held = run.read(cell);
+          return held.kind === 'items' ? held.list : [held];
+        }),
+        depth + 1,
+      );
       if (inner) return inner;
     }
   }
@@ -20,5 +25,9 @@ export function credentialIn(run: Run, values: Value[], depth = 0): Value | unde
 
 /** Where a value is the credential on some paths only, the others demand nothing. */
 function carried(leaf: Value): Value {
-  return leaf.kind === 'unknown' ? (leaf.implies ?? TRUE) : leaf.kind === 'input' || leaf.kind === 'literal' ? leaf : TRUE;
+  return leaf.kind === 'unknown'
+    ? (leaf.implies ?? TRUE)
+    : leaf.kind === 'input' || leaf.kind === 'literal'
+      ? leaf
+      : TRUE;
 }

@@ -37,7 +37,11 @@ export class TextScopes {
   private readonly declared = new Map<ES.Node, Map<string, Value>>();
 
   /** `code` is the live function for whose sake this is read, and `files` are where a function's caller is looked for. */
-  constructor(private readonly run: Run, private readonly code: Code, private readonly files: SourceFile[]) {}
+  constructor(
+    private readonly run: Run,
+    private readonly code: Code,
+    private readonly files: SourceFile[],
+  ) {}
 
   /** The scope at a node. `witness` is a live function inside that node, whose scopes are therefore the node's too. */
   at(site: Site, witness?: AnyFunction): Scope {
@@ -68,8 +72,12 @@ export class TextScopes {
     const word = new RegExp(`${before}(?<![\\w$])${escapeRegExp(name)}(?![\\w$])(?=${after})`, 'g');
     const { programs } = this.run.analysis;
     return this.files.flatMap((file) => {
-      const offsets = [...file.text.matchAll(word)].slice(0, MAX_MENTIONS).map((match) => match.index + match[0].length - 1);
-      return offsets.map((offset) => ({ file, nodes: programs.around(file, offset) })).filter(({ nodes }) => nodes.at(-1)?.type === 'Identifier');
+      const offsets = [...file.text.matchAll(word)]
+        .slice(0, MAX_MENTIONS)
+        .map((match) => match.index + match[0].length - 1);
+      return offsets
+        .map((offset) => ({ file, nodes: programs.around(file, offset) }))
+        .filter(({ nodes }) => nodes.at(-1)?.type === 'Identifier');
     });
   }
 
@@ -112,14 +120,21 @@ export class TextScopes {
 
   private initialValue(site: Site<ES.VariableDeclarator>, name: string): Value {
     const { file, node } = site;
-    const declaration = this.run.analysis.programs.around(file, node.start).findLast((each) => each.type === 'VariableDeclaration');
-    const assignment = new RegExp(`(?<![\\w$.])(?<!\\b(?:const|let|var)\\s+)${escapeRegExp(name)}(?:\\.([\\w$]+))?\\s*=(?![=>])`, 'g');
+    const declaration = this.run.analysis.programs
+      .around(file, node.start)
+      .findLast((each) => each.type === 'VariableDeclaration');
+    const assignment = new RegExp(
+      `(?<![\\w$.])(?<!\\b(?:const|let|var)\\s+)${escapeRegExp(name)}(?:\\.([\\w$]+))?\\s*=(?![=>])`,
+      'g',
+    );
     const assigned = [...file.text.slice(node.end).matchAll(assignment)].map(([, field]) => field);
-    const isConstant = declaration?.kind === 'const' || node.init?.type === 'ClassExpression' || !assigned.includes(undefined);
+    const isConstant =
+      declaration?.kind === 'const' || node.init?.type === 'ClassExpression' || !assigned.includes(undefined);
     if (!node.init || !isConstant) return unknown(NOT_KEPT);
     const scope = this.at(site);
     const value = this.bound(node.id, evaluate(this.run, node.init, scope), name, scope);
-    for (const field of assigned) if (field !== undefined && value.kind === 'object') forgetField(this.run, value, field);
+    for (const field of assigned)
+      if (field !== undefined && value.kind === 'object') forgetField(this.run, value, field);
     return value;
   }
 
@@ -159,7 +174,11 @@ export class TextScopes {
       return exported === 'default' ? exports : getMember(this.run, exports, exported);
     }
     if (!id.startsWith('.')) return this.classInPackage(id, exported);
-    const path = pathOf(file, id, this.files.map((each) => each.path));
+    const path = pathOf(
+      file,
+      id,
+      this.files.map((each) => each.path),
+    );
     const source = this.files.find((each) => each.path === path);
     return source && depth < MAX_REEXPORTS ? this.exportOf(source, exported, depth) : undefined;
   }
@@ -181,19 +200,23 @@ export class TextScopes {
         if (isFunctionNode(declaration)) return makeClosure(this.run, declaration, this.at(site));
         return evaluate(this.run, declaration as ES.Expression, this.at(site));
       }
-      const passedOn = node.type === 'ExportAllDeclaration' && this.importFrom(file, String(node.source.value), exported, depth + 1);
+      const passedOn =
+        node.type === 'ExportAllDeclaration' && this.importFrom(file, String(node.source.value), exported, depth + 1);
       if (passedOn) return passedOn;
       if (node.type !== 'ExportNamedDeclaration') continue;
       const renamed = node.specifiers.find((each) => identifierIn(each.exported) === exported);
-      if (renamed && node.source) return this.importFrom(file, String(node.source.value), identifierIn(renamed.local), depth + 1);
+      if (renamed && node.source)
+        return this.importFrom(file, String(node.source.value), identifierIn(renamed.local), depth + 1);
       if (renamed) return this.variable(site, identifierIn(renamed.local), undefined);
-      if (node.declaration && declarationAt(node.declaration, exported)) return this.variable(site, exported, undefined);
+      if (node.declaration && declarationAt(node.declaration, exported))
+        return this.variable(site, exported, undefined);
     }
     return undefined;
   }
 }
 
-const identifierIn = (node: ES.Identifier | ES.Literal): string => (node.type === 'Identifier' ? node.name : String(node.value));
+const identifierIn = (node: ES.Identifier | ES.Literal): string =>
+  node.type === 'Identifier' ? node.name : String(node.value);
 
 /** Which of `paths` a relative specifier names. */
 function pathOf(from: SourceFile, id: string | undefined, paths: string[]): string | undefined {
@@ -218,7 +241,8 @@ function declarationIn(holder: ES.AnyNode, name: string): ES.AnyNode | undefined
 
 function declarationAt(node: ES.AnyNode, name: string): ES.AnyNode | undefined {
   if (node.type === 'VariableDeclaration') return node.declarations.find(({ id }) => namesIn(id).includes(name));
-  if (node.type === 'ImportDeclaration') return node.specifiers.some(({ local }) => local.name === name) ? node : undefined;
+  if (node.type === 'ImportDeclaration')
+    return node.specifiers.some(({ local }) => local.name === name) ? node : undefined;
   const isDeclaration = node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration';
   return isDeclaration && node.id?.name === name ? node : undefined;
 }

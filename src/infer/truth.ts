@@ -27,7 +27,9 @@ const LESSONS: Record<View, [Domain, Domain | undefined]> = {
 
 /** The parts of a request that always exist. A body or an upload may be missing. */
 export function alwaysExists(input: Input): boolean {
-  return input.parent ? input.upload?.alwaysListed === true : input.part !== 'body' && input.part !== 'files' && input.part !== 'probe';
+  return input.parent
+    ? input.upload?.alwaysListed === true
+    : input.part !== 'body' && input.part !== 'files' && input.part !== 'probe';
 }
 
 function inputLesson({ input, view }: InputValue, wanted: boolean, known: Knowledge): Knowledge | undefined {
@@ -71,10 +73,12 @@ export function inputTest(input: Input, whenTrue: Domain, whenFalse: Domain): Va
 
 /** `leaf === undefined` (MISSING), `leaf === null` (NULLED) or `leaf == null` (both). */
 export function nullishTest(leaf: Value, which: number): Value {
-  if (leaf.kind === 'literal') return (leaf.value === undefined && which & MISSING) || (leaf.value === null && which & NULLED) ? TRUE : FALSE;
+  if (leaf.kind === 'literal')
+    return (leaf.value === undefined && which & MISSING) || (leaf.value === null && which & NULLED) ? TRUE : FALSE;
   if (leaf.kind === 'input') {
     const { input, view } = leaf;
-    if (view === 'derived' || view === 'text' || view === 'list') return inputTest(input, TESTED, which & MISSING ? THERE : TESTED);
+    if (view === 'derived' || view === 'text' || view === 'list')
+      return inputTest(input, TESTED, which & MISSING ? THERE : TESTED);
     const possible = input.part === 'body' ? which : which & MISSING;
     if (view !== 'raw' || alwaysExists(input) || !possible) return FALSE;
     return inputTest(input, notGiven(possible), given({}, ANY & ~possible));

@@ -20,9 +20,20 @@ export function union(choice: Choice, options: Value[]): Value {
 
 function flatten(value: Value): Value {
   const found = cases(value, Knowledge.NONE);
-  if (found.length > LIMITS.unionOptions) return found[0]!.value.kind === 'items' ? pooled(found.flatMap((each) => (each.value as Items).list), false) : unknown('it has too many possible values');
+  if (found.length > LIMITS.unionOptions)
+    return found[0]!.value.kind === 'items'
+      ? pooled(
+          found.flatMap((each) => (each.value as Items).list),
+          false,
+        )
+      : unknown('it has too many possible values');
   if (found.length <= 1) return found[0]?.value ?? NEVER;
-  return { kind: 'union', choice: { options: found.map(({ known }) => known) }, options: found.map((each) => each.value), size: found.length };
+  return {
+    kind: 'union',
+    choice: { options: found.map(({ known }) => known) },
+    options: found.map((each) => each.value),
+    size: found.length,
+  };
 }
 
 /** Any of the values, with nothing known about which. */
@@ -48,7 +59,11 @@ export function verdict(whenTrue: Knowledge, whenFalse: Knowledge): Value {
 }
 
 /** What is known if the value passes `test`; undefined if it cannot. */
-export function narrow(value: Value, known: Knowledge, test: (leaf: Value, known: Knowledge) => Knowledge | undefined): Knowledge | undefined {
+export function narrow(
+  value: Value,
+  known: Knowledge,
+  test: (leaf: Value, known: Knowledge) => Knowledge | undefined,
+): Knowledge | undefined {
   if (value.kind !== 'union') return value.kind === 'never' ? undefined : test(value, known);
   let result: Knowledge | undefined;
   value.options.forEach((option, index) => {
@@ -64,7 +79,8 @@ export function narrow(value: Value, known: Knowledge, test: (leaf: Value, known
 export function cases(value: Value, known: Knowledge, found: Case[] = []): Case[] {
   if (value.kind === 'union') {
     value.options.forEach((option, index) => {
-      const within = option.kind === 'never' ? undefined : known.decide(value.choice, 1 << index)?.and(value.choice.options[index]!);
+      const within =
+        option.kind === 'never' ? undefined : known.decide(value.choice, 1 << index)?.and(value.choice.options[index]!);
       if (within) cases(option, within, found);
     });
   } else if (value.kind !== 'never') {
@@ -96,5 +112,8 @@ export function mapLeaves(value: Value, known: Knowledge, change: (leaf: Value) 
   const settled = settle(value, known);
   if (settled.kind !== 'union') return settled.kind === 'never' ? NEVER : change(settled);
   const open = known.mask(settled.choice) ?? -1;
-  return union(settled.choice, settled.options.map((option, index) => (open & (1 << index) ? mapLeaves(option, known, change) : NEVER)));
+  return union(
+    settled.choice,
+    settled.options.map((option, index) => (open & (1 << index) ? mapLeaves(option, known, change) : NEVER)),
+  );
 }

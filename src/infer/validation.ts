@@ -28,7 +28,11 @@ function attach(run: Run, value: Value, schema: Schema, required: boolean, made:
   const { resolve } = run.analysis.libraries;
   const source: Source = { ...run.source, by: 'schema' };
   const add = (input: Input, applied: Schema): void => {
-    if (input.parent) return add(input.parent, input === input.parent.items ? { items: applied } : objectOf([[input.name, applied, required]]));
+    if (input.parent)
+      return add(
+        input.parent,
+        input === input.parent.items ? { items: applied } : objectOf([[input.name, applied, required]]),
+      );
     made.push({ schema: applied, source, position: run.exchange.position });
     input.validations.push(made.at(-1)!);
   };
@@ -37,12 +41,21 @@ function attach(run: Run, value: Value, schema: Schema, required: boolean, made:
     if (leaf.kind === 'input' && (leaf.view === 'raw' || leaf.view === 'number' || leaf.view === 'text')) {
       required &&= options.length === 1;
       const written = leaf.input.setByServer(run.state);
-      add(leaf.input, written.length === 0 ? schema : objectOf(flatFields(schema, resolve).filter(([name]) => !written.includes(name))));
+      add(
+        leaf.input,
+        written.length === 0
+          ? schema
+          : objectOf(flatFields(schema, resolve).filter(([name]) => !written.includes(name))),
+      );
     }
     if (leaf.kind !== 'object' || depth > 2) continue;
     let fields = flatFields(schema, resolve);
-    const own = fields.filter(([name]) => leaf.role === 'request' || (leaf.props.has(name) && !leaf.spreads?.some(({ over }) => over.has(name))));
-    for (const [name, inner, isRequired] of own) attach(run, getMember(run, leaf, name), inner, isRequired, made, depth + 1);
+    const own = fields.filter(
+      ([name]) =>
+        leaf.role === 'request' || (leaf.props.has(name) && !leaf.spreads?.some(({ over }) => over.has(name))),
+    );
+    for (const [name, inner, isRequired] of own)
+      attach(run, getMember(run, leaf, name), inner, isRequired, made, depth + 1);
     fields = fields.filter((field) => !own.includes(field));
     // In `{ ...req.params, ...req.body }` the path takes the names that it has, and one other part takes the rest.
     const spread = (leaf.spreads ?? []).flatMap(({ value: each }) => (each.kind === 'input' ? [each.input] : []));
@@ -51,6 +64,10 @@ function attach(run: Run, value: Value, schema: Schema, required: boolean, made:
     if (path) add(path, objectOf(inPath));
     const others = spread.filter((input) => input !== path);
     const rest = others.find(({ part }) => part === (run.route.method === 'GET' ? 'query' : 'body')) ?? others[0];
-    if (rest) add(rest, own.length + inPath.length === 0 ? schema : objectOf(fields.filter((field) => !inPath.includes(field))));
+    if (rest)
+      add(
+        rest,
+        own.length + inPath.length === 0 ? schema : objectOf(fields.filter((field) => !inPath.includes(field))),
+      );
   }
 }

@@ -143,7 +143,8 @@ export interface Items {
   produce?: () => Value;
 }
 
-export type Value = Literal | Live | Made | Closure | Native | InputValue | Unknown | Union | Promised | Items | { kind: 'never' };
+export type Value =
+  Literal | Live | Made | Closure | Native | InputValue | Unknown | Union | Promised | Items | { kind: 'never' };
 
 export const NEVER: Value = { kind: 'never' };
 export const UNDEFINED: Literal = { kind: 'literal', value: undefined };
@@ -160,7 +161,12 @@ export function literal(value: Primitive): Literal {
 /** A literal computed from others, and no more publishable than they are. */
 export function derivedLiteral(value: Primitive, from: Literal[]): Literal {
   if (typeof value === 'boolean' || from.every(({ basis, secret }) => !basis && !secret)) return literal(value);
-  return { kind: 'literal', value, basis: from.flatMap(({ basis }) => basis ?? []), secret: from.some(({ secret }) => secret) };
+  return {
+    kind: 'literal',
+    value,
+    basis: from.flatMap(({ basis }) => basis ?? []),
+    secret: from.some(({ secret }) => secret),
+  };
 }
 
 export function unknown(reason?: string): Unknown {
@@ -197,14 +203,17 @@ export function promised(status: Promised['status'], value: Value): Promised {
 
 export function same(a: Value, b: Value): boolean {
   if (a === b) return true;
-  if (a.kind === 'literal' && b.kind === 'literal') return Object.is(a.value, b.value) && a.secret === b.secret && a.basis === b.basis && a !== ABSENT && b !== ABSENT;
+  if (a.kind === 'literal' && b.kind === 'literal')
+    return Object.is(a.value, b.value) && a.secret === b.secret && a.basis === b.basis && a !== ABSENT && b !== ABSENT;
   if (a.kind === 'live' && b.kind === 'live') return a.value === b.value;
   if (a.kind === 'input' && b.kind === 'input') return a.input === b.input && a.view === b.view;
   return a.kind === 'promise' && b.kind === 'promise' && a.status === b.status && same(a.value, b.value);
 }
 
 export function isCallable(value: Value): boolean {
-  return value.kind === 'closure' || value.kind === 'native' || (value.kind === 'live' && typeof value.value === 'function');
+  return (
+    value.kind === 'closure' || value.kind === 'native' || (value.kind === 'live' && typeof value.value === 'function')
+  );
 }
 
 export function isNullish(value: Value): boolean {

@@ -12,9 +12,41 @@ import { exactly, literal, live, UNDEFINED, unknown, type Value } from './values
 /** Taken as the globals without a look at the closure, which would copy every enclosing scope. */
 const GLOBALS = new Map<string, Value>([
   ...Object.entries({
-    Object, Array, String, Number, Boolean, Symbol, BigInt, Date, Math, JSON, Promise, RegExp, Map, Set, Reflect, Function, Error, TypeError, RangeError, SyntaxError,
-    URL, URLSearchParams, Buffer, console, process, parseInt, parseFloat, isNaN, isFinite, encodeURIComponent, decodeURIComponent, structuredClone,
-    setTimeout, setImmediate, queueMicrotask,
+    Object,
+    Array,
+    String,
+    Number,
+    Boolean,
+    Symbol,
+    BigInt,
+    Date,
+    Math,
+    JSON,
+    Promise,
+    RegExp,
+    Map,
+    Set,
+    Reflect,
+    Function,
+    Error,
+    TypeError,
+    RangeError,
+    SyntaxError,
+    URL,
+    URLSearchParams,
+    Buffer,
+    console,
+    process,
+    parseInt,
+    parseFloat,
+    isNaN,
+    isFinite,
+    encodeURIComponent,
+    decodeURIComponent,
+    structuredClone,
+    setTimeout,
+    setImmediate,
+    queueMicrotask,
   }).map(([name, value]): [string, Value] => [name, live(value, name)]),
   ['undefined', UNDEFINED],
   ['NaN', literal(NaN)],
@@ -42,7 +74,9 @@ function freeVariable(run: Run, { code, declared }: Scope, name: string): Value 
   const found = declared ? declared(name) : liveVariable(run, code.fn, name);
   if (found) return found;
   const global = ownDescriptor(globalThis, name);
-  return global && 'value' in global ? valueOfVariable(run, code.fn, name, global.value) : unknown(`\`${name}\` cannot be read`);
+  return global && 'value' in global
+    ? valueOfVariable(run, code.fn, name, global.value)
+    : unknown(`\`${name}\` cannot be read`);
 }
 
 /** Undefined if the function closes over no variable of this name. */
@@ -55,9 +89,11 @@ function valueOfVariable(run: Run, fn: AnyFunction, name: string, value: unknown
   const { bindings } = run.analysis;
   if (typeof value === 'function') return lift(value, name);
   // A secret that the environment does not hold today is still compared with tomorrow.
-  if (value === undefined && /^[A-Z_\d]+$|[sS]ecret$|[aA]piKey$|^expected/.test(name) && isCredentialName(name)) return { kind: 'unknown', truthy: true };
+  if (value === undefined && /^[A-Z_\d]+$|[sS]ecret$|[aA]piKey$|^expected/.test(name) && isCredentialName(name))
+    return { kind: 'unknown', truthy: true };
   const lifted = lift(value, name);
-  if (lifted.kind === 'literal') return bindings.isReassigned(fn, name) ? likeValue(value, `\`${name}\` changes while the server runs`) : lifted;
+  if (lifted.kind === 'literal')
+    return bindings.isReassigned(fn, name) ? likeValue(value, `\`${name}\` changes while the server runs`) : lifted;
   if (lifted.kind !== 'live') return lifted;
   if (isList(value) || types.isSet(value)) {
     const items = itemsOf(value, 2);

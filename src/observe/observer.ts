@@ -43,9 +43,21 @@ export class Observer {
 
   /** `route` is whatever tells the route apart in its framework. Never throws. */
   see(route: unknown, method: string, status: number, describe: () => Served): void {
-    const observed = this.of(route, method) ?? memo(memo(this.routes, route, () => new Map()), method, blank);
+    const observed =
+      this.of(route, method) ??
+      memo(
+        memo(this.routes, route, () => new Map()),
+        method,
+        blank,
+      );
     const known = observed.responses.get(status);
-    if (status === 304 || (known ? ++known.unchanged > SETTLED_AFTER && known.unchanged % SAMPLE_EVERY !== 0 : observed.responses.size >= MAX_STATUSES)) return;
+    if (
+      status === 304 ||
+      (known
+        ? ++known.unchanged > SETTLED_AFTER && known.unchanged % SAMPLE_EVERY !== 0
+        : observed.responses.size >= MAX_STATUSES)
+    )
+      return;
     const { ledger } = observed;
     const response = memo(observed.responses, status, (): Seen => ({ shape: new Shape(), unchanged: 0 }));
     ledger.changed = known === undefined;
@@ -54,7 +66,11 @@ export class Observer {
       if (status >= 200 && status < 300) learnInputs(observed, served);
       const mediaType = JSON_TYPE.exec(String(served.responseType))?.[0].toLowerCase();
       const { payload } = served;
-      if (mediaType && (typeof payload === 'string' || Buffer.isBuffer(payload)) && payload.length <= LIMITS.bodyLength) {
+      if (
+        mediaType &&
+        (typeof payload === 'string' || Buffer.isBuffer(payload)) &&
+        payload.length <= LIMITS.bodyLength
+      ) {
         response.shape.learn(JSON.parse(payload.toString()), ledger);
         response.mediaType ??= mediaType;
       }
@@ -67,7 +83,12 @@ export class Observer {
   }
 }
 
-const blank = (): Observed => ({ responses: new Map(), bodies: new Map(), query: new Set(), ledger: { nodes: LIMITS.nodes, changed: false } });
+const blank = (): Observed => ({
+  responses: new Map(),
+  bodies: new Map(),
+  query: new Set(),
+  ledger: { nodes: LIMITS.nodes, changed: false },
+});
 
 function learnInputs({ bodies, query, ledger }: Observed, { url, body, requestType }: Served): void {
   const start = url.indexOf('?');
@@ -79,6 +100,8 @@ function learnInputs({ bodies, query, ledger }: Observed, { url, body, requestTy
     ledger.changed = true;
   }
   const mediaType = BODY_TYPE.exec(requestType ?? '')?.[0].toLowerCase();
-  const isData = Array.isArray(body) || (typeof body === 'object' && body !== null && !ArrayBuffer.isView(body) && Object.keys(body).length > 0);
+  const isData =
+    Array.isArray(body) ||
+    (typeof body === 'object' && body !== null && !ArrayBuffer.isView(body) && Object.keys(body).length > 0);
   if (mediaType && isData) memo(bodies, mediaType, () => new Shape()).learn(body, ledger);
 }

@@ -23,7 +23,11 @@ const FORMATS: [format: string, pattern: RegExp][] = [
 
 /** A name that a programmer chose, as opposed to an id, an address, a date or a token. */
 export function isFieldName(key: string): boolean {
-  return key.length <= LIMITS.keyLength && /^[@$_]*[A-Za-z][\w$-]*$/.test(key) && !/\d.*\d.*\d|[-_]\d|\d[A-Za-z].*\d|^[a-f\d]{12,}$|(?:[A-Z][a-z]?){6}[a-z]/.test(key);
+  return (
+    key.length <= LIMITS.keyLength &&
+    /^[@$_]*[A-Za-z][\w$-]*$/.test(key) &&
+    !/\d.*\d.*\d|[-_]\d|\d[A-Za-z].*\d|^[a-f\d]{12,}$|(?:[A-Z][a-z]?){6}[a-z]/.test(key)
+  );
 }
 
 /** What one route may still spend, and whether anything new was learned. */
@@ -42,29 +46,44 @@ export class Shape {
   private items?: Shape;
 
   learn(value: unknown, ledger: Ledger, depth = 0): void {
-    const type = value === null ? 'null' : Array.isArray(value) ? 'array' : Number.isInteger(value) ? 'integer' : typeof value;
+    const type =
+      value === null ? 'null' : Array.isArray(value) ? 'array' : Number.isInteger(value) ? 'integer' : typeof value;
     if (!['null', 'array', 'integer', 'number', 'string', 'boolean', 'object'].includes(type)) return;
     if (!this.types.has(type)) ledger.changed = true;
     this.types.add(type);
     if (typeof value === 'string') this.learnFormat(value, ledger);
     if (depth >= LIMITS.depth) return;
-    if (Array.isArray(value)) for (const item of value.slice(0, LIMITS.items)) (this.items ??= spend(ledger))?.learn(item, ledger, depth + 1);
+    if (Array.isArray(value))
+      for (const item of value.slice(0, LIMITS.items)) (this.items ??= spend(ledger))?.learn(item, ledger, depth + 1);
     else if (type === 'object') this.learnObject(value as Record<string, unknown>, ledger, depth);
   }
 
   /** With `promises` false nothing is required, as for what clients send. */
   schema(promises: boolean): Schema {
-    const types = [...this.types].filter((type) => type !== 'integer' || !this.types.has('number')).sort((a, b) => Number(a === 'null') - Number(b === 'null') || (a < b ? -1 : 1));
+    const types = [...this.types]
+      .filter((type) => type !== 'integer' || !this.types.has('number'))
+      .sort((a, b) => Number(a === 'null') - Number(b === 'null') || (a < b ? -1 : 1));
     // A field that was only ever null may be anything.
     if (types.every((type) => type === 'null')) return {};
-    const object = this.values ? { additionalProperties: this.values.schema(promises) } : this.fields && objectOf([...this.fields].map(([name, { shape, always }]) => [name, shape.schema(promises), promises && always]));
+    const object = this.values
+      ? { additionalProperties: this.values.schema(promises) }
+      : this.fields &&
+        objectOf(
+          [...this.fields].map(([name, { shape, always }]) => [name, shape.schema(promises), promises && always]),
+        );
     const list = this.types.has('array') ? arrayOf(this.items?.schema(promises) ?? {}) : undefined;
-    return compact({ ...object, ...list, type: types.length === 1 ? types[0] : types, format: this.format ?? undefined });
+    return compact({
+      ...object,
+      ...list,
+      type: types.length === 1 ? types[0] : types,
+      format: this.format ?? undefined,
+    });
   }
 
   private learnFormat(text: string, ledger: Ledger): void {
     if (this.format === null) return;
-    const found = (text.length <= LIMITS.keyLength ? FORMATS.find(([, pattern]) => pattern.test(text))?.[0] : undefined) ?? null;
+    const found =
+      (text.length <= LIMITS.keyLength ? FORMATS.find(([, pattern]) => pattern.test(text))?.[0] : undefined) ?? null;
     const format = this.format === undefined || this.format === found ? found : null;
     ledger.changed ||= format !== this.format;
     this.format = format;
@@ -102,11 +121,20 @@ export class Shape {
     if (fresh.length === 0) return false;
     if (fresh.length + (this.fields?.size ?? 0) > LIMITS.properties || !fresh.every(isFieldName)) return true;
     // Records under people's names: all alike, and either several at once or under other keys each time.
-    const layouts = new Set(keys.map((key) => (typeof object[key] === 'object' && object[key] !== null && !Array.isArray(object[key]) ? Object.keys(object[key]).join() : typeof object[key])));
+    const layouts = new Set(
+      keys.map((key) =>
+        typeof object[key] === 'object' && object[key] !== null && !Array.isArray(object[key])
+          ? Object.keys(object[key]).join()
+          : typeof object[key],
+      ),
+    );
     const [layout = ''] = layouts;
     const areRecords = typeof object[keys[0]!] === 'object' && layout !== 'object' && layout !== '';
     const isRekeyed = fresh.length === keys.length && (this.fields?.size ?? 0) > 0;
-    return layouts.size === 1 && (areRecords ? keys.length > 2 || isRekeyed : isRekeyed && depth > 0 && this.fields!.size > 3);
+    return (
+      layouts.size === 1 &&
+      (areRecords ? keys.length > 2 || isRekeyed : isRekeyed && depth > 0 && this.fields!.size > 3)
+    );
   }
 }
 

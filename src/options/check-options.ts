@@ -10,29 +10,67 @@ const DOCUMENT_RULES: Record<keyof DocumentOptions, Rule> = {
   servers: listOf('objects with a url', (server) => isObject(server) && typeof server.url === 'string'),
   tags: listOf('objects with a name', (tag) => isObject(tag) && typeof tag.name === 'string'),
   security: listOf('objects, such as [{ bearerAuth: [] }]', isObject),
-  securitySchemes: ['an object of schemes, each with a type', (value) => isObject(value) && Object.values(value).every((scheme) => isObject(scheme) && typeof scheme.type === 'string')],
-  version: ["'2.0', '3.0', '3.1' or '3.2' (your API's own version goes in info.version)", (value) => VERSIONS.includes(value as string)],
+  securitySchemes: [
+    'an object of schemes, each with a type',
+    (value) =>
+      isObject(value) && Object.values(value).every((scheme) => isObject(scheme) && typeof scheme.type === 'string'),
+  ],
+  version: [
+    "'2.0', '3.0', '3.1' or '3.2' (your API's own version goes in info.version)",
+    (value) => VERSIONS.includes(value as string),
+  ],
   include: FUNCTION,
-  base: ['an OpenAPI 3 document, parsed (convert a Swagger 2.0 one first)', (value) => isObject(value) && value.swagger === undefined],
+  base: [
+    'an OpenAPI 3 document, parsed (convert a Swagger 2.0 one first)',
+    (value) => isObject(value) && value.swagger === undefined,
+  ],
   transformers: OBJECT,
 };
 
 const RULES: Record<keyof Options<unknown>, Rule> = {
   ...DOCUMENT_RULES,
-  path: ['a plain path that starts with a slash, such as "/docs"', (value) => typeof value === 'string' && /^\/[\w\-.~@/]*$/.test(value)],
+  path: [
+    'a plain path that starts with a slash, such as "/docs"',
+    (value) => typeof value === 'string' && /^\/[\w\-.~@/]*$/.test(value),
+  ],
   access: ['true, false or a function', (value) => FLAG[1](value) || FUNCTION[1](value)],
-  documents: ['an object with at least one document, whose names have only letters, digits, ".", "_" and "-"', (value) => isObject(value) && Object.keys(value).length > 0 && Object.keys(value).every((name) => /^\w[\w.-]*$/.test(name))],
+  documents: [
+    'an object with at least one document, whose names have only letters, digits, ".", "_" and "-"',
+    (value) =>
+      isObject(value) && Object.keys(value).length > 0 && Object.keys(value).every((name) => /^\w[\w.-]*$/.test(name)),
+  ],
   beforeServe: FUNCTION,
-  document: ['a parsed OpenAPI document, with an "openapi" or "swagger" field', (value) => isObject(value) && typeof (value.openapi ?? value.swagger) === 'string'],
+  document: [
+    'a parsed OpenAPI document, with an "openapi" or "swagger" field',
+    (value) => isObject(value) && typeof (value.openapi ?? value.swagger) === 'string',
+  ],
   ui: ['false or an object', (value) => FLAG[1](value) || isObject(value)],
-  recognizers: listOf('objects with a name', (recognizer) => isObject(recognizer) && typeof recognizer.name === 'string'),
+  recognizers: listOf(
+    'objects with a name',
+    (recognizer) => isObject(recognizer) && typeof recognizer.name === 'string',
+  ),
   observe: FLAG,
   onDiagnostic: FUNCTION,
 };
 
 const ALIASES = {
-  routePrefix: 'path', prefix: 'path', url: 'path', title: 'info.title', description: 'info.description', openapi: 'base', swagger: 'base', definition: 'base', spec: 'document',
-  enabled: 'access', auth: 'access', exclude: 'include', filter: 'include', uiConfig: 'ui', swaggerOptions: 'ui', transform: 'transformers', components: 'base.components',
+  routePrefix: 'path',
+  prefix: 'path',
+  url: 'path',
+  title: 'info.title',
+  description: 'info.description',
+  openapi: 'base',
+  swagger: 'base',
+  definition: 'base',
+  spec: 'document',
+  enabled: 'access',
+  auth: 'access',
+  exclude: 'include',
+  filter: 'include',
+  uiConfig: 'ui',
+  swaggerOptions: 'ui',
+  transform: 'transformers',
+  components: 'base.components',
 };
 
 /** The page decides these, so that it shows this app's document and no other. */
@@ -40,15 +78,20 @@ const RESERVED_UI_OPTIONS = ['url', 'urls', 'spec', 'configUrl', 'queryConfigEna
 
 export function checkOptions<Request>(options: Options<Request> = {}): Options<Request> {
   checkKeys('the options', options, RULES, ALIASES);
-  for (const [name, each] of Object.entries(options.documents ?? {})) checkKeys(`documents.${name}`, each, DOCUMENT_RULES, ALIASES);
+  for (const [name, each] of Object.entries(options.documents ?? {}))
+    checkKeys(`documents.${name}`, each, DOCUMENT_RULES, ALIASES);
   for (const { transformers } of [options, ...Object.values(options.documents ?? {})]) {
-    if (transformers) checkKeys('transformers', transformers, { schema: FUNCTIONS, operation: FUNCTIONS, document: FUNCTIONS });
+    if (transformers)
+      checkKeys('transformers', transformers, { schema: FUNCTIONS, operation: FUNCTIONS, document: FUNCTIONS });
   }
   if (isObject(options.ui)) {
     const { title, css, oauth } = options.ui;
     checkKeys('ui', { title, css, oauth }, { title: TEXT, css: TEXT, oauth: OBJECT });
     const reserved = Object.keys(options.ui).find((key) => RESERVED_UI_OPTIONS.includes(key));
-    if (reserved) throw new TypeError(`routelens: ui.${reserved} cannot be set, since the page shows only this app's documents. Use the "document" or "documents" option.`);
+    if (reserved)
+      throw new TypeError(
+        `routelens: ui.${reserved} cannot be set, since the page shows only this app's documents. Use the "document" or "documents" option.`,
+      );
   }
   return options;
 }

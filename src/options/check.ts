@@ -2,7 +2,8 @@
 
 export type Rule = [expected: string, holds: (value: unknown) => boolean];
 
-export const isObject = (value: unknown): value is Record<string, unknown> => typeof value === 'object' && value !== null && !Array.isArray(value);
+export const isObject = (value: unknown): value is Record<string, unknown> =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
 export const OBJECT: Rule = ['an object', isObject];
 export const FUNCTION: Rule = ['a function', (value) => typeof value === 'function'];
 export const TEXT: Rule = ['a string', (value) => typeof value === 'string'];
@@ -13,15 +14,23 @@ export function listOf(expected: string, holds: (item: unknown) => boolean): Rul
 }
 
 /** `aliases` maps the names that other tools use to ours. */
-export function checkKeys(where: string, value: unknown, rules: Record<string, Rule>, aliases: Record<string, string> = {}): void {
+export function checkKeys(
+  where: string,
+  value: unknown,
+  rules: Record<string, Rule>,
+  aliases: Record<string, string> = {},
+): void {
   if (!isObject(value)) throw new TypeError(`routelens: ${where} must be an object, not ${describe(value)}.`);
   for (const [key, held] of Object.entries(value)) {
     const rule = Object.hasOwn(rules, key) ? rules[key] : undefined;
     if (!rule) {
       const meant = Object.hasOwn(aliases, key) ? aliases[key] : closest(key, Object.keys(rules));
-      throw new TypeError(`routelens: unknown key "${key}" in ${where}. ${meant ? `Did you mean "${meant}"?` : `The known ones are ${Object.keys(rules).join(', ')}.`}`);
+      throw new TypeError(
+        `routelens: unknown key "${key}" in ${where}. ${meant ? `Did you mean "${meant}"?` : `The known ones are ${Object.keys(rules).join(', ')}.`}`,
+      );
     }
-    if (held !== undefined && !rule[1](held)) throw new TypeError(`routelens: "${key}" in ${where} must be ${rule[0]}, not ${describe(held)}.`);
+    if (held !== undefined && !rule[1](held))
+      throw new TypeError(`routelens: "${key}" in ${where} must be ${rule[0]}, not ${describe(held)}.`);
   }
 }
 
@@ -32,7 +41,9 @@ function describe(value: unknown): string {
 }
 
 export function closest(word: string, known: string[]): string | undefined {
-  const scored = known.map((name) => ({ name, distance: distance(word.toLowerCase(), name.toLowerCase()) })).sort((a, b) => a.distance - b.distance);
+  const scored = known
+    .map((name) => ({ name, distance: distance(word.toLowerCase(), name.toLowerCase()) }))
+    .sort((a, b) => a.distance - b.distance);
   return scored[0] && scored[0].distance <= Math.max(2, word.length / 3) ? scored[0].name : undefined;
 }
 
@@ -40,7 +51,8 @@ function distance(a: string, b: string): number {
   let row = Array.from({ length: b.length + 1 }, (_, index) => index);
   for (let i = 0; i < a.length; i++) {
     const next = [i + 1];
-    for (let j = 0; j < b.length; j++) next.push(Math.min(next[j]! + 1, row[j + 1]! + 1, row[j]! + Number(a[i] !== b[j])));
+    for (let j = 0; j < b.length; j++)
+      next.push(Math.min(next[j]! + 1, row[j + 1]! + 1, row[j]! + Number(a[i] !== b[j])));
     row = next;
   }
   return row[b.length]!;

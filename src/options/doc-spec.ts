@@ -31,8 +31,12 @@ export interface DocSpec extends Omit<oas31.OperationObject, 'parameters' | 'req
   cookies?: SchemaSource;
   body?: SchemaSource;
   files?: Record<string, FileSpec>;
-  parameters?: ((Omit<oas31.ParameterObject, 'schema' | 'content'> & { schema?: SchemaSource; content?: ResponseSpec['content'] }) | oas31.ReferenceObject)[];
-  requestBody?: (Omit<oas31.RequestBodyObject, 'content'> & { content?: ResponseSpec['content'] }) | oas31.ReferenceObject;
+  parameters?: (
+    | (Omit<oas31.ParameterObject, 'schema' | 'content'> & { schema?: SchemaSource; content?: ResponseSpec['content'] })
+    | oas31.ReferenceObject
+  )[];
+  requestBody?:
+    (Omit<oas31.RequestBodyObject, 'content'> & { content?: ResponseSpec['content'] }) | oas31.ReferenceObject;
   /** By status, range or `default`. `null` removes a response that was inferred. */
   responses?: Record<string, ResponseSpec | oas31.ReferenceObject | null>;
 }

@@ -7,24 +7,71 @@ const SCHEMA: Rule = ['a schema', (value) => isObject(value) || typeof value ===
 const STRINGS = listOf('strings', TEXT[1]);
 const OBJECTS = listOf('objects', isObject);
 const RULES: Record<string, Rule> = {
-  summary: TEXT, description: TEXT, operationId: TEXT, tags: STRINGS, deprecated: FLAG, hide: FLAG, security: OBJECTS, servers: OBJECTS, externalDocs: OBJECT, callbacks: OBJECT,
-  params: SCHEMA, query: SCHEMA, headers: SCHEMA, cookies: SCHEMA, body: SCHEMA, files: OBJECT, requestBody: OBJECT,
-  parameters: listOf('objects, each with "name" and "in" or with "$ref"', (each) => isObject(each) && (typeof each.$ref === 'string' || (typeof each.name === 'string' && typeof each.in === 'string'))),
-  responses: ['an object whose keys are statuses, ranges such as 4XX, or "default"', (value) => isObject(value) && Object.keys(value).every((key) => /^(?:[1-5](?:\d\d|XX)|default)$/i.test(key))],
+  summary: TEXT,
+  description: TEXT,
+  operationId: TEXT,
+  tags: STRINGS,
+  deprecated: FLAG,
+  hide: FLAG,
+  security: OBJECTS,
+  servers: OBJECTS,
+  externalDocs: OBJECT,
+  callbacks: OBJECT,
+  params: SCHEMA,
+  query: SCHEMA,
+  headers: SCHEMA,
+  cookies: SCHEMA,
+  body: SCHEMA,
+  files: OBJECT,
+  requestBody: OBJECT,
+  parameters: listOf(
+    'objects, each with "name" and "in" or with "$ref"',
+    (each) =>
+      isObject(each) &&
+      (typeof each.$ref === 'string' || (typeof each.name === 'string' && typeof each.in === 'string')),
+  ),
+  responses: [
+    'an object whose keys are statuses, ranges such as 4XX, or "default"',
+    (value) => isObject(value) && Object.keys(value).every((key) => /^(?:[1-5](?:\d\d|XX)|default)$/i.test(key)),
+  ],
 };
-const FILE_RULES: Record<string, Rule> = { required: FLAG, types: STRINGS, maxCount: ['a positive integer', (value) => typeof value === 'number' && value >= 1], description: TEXT };
-const RESPONSE_RULES: Record<string, Rule> = { description: TEXT, summary: TEXT, body: SCHEMA, headers: SCHEMA, content: OBJECT, links: OBJECT, $ref: TEXT };
+const FILE_RULES: Record<string, Rule> = {
+  required: FLAG,
+  types: STRINGS,
+  maxCount: ['a positive integer', (value) => typeof value === 'number' && value >= 1],
+  description: TEXT,
+};
+const RESPONSE_RULES: Record<string, Rule> = {
+  description: TEXT,
+  summary: TEXT,
+  body: SCHEMA,
+  headers: SCHEMA,
+  content: OBJECT,
+  links: OBJECT,
+  $ref: TEXT,
+};
 
 const marks = new WeakMap<object, DocSpec[]>();
 const NONE: readonly DocSpec[] = [];
 
-const withoutExtensions = (value: unknown): unknown => (isObject(value) ? Object.fromEntries(Object.entries(value).filter(([key]) => !key.startsWith('x-'))) : value);
+const withoutExtensions = (value: unknown): unknown =>
+  isObject(value) ? Object.fromEntries(Object.entries(value).filter(([key]) => !key.startsWith('x-'))) : value;
 
 export function checkSpec(spec: DocSpec, where = 'doc()'): void {
-  checkKeys(where, withoutExtensions(spec), RULES, { querystring: 'query', response: 'responses', hidden: 'hide', path: 'params' });
+  checkKeys(where, withoutExtensions(spec), RULES, {
+    querystring: 'query',
+    response: 'responses',
+    hidden: 'hide',
+    path: 'params',
+  });
   for (const [name, file] of Object.entries(spec.files ?? {})) checkKeys(`files.${name} of ${where}`, file, FILE_RULES);
   for (const [status, response] of Object.entries(spec.responses ?? {})) {
-    if (response !== null) checkKeys(`responses.${status} of ${where}`, withoutExtensions(response), RESPONSE_RULES, { schema: 'body', type: 'body', properties: 'body' });
+    if (response !== null)
+      checkKeys(`responses.${status} of ${where}`, withoutExtensions(response), RESPONSE_RULES, {
+        schema: 'body',
+        type: 'body',
+        properties: 'body',
+      });
   }
 }
 
@@ -32,7 +79,8 @@ export function checkSpec(spec: DocSpec, where = 'doc()'): void {
 export function mark(spec: DocSpec, ...given: AnyFunction[]): AnyFunction {
   checkSpec(spec);
   const fn = given.length > 0 ? given[0] : (_request: unknown, _reply: unknown, next: () => void): void => next();
-  if (typeof fn !== 'function') throw new TypeError('routelens: the second argument of doc() must be the function to document.');
+  if (typeof fn !== 'function')
+    throw new TypeError('routelens: the second argument of doc() must be the function to document.');
   marks.set(fn, [...(marks.get(fn) ?? []), spec]);
   return fn;
 }

@@ -28,7 +28,10 @@ export type Transformer<Value, Context = TransformerContext> = (value: Value, co
 /** They run in this order. */
 export interface Transformers {
   schema?: Transformer<oas31.SchemaObject>[];
-  operation?: Transformer<oas31.OperationObject & { responses: oas31.ResponsesObject }, TransformerContext & { route: RouteName }>[];
+  operation?: Transformer<
+    oas31.OperationObject & { responses: oas31.ResponsesObject },
+    TransformerContext & { route: RouteName }
+  >[];
   document?: Transformer<OpenApiDocument>[];
 }
 

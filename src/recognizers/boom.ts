@@ -6,14 +6,28 @@ import type { Recognizer } from './recognizer';
 export const boom: Recognizer = {
   name: '@hapi/boom',
   function(_, { source }) {
-    if (!source.startsWith('class') || !source.includes('.boomify(') || !source.includes('hasInstance')) return undefined;
+    if (!source.startsWith('class') || !source.includes('.boomify(') || !source.includes('hasInstance'))
+      return undefined;
     return (call) => {
       const [given, options] = call.args;
       const declared = options === undefined ? undefined : call.get(options, 'statusCode');
-      const statusCode = call.when(declared, () => declared, () => 500);
+      const statusCode = call.when(
+        declared,
+        () => declared,
+        () => 500,
+      );
       const message = typeof call.data(given) === 'string' ? given : call.any(STRING);
-      const output = call.object({ statusCode, payload: call.object({ statusCode, error: call.any(STRING), message }), headers: call.object({}) });
-      return call.error(['Error', 'Boom'], message, { isBoom: true, isServer: (numberOf(call.data(statusCode)) ?? 0) >= 500, data: call.any(), output });
+      const output = call.object({
+        statusCode,
+        payload: call.object({ statusCode, error: call.any(STRING), message }),
+        headers: call.object({}),
+      });
+      return call.error(['Error', 'Boom'], message, {
+        isBoom: true,
+        isServer: (numberOf(call.data(statusCode)) ?? 0) >= 500,
+        data: call.any(),
+        output,
+      });
     };
   },
 };

@@ -29,7 +29,8 @@ const MAX_DATA_DEPTH = 10;
 export const NOT_KNOWN = Symbol('not known');
 
 const term = (value: Value): Term => value as unknown as Term;
-const valueOf = (each: Term | void): Value => (typeof each === 'object' && each !== null ? (each as unknown as Value) : literal(each as Literal['value']));
+const valueOf = (each: Term | void): Value =>
+  typeof each === 'object' && each !== null ? (each as unknown as Value) : literal(each as Literal['value']);
 const path = (body: Path) => (): Value => valueOf(body());
 
 /** Undefined if the model declined. */
@@ -44,14 +45,22 @@ class ModelledCall implements Call {
   readonly request: Term;
   readonly decline = term(DECLINE);
 
-  constructor(private readonly run: Run, self: Value, args: Value[]) {
+  constructor(
+    private readonly run: Run,
+    self: Value,
+    args: Value[],
+  ) {
     this.self = term(self);
     this.args = args.map(term);
     this.request = term(run.exchange.request);
   }
 
   get route(): Call['route'] {
-    return { method: this.run.route.method, url: this.run.route.sample.url, inAnother: this.run.exchange.step?.route === 'other' };
+    return {
+      method: this.run.route.method,
+      url: this.run.route.sample.url,
+      inAnother: this.run.exchange.step?.route === 'other',
+    };
   }
 
   data(each: Term, depth = 0): unknown {
@@ -67,10 +76,12 @@ class ModelledCall implements Call {
     }
     const object: Record<string, unknown> = {};
     for (const spread of value.spreads ?? []) {
-      if (spread.value.kind === 'live') for (const [name, held] of entriesOf(spread.value.value)) put(object, name, held);
+      if (spread.value.kind === 'live')
+        for (const [name, held] of entriesOf(spread.value.value)) put(object, name, held);
       else object['...'] = NOT_KNOWN;
     }
-    for (const name of ownKeys(run, value)) put(object, name, this.data(term(run.read(value.props.get(name)!)), depth + 1));
+    for (const name of ownKeys(run, value))
+      put(object, name, this.data(term(run.read(value.props.get(name)!)), depth + 1));
     return object;
   }
 
@@ -100,13 +111,17 @@ class ModelledCall implements Call {
 
   assigned(each: Term): string[] {
     const value = valueOf(each);
-    return value.kind === 'unknown' ? [...(value.props ?? [])].filter(([, cell]) => cell.written).map(([name]) => name) : [];
+    return value.kind === 'unknown'
+      ? [...(value.props ?? [])].filter(([, cell]) => cell.written).map(([name]) => name)
+      : [];
   }
 
   schemaOf(each: Term): Schema {
     const { run } = this;
     const schema = either(new Shapes(run, new Fields(run, new Endings([]))).alternatives(valueOf(each)));
-    return run.leaves(valueOf(each)).some((leaf) => leaf.kind === 'object' && leaf.escaped) ? { ...schema, additionalProperties: true } : schema;
+    return run.leaves(valueOf(each)).some((leaf) => leaf.kind === 'object' && leaf.escaped)
+      ? { ...schema, additionalProperties: true }
+      : schema;
   }
 
   component(name: string, schema: Schema): Schema {
@@ -118,7 +133,9 @@ class ModelledCall implements Call {
   }
 
   object(props: Record<string, Term>): Term {
-    return term(this.run.object(Object.fromEntries(Object.entries(props).map(([name, each]) => [name, valueOf(each)]))));
+    return term(
+      this.run.object(Object.fromEntries(Object.entries(props).map(([name, each]) => [name, valueOf(each)]))),
+    );
   }
 
   array(items: Term[]): Term {
@@ -130,7 +147,15 @@ class ModelledCall implements Call {
       const member = members?.(name);
       return member === undefined ? undefined : valueOf(member);
     };
-    return term({ kind: 'unknown', schema, truthy, optional, host: members && host, produce: element && path(element), awaited: awaited && path(awaited) });
+    return term({
+      kind: 'unknown',
+      schema,
+      truthy,
+      optional,
+      host: members && host,
+      produce: element && path(element),
+      awaited: awaited && path(awaited),
+    });
   }
 
   fn(model: CallModel): Term {
@@ -165,7 +190,14 @@ class ModelledCall implements Call {
     run.tryDepth++;
     const outcome = asPromise(run, path(body));
     run.tryDepth--;
-    return term(whenSettled(run, outcome, (value) => valueOf(returned(term(value))), (error) => valueOf(threw(term(error)))));
+    return term(
+      whenSettled(
+        run,
+        outcome,
+        (value) => valueOf(returned(term(value))),
+        (error) => valueOf(threw(term(error))),
+      ),
+    );
   }
 
   promise(body: Path): Term {
@@ -190,7 +222,9 @@ class ModelledCall implements Call {
   }
 
   validate(each: Term, { schema, optional }: Converted, valid: Path, invalid: Path): Term {
-    return term(validate(this.run, [{ value: valueOf(each), schema, required: !optional }], path(valid), path(invalid)));
+    return term(
+      validate(this.run, [{ value: valueOf(each), schema, required: !optional }], path(valid), path(invalid)),
+    );
   }
 
   authenticate(credential: Term, scheme: SecurityScheme | undefined, accepted: Path, refused: Path): Term {
@@ -199,14 +233,19 @@ class ModelledCall implements Call {
       const { input } = leaf;
       input.vouched = true;
       input.credential ??= input;
-      if (scheme && (scheme.type !== 'http' || input.name.toLowerCase() === 'authorization')) input.credential.scheme = scheme;
+      if (scheme && (scheme.type !== 'http' || input.name.toLowerCase() === 'authorization'))
+        input.credential.scheme = scheme;
     }
     return this.when(credential, () => this.either(accepted, refused), refused);
   }
 
   parses(mediaTypes: string[], raw?: 'binary' | 'text'): void {
     const { exchange } = this.run;
-    exchange.parsers.push({ mediaTypes, raw: raw && (raw === 'text' ? STRING : BINARY), own: exchange.step?.route === 'own' });
+    exchange.parsers.push({
+      mediaTypes,
+      raw: raw && (raw === 'text' ? STRING : BINARY),
+      own: exchange.step?.route === 'own',
+    });
   }
 
   upload(name: string | undefined, upload: Upload): Term {
@@ -224,8 +263,13 @@ class ModelledCall implements Call {
   learned(probe: Term): ReturnType<Call['learned']> {
     const value = valueOf(probe);
     const rules = value.kind === 'input' ? this.run.state.known.domain(value.input)?.rules : undefined;
-    const isShown = rules?.values?.every((each) => typeof each.value === 'string' && this.run.analysis.isWritten(each, this.run.route));
-    return { values: isShown ? rules?.values?.map((each) => each.value as string) : undefined, patterns: rules?.patterns && [...rules.patterns] };
+    const isShown = rules?.values?.every(
+      (each) => typeof each.value === 'string' && this.run.analysis.isWritten(each, this.run.route),
+    );
+    return {
+      values: isShown ? rules?.values?.map((each) => each.value as string) : undefined,
+      patterns: rules?.patterns && [...rules.patterns],
+    };
   }
 
   respond(status: number, body?: Term, headers: string[] = []): Term {

@@ -11,9 +11,12 @@ const SPREADS_SECOND = /^\([\w$]+,([\w$]+)\)=>\{for\(var[\w$]+in\1\|\|[(=]/;
 export const compilerHelpers: Recognizer = {
   name: "compilers' helpers",
   function(_, { source }) {
-    if (source.length > MAX_LENGTH || !source.includes('for') || !/indexOf|arguments|\.call\(/.test(source)) return undefined;
+    if (source.length > MAX_LENGTH || !source.includes('for') || !/indexOf|arguments|\.call\(/.test(source))
+      return undefined;
     const text = source.replace(/\s+/g, '');
     if (/^[^(]*\([\w$]+,[\w$]+\)/.test(text) && COPIES_KEY.test(text) && SKIPS_LISTED.test(text)) return omit;
-    return (SPREADS_ARGUMENTS.test(text) && text.includes('getOwnProperty')) || SPREADS_SECOND.test(text) ? assign : undefined;
+    return (SPREADS_ARGUMENTS.test(text) && text.includes('getOwnProperty')) || SPREADS_SECOND.test(text)
+      ? assign
+      : undefined;
   },
 };

@@ -11,7 +11,16 @@ export const constrain: Recognizer = {
   function(fn) {
     const guard = guardOf(fn);
     if (!guard) return undefined;
-    const schemas = guard.map(([name, rules]) => [name, rules.reduce<Schema>((all, { schema, regExp }) => tighten(all, { ...schema, ...(regExp && patternKeywords(regExp)) }), {})] as const);
+    const schemas = guard.map(
+      ([name, rules]) =>
+        [
+          name,
+          rules.reduce<Schema>(
+            (all, { schema, regExp }) => tighten(all, { ...schema, ...(regExp && patternKeywords(regExp)) }),
+            {},
+          ),
+        ] as const,
+    );
     return (call) => {
       const refuse = (): Term => {
         const notFound = call.get(call.args[1], 'callNotFound');
@@ -19,10 +28,18 @@ export const constrain: Recognizer = {
       };
       // Where it guards another route than the one being read, it sees this one's literal segments, and this one is for what it turns away.
       const values = guard.map(([name]) => call.data(call.get(call.input('path'), name)));
-      const misfits = guard.some(([, rules], index) => typeof values[index] === 'string' && !rules.every((rule) => rule.passes(values[index] as string)));
+      const misfits = guard.some(
+        ([, rules], index) =>
+          typeof values[index] === 'string' && !rules.every((rule) => rule.passes(values[index] as string)),
+      );
       if (misfits || (call.route.inAnother && values.includes(NOT_KNOWN))) return refuse();
       // A request that does not fit is not one of this operation's, so what becomes of it is not documented.
-      return call.validate(call.input('path'), { schema: objectOf(schemas) }, () => call.next(), () => undefined);
+      return call.validate(
+        call.input('path'),
+        { schema: objectOf(schemas) },
+        () => call.next(),
+        () => undefined,
+      );
     };
   },
 };

@@ -13,7 +13,8 @@ const MAX_DEPTH = 60;
 const MAX_NODES = 50_000;
 /** A larger schema is referred to, or one that reuses its parts could double with each level when it is written out. */
 const MAX_INLINE_NODES = 200;
-const GENERIC_NAME = /^(?:.{1,2}|(?:valid(?:ation)?|request|input|the|my)?(?:schemas?|validators?|validate|rules?|shape|dto|type|body|query|params|headers|object|default))$/i;
+const GENERIC_NAME =
+  /^(?:.{1,2}|(?:valid(?:ation)?|request|input|the|my)?(?:schemas?|validators?|validate|rules?|shape|dto|type|body|query|params|headers|object|default))$/i;
 
 interface Entry {
   /** Undefined while it is being converted. */
@@ -23,17 +24,26 @@ interface Entry {
 }
 
 export class Converter {
-  private readonly entries = { input: new WeakMap<object, Entry | undefined>(), output: new WeakMap<object, Entry | undefined>() };
+  private readonly entries = {
+    input: new WeakMap<object, Entry | undefined>(),
+    output: new WeakMap<object, Entry | undefined>(),
+  };
   private readonly sizes = new WeakMap<Schema, number>();
   private depth = 0;
   private nodes = 0;
 
-  constructor(private readonly recognizers: readonly Recognizer[], readonly definitions: Definitions, private readonly inspection: Inspection, private readonly diagnose: Diagnose) {}
+  constructor(
+    private readonly recognizers: readonly Recognizer[],
+    readonly definitions: Definitions,
+    private readonly inspection: Inspection,
+    private readonly diagnose: Diagnose,
+  ) {}
 
   /** `shared` holds the JSON Schemas that a `$ref` may name. */
   convert(value: unknown, side: Side, shared?: Record<string, unknown>): Converted | undefined {
     if (!isReadable(value)) return undefined;
-    if (isJsonSchema(value)) return convertJsonSchema(value, { converter: this, side, shared, diagnose: this.diagnose });
+    if (isJsonSchema(value))
+      return convertJsonSchema(value, { converter: this, side, shared, diagnose: this.diagnose });
     return this.once(value, side, () => {
       const context: SchemaContext = { ...this.inspection, side, inner: (inner) => this.convert(inner, side) ?? OPEN };
       for (const recognizer of this.recognizers) {
@@ -41,7 +51,10 @@ export class Converter {
           const converted = recognizer.schema?.(value, context);
           if (converted) return converted;
         } catch (error) {
-          this.diagnose({ code: 'unreadable-schema', message: `The ${recognizer.name} recognizer could not convert a schema (${messageOf(error).slice(0, 120)}), which is left open. Describe it with doc().` });
+          this.diagnose({
+            code: 'unreadable-schema',
+            message: `The ${recognizer.name} recognizer could not convert a schema (${messageOf(error).slice(0, 120)}), which is left open. Describe it with doc().`,
+          });
           return OPEN;
         }
       }
@@ -51,12 +64,16 @@ export class Converter {
 
   /** Like `convert`, but also takes a plain map from names to schemas, as `{ id: z.string() }`. */
   convertFields(value: unknown, side: Side, shared?: Record<string, unknown>): Schema | undefined {
-    const entries = isPlainObject(value) && !hasSchemaKeywords(value) && !findDescriptor(value, '~standard') ? entriesOf(value) : [];
-    if (entries.length === 0 || !entries.every(([, inner]) => isReadable(inner) && !isList(inner))) return this.convert(value, side, shared)?.schema;
-    return objectOf(entries.map(([name, inner]) => {
-      const { schema, optional } = this.convert(inner, side, shared) ?? OPEN;
-      return [name, schema, isJsonSchema(inner) ? read(inner, 'required') === true : !optional];
-    }));
+    const entries =
+      isPlainObject(value) && !hasSchemaKeywords(value) && !findDescriptor(value, '~standard') ? entriesOf(value) : [];
+    if (entries.length === 0 || !entries.every(([, inner]) => isReadable(inner) && !isList(inner)))
+      return this.convert(value, side, shared)?.schema;
+    return objectOf(
+      entries.map(([name, inner]) => {
+        const { schema, optional } = this.convert(inner, side, shared) ?? OPEN;
+        return [name, schema, isJsonSchema(inner) ? read(inner, 'required') === true : !optional];
+      }),
+    );
   }
 
   /** Converts `origin` with `make` the first time, and gives a reference if it is met again while that runs. */
@@ -68,7 +85,10 @@ export class Converter {
     }
     if (this.depth === 0) this.nodes = 0;
     if (this.depth >= MAX_DEPTH || ++this.nodes > MAX_NODES) {
-      this.diagnose({ code: 'limit', message: `A schema nests deeper than ${MAX_DEPTH} levels or has more than ${MAX_NODES} parts, and the rest is left open. Build a recursive schema once and refer to it.` });
+      this.diagnose({
+        code: 'limit',
+        message: `A schema nests deeper than ${MAX_DEPTH} levels or has more than ${MAX_NODES} parts, and the rest is left open. Build a recursive schema once and refer to it.`,
+      });
       return OPEN;
     }
     const entry = memo(entries, origin, (): Entry => ({}))!;
@@ -82,9 +102,18 @@ export class Converter {
     if (!made) return void entries.set(origin, undefined);
     // A union stays where it is used, since client generators look for the discriminator there.
     const isUnion = made.schema.oneOf !== undefined || made.schema.anyOf !== undefined;
-    if (!entry.reference && (isUnion || (!made.id && !made.schema.properties)) && this.sizeOf(made.schema) <= MAX_INLINE_NODES) return (entry.converted = made);
+    if (
+      !entry.reference &&
+      (isUnion || (!made.id && !made.schema.properties)) &&
+      this.sizeOf(made.schema) <= MAX_INLINE_NODES
+    )
+      return (entry.converted = made);
     const { schema } = this.refer(entry, origin, side);
-    Object.assign(entry.definition!, { schema: made.schema.$ref === schema.$ref ? {} : made.schema, id: made.id, hint: made.schema.title });
+    Object.assign(entry.definition!, {
+      schema: made.schema.$ref === schema.$ref ? {} : made.schema,
+      id: made.id,
+      hint: made.schema.title,
+    });
     return (entry.converted = { schema, optional: made.optional });
   }
 

@@ -11,12 +11,28 @@ export const expressJwt: Recognizer = {
     const inClosure = captured(fn).find((value) => read(value, 'secret') !== undefined);
     return middlewareOrFactory((call, options = inClosure) => {
       const getToken = read(options, 'getToken');
-      const token = isFunction(getToken) ? call.await(call.invoke(call.live(getToken), call.request)) : call.input('header', 'authorization');
+      const token = isFunction(getToken)
+        ? call.await(call.invoke(call.live(getToken), call.request))
+        : call.input('header', 'authorization');
       const property = textOf(read(options, 'requestProperty')) ?? 'auth';
-      const refuse = (): Term => call.next(call.error(['UnauthorizedError'], call.any(STRING), { code: call.any(STRING), status: 401, name: 'UnauthorizedError', inner: call.any() }));
+      const refuse = (): Term =>
+        call.next(
+          call.error(['UnauthorizedError'], call.any(STRING), {
+            code: call.any(STRING),
+            status: 401,
+            name: 'UnauthorizedError',
+            inner: call.any(),
+          }),
+        );
       const accept = (): Term => (call.set(call.request, property, call.any(undefined, { truthy: true })), call.next());
-      const anonymous = (): Term => call.when(token, refuse, () => (call.set(call.request, property, undefined), call.next()));
-      call.authenticate(token, { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' }, accept, read(options, 'credentialsRequired') === false ? anonymous : refuse);
+      const anonymous = (): Term =>
+        call.when(token, refuse, () => (call.set(call.request, property, undefined), call.next()));
+      call.authenticate(
+        token,
+        { type: 'http', scheme: 'bearer', bearerFormat: 'JWT' },
+        accept,
+        read(options, 'credentialsRequired') === false ? anonymous : refuse,
+      );
     });
   },
 };

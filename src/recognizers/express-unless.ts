@@ -23,9 +23,15 @@ export const expressUnless: Recognizer = {
     const custom = read(options, 'custom');
     return (call) => {
       const url = read(options, 'useOriginalUrl') ? call.route.url : labelOf(call.data(call.get(call.request, 'path')));
-      const isExempt = listOf(read(options, 'path')).some((rule) => exempts(rule, call.route.method, url)) || listOf(read(options, 'method')).includes(call.route.method);
+      const isExempt =
+        listOf(read(options, 'path')).some((rule) => exempts(rule, call.route.method, url)) ||
+        listOf(read(options, 'method')).includes(call.route.method);
       const skip: Term = isExempt || (isFunction(custom) && call.await(call.invoke(call.live(custom), call.request)));
-      call.when(skip, () => call.next(), () => call.invoke(call.live(middleware), ...call.args));
+      call.when(
+        skip,
+        () => call.next(),
+        () => call.invoke(call.live(middleware), ...call.args),
+      );
     };
   },
 };

@@ -9,7 +9,13 @@ export const httpErrors: Recognizer = {
   function(fn, { source }) {
     if (source.includes('non-error status code')) return create;
     const status = numberOf(read(fn, 'prototype', 'statusCode'));
-    if (status === undefined || typeof read(fn, 'prototype', 'expose') !== 'boolean' || !source.includes('captureStackTrace') || !source.includes('defineProperty')) return undefined;
+    if (
+      status === undefined ||
+      typeof read(fn, 'prototype', 'expose') !== 'boolean' ||
+      !source.includes('captureStackTrace') ||
+      !source.includes('defineProperty')
+    )
+      return undefined;
     return (call) => httpError(call, status, call.args[0]);
   },
 };
@@ -18,8 +24,17 @@ function httpError(call: Call, status: Term, message: Term): Term {
   const code = numberOf(call.data(status));
   const phrase = code === undefined ? undefined : STATUS_CODES[code];
   const name = `${phrase?.replace(/\W|Error$/g, '') ?? 'Http'}Error`;
-  const text = call.when(message, () => message, () => phrase ?? call.any(STRING));
-  return call.error([name, name.replace(/Error$/, ''), 'HttpError'], text, { message: text, status, statusCode: status, expose: code === undefined ? call.any() : code < 500 });
+  const text = call.when(
+    message,
+    () => message,
+    () => phrase ?? call.any(STRING),
+  );
+  return call.error([name, name.replace(/Error$/, ''), 'HttpError'], text, {
+    message: text,
+    status,
+    statusCode: status,
+    expose: code === undefined ? call.any() : code < 500,
+  });
 }
 
 /** `createError(status?, message or error?, properties?)` */
@@ -29,7 +44,12 @@ function create(call: Call): Term {
   const rest = call.args.slice(hasStatus ? 1 : 0);
   const properties = rest.find((arg) => typeof call.data(arg) === 'object');
   const message = rest.find((arg) => arg !== properties);
-  const error = httpError(call, hasStatus ? first : 500, message === undefined || typeof call.data(message) === 'string' ? message : call.any(STRING, { truthy: true }));
-  for (const name of keysOf(call.data(properties))) if (!/^(?:status(?:Code)?|\.\.\.)$/.test(name)) call.set(error, name, call.get(properties, name));
+  const error = httpError(
+    call,
+    hasStatus ? first : 500,
+    message === undefined || typeof call.data(message) === 'string' ? message : call.any(STRING, { truthy: true }),
+  );
+  for (const name of keysOf(call.data(properties)))
+    if (!/^(?:status(?:Code)?|\.\.\.)$/.test(name)) call.set(error, name, call.get(properties, name));
   return error;
 }

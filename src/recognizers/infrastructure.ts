@@ -20,6 +20,8 @@ export const infrastructure: Recognizer = {
   function(fn, { source, packageOf }) {
     const isMarked = Object.values(MARKS).some((marks) => marks.every((mark) => source.includes(mark)));
     const isRouter = isList(read(fn, 'stack')) && source.includes('.handle(');
-    return isMarked || isRouter || (NAMES.has(nameOf(fn)) && packageOf(fn) !== '') ? middlewareOrFactory((call) => call.next()) : undefined;
+    return isMarked || isRouter || (NAMES.has(nameOf(fn)) && packageOf(fn) !== '')
+      ? middlewareOrFactory((call) => call.next())
+      : undefined;
   },
 };

@@ -20,9 +20,13 @@ function copyOf(value: unknown, within: unknown[], budget: { parts: number }): u
   if (typeof value === 'string') return value.length > MAX_TEXT_LENGTH ? undefined : value;
   if (typeof value === 'boolean' || value === null) return value;
   if (within.length > MAX_DEPTH || within.includes(value)) return undefined;
-  if (types.isDate(value)) return Number.isNaN(Date.prototype.getTime.call(value)) ? undefined : Date.prototype.toISOString.call(value);
+  if (types.isDate(value))
+    return Number.isNaN(Date.prototype.getTime.call(value)) ? undefined : Date.prototype.toISOString.call(value);
   const path = [...within, value];
-  if (isList(value)) return itemsOf(value).map((item) => copyOf(item, path, budget)).filter((item) => item !== undefined);
+  if (isList(value))
+    return itemsOf(value)
+      .map((item) => copyOf(item, path, budget))
+      .filter((item) => item !== undefined);
   if (!isPlainObject(value)) return undefined;
   const entries = entriesOf(value).map(([key, inner]) => [key, copyOf(inner, path, budget)]);
   return Object.fromEntries(entries.filter(([, inner]) => inner !== undefined));

@@ -10,12 +10,23 @@ export const jsonwebtoken: Recognizer = {
       const hasCallback = call.args.length > 2 && call.isFunction(call.args.at(-1));
       const give = (result: Term): Term => (hasCallback ? call.invoke(call.args.at(-1), null, result) : result);
       if (signs) return give(call.any(STRING, { truthy: true }));
-      const refuse = (...classes: string[]) => (): Term => {
-        const error = call.error(classes, call.any(STRING, { truthy: true }), {}, true);
-        return hasCallback ? call.next(error) : call.throw(error);
-      };
+      const refuse =
+        (...classes: string[]) =>
+        (): Term => {
+          const error = call.error(classes, call.any(STRING, { truthy: true }), {}, true);
+          return hasCallback ? call.next(error) : call.throw(error);
+        };
       const invalid = refuse('JsonWebTokenError');
-      return call.when(call.args[0], () => call.either(() => give(call.any(undefined, { truthy: true })), invalid, refuse('TokenExpiredError', 'JsonWebTokenError')), invalid);
+      return call.when(
+        call.args[0],
+        () =>
+          call.either(
+            () => give(call.any(undefined, { truthy: true })),
+            invalid,
+            refuse('TokenExpiredError', 'JsonWebTokenError'),
+          ),
+        invalid,
+      );
     };
   },
 };

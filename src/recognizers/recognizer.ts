@@ -98,7 +98,16 @@ export interface Call {
   array(items: Term[]): Term;
   /** Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop over it gets.
    * It is also asked for `@@assign` by `Object.assign` and for `@@super` by `super`. */
-  any(schema?: Schema, more?: { members?: (name: string) => Term; awaited?: () => Term; element?: () => Term; truthy?: boolean; optional?: boolean }): Term;
+  any(
+    schema?: Schema,
+    more?: {
+      members?: (name: string) => Term;
+      awaited?: () => Term;
+      element?: () => Term;
+      truthy?: boolean;
+      optional?: boolean;
+    },
+  ): Term;
   fn(model: CallModel): Term;
   /** An error of the named classes. An `incidental` one is documented only if the app's own code answers it. */
   error(classes: string[], message: Term, props?: Record<string, Term>, incidental?: boolean): Term;
@@ -123,7 +132,12 @@ export interface Call {
   /** Applies a schema to the inputs that a value is made of, and follows both verdicts. */
   validate(term: Term, schema: Converted, valid: () => Term | void, invalid: () => Term | void): Term;
   /** Marks a value as the credential of a scheme, and follows acceptance and refusal. */
-  authenticate(credential: Term, scheme: SecurityScheme | undefined, accepted: () => Term | void, refused: () => Term | void): Term;
+  authenticate(
+    credential: Term,
+    scheme: SecurityScheme | undefined,
+    accepted: () => Term | void,
+    refused: () => Term | void,
+  ): Term;
   /** Notes a body parser. With `raw`, the handler gets the body whole. */
   parses(mediaTypes: string[], raw?: 'binary' | 'text'): void;
   /** Declares a file field and returns its value. With no name, the fields are those that the code reads. */

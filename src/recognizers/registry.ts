@@ -25,7 +25,12 @@ export class Registry implements Libraries {
   private readonly functions = new WeakMap<object, Guess | undefined>();
   private readonly methods = new WeakMap<object, Map<string, Guess | undefined>>();
 
-  constructor(extra: readonly Recognizer[], closures: Closures, private readonly diagnose: Diagnose, definitions = new Definitions()) {
+  constructor(
+    extra: readonly Recognizer[],
+    closures: Closures,
+    private readonly diagnose: Diagnose,
+    definitions = new Definitions(),
+  ) {
     this.recognizers = [...extra, ...BUILT_IN];
     this.resolve = definitions.resolve;
     this.values = new SchemaValues(definitions);
@@ -48,7 +53,11 @@ export class Registry implements Libraries {
   }
 
   methodModel({ value: receiver, name: variable }: Live, name: string): Guess | undefined {
-    const guess = memo(memo(this.methods, receiver, () => new Map()), name, () => this.first((recognizer) => recognizer.method?.(receiver, name, this.inspection)));
+    const guess = memo(
+      memo(this.methods, receiver, () => new Map()),
+      name,
+      () => this.first((recognizer) => recognizer.method?.(receiver, name, this.inspection)),
+    );
     if (guess) this.converter.suggestName(receiver, variable);
     return guess;
   }
@@ -62,7 +71,9 @@ export class Registry implements Libraries {
   }
 
   component(name: string, schema: Schema): Schema {
-    return memo(this.components, `${name} ${JSON.stringify(schema)}`, () => this.converter.definitions.add({ id: name, schema, origin: schema, side: 'output' }));
+    return memo(this.components, `${name} ${JSON.stringify(schema)}`, () =>
+      this.converter.definitions.add({ id: name, schema, origin: schema, side: 'output' }),
+    );
   }
 
   private first(ask: (recognizer: Recognizer) => CallModel | undefined): Guess | undefined {
@@ -71,7 +82,10 @@ export class Registry implements Libraries {
         const model = ask(recognizer);
         if (model) return (run, self, args) => applyModel(model, run, self, args);
       } catch (error) {
-        this.diagnose({ code: 'recognizer-failed', message: `The ${recognizer.name} recognizer threw (${messageOf(error).slice(0, 120)}) and was passed over. It should return undefined for what it does not know.` });
+        this.diagnose({
+          code: 'recognizer-failed',
+          message: `The ${recognizer.name} recognizer threw (${messageOf(error).slice(0, 120)}) and was passed over. It should return undefined for what it does not know.`,
+        });
       }
     }
     return undefined;

@@ -13,7 +13,9 @@ export const commonJsRequire: Recognizer = {
       const id = call.data(call.args[0]);
       if (typeof id !== 'string') return call.any();
       try {
-        const exported = isBuiltin(id) ? callLibrary(fn, undefined, id) : read(fn, 'cache', labelOf(callLibrary(resolve, fn, id)), 'exports');
+        const exported = isBuiltin(id)
+          ? callLibrary(fn, undefined, id)
+          : read(fn, 'cache', labelOf(callLibrary(resolve, fn, id)), 'exports');
         return exported === undefined ? call.any() : call.live(exported);
       } catch {
         return call.any();

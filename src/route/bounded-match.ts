@@ -14,7 +14,9 @@ export function boundedMatch(regExp: RegExp, text: string): RegExpExecArray | nu
   if (hopeless.has(regExp)) return null;
   sandbox ??= { context: createContext(), script: new Script('regExp.exec(text)') };
   try {
-    return sandbox.script.runInContext(Object.assign(sandbox.context, { regExp, text }), { timeout: TIMEOUT_MS }) as RegExpExecArray | null;
+    return sandbox.script.runInContext(Object.assign(sandbox.context, { regExp, text }), {
+      timeout: TIMEOUT_MS,
+    }) as RegExpExecArray | null;
   } catch {
     hopeless.add(regExp);
     return null;

@@ -15,15 +15,24 @@ export interface Rule {
 const INTEGER = /^-?\d+$/;
 const DECIMAL = /^-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
-const DATE_TIME = /^(\d{4})-(\d\d)-(\d\d)T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/i;
+const DATE_TIME =
+  /^(\d{4})-(\d\d)-(\d\d)T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/i;
 
 const integer = (format: string, bits: bigint): Rule => ({
-  passes: (text) => INTEGER.test(text) && text.length < 400 && BigInt(text) >= -(2n ** bits) && BigInt(text) < 2n ** bits,
+  passes: (text) =>
+    INTEGER.test(text) && text.length < 400 && BigInt(text) >= -(2n ** bits) && BigInt(text) < 2n ** bits,
   schema: { type: 'integer', format },
 });
-const number = (format?: string): Rule => ({ passes: (text) => DECIMAL.test(text) && Number.isFinite(Number(text)), schema: format ? { type: 'number', format } : { type: 'number' } });
+const number = (format?: string): Rule => ({
+  passes: (text) => DECIMAL.test(text) && Number.isFinite(Number(text)),
+  schema: format ? { type: 'number', format } : { type: 'number' },
+});
 const uuid: Rule = { passes: (text) => UUID.test(text), schema: { type: 'string', format: 'uuid' } };
-const matching = (regExp: RegExp): Rule => ({ passes: (text) => regExp.test(text), schema: { type: 'string' }, regExp });
+const matching = (regExp: RegExp): Rule => ({
+  passes: (text) => regExp.test(text),
+  schema: { type: 'string' },
+  regExp,
+});
 const between = (minimum = -Infinity, maximum = Infinity): Rule => ({
   passes: (text) => Number(text) >= minimum && Number(text) <= maximum,
   schema: { ...(minimum > -Infinity && { minimum }), ...(maximum < Infinity && { maximum }) },
@@ -67,27 +76,47 @@ const WITH_NUMBERS: Record<string, (a: number, b: number) => Rule> = {
   'maxlength/1': (max) => length(undefined, max),
 };
 
-const KNOWN = [...Object.keys(PLAIN), 'min(n)', 'max(n)', 'range(min,max)', 'length(n)', 'length(min,max)', 'minlength(n)', 'maxlength(n)', 'regex(pattern)'];
+const KNOWN = [
+  ...Object.keys(PLAIN),
+  'min(n)',
+  'max(n)',
+  'range(min,max)',
+  'length(n)',
+  'length(min,max)',
+  'minlength(n)',
+  'maxlength(n)',
+  'regex(pattern)',
+];
 
 /** Throws for a constraint that is unknown or malformed. */
 export function rulesOf(parameter: string, constraint: Constraint): Rule[] {
   const fail = (problem: string): never => {
-    throw new TypeError(`routelens: constrain() cannot use the constraint of "${parameter}": ${problem}. The known ones are ${KNOWN.join(', ')}; a RegExp or a list of values works too.`);
+    throw new TypeError(
+      `routelens: constrain() cannot use the constraint of "${parameter}": ${problem}. The known ones are ${KNOWN.join(', ')}; a RegExp or a list of values works too.`,
+    );
   };
-  if (Object.prototype.toString.call(constraint) === '[object RegExp]') return [matching(new RegExp((constraint as RegExp).source, (constraint as RegExp).flags.replace(/[gy]/g, '')))];
+  if (Object.prototype.toString.call(constraint) === '[object RegExp]')
+    return [matching(new RegExp((constraint as RegExp).source, (constraint as RegExp).flags.replace(/[gy]/g, '')))];
   if (Array.isArray(constraint)) return [oneOf(constraint, fail)];
   if (typeof constraint !== 'string' || constraint === '') return fail('it must be a string, a RegExp or a list');
   const rules = split(constraint, fail).map(([name, args]) => ruleOf(name, args, fail));
   // As in ASP.NET Core, a bound on its own means an integer.
-  if (rules.some(({ schema }) => schema.minimum !== undefined || schema.maximum !== undefined) && !rules.some(({ schema }) => schema.type === 'integer' || schema.type === 'number')) rules.unshift(PLAIN.long!);
+  if (
+    rules.some(({ schema }) => schema.minimum !== undefined || schema.maximum !== undefined) &&
+    !rules.some(({ schema }) => schema.type === 'integer' || schema.type === 'number')
+  )
+    rules.unshift(PLAIN.long!);
   const types = new Set(rules.flatMap(({ schema }) => schema.type ?? []));
   return types.size > 1 ? fail(`"${constraint}" asks for a value that is both ${[...types].join(' and ')}`) : rules;
 }
 
 function oneOf(values: readonly unknown[], fail: (problem: string) => never): Rule {
-  if (values.length === 0 || !values.every((value) => typeof value === 'string' || Number.isFinite(value))) fail('a list must hold one or more strings or numbers');
+  if (values.length === 0 || !values.every((value) => typeof value === 'string' || Number.isFinite(value)))
+    fail('a list must hold one or more strings or numbers');
   const texts = [...new Set(values.map(String))];
-  const schema = values.every((value) => typeof value === 'number') ? { type: values.every(Number.isInteger) ? 'integer' : 'number', enum: texts.map(Number) } : { type: 'string', enum: texts };
+  const schema = values.every((value) => typeof value === 'number')
+    ? { type: values.every(Number.isInteger) ? 'integer' : 'number', enum: texts.map(Number) }
+    : { type: 'string', enum: texts };
   return { passes: (text) => texts.includes(text), schema };
 }
 
@@ -98,7 +127,8 @@ function split(text: string, fail: (problem: string) => never): [name: string, a
     const name = /^[^:(]*/.exec(text.slice(at))![0];
     at += name.length;
     const end = text[at] === '(' ? closingParenthesis(text, at) : undefined;
-    if (end === text.length || (end !== undefined && end + 1 < text.length && text[end + 1] !== ':')) fail(`the parentheses of "${text}" do not close before a colon or the end`);
+    if (end === text.length || (end !== undefined && end + 1 < text.length && text[end + 1] !== ':'))
+      fail(`the parentheses of "${text}" do not close before a colon or the end`);
     parts.push([name.trim().toLowerCase(), end === undefined ? undefined : text.slice(at + 1, end)]);
     if (end !== undefined) at = end + 1;
   }
@@ -129,7 +159,16 @@ function ruleOf(name: string, args: string | undefined, fail: (problem: string) 
   const numbers = args?.split(',').map((arg) => (DECIMAL.test(arg.trim()) ? Number(arg) : NaN)) ?? [];
   const make = WITH_NUMBERS[`${name}/${numbers.length}`];
   const names = KNOWN.map((known) => known.replace(/\(.*/, ''));
-  if (!names.includes(name)) return fail(`"${name}" is unknown${name && closest(name, names) ? ` (did you mean "${closest(name, names)}"?)` : ''}`);
-  if (!make || !numbers.every((each) => (name.includes('length') ? Number.isInteger(each) && each >= 0 : Number.isFinite(each)))) return fail(`"${name}" has the wrong arguments`);
-  return numbers[1] !== undefined && numbers[0]! > numbers[1] ? fail(`"${name}" has a minimum above its maximum`) : make(numbers[0]!, numbers[1]!);
+  if (!names.includes(name))
+    return fail(
+      `"${name}" is unknown${name && closest(name, names) ? ` (did you mean "${closest(name, names)}"?)` : ''}`,
+    );
+  if (
+    !make ||
+    !numbers.every((each) => (name.includes('length') ? Number.isInteger(each) && each >= 0 : Number.isFinite(each)))
+  )
+    return fail(`"${name}" has the wrong arguments`);
+  return numbers[1] !== undefined && numbers[0]! > numbers[1]
+    ? fail(`"${name}" has a minimum above its maximum`)
+    : make(numbers[0]!, numbers[1]!);
 }

@@ -17,7 +17,10 @@ export class PrefixIndex<T> {
     let branch = this.root;
     for (const segment of segmentsOf(text)) {
       if (segment.includes('\n')) break;
-      branch = memo(branch.children, segment.includes('\t') ? ANY_SEGMENT : segment, () => ({ items: [], children: new Map() }));
+      branch = memo(branch.children, segment.includes('\t') ? ANY_SEGMENT : segment, () => ({
+        items: [],
+        children: new Map(),
+      }));
     }
     branch.items.push(item);
   }
@@ -27,7 +30,9 @@ export class PrefixIndex<T> {
     let branches = [this.root];
     let found = this.root.items;
     for (const segment of segmentsOf(url)) {
-      branches = branches.flatMap(({ children }) => [children.get(segment) ?? [], children.get(ANY_SEGMENT) ?? []].flat());
+      branches = branches.flatMap(({ children }) =>
+        [children.get(segment) ?? [], children.get(ANY_SEGMENT) ?? []].flat(),
+      );
       found = found.concat(...branches.map(({ items }) => items));
     }
     return found;
@@ -35,5 +40,8 @@ export class PrefixIndex<T> {
 }
 
 function segmentsOf(path: string): string[] {
-  return path.toLowerCase().split('/').filter((segment) => segment !== '');
+  return path
+    .toLowerCase()
+    .split('/')
+    .filter((segment) => segment !== '');
 }

@@ -7,7 +7,14 @@ const MAX_ENUM = 50;
 
 /** A format is claimed when the pattern takes its example and refuses each near miss. */
 const FORMATS: [format: string, example: string, ...misses: string[]][] = [
-  ['uuid', '3f2b8c1e-9d4a-4b6f-8a2c-5e7d9f1b3c4d', 'z'.repeat(36), '3f2b8c1e', '3f2b8c1e9d4a4b6f8a2c5e7d9f1b3c4d', '3f2b8c1e-9d4a-4b6f-8a2c-5e7d9f1b3c4d0'],
+  [
+    'uuid',
+    '3f2b8c1e-9d4a-4b6f-8a2c-5e7d9f1b3c4d',
+    'z'.repeat(36),
+    '3f2b8c1e',
+    '3f2b8c1e9d4a4b6f8a2c5e7d9f1b3c4d',
+    '3f2b8c1e-9d4a-4b6f-8a2c-5e7d9f1b3c4d0',
+  ],
   ['date', '2024-11-23', '2024', '20241123', '2024-11', 'abcd-ef-gh', '2024-11-234', '23-11-2024', '20-24-1123'],
 ];
 
@@ -21,14 +28,19 @@ export function parameterSchema(source: string | undefined): Schema {
   if (!tree) return { type: 'string' };
   const values = enumerate(tree, MAX_ENUM)?.filter((value) => value !== '');
   if (values?.length) return { type: 'string', enum: values };
-  return { type: 'string', ...patternKeywords(new RegExp(tree.alternatives.length > 1 ? `^(?:${source})$` : `^${source}$`)) };
+  return {
+    type: 'string',
+    ...patternKeywords(new RegExp(tree.alternatives.length > 1 ? `^(?:${source})$` : `^${source}$`)),
+  };
 }
 
 /** `pattern`, and `format` where it is plain, for strings that pass `regExp.test`. Empty if JSON Schema cannot say it. */
 export function patternKeywords(regExp: RegExp): Schema {
   const pattern = portablePattern(regExp);
   if (pattern === undefined) return {};
-  const format = FORMATS.find(([, example, ...misses]) => isTame(regExp) && regExp.test(example) && !misses.some((miss) => regExp.test(miss)))?.[0];
+  const format = FORMATS.find(
+    ([, example, ...misses]) => isTame(regExp) && regExp.test(example) && !misses.some((miss) => regExp.test(miss)),
+  )?.[0];
   return format ? { pattern, format } : { pattern };
 }
 
@@ -48,7 +60,10 @@ function portablePattern(regExp: RegExp): string | undefined {
     if (text !== node.raw) edits.push([node, text]);
   };
   visitRegExpAST(tree, { onCharacterEnter: edit, onCharacterClassEnter: edit, onCharacterSetEnter: edit });
-  const pattern = edits.reduceRight((text, [node, replacement]) => text.slice(0, node.start) + replacement + text.slice(node.end), regExp.source);
+  const pattern = edits.reduceRight(
+    (text, [node, replacement]) => text.slice(0, node.start) + replacement + text.slice(node.end),
+    regExp.source,
+  );
   return parsePattern(pattern, true) ? pattern : undefined;
 }
 
@@ -61,7 +76,8 @@ function rewrite(node: AST.Node, regExp: RegExp): string {
     return /^[{}\]]$/.test(node.raw) ? `\\${char}` : node.raw.replace(/^\\([^\w^$\\.*+?()[\]{}|/])$/, '$1');
   }
   const members = node.elements.map((element, index) => {
-    if (element.raw === '-') return index === 0 || (index === node.elements.length - 1 && !regExp.ignoreCase) ? '-' : '\\-';
+    if (element.raw === '-')
+      return index === 0 || (index === node.elements.length - 1 && !regExp.ignoreCase) ? '-' : '\\-';
     return element.raw.replace(/^\\([^\w^$\\.*+?()[\]{}|/-])$/, '$1');
   });
   const twins = regExp.ignoreCase ? node.elements.flatMap((element) => twinOf(element, node)) : [];
@@ -70,9 +86,13 @@ function rewrite(node: AST.Node, regExp: RegExp): string {
 
 /** The other-case member that a case-insensitive class takes too, unless it lists it already. */
 function twinOf(element: AST.Node, within: AST.CharacterClass): string[] {
-  const ends = element.type === 'CharacterClassRange' ? [element.min, element.max] : element.type === 'Character' ? [element] : [];
+  const ends =
+    element.type === 'CharacterClassRange' ? [element.min, element.max] : element.type === 'Character' ? [element] : [];
   const chars = ends.map(({ value }) => String.fromCodePoint(value));
-  const isNew = chars.length > 0 && chars.every((char) => otherCase(char) !== char) && chars.some((char) => accepts(within, otherCase(char)) === within.negate);
+  const isNew =
+    chars.length > 0 &&
+    chars.every((char) => otherCase(char) !== char) &&
+    chars.some((char) => accepts(within, otherCase(char)) === within.negate);
   return isNew ? [chars.map(otherCase).join('-')] : [];
 }
 

@@ -15,7 +15,12 @@ export function parsePattern(source: string, unicode = false): AST.Pattern | und
 }
 
 export function isMatcher(node: AST.Node): node is CharacterMatcher {
-  return node.type === 'Character' || node.type === 'CharacterClass' || node.type === 'CharacterSet' || node.type === 'ExpressionCharacterClass';
+  return (
+    node.type === 'Character' ||
+    node.type === 'CharacterClass' ||
+    node.type === 'CharacterSet' ||
+    node.type === 'ExpressionCharacterClass'
+  );
 }
 
 export function isGroup(node: AST.Node): node is AST.Group | AST.CapturingGroup {
@@ -38,8 +43,12 @@ export function mayHold(node: AST.Node, char: string): boolean {
   if (isGroup(node) || node.type === 'Pattern') return node.alternatives.some((each) => mayHold(each, char));
   if (node.type !== 'Alternative') return false;
   const [first] = node.elements;
-  const excluded = first?.type === 'Assertion' && first.kind === 'lookahead' && first.negate && node.elements.length === 2
-    && first.alternatives.some(({ elements }) => elements.length === 1 && mayHold(elements[0]!, char));
+  const excluded =
+    first?.type === 'Assertion' &&
+    first.kind === 'lookahead' &&
+    first.negate &&
+    node.elements.length === 2 &&
+    first.alternatives.some(({ elements }) => elements.length === 1 && mayHold(elements[0]!, char));
   return !excluded && node.elements.some((each) => mayHold(each, char));
 }
 

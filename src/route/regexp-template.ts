@@ -1,7 +1,18 @@
 // A router's RegExp, read back into the path forms that it matches.
 import { type AST, visitRegExpAST } from '@eslint-community/regexpp';
 import { isGroup, mayHold, parsePattern } from './regexp-syntax';
-import { alternatives, type Forms, optional, type PathParameter, ROOT, sequence, single, type Template, tidy, UNREADABLE } from './template';
+import {
+  alternatives,
+  type Forms,
+  optional,
+  type PathParameter,
+  ROOT,
+  sequence,
+  single,
+  type Template,
+  tidy,
+  UNREADABLE,
+} from './template';
 
 /** What Express 4 and 5 generate for a parameter without a constraint. */
 const ANY_SEGMENT = /^(?:\[\^\\?\/[^\]]*\]\+\??|\(\?:\(\?!.*\)(?:\.|\[\^\\?\/\])\)\+\??)(?:\|(?:\\?.))?$/;
@@ -48,7 +59,8 @@ function elementForms(node: AST.Element, names: Names): Forms {
   if (node.type === 'CapturingGroup') return captureForms(node, names);
   if (node.type === 'Quantifier') {
     if (/^(?:\\?\/|\(\?:\\\/(?:\$|\(\?=\$\))\))\?$/.test(node.raw) && isLast(node)) return ROOT;
-    if (node.min === 0 && node.max === 1 && (isGroup(node.element) || node.element.type === 'Character')) return optional(elementForms(node.element, names));
+    if (node.min === 0 && node.max === 1 && (isGroup(node.element) || node.element.type === 'Character'))
+      return optional(elementForms(node.element, names));
     if (/^\\?\/$/.test(node.element.raw)) return single('/');
   }
   return single(parameter(node.raw, mayHold(node, '/')));
@@ -67,7 +79,8 @@ function captureForms(group: AST.CapturingGroup, names: Names): Forms {
   // In `(\/edit)?` or `(\/(\d+))?` the group only groups: the slash belongs to the path.
   if (group.alternatives.every(({ elements }) => /^\\?\/$/.test(elements[0]?.raw ?? ''))) {
     const forms = alternatives(group.alternatives.map((each) => formsOf(each.elements, names)));
-    const label = (piece: Template[number]): Template[number] => (typeof piece === 'string' || piece.name ? piece : { ...piece, name: name ?? '' });
+    const label = (piece: Template[number]): Template[number] =>
+      typeof piece === 'string' || piece.name ? piece : { ...piece, name: name ?? '' };
     return { ...forms, templates: forms.templates.map((template) => template.map(label)) };
   }
   return single({ ...parameter(source, mayHold(group, '/')), key, name: name ?? '' });
@@ -85,9 +98,16 @@ function foldNeighbours(template: Template): Template {
     const last = pieces.at(-1);
     if (typeof piece === 'string' || typeof last !== 'object' || piece.name) pieces.push(piece);
     else {
-      const pattern = last.pattern && piece.pattern ? `(?:${last.pattern})(?:${piece.pattern})` : last.pattern && `(?:${last.pattern}).*`;
+      const pattern =
+        last.pattern && piece.pattern
+          ? `(?:${last.pattern})(?:${piece.pattern})`
+          : last.pattern && `(?:${last.pattern}).*`;
       pieces[pieces.length - 1] = { ...last, pattern, slashes: last.slashes || piece.slashes };
     }
   }
-  return pieces.map((piece) => (typeof piece === 'string' || piece.name ? piece : { ...piece, name: piece.slashes && !piece.pattern ? 'wildcard' : 'param' }));
+  return pieces.map((piece) =>
+    typeof piece === 'string' || piece.name
+      ? piece
+      : { ...piece, name: piece.slashes && !piece.pattern ? 'wildcard' : 'param' },
+  );
 }

@@ -42,10 +42,17 @@ export function matcherOf(template: Template, whole: boolean, caseSensitive: boo
     if (fixed !== undefined) {
       const text = url.slice(0, fixed.length);
       const rest = url.slice(fixed.length);
-      const fits = (caseSensitive ? text === fixed : text.toLowerCase() === fixed.toLowerCase()) && (rest === '' || (whole ? rest === '/' : rest[0] === '/'));
+      const fits =
+        (caseSensitive ? text === fixed : text.toLowerCase() === fixed.toLowerCase()) &&
+        (rest === '' || (whole ? rest === '/' : rest[0] === '/'));
       return fits ? { text, params: new Map() } : undefined;
     }
     const match = boundedMatch((regExp ??= compile()), url);
-    return match ? { text: match[0], params: new Map(parameters.map(({ key }, index) => [key, match.groups?.[`p${index}`] ?? ''])) } : undefined;
+    return match
+      ? {
+          text: match[0],
+          params: new Map(parameters.map(({ key }, index) => [key, match.groups?.[`p${index}`] ?? ''])),
+        }
+      : undefined;
   };
 }

@@ -36,7 +36,10 @@ export function sequence(first: Forms, second: Forms): Forms {
 }
 
 export function alternatives(options: Forms[]): Forms {
-  return capped(options.flatMap((option) => option.templates), options.find((option) => option.problem)?.problem);
+  return capped(
+    options.flatMap((option) => option.templates),
+    options.find((option) => option.problem)?.problem,
+  );
 }
 
 export function optional(forms: Forms): Forms {
@@ -44,7 +47,9 @@ export function optional(forms: Forms): Forms {
 }
 
 function capped(templates: Template[], problem: Forms['problem']): Forms {
-  return templates.length > MAX_FORMS ? { templates: templates.slice(0, MAX_FORMS), problem: 'too-many' } : { templates, problem };
+  return templates.length > MAX_FORMS
+    ? { templates: templates.slice(0, MAX_FORMS), problem: 'too-many' }
+    : { templates, problem };
 }
 
 /** Joins neighbouring text, and drops a trailing slash unless the router tells `/a/` from `/a`. */
@@ -78,7 +83,11 @@ export function parametersOf(template: Template): PathParameter[] {
 
 /** The OpenAPI path. */
 export function formatPath(template: Template): string {
-  return template.map((piece) => (typeof piece === 'string' ? piece.replace(/[{}?#]/g, encodeURIComponent) : `{${piece.name}}`)).join('') || '/';
+  return (
+    template
+      .map((piece) => (typeof piece === 'string' ? piece.replace(/[{}?#]/g, encodeURIComponent) : `{${piece.name}}`))
+      .join('') || '/'
+  );
 }
 
 /** The path without its parameters' names: OpenAPI allows one path for each. */

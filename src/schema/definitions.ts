@@ -25,7 +25,9 @@ export class Definitions {
   }
 
   get(ref: string | undefined): Definition | undefined {
-    return typeof ref === 'string' && ref.startsWith(PREFIX) ? this.entries[Number(ref.slice(PREFIX.length))] : undefined;
+    return typeof ref === 'string' && ref.startsWith(PREFIX)
+      ? this.entries[Number(ref.slice(PREFIX.length))]
+      : undefined;
   }
 
   /** What a reference stands for, with the keywords beside it. */

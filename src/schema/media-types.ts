@@ -2,12 +2,45 @@
 import { boundedMatch } from '../route/bounded-match';
 
 const BY_EXTENSION: Record<string, string> = {
-  jpg: 'image/jpeg', jpeg: 'image/jpeg', png: 'image/png', gif: 'image/gif', webp: 'image/webp', svg: 'image/svg+xml', avif: 'image/avif', bmp: 'image/bmp', tiff: 'image/tiff',
-  heic: 'image/heic', ico: 'image/vnd.microsoft.icon',
-  mp4: 'video/mp4', webm: 'video/webm', mov: 'video/quicktime', avi: 'video/x-msvideo', mkv: 'video/x-matroska', mp3: 'audio/mpeg', wav: 'audio/wav', ogg: 'audio/ogg',
-  txt: 'text/plain', text: 'text/plain', csv: 'text/csv', html: 'text/html', css: 'text/css', js: 'text/javascript', md: 'text/markdown', ics: 'text/calendar', yaml: 'text/yaml', yml: 'text/yaml',
-  json: 'application/json', xml: 'application/xml', pdf: 'application/pdf', zip: 'application/zip', gz: 'application/gzip', tar: 'application/x-tar', bin: 'application/octet-stream',
-  doc: 'application/msword', xls: 'application/vnd.ms-excel', ppt: 'application/vnd.ms-powerpoint',
+  jpg: 'image/jpeg',
+  jpeg: 'image/jpeg',
+  png: 'image/png',
+  gif: 'image/gif',
+  webp: 'image/webp',
+  svg: 'image/svg+xml',
+  avif: 'image/avif',
+  bmp: 'image/bmp',
+  tiff: 'image/tiff',
+  heic: 'image/heic',
+  ico: 'image/vnd.microsoft.icon',
+  mp4: 'video/mp4',
+  webm: 'video/webm',
+  mov: 'video/quicktime',
+  avi: 'video/x-msvideo',
+  mkv: 'video/x-matroska',
+  mp3: 'audio/mpeg',
+  wav: 'audio/wav',
+  ogg: 'audio/ogg',
+  txt: 'text/plain',
+  text: 'text/plain',
+  csv: 'text/csv',
+  html: 'text/html',
+  css: 'text/css',
+  js: 'text/javascript',
+  md: 'text/markdown',
+  ics: 'text/calendar',
+  yaml: 'text/yaml',
+  yml: 'text/yaml',
+  json: 'application/json',
+  xml: 'application/xml',
+  pdf: 'application/pdf',
+  zip: 'application/zip',
+  gz: 'application/gzip',
+  tar: 'application/x-tar',
+  bin: 'application/octet-stream',
+  doc: 'application/msword',
+  xls: 'application/vnd.ms-excel',
+  ppt: 'application/vnd.ms-powerpoint',
   docx: 'application/vnd.openxmlformats-officedocument.wordprocessingml.document',
   xlsx: 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet',
   pptx: 'application/vnd.openxmlformats-officedocument.presentationml.presentation',
@@ -29,17 +62,39 @@ const unique = (types: string[]): string[] | undefined => (types.length > 0 ? [.
 
 /** The types that a test of a file's media type lets through. */
 export function typesAccepted({ values, patterns }: Learned): string[] | undefined {
-  if (values) return unique(values.flatMap((value) => (/^(?:application|audio|font|image|model|text|video)\/[\w.+*-]+$/.test(value) ? value : /^(?:image|video|audio|text)$/.test(value) ? `${value}/*` : (mediaTypeOf(value) ?? []))));
+  if (values)
+    return unique(
+      values.flatMap((value) =>
+        /^(?:application|audio|font|image|model|text|video)\/[\w.+*-]+$/.test(value)
+          ? value
+          : /^(?:image|video|audio|text)$/.test(value)
+            ? `${value}/*`
+            : (mediaTypeOf(value) ?? []),
+      ),
+    );
   const passes = (type: string): boolean => patterns?.some((pattern) => boundedMatch(pattern, type)) ?? false;
   const families = ['image', 'video', 'audio', 'text', 'font'].filter((family) => passes(`${family}/q-q`));
-  const spelled = patterns?.flatMap(({ source }) => /^\^([\w-]+\\\/[\w\\.+-]+)\$$/.exec(source)?.[1]?.replaceAll('\\', '') ?? []) ?? [];
-  const others = [...spelled, ...Object.values(BY_EXTENSION).filter(passes)].filter((type) => !families.includes(type.split('/')[0]!));
+  const spelled =
+    patterns?.flatMap(({ source }) => /^\^([\w-]+\\\/[\w\\.+-]+)\$$/.exec(source)?.[1]?.replaceAll('\\', '') ?? []) ??
+    [];
+  const others = [...spelled, ...Object.values(BY_EXTENSION).filter(passes)].filter(
+    (type) => !families.includes(type.split('/')[0]!),
+  );
   return families.length === 5 ? undefined : unique([...families.map((family) => `${family}/*`), ...others]);
 }
 
 /** The types whose usual extension a test of a file's name lets through. */
 export function typesNamed({ values, patterns }: Learned): string[] | undefined {
   if (values) return values.every(mediaTypeOf) ? unique(values.map((value) => mediaTypeOf(value)!)) : undefined;
-  const passes = (extension: string): boolean => patterns?.some((pattern) => [`f.${extension}`, `.${extension}`, extension].some((name) => boundedMatch(pattern, name))) ?? false;
-  return passes('q9q') ? undefined : unique(Object.keys(BY_EXTENSION).filter(passes).map((extension) => BY_EXTENSION[extension]!));
+  const passes = (extension: string): boolean =>
+    patterns?.some((pattern) =>
+      [`f.${extension}`, `.${extension}`, extension].some((name) => boundedMatch(pattern, name)),
+    ) ?? false;
+  return passes('q9q')
+    ? undefined
+    : unique(
+        Object.keys(BY_EXTENSION)
+          .filter(passes)
+          .map((extension) => BY_EXTENSION[extension]!),
+      );
 }

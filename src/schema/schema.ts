@@ -30,7 +30,20 @@ export interface Schema {
   [keyword: string]: unknown;
 }
 
-const ONE = new Set(['items', 'additionalProperties', 'not', 'if', 'then', 'else', 'contains', 'propertyNames', 'unevaluatedProperties', 'unevaluatedItems', 'contentSchema', 'additionalItems']);
+const ONE = new Set([
+  'items',
+  'additionalProperties',
+  'not',
+  'if',
+  'then',
+  'else',
+  'contains',
+  'propertyNames',
+  'unevaluatedProperties',
+  'unevaluatedItems',
+  'contentSchema',
+  'additionalItems',
+]);
 const LIST = new Set(['allOf', 'anyOf', 'oneOf', 'prefixItems', 'items']);
 const MAP = new Set(['properties', 'patternProperties', 'dependentSchemas', '$defs', 'definitions']);
 
@@ -40,7 +53,8 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 
 /** Sets an own property whatever its name: plain assignment to `__proto__` would not. */
 export function put<T>(object: Record<string, T>, key: string, value: T): T {
-  if (key === '__proto__') Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+  if (key === '__proto__')
+    Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
   else object[key] = value;
   return value;
 }
@@ -66,7 +80,11 @@ export function compact<T extends object>(object: T): T {
 }
 
 /** A copy of the schema with `change` applied to each schema directly inside it, and `keep` to every other list or object. */
-export function mapSubschemas(schema: Schema, change: (inner: Schema, key: string) => Schema, keep = (data: unknown): unknown => data): Schema {
+export function mapSubschemas(
+  schema: Schema,
+  change: (inner: Schema, key: string) => Schema,
+  keep = (data: unknown): unknown => data,
+): Schema {
   const visit = (inner: unknown, key: string): unknown => (isRecord(inner) ? change(inner, key) : inner);
   return mapValues(schema, (value, keyword) => {
     if (typeof value !== 'object') return value;
@@ -83,7 +101,8 @@ export function eachSubschema(schema: Schema, visit: (inner: Schema, name?: stri
     if (typeof value !== 'object') continue;
     if (Array.isArray(value) && LIST.has(keyword)) for (const inner of value.filter(isRecord)) visit(inner);
     else if (isRecord(value) && ONE.has(keyword)) visit(value);
-    else if (isRecord(value) && MAP.has(keyword)) for (const name in value) if (isRecord(value[name])) visit(value[name], name);
+    else if (isRecord(value) && MAP.has(keyword))
+      for (const name in value) if (isRecord(value[name])) visit(value[name], name);
   }
 }
 
@@ -116,11 +135,19 @@ export function objectOf(fields: Iterable<readonly [string, Schema, boolean?]>):
     count++;
     if (isRequired) required.push(name);
   }
-  return compact({ type: 'object', properties: count > 0 ? properties : undefined, required: required.length > 0 ? required : undefined });
+  return compact({
+    type: 'object',
+    properties: count > 0 ? properties : undefined,
+    required: required.length > 0 ? required : undefined,
+  });
 }
 
 export function fieldsOf(schema: Schema): [name: string, schema: Schema, required: boolean][] {
-  return Object.entries(schema.properties ?? {}).map(([name, inner]) => [name, isRecord(inner) ? inner : {}, schema.required?.includes(name) ?? false]);
+  return Object.entries(schema.properties ?? {}).map(([name, inner]) => [
+    name,
+    isRecord(inner) ? inner : {},
+    schema.required?.includes(name) ?? false,
+  ]);
 }
 
 export function jsonTypeOf(value: unknown): string {
@@ -130,9 +157,14 @@ export function jsonTypeOf(value: unknown): string {
 }
 
 export function enumOf(values: unknown[]): Schema {
-  const types = [...new Set(values.map(jsonTypeOf))].filter((type, _, all) => type !== 'integer' || !all.includes('number'));
+  const types = [...new Set(values.map(jsonTypeOf))].filter(
+    (type, _, all) => type !== 'integer' || !all.includes('number'),
+  );
   if (values.length === 0) return { not: {} };
-  return { type: types.length === 1 ? types[0] : types, ...(values.length === 1 ? { const: values[0] } : { enum: values }) };
+  return {
+    type: types.length === 1 ? types[0] : types,
+    ...(values.length === 1 ? { const: values[0] } : { enum: values }),
+  };
 }
 
 export const STRING: Schema = Object.freeze({ type: 'string' });

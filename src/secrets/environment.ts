@@ -26,9 +26,16 @@ export class Secrets {
   private readonly pattern: RegExp | undefined;
 
   constructor() {
-    this.all = Object.entries(process.env).flatMap(([name, value = '']) => valuesIn(name, value).map((each) => ({ name, value: each })));
-    this.distinctive = this.all.filter(({ value }) => isDistinctive(value)).sort((a, b) => b.value.length - a.value.length);
-    const spellings = this.distinctive.flatMap(({ value }) => [value, encodeURIComponent(Buffer.from(value).toString())]);
+    this.all = Object.entries(process.env).flatMap(([name, value = '']) =>
+      valuesIn(name, value).map((each) => ({ name, value: each })),
+    );
+    this.distinctive = this.all
+      .filter(({ value }) => isDistinctive(value))
+      .sort((a, b) => b.value.length - a.value.length);
+    const spellings = this.distinctive.flatMap(({ value }) => [
+      value,
+      encodeURIComponent(Buffer.from(value).toString()),
+    ]);
     this.pattern = spellings.length > 0 ? new RegExp(spellings.map(patternOf).join('|'), 'gi') : undefined;
   }
 
@@ -48,7 +55,10 @@ export class Secrets {
 
   /** A quick test of a path or of JSON text, which is false only if there is nothing to hide. */
   mayBeIn(text: string): boolean {
-    return this.showIn(text) || this.all.some(({ value }) => text.includes(value) || text.includes(JSON.stringify(value).slice(1, -1)));
+    return (
+      this.showIn(text) ||
+      this.all.some(({ value }) => text.includes(value) || text.includes(JSON.stringify(value).slice(1, -1)))
+    );
   }
 
   /** Whether a value, such as a default, holds one. Unlike a name it can be left out at no cost, so a placeholder counts too. */
@@ -76,9 +86,12 @@ export class Secrets {
 
 function valuesIn(name: string, value: string): string[] {
   const password = PASSWORD_IN_URL.exec(value)?.[1];
-  const isSecret = password !== undefined || (holdsCredential(name) && !NOT_CREDENTIALS.has(name) && !isAddress(name, value));
+  const isSecret =
+    password !== undefined || (holdsCredential(name) && !NOT_CREDENTIALS.has(name) && !isAddress(name, value));
   if (!isSecret || value === '' || SETTING.test(value)) return [];
-  const parts = [...value.split(/\s*,\s*/), password ?? ''].filter((part) => part.length >= MIN_LENGTH && part !== value);
+  const parts = [...value.split(/\s*,\s*/), password ?? ''].filter(
+    (part) => part.length >= MIN_LENGTH && part !== value,
+  );
   return [value, ...parts];
 }
 
@@ -88,7 +101,8 @@ function isAddress(name: string, value: string): boolean {
 }
 
 function isDistinctive(value: string): boolean {
-  const isPlaceholder = /^[A-Za-z_-]+$/.test(value) && wordsOf(value).every((word) => isSecretWord(word) || COMMON_WORDS.has(word));
+  const isPlaceholder =
+    /^[A-Za-z_-]+$/.test(value) && wordsOf(value).every((word) => isSecretWord(word) || COMMON_WORDS.has(word));
   return value.length >= MIN_LENGTH && !isPlaceholder;
 }
 

@@ -34,16 +34,24 @@ export class SchemaValues {
     const definition = this.definitions.get(schema.$ref);
     if (definition) this.limitDefinition(definition, policy, shown, isTag);
     const isUnion = schema.oneOf !== undefined || schema.anyOf !== undefined;
-    let result = mapSubschemas(schema, (inner, key) => (schema.properties?.[key] === inner ? inner : this.limit(inner, policy, shown, isUnion)));
+    let result = mapSubschemas(schema, (inner, key) =>
+      schema.properties?.[key] === inner ? inner : this.limit(inner, policy, shown, isUnion),
+    );
     if (schema.properties) {
-      result.properties = mapValues(schema.properties, (inner, name) => (typeof inner === 'object' ? this.ofField(name, inner, policy, shown, isTag) : inner));
+      result.properties = mapValues(schema.properties, (inner, name) =>
+        typeof inner === 'object' ? this.ofField(name, inner, policy, shown, isTag) : inner,
+      );
     }
-    const hidden = VALUE_KEYWORDS.filter((keyword) => keyword in schema && !mayShow(schema[keyword], policy, levelOf(keyword, shown, isTag)));
-    if (schema.pattern !== undefined && shown !== 'all' && !mayShowPattern(schema.pattern, policy, shown)) hidden.push('pattern');
+    const hidden = VALUE_KEYWORDS.filter(
+      (keyword) => keyword in schema && !mayShow(schema[keyword], policy, levelOf(keyword, shown, isTag)),
+    );
+    if (schema.pattern !== undefined && shown !== 'all' && !mayShowPattern(schema.pattern, policy, shown))
+      hidden.push('pattern');
     for (const keyword of hidden) delete result[keyword];
     // Without their values the options may overlap.
     const mayOverlap = shown === 'none' || isCredentialName(schema.discriminator?.propertyName ?? '');
-    if (result.oneOf && mayOverlap) result = compact({ ...result, anyOf: result.oneOf, oneOf: undefined, discriminator: undefined });
+    if (result.oneOf && mayOverlap)
+      result = compact({ ...result, anyOf: result.oneOf, oneOf: undefined, discriminator: undefined });
     // Shared schemas, such as that of bytes, are told by identity.
     return isDeepStrictEqual(result, schema) ? schema : result;
   }
@@ -58,7 +66,9 @@ export class SchemaValues {
 }
 
 function mayHoldValue(schema: Schema): boolean {
-  return schema.$ref !== undefined || schema.pattern !== undefined || VALUE_KEYWORDS.some((keyword) => keyword in schema);
+  return (
+    schema.$ref !== undefined || schema.pattern !== undefined || VALUE_KEYWORDS.some((keyword) => keyword in schema)
+  );
 }
 
 /** One expected value is a password in all but name, unless it tells the options of a union apart. */

@@ -20,14 +20,24 @@ export class Resource {
   private readonly bodies: Partial<Record<Encoding, Promise<Buffer>>>;
 
   /** The ETag is weak because one tag serves every encoding. */
-  private constructor(private readonly headers: Record<string, string>, hash: string, bodies: Resource['bodies'], private readonly isSmall: boolean) {
+  private constructor(
+    private readonly headers: Record<string, string>,
+    hash: string,
+    bodies: Resource['bodies'],
+    private readonly isSmall: boolean,
+  ) {
     this.headers = { 'X-Content-Type-Options': 'nosniff', Vary: 'Accept-Encoding', ETag: `W/"${hash}"`, ...headers };
     this.bodies = bodies;
   }
 
   static of(content: string | Buffer, headers: Record<string, string>): Resource {
     const body = typeof content === 'string' ? Buffer.from(content) : content;
-    return new Resource(headers, createHash('sha256').update(body).digest('base64url').slice(0, 27), { identity: Promise.resolve(body) }, body.length < MIN_COMPRESSED_BYTES);
+    return new Resource(
+      headers,
+      createHash('sha256').update(body).digest('base64url').slice(0, 27),
+      { identity: Promise.resolve(body) },
+      body.length < MIN_COMPRESSED_BYTES,
+    );
   }
 
   static ofBrotli(body: Buffer, hash: string, headers: Record<string, string>): Resource {
@@ -36,20 +46,36 @@ export class Resource {
 
   async answer(request: IncomingHttpHeaders): Promise<Answer> {
     const tag = this.headers.ETag!.slice(2);
-    if (request['if-none-match']?.split(',').some((each) => each.trim() === '*' || each.trim().replace(/^W\//, '') === tag)) return { status: 304, headers: this.headers };
+    if (
+      request['if-none-match']
+        ?.split(',')
+        .some((each) => each.trim() === '*' || each.trim().replace(/^W\//, '') === tag)
+    )
+      return { status: 304, headers: this.headers };
     const encoding = this.isSmall ? 'identity' : preferredEncoding(request['accept-encoding']);
-    return { status: 200, headers: encoding === 'identity' ? this.headers : { ...this.headers, 'Content-Encoding': encoding }, body: await this.body(encoding) };
+    return {
+      status: 200,
+      headers: encoding === 'identity' ? this.headers : { ...this.headers, 'Content-Encoding': encoding },
+      body: await this.body(encoding),
+    };
   }
 
   private body(encoding: Encoding): Promise<Buffer> {
-    if (encoding === 'identity') return (this.bodies.identity ??= this.bodies.br!.then((body) => promisify(brotliDecompress)(body)));
+    if (encoding === 'identity')
+      return (this.bodies.identity ??= this.bodies.br!.then((body) => promisify(brotliDecompress)(body)));
     const compress = (body: Buffer): Promise<Buffer> =>
-      encoding === 'gzip' ? promisify(gzip)(body) : promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY } });
+      encoding === 'gzip'
+        ? promisify(gzip)(body)
+        : promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY } });
     return (this.bodies[encoding] ??= this.body('identity').then(compress));
   }
 }
 
 function preferredEncoding(header = ''): Encoding {
-  const accepted = header.toLowerCase().split(',').filter((each) => !/;\s*q=0(?:\.0*)?\s*$/.test(each)).map((each) => each.split(';')[0]!.trim());
+  const accepted = header
+    .toLowerCase()
+    .split(',')
+    .filter((each) => !/;\s*q=0(?:\.0*)?\s*$/.test(each))
+    .map((each) => each.split(';')[0]!.trim());
   return accepted.includes('br') ? 'br' : accepted.includes('gzip') ? 'gzip' : 'identity';
 }

@@ -44,17 +44,32 @@ export class Mount<Request> {
   /** Undefined for a request that is not for the docs or is refused, which goes on to the app. Rejects only as `isLetIn` does. */
   async answer(docs: DocsRequest<Request>): Promise<Answer | undefined> {
     const [rest = ''] = docs.url.slice(this.path.length).split('?', 1);
-    if ((docs.raw.method !== 'GET' && docs.raw.method !== 'HEAD') || !DOCS_URL.test(rest) || !(await this.admits(docs.request))) return undefined;
+    if (
+      (docs.raw.method !== 'GET' && docs.raw.method !== 'HEAD') ||
+      !DOCS_URL.test(rest) ||
+      !(await this.admits(docs.request))
+    )
+      return undefined;
     if (docs.isLetIn && !(await docs.isLetIn())) return undefined;
     try {
       this.site ??= import('./site').then(({ Site }) => new Site(this.options, this.observer));
-      return await (await this.site).answer(rest, docs, `${docs.base}${this.path}`.split('/').filter((segment) => segment !== '').length);
+      return await (
+        await this.site
+      ).answer(rest, docs, `${docs.base}${this.path}`.split('/').filter((segment) => segment !== '').length);
     } catch (error) {
       const { Secrets } = await import('../secrets/environment');
       const problem = new Secrets().redact(messageOf(error));
       log(`the document could not be built: ${problem}`);
       const detail = process.env.NODE_ENV === 'production' ? "See the server's log." : problem;
-      return { status: 500, headers: { 'Content-Type': 'text/plain; charset=utf-8', 'Cache-Control': 'no-store', 'X-Content-Type-Options': 'nosniff' }, body: Buffer.from(`routelens could not build the document. ${detail}\n`) };
+      return {
+        status: 500,
+        headers: {
+          'Content-Type': 'text/plain; charset=utf-8',
+          'Cache-Control': 'no-store',
+          'X-Content-Type-Options': 'nosniff',
+        },
+        body: Buffer.from(`routelens could not build the document. ${detail}\n`),
+      };
     }
   }
 
@@ -73,7 +88,8 @@ function newObserver(): Observer {
   return new (require('../observe/observer') as typeof import('../observe/observer')).Observer();
 }
 
-const DOCS_URL = /^(?:\/?|(?:\/[\w.-]+)?\/openapi\.(?:json|yaml)|\/report\.json|\/oauth2-redirect\.(?:html|js)|\/assets\/[\w.-]+)$/;
+const DOCS_URL =
+  /^(?:\/?|(?:\/[\w.-]+)?\/openapi\.(?:json|yaml)|\/report\.json|\/oauth2-redirect\.(?:html|js)|\/assets\/[\w.-]+)$/;
 
 export function write(response: ServerResponse, { status, headers, body }: Answer): void {
   if (response.headersSent) return;

@@ -43,13 +43,24 @@ const START = `(page, options) => {
   } });
 }`;
 
-const STYLE = 'body{margin:0;background:#fafafa}#documents label{display:flex;gap:10px;align-items:center;justify-content:flex-end;padding:10px 20px;background:#1b1b1b;color:#fff;font:600 15px sans-serif}'
-  + '#documents select{min-width:200px;padding:6px;font:inherit}';
+const STYLE =
+  'body{margin:0;background:#fafafa}#documents label{display:flex;gap:10px;align-items:center;justify-content:flex-end;padding:10px 20px;background:#1b1b1b;color:#fff;font:600 15px sans-serif}' +
+  '#documents select{min-width:200px;padding:6px;font:inherit}';
 
 export function renderPage({ title, ui, documents, depth }: Page): Resource {
   const { title: ownTitle, css = '', oauth, ...options } = ui;
-  const page = { documents, depth, css, oauth, icon: assetUrl('favicon-32x32.png'), style: assetUrl('swagger-ui.css'), script: assetUrl('swagger-ui-bundle.js') };
-  const script = `(${START})(${scriptText(page)}, {${Object.entries(options).map(([key, value]) => `[${scriptText(key)}]: ${scriptText(value)}`).join(', ')}});`;
+  const page = {
+    documents,
+    depth,
+    css,
+    oauth,
+    icon: assetUrl('favicon-32x32.png'),
+    style: assetUrl('swagger-ui.css'),
+    script: assetUrl('swagger-ui-bundle.js'),
+  };
+  const script = `(${START})(${scriptText(page)}, {${Object.entries(options)
+    .map(([key, value]) => `[${scriptText(key)}]: ${scriptText(value)}`)
+    .join(', ')}});`;
   const html = `<!doctype html>
 <html lang="en">
 <head>
@@ -71,8 +82,9 @@ export function renderPage({ title, ui, documents, depth }: Page): Resource {
     'Content-Type': 'text/html; charset=utf-8',
     'Cache-Control': 'private, no-cache',
     // Try it out and OAuth2 call whatever servers the document names. There is no upgrade-insecure-requests: it breaks plain HTTP.
-    'Content-Security-Policy': `default-src 'none'; script-src 'self' 'sha256-${createHash('sha256').update(script).digest('base64')}'; style-src 'self' 'unsafe-inline'; `
-      + "img-src 'self' data: blob:; media-src 'self' blob:; font-src 'self' data:; connect-src *; base-uri 'none'; form-action 'none'; frame-ancestors 'self'",
+    'Content-Security-Policy':
+      `default-src 'none'; script-src 'self' 'sha256-${createHash('sha256').update(script).digest('base64')}'; style-src 'self' 'unsafe-inline'; ` +
+      "img-src 'self' data: blob:; media-src 'self' blob:; font-src 'self' data:; connect-src *; base-uri 'none'; form-action 'none'; frame-ancestors 'self'",
     // The OAuth2 window must keep its link to this page.
     'Cross-Origin-Opener-Policy': 'unsafe-none',
   });
@@ -82,6 +94,8 @@ export function renderPage({ title, ui, documents, depth }: Page): Resource {
 function scriptText(value: unknown): string {
   if (typeof value !== 'function') return (JSON.stringify(value) ?? 'undefined').replaceAll('<', '\\u003c');
   // A browser hashes the script after it has made every line end a line feed.
-  const source = String(value).replace(/\r\n?/g, '\n').replace(/<(?=\/script|!--|script)/gi, '\\x3c');
+  const source = String(value)
+    .replace(/\r\n?/g, '\n')
+    .replace(/<(?=\/script|!--|script)/gi, '\\x3c');
   return /^(?:async\s*)?(?:function\b|\(|[\w$]+\s*=>)/.test(source) ? `(${source})` : `Object.values({${source}})[0]`;
 }

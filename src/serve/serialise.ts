@@ -31,7 +31,8 @@ export async function toYaml(document: OpenApiDocument): Promise<string> {
   const { stringify } = await import('yaml');
   const pacer = new Pacer();
   // Quoted as YAML 1.1 needs too, so that older parsers do not take `no` for false or a version for a date.
-  const yaml = (value: object): string => stringify(value, { aliasDuplicateObjects: false, compat: 'yaml-1.1', lineWidth: 0 });
+  const yaml = (value: object): string =>
+    stringify(value, { aliasDuplicateObjects: false, compat: 'yaml-1.1', lineWidth: 0 });
   let text = '';
   for (const [key, value] of Object.entries(document).filter(([, held]) => held !== undefined)) {
     const paths = key === 'paths' ? Object.entries(document.paths ?? {}) : [];

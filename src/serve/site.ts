@@ -20,7 +20,10 @@ export class Site<Request> {
   private readonly visibility: string;
   private assets?: Assets;
 
-  constructor(private readonly options: Options<Request>, observer: Observer | undefined) {
+  constructor(
+    private readonly options: Options<Request>,
+    observer: Observer | undefined,
+  ) {
     this.provider = new Provider(options as Options<never>, observer);
     this.visibility = typeof options.access === 'function' || options.beforeServe ? 'private' : 'public';
   }
@@ -31,7 +34,10 @@ export class Site<Request> {
 
   private async resource(path: string, docs: DocsRequest<Request>, depth: number): Promise<Resource | undefined> {
     const [, name, format] = /^(?:\/(.+))?\/openapi\.(json|yaml)$/.exec(path) ?? [];
-    if (format) return name === undefined || this.names.includes(name) ? this.document(name, format as keyof typeof TYPES, docs) : undefined;
+    if (format)
+      return name === undefined || this.names.includes(name)
+        ? this.document(name, format as keyof typeof TYPES, docs)
+        : undefined;
     if (path === '/report.json') return this.report(docs);
     if (this.options.ui === false) return undefined;
     if (path === '' || path === '/') return this.page(depth);
@@ -46,17 +52,29 @@ export class Site<Request> {
   private async page(depth: number): Promise<Resource> {
     const { renderPage } = await import('./page');
     const ui = typeof this.options.ui === 'object' ? this.options.ui : {};
-    const render = (): Resource => renderPage(new Secrets().redactAll({ title: this.provider.title(), ui, documents: this.names, depth }));
+    const render = (): Resource =>
+      renderPage(new Secrets().redactAll({ title: this.provider.title(), ui, documents: this.names, depth }));
     return depth > MAX_CACHED_DEPTH ? render() : memo(this.pages, depth, render);
   }
 
-  private async document(name: string | undefined, format: keyof typeof TYPES, docs: DocsRequest<Request>): Promise<Resource> {
+  private async document(
+    name: string | undefined,
+    format: keyof typeof TYPES,
+    docs: DocsRequest<Request>,
+  ): Promise<Resource> {
     const edition = await this.provider.current(docs.surveyor);
     const document = name === undefined ? [...edition.documents.values()][0]! : edition.documents.get(name)!;
     const render = async (value: OpenApiDocument): Promise<Resource> =>
-      Resource.of(await (format === 'json' ? toJson(value) : toYaml(value)), { 'Content-Type': TYPES[format], 'Cache-Control': this.visibility === 'private' ? 'private, no-cache' : 'no-cache' });
+      Resource.of(await (format === 'json' ? toJson(value) : toYaml(value)), {
+        'Content-Type': TYPES[format],
+        'Cache-Control': this.visibility === 'private' ? 'private, no-cache' : 'no-cache',
+      });
     if (this.options.beforeServe) return render(await this.tailored(document, docs.request));
-    return memo(memo(this.cached, edition, () => new Map()), `${name}.${format}`, () => render(document));
+    return memo(
+      memo(this.cached, edition, () => new Map()),
+      `${name}.${format}`,
+      () => render(document),
+    );
   }
 
   private async tailored(document: OpenApiDocument, request: Request): Promise<OpenApiDocument> {
@@ -69,8 +87,13 @@ export class Site<Request> {
   private async report(docs: DocsRequest<Request>): Promise<Resource | undefined> {
     if (process.env.NODE_ENV === 'production' || this.options.document) return undefined;
     const edition = await this.provider.current(docs.surveyor);
-    const shown = await Promise.all([...edition.documents.values()].map((document) => this.tailored(document, docs.request)));
+    const shown = await Promise.all(
+      [...edition.documents.values()].map((document) => this.tailored(document, docs.request)),
+    );
     const { buildReport } = await import('../document/report');
-    return Resource.of(JSON.stringify(await buildReport(edition, shown), null, 2), { 'Content-Type': TYPES.json, 'Cache-Control': 'private, no-cache' });
+    return Resource.of(JSON.stringify(await buildReport(edition, shown), null, 2), {
+      'Content-Type': TYPES.json,
+      'Cache-Control': 'private, no-cache',
+    });
   }
 }

@@ -20,24 +20,46 @@ for (const [name, fastify] of FASTIFY) {
       app.get('/after', ok);
       app.get('/hidden', { schema: { hide: true } }, ok);
       app.head('/probe', ok);
-      app.register(async (api) => api.register(async (users) => users.get('/', ok).route({ method: ['PUT', 'PATCH'], url: '/:id', handler: ok }), { prefix: '/users' }), { prefix: '/api' });
-      assert.deepEqual(routeNames(await served(app)).sort(), ['GET /after', 'GET /api/users', 'GET /before', 'HEAD /probe', 'PATCH /api/users/{id}', 'PUT /api/users/{id}']);
+      app.register(
+        async (api) =>
+          api.register(
+            async (users) => users.get('/', ok).route({ method: ['PUT', 'PATCH'], url: '/:id', handler: ok }),
+            { prefix: '/users' },
+          ),
+        { prefix: '/api' },
+      );
+      assert.deepEqual(routeNames(await served(app)).sort(), [
+        'GET /after',
+        'GET /api/users',
+        'GET /before',
+        'HEAD /probe',
+        'PATCH /api/users/{id}',
+        'PUT /api/users/{id}',
+      ]);
     });
 
     test('hooks apply in their scope, in order', async () => {
       const app = fastify();
       app.addHook('preHandler', need('x-root'));
       app.get('/open', ok);
-      app.register(async (scope) => scope.addHook('onRequest', need('x-scope')).get('/inner', { preValidation: need('x-own') }, ok));
+      app.register(async (scope) =>
+        scope.addHook('onRequest', need('x-scope')).get('/inner', { preValidation: need('x-own') }, ok),
+      );
       const document = await documentOf(app);
       assert.deepEqual(inputs(document, document.paths['/open'].get), ['header x-root!: string']);
-      assert.deepEqual(inputs(document, document.paths['/inner'].get), ['header x-scope!: string', 'header x-own!: string', 'header x-root!: string']);
+      assert.deepEqual(inputs(document, document.paths['/inner'].get), [
+        'header x-scope!: string',
+        'header x-own!: string',
+        'header x-root!: string',
+      ]);
     });
 
-    test('inside a plugin it documents the whole app, behind that plugin\'s guards', async () => {
+    test("inside a plugin it documents the whole app, behind that plugin's guards", async () => {
       const app = fastify();
       app.get('/pets', ok);
-      app.register(async (scope) => void scope.addHook('onRequest', need('x-staff')).register(openapi), { prefix: '/internal' });
+      app.register(async (scope) => void scope.addHook('onRequest', need('x-staff')).register(openapi), {
+        prefix: '/internal',
+      });
       assert.equal((await app.inject('/internal/docs')).statusCode, 400);
       const answer = await app.inject({ url: '/internal/docs/openapi.json', headers: { 'x-staff': '1' } });
       assert.deepEqual(routeNames(answer.json()), ['GET /pets']);
@@ -47,36 +69,77 @@ for (const [name, fastify] of FASTIFY) {
       const app = fastify();
       app.register(openapi, { prefix: '/meta' });
       app.all('/any', ok);
-      assert.deepEqual(routeNames(await served(app, '/meta/docs')).sort(), ['DELETE /any', 'GET /any', 'PATCH /any', 'POST /any', 'PUT /any']);
+      assert.deepEqual(routeNames(await served(app, '/meta/docs')).sort(), [
+        'DELETE /any',
+        'GET /any',
+        'PATCH /any',
+        'POST /any',
+        'PUT /any',
+      ]);
     });
 
     test('route schemas, with the keys that @fastify/swagger reads, and what the handler adds', async () => {
       const app = fastify();
-      app.addSchema({ $id: 'https://example.com/user.json', type: 'object', required: ['name'], properties: { name: { type: 'string' }, home: { $ref: '#/definitions/Address' } }, definitions: { Address: { type: 'object', properties: { city: { type: 'string', nullable: true } } } } });
-      app.addSchema({ $id: 'IdParams', type: 'object', properties: { id: { type: 'integer', minimum: 1, description: 'The key' } } });
-      app.put('/users/:id', {
-        schema: {
-          summary: 'Replace', tags: ['people'], operationId: 'replaceUser', deprecated: true, 'x-cost': 2, security: [],
-          params: { $ref: 'IdParams#' },
-          querystring: { type: 'object', properties: { dry: { type: 'boolean', default: false } } },
-          headers: { type: 'object', required: ['x-tenant'], properties: { 'x-tenant': { type: 'string' } } },
-          body: { $ref: 'https://example.com/user.json#' },
-          response: {
-            '2xx': { $ref: 'https://example.com/user.json#/definitions/Address' },
-            409: { description: 'Taken', content: { 'application/problem+json': { schema: { type: 'object', properties: { title: { type: 'string' } } } } } },
+      app.addSchema({
+        $id: 'https://example.com/user.json',
+        type: 'object',
+        required: ['name'],
+        properties: { name: { type: 'string' }, home: { $ref: '#/definitions/Address' } },
+        definitions: { Address: { type: 'object', properties: { city: { type: 'string', nullable: true } } } },
+      });
+      app.addSchema({
+        $id: 'IdParams',
+        type: 'object',
+        properties: { id: { type: 'integer', minimum: 1, description: 'The key' } },
+      });
+      app.put(
+        '/users/:id',
+        {
+          schema: {
+            summary: 'Replace',
+            tags: ['people'],
+            operationId: 'replaceUser',
+            deprecated: true,
+            'x-cost': 2,
+            security: [],
+            params: { $ref: 'IdParams#' },
+            querystring: { type: 'object', properties: { dry: { type: 'boolean', default: false } } },
+            headers: { type: 'object', required: ['x-tenant'], properties: { 'x-tenant': { type: 'string' } } },
+            body: { $ref: 'https://example.com/user.json#' },
+            response: {
+              '2xx': { $ref: 'https://example.com/user.json#/definitions/Address' },
+              409: {
+                description: 'Taken',
+                content: {
+                  'application/problem+json': { schema: { type: 'object', properties: { title: { type: 'string' } } } },
+                },
+              },
+            },
           },
         },
-      }, async (request, reply) => (request.headers['if-match'] ? reply.code(404).send({ gone: true }) : reply.header('ETag', 'a').send({})));
+        async (request, reply) =>
+          request.headers['if-match'] ? reply.code(404).send({ gone: true }) : reply.header('ETag', 'a').send({}),
+      );
       const document = await documentOf(app);
       const operation = document.paths['/users/{id}'].put;
       const { summary, tags, operationId, deprecated, security } = operation;
-      assert.deepEqual([summary, tags, operationId, deprecated, security, operation['x-cost']], ['Replace', ['people'], 'replaceUser', true, [], 2]);
+      assert.deepEqual(
+        [summary, tags, operationId, deprecated, security, operation['x-cost']],
+        ['Replace', ['people'], 'replaceUser', true, [], 2],
+      );
       assert.deepEqual(inputs(document, operation), [
-        'path id: integer minimum=1', 'query dry: boolean default=false', 'header x-tenant!: string', 'header if-match: string', 'json!: {name!: string, home: {city: string|null}}',
+        'path id: integer minimum=1',
+        'query dry: boolean default=false',
+        'header x-tenant!: string',
+        'header if-match: string',
+        'json!: {name!: string, home: {city: string|null}}',
       ]);
       assert.deepEqual(responses(document, operation), [
-        '200 [ETag] json {city: string|null}', '400 json {statusCode!: integer, code: string, error!: string, message!: string}', '404 json {gone!: boolean}',
-        '409 application/problem+json {title: string}', '2XX json {city: string|null}',
+        '200 [ETag] json {city: string|null}',
+        '400 json {statusCode!: integer, code: string, error!: string, message!: string}',
+        '404 json {gone!: boolean}',
+        '409 application/problem+json {title: string}',
+        '2XX json {city: string|null}',
       ]);
       assert.deepEqual(Object.keys(document.components.schemas), ['Address', 'user']);
       assert.equal(operation.parameters[0].description, 'The key');

@@ -18,6 +18,12 @@ test('in a script with many variables, each function still sees its own scope', 
     module.exports = { app, unused: 1 }; void ((req, res) => ${body('other')});`;
   const other = `const status = 206; module.exports = (req, res) => ${body('other')};`;
   const found = operations(await exported(folderWith(t, { 'app.cjs': text, 'other.cjs': other }), 'app.cjs'));
-  assert.deepEqual(found.slice(0, numbers.length).map(({ operation }) => operation.parameters[0].name), numbers.map((n) => `q${n}`));
-  assert.deepEqual(found.slice(numbers.length).map(({ path, operation }) => `${path} ${Object.keys(operation.responses)}`), ['/201 201', '/202 202', '/203 203', '/200 200', '/206 206']);
+  assert.deepEqual(
+    found.slice(0, numbers.length).map(({ operation }) => operation.parameters[0].name),
+    numbers.map((n) => `q${n}`),
+  );
+  assert.deepEqual(
+    found.slice(numbers.length).map(({ path, operation }) => `${path} ${Object.keys(operation.responses)}`),
+    ['/201 201', '/202 202', '/203 203', '/200 200', '/206 206'],
+  );
 });

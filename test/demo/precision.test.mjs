@@ -14,10 +14,16 @@ import { checker, deref, operations, routeNames } from '../support/validate.mjs'
 function exampleOf(document, given) {
   const schema = deref(document, given);
   if (schema.oneOf) return exampleOf(document, schema.oneOf.at(-1));
-  if (schema.properties) return Object.fromEntries(Object.entries(schema.properties).map(([name, inner]) => [name, exampleOf(document, inner)]));
+  if (schema.properties)
+    return Object.fromEntries(
+      Object.entries(schema.properties).map(([name, inner]) => [name, exampleOf(document, inner)]),
+    );
   if (schema.items) return [exampleOf(document, schema.items)];
   if (schema.format === 'binary') return new File(['abc'], 'a.png', { type: 'image/png' });
-  if (schema.pattern) return schema.type === 'integer' ? 1 : fc.sample(fc.stringMatching(new RegExp(schema.pattern)), { seed: 1, numRuns: 1 })[0];
+  if (schema.pattern)
+    return schema.type === 'integer'
+      ? 1
+      : fc.sample(fc.stringMatching(new RegExp(schema.pattern)), { seed: 1, numRuns: 1 })[0];
   return schema.const ?? schema.enum?.[0] ?? { integer: 1, number: 1, boolean: true }[schema.type] ?? 'demo';
 }
 
@@ -28,8 +34,18 @@ function inputsOf(document, operation, token) {
   const schemes = Object.keys(operation.security?.[0] ?? {}).map((name) => document.components.securitySchemes[name]);
   return [
     ...(operation.parameters ?? []).map((each) => ({ ...each, value: exampleOf(document, each.schema) })),
-    ...Object.entries(object ? exampleOf(document, object) : {}).map(([name, value]) => ({ in: mediaType, name, value, required: object.required?.includes(name) })),
-    ...schemes.map(({ name = 'Authorization', scheme }) => ({ in: 'header', name, value: scheme ? `Bearer ${token}` : 'demo', required: true })),
+    ...Object.entries(object ? exampleOf(document, object) : {}).map(([name, value]) => ({
+      in: mediaType,
+      name,
+      value,
+      required: object.required?.includes(name),
+    })),
+    ...schemes.map(({ name = 'Authorization', scheme }) => ({
+      in: 'header',
+      name,
+      value: scheme ? `Bearer ${token}` : 'demo',
+      required: true,
+    })),
   ];
 }
 
@@ -40,7 +56,11 @@ function call(origin, { method, path, operation }, inputs) {
   for (const [name, value] of at('multipart/form-data')) for (const each of [value].flat()) form.append(name, each);
   const isJson = operation.requestBody?.content['application/json'];
   const body = isJson ? JSON.stringify(Object.fromEntries(at('application/json'))) : operation.requestBody && form;
-  return fetch(`${origin}${url}?${new URLSearchParams(at('query'))}`, { method, body, headers: [...at('header'), ...(isJson ? [['Content-Type', 'application/json']] : [])] });
+  return fetch(`${origin}${url}?${new URLSearchParams(at('query'))}`, {
+    method,
+    body,
+    headers: [...at('header'), ...(isJson ? [['Content-Type', 'application/json']] : [])],
+  });
 }
 
 const CLIENT = `
@@ -59,12 +79,19 @@ const { data } = await client.POST('/api/v1/pets', { body, headers: { Authorizat
 console.log(walksOf(body), data!.details.name);
 `;
 
-for (const [name, app] of [['Express', express], ['Fastify', fastify]]) {
+for (const [name, app] of [
+  ['Express', express],
+  ['Fastify', fastify],
+]) {
   test(name, async (t) => {
     const origin = await listen(t, app);
     const { document, diagnostics } = await build(app);
     assert.deepEqual([routeNames(document).length, diagnostics], [9, []]);
-    const signIn = await fetch(`${origin}/api/v1/sessions`, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: '{"username":"demo","password":"demo"}' });
+    const signIn = await fetch(`${origin}/api/v1/sessions`, {
+      method: 'POST',
+      headers: { 'Content-Type': 'application/json' },
+      body: '{"username":"demo","password":"demo"}',
+    });
     const { token } = await signIn.json();
 
     for (const placed of operations(document)) {
@@ -75,14 +102,25 @@ for (const [name, app] of [['Express', express], ['Fastify', fastify]]) {
           assert.ok(promised, `${response.status} is not documented`);
           const [type, text] = [response.headers.get('Content-Type')?.split(';')[0], await response.text()];
           const fits = text !== '' && checker(document, promised.content[type].schema);
-          assert.ok(!fits || fits(type === 'application/json' ? JSON.parse(text) : text), `${text}: ${JSON.stringify(fits.errors)}`);
+          assert.ok(
+            !fits || fits(type === 'application/json' ? JSON.parse(text) : text),
+            `${text}: ${JSON.stringify(fits.errors)}`,
+          );
           for (const header of Object.keys(promised.headers ?? {})) assert.ok(response.headers.has(header), header);
           return response.status;
         };
         // Each framework's run takes away a pet of its own.
-        const all = inputsOf(document, placed.operation, token).map((each) => (placed.method === 'DELETE' && each.name === 'id' ? { ...each, value: name === 'Express' ? 2 : 3 } : each));
-        for (const missing of all.filter((each) => each.required && each.in !== 'path')) assert.match(String(await statusFor(all.filter((each) => each !== missing))), /^4/, `without ${missing.name}`);
-        for (const inputs of placed.method === 'DELETE' ? [all] : [all, all.filter(({ required }) => required)]) assert.match(String(await statusFor(inputs)), /^2/);
+        const all = inputsOf(document, placed.operation, token).map((each) =>
+          placed.method === 'DELETE' && each.name === 'id' ? { ...each, value: name === 'Express' ? 2 : 3 } : each,
+        );
+        for (const missing of all.filter((each) => each.required && each.in !== 'path'))
+          assert.match(
+            String(await statusFor(all.filter((each) => each !== missing))),
+            /^4/,
+            `without ${missing.name}`,
+          );
+        for (const inputs of placed.method === 'DELETE' ? [all] : [all, all.filter(({ required }) => required)])
+          assert.match(String(await statusFor(inputs)), /^2/);
       });
     }
 

@@ -8,11 +8,17 @@ import ts from 'typescript';
 import { ROOT } from '../support/scripts.mjs';
 
 const SNAPSHOT = new URL('api.snapshot.txt', import.meta.url);
-const ENTRIES = { routelens: 'dist/adapters/express/index.d.ts', 'routelens/fastify': 'dist/adapters/fastify/index.d.ts' };
+const ENTRIES = {
+  routelens: 'dist/adapters/express/index.d.ts',
+  'routelens/fastify': 'dist/adapters/fastify/index.d.ts',
+};
 
 /** What each entry point exports, and every declaration of the package that those lead to. */
 function publicTypes() {
-  const program = ts.createProgram(Object.values(ENTRIES).map((file) => join(ROOT, file)), { module: ts.ModuleKind.NodeNext, types: [] });
+  const program = ts.createProgram(
+    Object.values(ENTRIES).map((file) => join(ROOT, file)),
+    { module: ts.ModuleKind.NodeNext, types: [] },
+  );
   const checker = program.getTypeChecker();
   const printer = ts.createPrinter({ removeComments: true, newLine: ts.NewLineKind.LineFeed });
   const reached = new Set();
@@ -20,14 +26,19 @@ function publicTypes() {
     const target = symbol && symbol.flags & ts.SymbolFlags.Alias ? checker.getAliasedSymbol(symbol) : symbol;
     for (const declaration of target?.declarations ?? []) {
       const statement = ts.isVariableDeclaration(declaration) ? declaration.parent.parent : declaration;
-      if (statement.parent && ts.isSourceFile(statement.parent) && !statement.parent.fileName.includes('node_modules')) reached.add(statement);
+      if (statement.parent && ts.isSourceFile(statement.parent) && !statement.parent.fileName.includes('node_modules'))
+        reached.add(statement);
     }
   };
-  const visit = (node) => void (ts.isIdentifier(node) ? reach(checker.getSymbolAtLocation(node)) : ts.forEachChild(node, visit));
+  const visit = (node) =>
+    void (ts.isIdentifier(node) ? reach(checker.getSymbolAtLocation(node)) : ts.forEachChild(node, visit));
   const lists = Object.entries(ENTRIES).map(([name, file]) => {
     const exported = checker.getExportsOfModule(checker.getSymbolAtLocation(program.getSourceFile(join(ROOT, file))));
     exported.forEach(reach);
-    return `${name} exports ${exported.map((symbol) => symbol.name).sort().join(', ')}`;
+    return `${name} exports ${exported
+      .map((symbol) => symbol.name)
+      .sort()
+      .join(', ')}`;
   });
   for (const statement of reached) visit(statement);
   return `${[...lists, ...[...reached].map((statement) => printer.printNode(ts.EmitHint.Unspecified, statement, statement.parent)).sort()].join('\n\n')}\n`;

@@ -6,8 +6,22 @@ import { test } from 'node:test';
 import { compileStrictly, folderWith, node, ROOT } from '../support/scripts.mjs';
 import { assertValid } from '../support/validate.mjs';
 
-const pages = ['README.md', ...readdirSync(join(ROOT, 'docs')).filter((name) => name.endsWith('.md')).map((name) => `docs/${name}`)].map((name) => ({ name, text: readFileSync(join(ROOT, name), 'utf8') }));
-const samples = pages.flatMap(({ name, text }) => [...text.matchAll(/^```(?:ts|js)\n([^]*?)^```\n(?:<!-- shows (.*) -->)?/gm)].map(({ 1: code, 2: shows, index }) => ({ code, shows, title: `${name}: ${text.slice(0, index).match(/^#+ .*/gm).at(-1)}` })));
+const pages = [
+  'README.md',
+  ...readdirSync(join(ROOT, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+].map((name) => ({ name, text: readFileSync(join(ROOT, name), 'utf8') }));
+const samples = pages.flatMap(({ name, text }) =>
+  [...text.matchAll(/^```(?:ts|js)\n([^]*?)^```\n(?:<!-- shows (.*) -->)?/gm)].map(({ 1: code, 2: shows, index }) => ({
+    code,
+    shows,
+    title: `${name}: ${text
+      .slice(0, index)
+      .match(/^#+ .*/gm)
+      .at(-1)}`,
+  })),
+);
 
 function programOf({ code }) {
   if (code.includes('Fastify')) return `${code}\nconsole.log((await app.inject('/docs/openapi.json')).body);`;
@@ -23,7 +37,10 @@ function programOf({ code }) {
 
 test('samples', async (t) => {
   const files = Object.fromEntries(samples.map((sample, index) => [`sample-${index}.mts`, programOf(sample)]));
-  const cwd = folderWith(t, { ...files, 'openapi.json': JSON.stringify({ openapi: '3.1.0', info: { title: 'Exported', version: '1' }, paths: {} }) });
+  const cwd = folderWith(t, {
+    ...files,
+    'openapi.json': JSON.stringify({ openapi: '3.1.0', info: { title: 'Exported', version: '1' }, paths: {} }),
+  });
   await compileStrictly(cwd, Object.keys(files));
   for (const [index, { title, shows }] of samples.entries()) {
     await t.test(title, async () => {
@@ -36,7 +53,15 @@ test('samples', async (t) => {
 });
 
 test('links lead to files and headings', () => {
-  const anchorsOf = (file) => readFileSync(file, 'utf8').match(/^#+ .*/gm).map((line) => line.replace(/^#+ |[^\w -]/g, '').toLowerCase().replaceAll(' ', '-'));
+  const anchorsOf = (file) =>
+    readFileSync(file, 'utf8')
+      .match(/^#+ .*/gm)
+      .map((line) =>
+        line
+          .replace(/^#+ |[^\w -]/g, '')
+          .toLowerCase()
+          .replaceAll(' ', '-'),
+      );
   for (const { name, text } of pages) {
     for (const [link, path, anchor] of text.matchAll(/(?:\]\(|src=")(?!http)([\w./-]*)(?:#([\w-]+))?[)"]/g)) {
       const file = path ? join(ROOT, dirname(name), path) : join(ROOT, name);

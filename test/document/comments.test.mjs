@@ -66,23 +66,45 @@ app.get('/visits/:id', (req, res) => res.sendStatus(req.query.late ? 410 : 200))
 `;
 
 const EXPECTED = [
-  ['List the pets.', 'Newest first.\n\nOnly those in care.', 'How many'], ['Release a pet', true], ['Feed a pet'], ['Walk'], ['Check the server'], [],
-  ['List them for staff', 'Newest first.\n\nOnly those in care.', 'How many'], ['From a block'],
+  ['List the pets.', 'Newest first.\n\nOnly those in care.', 'How many'],
+  ['Release a pet', true],
+  ['Feed a pet'],
+  ['Walk'],
+  ['Check the server'],
+  [],
+  ['List them for staff', 'Newest first.\n\nOnly those in care.', 'How many'],
+  ['From a block'],
 ];
-const said = (document) => operations(document).map(({ operation }) => [operation.summary, operation.description, operation.deprecated, operation.parameters?.[0].description].filter((each) => each));
-const compiled = (options) => typescript.transpileModule(EXPRESS, { fileName: 'app.ts', compilerOptions: { module: 'commonjs', target: 'es2016', ...options } }).outputText;
+const said = (document) =>
+  operations(document).map(({ operation }) =>
+    [operation.summary, operation.description, operation.deprecated, operation.parameters?.[0].description].filter(
+      (each) => each,
+    ),
+  );
+const compiled = (options) =>
+  typescript.transpileModule(EXPRESS, {
+    fileName: 'app.ts',
+    compilerOptions: { module: 'commonjs', target: 'es2016', ...options },
+  }).outputText;
 
 for (const [title, file, text, nodeOptions] of [
   ['as written', 'app.mjs', EXPRESS],
   ['with Windows line ends and a byte-order mark', 'app.mjs', `\uFEFF${EXPRESS.replaceAll('\n', '\r\n')}`],
   ['under tsx', 'app.ts', EXPRESS, ['--import', 'tsx']],
   ['compiled by tsc', 'app.cjs', compiled({})],
-  ['compiled without comments, with a source map', 'app.cjs', compiled({ removeComments: true, inlineSourceMap: true, inlineSources: true })],
+  [
+    'compiled without comments, with a source map',
+    'app.cjs',
+    compiled({ removeComments: true, inlineSourceMap: true, inlineSources: true }),
+  ],
 ]) {
   test(`JSDoc and @openapi blocks are found ${title}`, async (t) => {
     const document = await assertValid(await exported(folderWith(t, { [file]: text }), file, nodeOptions));
     assert.deepEqual(said(document), EXPECTED);
-    assert.deepEqual([Object.keys(document.paths['/visits/{id}'].get.responses), document.components.schemas], [['200', '410'], { Visit: { type: 'object' } }]);
+    assert.deepEqual(
+      [Object.keys(document.paths['/visits/{id}'].get.responses), document.components.schemas],
+      [['200', '410'], { Visit: { type: 'object' } }],
+    );
   });
 }
 
@@ -93,5 +115,8 @@ test('on Fastify', async (t) => {
     app.get('/health', async () => 'ok');
     /** Feed a pet */
     app.route({ method: 'POST', url: '/feed', handler: async () => 'ok' });`;
-  assert.deepEqual(said(await exported(folderWith(t, { 'app.mjs': text }), 'app.mjs')), [['Check the server'], ['Feed a pet']]);
+  assert.deepEqual(said(await exported(folderWith(t, { 'app.mjs': text }), 'app.mjs')), [
+    ['Check the server'],
+    ['Feed a pet'],
+  ]);
 });

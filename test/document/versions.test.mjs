@@ -10,29 +10,64 @@ const done = (req, res) => res.status(204).end();
 const Item = z.object({ price: z.number().gt(0), note: z.string().nullable() }).meta({ id: 'Item' });
 const app = express()
   .post('/items', doc({ body: Item, responses: { 200: { body: z.object({ item: Item.nullable() }) } } }), done)
-  .get('/items', (req, res) => (req.get('X-API-Key') === process.env.API_KEY ? res.type('csv').send(`${req.query.ids.split(',')}${req.cookies.theme}`) : res.sendStatus(401)))
-  .put('/photo', multer().single('photo'), (req, res) => (req.file ? res.json({ size: req.body.caption.trim().length }) : res.sendStatus(400)))
+  .get('/items', (req, res) =>
+    req.get('X-API-Key') === process.env.API_KEY
+      ? res.type('csv').send(`${req.query.ids.split(',')}${req.cookies.theme}`)
+      : res.sendStatus(401),
+  )
+  .put('/photo', multer().single('photo'), (req, res) =>
+    req.file ? res.json({ size: req.body.caption.trim().length }) : res.sendStatus(400),
+  )
   .purge('/cache', done);
 
 async function inVersion(version, host = app) {
   const { document, diagnostics } = await createDocument(host, { version });
-  return { ...(await assertValid(document)), lost: diagnostics.map(({ route, message }) => `${route}: ${/express (.*?)[,.]/.exec(message)[1]}`) };
+  return {
+    ...(await assertValid(document)),
+    lost: diagnostics.map(({ route, message }) => `${route}: ${/express (.*?)[,.]/.exec(message)[1]}`),
+  };
 }
 
 test('3.0 has nullable and boolean exclusive bounds', async () => {
   const { openapi, components, paths, lost } = await inVersion('3.0');
   assert.equal(openapi, '3.0.3');
-  assert.deepEqual(components.schemas.Item.properties, { price: { type: 'number', minimum: 0, exclusiveMinimum: true }, note: { type: 'string', nullable: true } });
-  assert.deepEqual(paths['/items'].post.responses[200].content['application/json'].schema.properties.item, { nullable: true, allOf: [{ $ref: '#/components/schemas/Item' }] });
+  assert.deepEqual(components.schemas.Item.properties, {
+    price: { type: 'number', minimum: 0, exclusiveMinimum: true },
+    note: { type: 'string', nullable: true },
+  });
+  assert.deepEqual(paths['/items'].post.responses[200].content['application/json'].schema.properties.item, {
+    nullable: true,
+    allOf: [{ $ref: '#/components/schemas/Item' }],
+  });
   assert.deepEqual(lost, ['PURGE /cache: the PURGE method']);
 });
 
 test('2.0 has form and body parameters, collection formats and its own sections', async () => {
   const { paths, definitions, securityDefinitions, lost } = await inVersion('2.0');
-  assert.deepEqual([paths['/photo'].put.consumes, paths['/photo'].put.parameters], [['multipart/form-data'], [{ name: 'photo', in: 'formData', required: true, type: 'file' }, { name: 'caption', in: 'formData', type: 'string' }]]);
-  assert.deepEqual(paths['/items'].post.parameters, [{ name: 'body', in: 'body', required: true, schema: { $ref: '#/definitions/Item' } }]);
-  assert.deepEqual([paths['/items'].get.produces, paths['/items'].get.parameters], [['text/csv', 'text/plain'], [{ name: 'ids', in: 'query', type: 'array', items: { type: 'string' }, collectionFormat: 'csv' }]]);
-  assert.deepEqual([Object.keys(definitions), Object.values(securityDefinitions)], [['Item'], [{ type: 'apiKey', in: 'header', name: 'X-API-Key' }]]);
+  assert.deepEqual(
+    [paths['/photo'].put.consumes, paths['/photo'].put.parameters],
+    [
+      ['multipart/form-data'],
+      [
+        { name: 'photo', in: 'formData', required: true, type: 'file' },
+        { name: 'caption', in: 'formData', type: 'string' },
+      ],
+    ],
+  );
+  assert.deepEqual(paths['/items'].post.parameters, [
+    { name: 'body', in: 'body', required: true, schema: { $ref: '#/definitions/Item' } },
+  ]);
+  assert.deepEqual(
+    [paths['/items'].get.produces, paths['/items'].get.parameters],
+    [
+      ['text/csv', 'text/plain'],
+      [{ name: 'ids', in: 'query', type: 'array', items: { type: 'string' }, collectionFormat: 'csv' }],
+    ],
+  );
+  assert.deepEqual(
+    [Object.keys(definitions), Object.values(securityDefinitions)],
+    [['Item'], [{ type: 'apiKey', in: 'header', name: 'X-API-Key' }]],
+  );
   assert.deepEqual(lost, ['PURGE /cache: the PURGE method', 'GET /items: the cookie parameter "theme"']);
 });
 
@@ -43,5 +78,7 @@ test('3.2 has QUERY and other methods', async () => {
   const searchable = express().post('/search', (req, res) => res.json({ size: req.body.text.trim().length }));
   const [{ route }] = searchable.router.stack;
   Object.assign(route, { methods: { query: true } }).stack[0].method = 'query';
-  assert.deepEqual(Object.keys((await inVersion('3.2', searchable)).paths['/search'].query.requestBody.content), ['application/json']);
+  assert.deepEqual(Object.keys((await inVersion('3.2', searchable)).paths['/search'].query.requestBody.content), [
+    'application/json',
+  ]);
 });

@@ -30,7 +30,8 @@ const ROUTES = "router.get('/a', pets.list).get('/b', pets.wrapped);";
 const COMMON_JS = { 'pets.cjs': `${CLASSES}\nmodule.exports = { Pets, Service };` };
 const REQUIRES = "const { Pets, Service } = require('./pets.cjs');\nconst router = require('express').Router();";
 const MODULE = { 'pets.mjs': `${CLASSES}\nexport { Pets, Service };` };
-const IMPORTS = "import express from 'express';\nimport { Pets, Service } from './pets.mjs';\nconst router = express.Router();";
+const IMPORTS =
+  "import express from 'express';\nimport { Pets, Service } from './pets.mjs';\nconst router = express.Router();";
 
 /** The facts of each operation, and the diagnostics, after V8 has collected what it can. */
 async function read(t, files) {
@@ -42,7 +43,10 @@ async function read(t, files) {
     console.log(JSON.stringify(await createDocument(app)));`;
   const cwd = folderWith(t, { ...files, 'main.mjs': main });
   const { document, diagnostics } = JSON.parse(await output(node(['--expose-gc', 'main.mjs'], { cwd })));
-  const facts = operations(document).map(({ operation }) => [...inputs(document, operation), ...responses(document, operation)]);
+  const facts = operations(document).map(({ operation }) => [
+    ...inputs(document, operation),
+    ...responses(document, operation),
+  ]);
   return { facts, codes: diagnostics.map(({ code }) => code) };
 }
 
@@ -97,18 +101,25 @@ test('an arrow in a method that registers the routes', async (t) => {
       list(req, res) { res.json({ page: Number(req.query.page) }); }
     }
     module.exports = new Routes().router;`;
-  assert.deepEqual(await read(t, { 'routes.cjs': routes }), { facts: [['query page: number', '200 json {page!: number}']], codes: [] });
+  assert.deepEqual(await read(t, { 'routes.cjs': routes }), {
+    facts: [['query page: number', '200 json {page!: number}']],
+    codes: [],
+  });
 });
 
 test('one class in two route files has the arguments of each', async (t) => {
-  const routesOf = (name) => `${REQUIRES}\nmodule.exports = router.get('/${name}', new Pets(new Service('X-${name}')).wrapped);`;
+  const routesOf = (name) =>
+    `${REQUIRES}\nmodule.exports = router.get('/${name}', new Pets(new Service('X-${name}')).wrapped);`;
   const { facts } = await read(t, {
     ...COMMON_JS,
     'a.cjs': routesOf('A'),
     'b.cjs': routesOf('B'),
     'routes.cjs': "module.exports = [require('./a.cjs'), require('./b.cjs')];",
   });
-  assert.deepEqual(facts, [['header X-A: string', FOUND], ['header X-B: string', FOUND]]);
+  assert.deepEqual(facts, [
+    ['header X-A: string', FOUND],
+    ['header X-B: string', FOUND],
+  ]);
 });
 
 test('arguments that cannot be told are left open, with a diagnostic', async (t) => {

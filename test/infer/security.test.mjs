@@ -19,7 +19,11 @@ import LocalStrategy from 'passport-local';
 import { db, documentOf, expressRoute, fastifyRoute, table } from '../support/apps.mjs';
 import { inputs, security, statuses } from '../support/brief.mjs';
 
-const view = (document, operation) => [security(document, operation), statuses(document, operation), ...inputs(document, operation)];
+const view = (document, operation) => [
+  security(document, operation),
+  statuses(document, operation),
+  ...inputs(document, operation),
+];
 const ok = (req, res) => res.end();
 const deny = (res) => res.status(401).end();
 const SECRET = 's3cret';
@@ -36,47 +40,138 @@ function optionalUser(req, res, next) {
   next();
 }
 
-describe('hand-written guards', () => table(expressRoute, view, [
-  ['bearer', [(req, res, next) => {
-    const token = req.headers.authorization?.split(' ')[1];
-    if (!token) return deny(res);
-    jwt.verify(token, SECRET, (error) => (error ? res.sendStatus(403) : next()));
-  }, ok], ['bearer', '200 401 403']],
-  ['bearer with no test of presence', [async (req, res, next) => {
-    try {
-      req.user = await db.verify(req.get('Authorization').replace('Bearer ', ''));
-      next();
-    } catch {
-      deny(res);
-    }
-  }, ok], ['bearer', '200 401']],
-  ['compared with a secret', [(req, res, next) => (req.headers.authorization === `Bearer ${process.env.UNSET_TOKEN}` ? next() : deny(res)), ok], ['bearer', '200 401']],
-  ['basic', [(req, res, next) => {
-    const [user, password] = Buffer.from((req.headers.authorization ?? '').split(' ')[1] ?? '', 'base64').toString().split(':');
-    return user === 'a' && password === SECRET ? next() : deny(res);
-  }, ok], ['basic', '200 401']],
-  ['a bare Authorization header', [(req, res, next) => (req.headers.authorization === SECRET ? next() : deny(res)), ok], ['header Authorization', '200 401']],
-  ['an API key in a header', [(req, res, next) => (keys.has(req.get('X-API-Key')) ? next() : deny(res)), ok], ['header X-API-Key', '200 401']],
-  ['an API key in the query', [(req, res, next) => (timingSafeEqual(Buffer.from(req.query.api_key ?? ''), Buffer.from(SECRET)) ? next() : deny(res)), ok], ['query api_key', '200 401']],
-  ['a cookie', [async (req, res, next) => ((await db.session(req.cookies.sid)) ? next() : deny(res)), ok], ['cookie sid', '200 401']],
-  ['a session', [sessions, (req, res) => (req.session.userId ? res.end() : deny(res))], ['cookie shop.sid', '200 401']],
-  ['a session that only counts visits', [sessions, (req, res) => res.json(req.session.views)], ['', '200']],
-  ['optional', [optionalUser, ok], ['bearer or anonymous', '200']],
-  ['optional, then demanded', [optionalUser, (req, res) => (req.user ? res.end() : deny(res))], ['bearer', '200 401']],
-  ['either-or', [(req, res, next) => {
-    if (req.get('X-API-Key') === SECRET) return next();
-    return req.headers.authorization?.startsWith('Bearer ') ? next() : deny(res);
-  }, ok], ['header X-API-Key or bearer', '200 401']],
-  ['both', [(req, res, next) => (req.get('X-API-Key') && req.get('X-App-Secret') ? next() : deny(res)), ok], ['header X-API-Key and header X-App-Secret', '200 401']],
-  ['a login is not secured', async (req, res) => ((await db.check(req.body.password)) ? res.json({ token: jwt.sign({}, SECRET) }) : deny(res)), ['', '200 401', 'json: {password: any}']],
-  ["a link's token is a parameter", (req, res) => (req.query.token ? res.end() : res.status(400).end()), ['', '200 400', 'query token!: string']],
-  ['an idempotency key is a parameter', (req, res) => (req.get('Idempotency-Key') ? res.end() : res.status(400).end()), ['', '200 400', 'header Idempotency-Key!: string']],
-]));
+describe('hand-written guards', () =>
+  table(expressRoute, view, [
+    [
+      'bearer',
+      [
+        (req, res, next) => {
+          const token = req.headers.authorization?.split(' ')[1];
+          if (!token) return deny(res);
+          jwt.verify(token, SECRET, (error) => (error ? res.sendStatus(403) : next()));
+        },
+        ok,
+      ],
+      ['bearer', '200 401 403'],
+    ],
+    [
+      'bearer with no test of presence',
+      [
+        async (req, res, next) => {
+          try {
+            req.user = await db.verify(req.get('Authorization').replace('Bearer ', ''));
+            next();
+          } catch {
+            deny(res);
+          }
+        },
+        ok,
+      ],
+      ['bearer', '200 401'],
+    ],
+    [
+      'compared with a secret',
+      [
+        (req, res, next) => (req.headers.authorization === `Bearer ${process.env.UNSET_TOKEN}` ? next() : deny(res)),
+        ok,
+      ],
+      ['bearer', '200 401'],
+    ],
+    [
+      'basic',
+      [
+        (req, res, next) => {
+          const [user, password] = Buffer.from((req.headers.authorization ?? '').split(' ')[1] ?? '', 'base64')
+            .toString()
+            .split(':');
+          return user === 'a' && password === SECRET ? next() : deny(res);
+        },
+        ok,
+      ],
+      ['basic', '200 401'],
+    ],
+    [
+      'a bare Authorization header',
+      [(req, res, next) => (req.headers.authorization === SECRET ? next() : deny(res)), ok],
+      ['header Authorization', '200 401'],
+    ],
+    [
+      'an API key in a header',
+      [(req, res, next) => (keys.has(req.get('X-API-Key')) ? next() : deny(res)), ok],
+      ['header X-API-Key', '200 401'],
+    ],
+    [
+      'an API key in the query',
+      [
+        (req, res, next) =>
+          timingSafeEqual(Buffer.from(req.query.api_key ?? ''), Buffer.from(SECRET)) ? next() : deny(res),
+        ok,
+      ],
+      ['query api_key', '200 401'],
+    ],
+    [
+      'a cookie',
+      [async (req, res, next) => ((await db.session(req.cookies.sid)) ? next() : deny(res)), ok],
+      ['cookie sid', '200 401'],
+    ],
+    [
+      'a session',
+      [sessions, (req, res) => (req.session.userId ? res.end() : deny(res))],
+      ['cookie shop.sid', '200 401'],
+    ],
+    ['a session that only counts visits', [sessions, (req, res) => res.json(req.session.views)], ['', '200']],
+    ['optional', [optionalUser, ok], ['bearer or anonymous', '200']],
+    [
+      'optional, then demanded',
+      [optionalUser, (req, res) => (req.user ? res.end() : deny(res))],
+      ['bearer', '200 401'],
+    ],
+    [
+      'either-or',
+      [
+        (req, res, next) => {
+          if (req.get('X-API-Key') === SECRET) return next();
+          return req.headers.authorization?.startsWith('Bearer ') ? next() : deny(res);
+        },
+        ok,
+      ],
+      ['header X-API-Key or bearer', '200 401'],
+    ],
+    [
+      'both',
+      [(req, res, next) => (req.get('X-API-Key') && req.get('X-App-Secret') ? next() : deny(res)), ok],
+      ['header X-API-Key and header X-App-Secret', '200 401'],
+    ],
+    [
+      'a login is not secured',
+      async (req, res) => ((await db.check(req.body.password)) ? res.json({ token: jwt.sign({}, SECRET) }) : deny(res)),
+      ['', '200 401', 'json: {password: any}'],
+    ],
+    [
+      "a link's token is a parameter",
+      (req, res) => (req.query.token ? res.end() : res.status(400).end()),
+      ['', '200 400', 'query token!: string'],
+    ],
+    [
+      'an idempotency key is a parameter',
+      (req, res) => (req.get('Idempotency-Key') ? res.end() : res.status(400).end()),
+      ['', '200 400', 'header Idempotency-Key!: string'],
+    ],
+  ]));
 
 const verify = () => undefined;
 const authenticator = new passport.Passport()
   .use(new JwtStrategy({ secretOrKey: SECRET, jwtFromRequest: ExtractJwt.fromAuthHeaderAsBearerToken() }, verify))
-  .use('linked', new JwtStrategy({ secretOrKey: SECRET, jwtFromRequest: ExtractJwt.fromExtractors([ExtractJwt.fromUrlQueryParameter('t'), (req) => req.cookies?.login]) }, verify))
+  .use(
+    'linked',
+    new JwtStrategy(
+      {
+        secretOrKey: SECRET,
+        jwtFromRequest: ExtractJwt.fromExtractors([ExtractJwt.fromUrlQueryParameter('t'), (req) => req.cookies?.login]),
+      },
+      verify,
+    ),
+  )
   .use(new BearerStrategy(verify))
   .use(new BasicStrategy(verify))
   .use(new LocalStrategy({ usernameField: 'email' }, verify))
@@ -84,23 +179,51 @@ const authenticator = new passport.Passport()
 const guard = (name) => authenticator.authenticate(name, { session: false });
 const jwtOptions = { secret: SECRET, algorithms: ['HS256'] };
 
-describe('Express libraries', () => table(expressRoute, view, [
-  ['passport-jwt', [guard('jwt'), ok], ['bearer', '200 401']],
-  ['passport-jwt with other extractors', [guard('linked'), ok], ['query t or cookie login', '200 401']],
-  ['passport-http-bearer', [guard('bearer'), ok], ['bearer', '200 401']],
-  ['passport-http', [guard('basic'), ok], ['basic', '200 401']],
-  ['several strategies', [guard(['jwt', 'headerapikey']), ok], ['bearer or header x-key', '200 401']],
-  ['passport-local', [guard('local'), ok], ['', '200 400 401', 'json!: {email!: string, password!: string}']],
-  ['passport with a callback', [(req, res, next) => new Promise((resolve, reject) => {
-    authenticator.authenticate('jwt', { session: false }, (error, user, info) => (error || info || !user ? reject(Object.assign(new Error(), { status: 401 })) : resolve()))(req, res, next);
-  }).then(() => next(), next), ok], ['bearer', '200 401']],
-  ["passport's session", [sessions, authenticator.initialize(), authenticator.session(), (req, res) => (req.isAuthenticated() ? res.end() : deny(res))], ['cookie shop.sid', '200 401']],
-  ['express-jwt', [expressjwt(jwtOptions), ok], ['bearer', '200 401']],
-  ['express-jwt, optional', [expressjwt({ ...jwtOptions, credentialsRequired: false }), ok], ['bearer or anonymous', '200 401']],
-  ['express-jwt, unless this path', [expressjwt(jwtOptions).unless({ path: [/^\/it\//] }), ok], ['', '200']],
-  ['express-jwt, unless another path', [expressjwt(jwtOptions).unless({ path: ['/login'] }), ok], ['bearer', '200 401']],
-  ['express-basic-auth', [basicAuth({ users: { admin: SECRET } }), ok], ['basic', '200 401']],
-]));
+describe('Express libraries', () =>
+  table(expressRoute, view, [
+    ['passport-jwt', [guard('jwt'), ok], ['bearer', '200 401']],
+    ['passport-jwt with other extractors', [guard('linked'), ok], ['query t or cookie login', '200 401']],
+    ['passport-http-bearer', [guard('bearer'), ok], ['bearer', '200 401']],
+    ['passport-http', [guard('basic'), ok], ['basic', '200 401']],
+    ['several strategies', [guard(['jwt', 'headerapikey']), ok], ['bearer or header x-key', '200 401']],
+    ['passport-local', [guard('local'), ok], ['', '200 400 401', 'json!: {email!: string, password!: string}']],
+    [
+      'passport with a callback',
+      [
+        (req, res, next) =>
+          new Promise((resolve, reject) => {
+            authenticator.authenticate('jwt', { session: false }, (error, user, info) =>
+              error || info || !user ? reject(Object.assign(new Error(), { status: 401 })) : resolve(),
+            )(req, res, next);
+          }).then(() => next(), next),
+        ok,
+      ],
+      ['bearer', '200 401'],
+    ],
+    [
+      "passport's session",
+      [
+        sessions,
+        authenticator.initialize(),
+        authenticator.session(),
+        (req, res) => (req.isAuthenticated() ? res.end() : deny(res)),
+      ],
+      ['cookie shop.sid', '200 401'],
+    ],
+    ['express-jwt', [expressjwt(jwtOptions), ok], ['bearer', '200 401']],
+    [
+      'express-jwt, optional',
+      [expressjwt({ ...jwtOptions, credentialsRequired: false }), ok],
+      ['bearer or anonymous', '200 401'],
+    ],
+    ['express-jwt, unless this path', [expressjwt(jwtOptions).unless({ path: [/^\/it\//] }), ok], ['', '200']],
+    [
+      'express-jwt, unless another path',
+      [expressjwt(jwtOptions).unless({ path: ['/login'] }), ok],
+      ['bearer', '200 401'],
+    ],
+    ['express-basic-auth', [basicAuth({ users: { admin: SECRET } }), ok], ['basic', '200 401']],
+  ]));
 
 const handler = async () => ({});
 const withAll = async (app) => {
@@ -113,29 +236,61 @@ const apiKey = async (request) => {
   if (request.headers['x-api-key'] !== SECRET) throw new Error('no');
 };
 
-describe('Fastify libraries', () => table(fastifyRoute, view, [
-  ['@fastify/jwt', { setUp: withAll, onRequest: (request) => request.jwtVerify(), handler }, ['bearer', '200 401']],
-  ['@fastify/jwt in a decorator', { setUp: withAll, handler, async onRequest(request, reply) {
-    try {
-      await request.jwtVerify();
-    } catch (error) {
-      reply.send(error);
-    }
-  } }, ['bearer', '200 401']],
-  ['@fastify/jwt, optional', { setUp: withAll, onRequest: (request) => request.jwtVerify().catch(() => undefined), handler }, ['bearer or anonymous', '200']],
-  ['@fastify/bearer-auth', { setUp: (app) => app.register(fastifyBearer, { keys: [SECRET] }), handler }, ['bearer', '200 401']],
-  ['@fastify/basic-auth', { setUp: withAll, options: (app) => ({ onRequest: app.basicAuth }), handler }, ['basic', '200 401']],
-  ['@fastify/auth', { setUp: withAll, options: (app) => ({ preHandler: app.auth([apiKey, app.verifyBearerAuth]) }), handler }, ['header x-api-key or bearer', '200 401']],
-]));
+describe('Fastify libraries', () =>
+  table(fastifyRoute, view, [
+    ['@fastify/jwt', { setUp: withAll, onRequest: (request) => request.jwtVerify(), handler }, ['bearer', '200 401']],
+    [
+      '@fastify/jwt in a decorator',
+      {
+        setUp: withAll,
+        handler,
+        async onRequest(request, reply) {
+          try {
+            await request.jwtVerify();
+          } catch (error) {
+            reply.send(error);
+          }
+        },
+      },
+      ['bearer', '200 401'],
+    ],
+    [
+      '@fastify/jwt, optional',
+      { setUp: withAll, onRequest: (request) => request.jwtVerify().catch(() => undefined), handler },
+      ['bearer or anonymous', '200'],
+    ],
+    [
+      '@fastify/bearer-auth',
+      { setUp: (app) => app.register(fastifyBearer, { keys: [SECRET] }), handler },
+      ['bearer', '200 401'],
+    ],
+    [
+      '@fastify/basic-auth',
+      { setUp: withAll, options: (app) => ({ onRequest: app.basicAuth }), handler },
+      ['basic', '200 401'],
+    ],
+    [
+      '@fastify/auth',
+      { setUp: withAll, options: (app) => ({ preHandler: app.auth([apiKey, app.verifyBearerAuth]) }), handler },
+      ['header x-api-key or bearer', '200 401'],
+    ],
+  ]));
 
 test('a branch on the method or the path is decided for each route', async () => {
   const open = ['/health'];
   const app = express().use((req, res, next) => {
-    if (open.includes(req.path) || req.url.startsWith('/public/') || req.method === 'GET' && /^\/pets/.test(req.originalUrl)) return next();
+    if (
+      open.includes(req.path) ||
+      req.url.startsWith('/public/') ||
+      (req.method === 'GET' && /^\/pets/.test(req.originalUrl))
+    )
+      return next();
     return req.get('Authorization')?.startsWith('Bearer ') ? next() : deny(res);
   });
   app.get('/health', ok).get('/public/:file', ok).get('/pets', ok).post('/pets', ok).get('/:other', ok);
   const document = await documentOf(app);
-  const seen = Object.values(document.paths).flatMap(Object.values).map((operation) => security(document, operation));
+  const seen = Object.values(document.paths)
+    .flatMap(Object.values)
+    .map((operation) => security(document, operation));
   assert.deepEqual(seen, ['', '', '', 'bearer', 'bearer']);
 });

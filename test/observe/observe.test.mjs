@@ -12,7 +12,8 @@ import { FRAMEWORKS, getJson, listen, send } from '../support/http.mjs';
 /** Stands for a library whose results cannot be read. */
 const upstream = new Proxy({ next: undefined }, {});
 const relay = (request, reply) => reply.send(upstream.next);
-const post = (origin, path, body) => send(origin, path, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) });
+const post = (origin, path, body) =>
+  send(origin, path, { method: 'POST', headers: { 'Content-Type': 'application/json' }, body: JSON.stringify(body) });
 
 for (const { name, create, route, doc } of FRAMEWORKS) {
   async function learn(t, answers, ...chain) {
@@ -29,21 +30,38 @@ for (const { name, create, route, doc } of FRAMEWORKS) {
 
   describe(name, () => {
     test('shapes merge over time, and no value is kept', async (t) => {
-      const row = { id: '3f2b8c1e-9d4a-4b6f-8a2c-5e7d9f1b3c4d', at: '2030-01-02T03:04:05.000Z', size: 1, note: 'planted' };
+      const row = {
+        id: '3f2b8c1e-9d4a-4b6f-8a2c-5e7d9f1b3c4d',
+        at: '2030-01-02T03:04:05.000Z',
+        size: 1,
+        note: 'planted',
+      };
       const { seen, text } = await learn(t, [[row], [{ ...row, size: 1.5, note: null, tags: ['planted'] }]]);
-      assert.deepEqual(seen, ['200 json {id!: string format=uuid, at!: string format=date-time, size!: number, note!: string|null, tags: string[]}[]']);
+      assert.deepEqual(seen, [
+        '200 json {id!: string format=uuid, at!: string format=date-time, size!: number, note!: string|null, tags: string[]}[]',
+      ]);
       assert.doesNotMatch(text, /planted|3f2b|2030/);
     });
 
     test('an object keyed by data is a map', async (t) => {
-      const { seen } = await learn(t, [{ byId: { 17: 1 }, byMail: { 'ann@example.com': true }, byName: { ann: { n: 1 }, bob: { n: 2 }, cy: { n: 3 } } }]);
+      const { seen } = await learn(t, [
+        {
+          byId: { 17: 1 },
+          byMail: { 'ann@example.com': true },
+          byName: { ann: { n: 1 }, bob: { n: 2 }, cy: { n: 3 } },
+        },
+      ]);
       assert.deepEqual(seen, ['200 json {byId!: {*: integer}, byMail!: {*: boolean}, byName!: {*: {n!: integer}}}']);
     });
 
     test('it fills only what the other sources left open', async (t) => {
       const envelope = (request, reply) => reply.send({ ok: true, data: upstream.next });
       assert.deepEqual((await learn(t, [{ a: 1 }], envelope)).seen, ['200 json {ok!: boolean, data: {a!: integer}}']);
-      assert.deepEqual((await learn(t, [{ a: 1, b: 1 }], doc({ responses: { 200: { body: { a: { type: 'number' } } } } }), relay)).seen, ['200 json {a: number}']);
+      assert.deepEqual(
+        (await learn(t, [{ a: 1, b: 1 }], doc({ responses: { 200: { body: { a: { type: 'number' } } } } }), relay))
+          .seen,
+        ['200 json {a: number}'],
+      );
     });
 
     test('the served document, its ETag and the report follow what was learned', async (t) => {
@@ -55,14 +73,20 @@ for (const { name, create, route, doc } of FRAMEWORKS) {
       upstream.next = { b: 1 };
       await send(origin, '/it');
       assert.notEqual(await tag(), first);
-      assert.deepEqual((await getJson(origin, '/docs/report.json')).operations[0].facts.filter(({ from }) => from === 'observed'), [{ fact: 'response 200 body', from: 'observed' }]);
+      assert.deepEqual(
+        (await getJson(origin, '/docs/report.json')).operations[0].facts.filter(({ from }) => from === 'observed'),
+        [{ fact: 'response 200 body', from: 'observed' }],
+      );
     });
 
     test('inputs are learned only from requests that succeeded, within bounds', async (t) => {
       const app = create({ observe: true });
       route(app, 'POST', '/it', (request, reply) => reply.status(upstream.next).send());
       const origin = await listen(t, app);
-      for (const [status, path, body] of [[400, '/it?bad=1', { bad: 1 }], [200, '/it?page=2', { name: 'a', nested: { n: 1 } }]]) {
+      for (const [status, path, body] of [
+        [400, '/it?bad=1', { bad: 1 }],
+        [200, '/it?page=2', { name: 'a', nested: { n: 1 } }],
+      ]) {
         upstream.next = status;
         await post(origin, path, body);
       }
@@ -72,16 +96,26 @@ for (const { name, create, route, doc } of FRAMEWORKS) {
       };
       assert.deepEqual(await learned(), ['query page: string', 'json: {name: string, nested: {n: integer}}']);
       const word = (number) => number.toString(26).replace(/\d/g, (digit) => 'qrstuvwxyz'[digit]);
-      const tree = (depth, seed) => (depth === 0 ? seed : Object.fromEntries([0, 1, 2].map((index) => [word(seed * 3 + index), index === 0 ? 1 : tree(depth - 1, seed * 3 + index)])));
+      const tree = (depth, seed) =>
+        depth === 0
+          ? seed
+          : Object.fromEntries(
+              [0, 1, 2].map((index) => [word(seed * 3 + index), index === 0 ? 1 : tree(depth - 1, seed * 3 + index)]),
+            );
       for (let count = 0; count < 150; count++) await post(origin, `/it?${word(count)}=1`, tree(10, count));
       const flooded = await learned();
-      assert.ok(flooded.length <= 101 && flooded.join().length < 50_000, `${flooded.length} inputs in ${flooded.join().length} characters`);
+      assert.ok(
+        flooded.length <= 101 && flooded.join().length < 50_000,
+        `${flooded.length} inputs in ${flooded.join().length} characters`,
+      );
     });
 
     test('a settled route is only sampled', async (t) => {
       const same = Array(60).fill({ a: 1 });
       assert.deepEqual((await learn(t, [...same, { a: 1, b: 1 }])).seen, ['200 json {a!: integer}']);
-      assert.deepEqual((await learn(t, [...same, ...Array(60).fill({ a: 1, b: 1 })])).seen, ['200 json {a!: integer, b: integer}']);
+      assert.deepEqual((await learn(t, [...same, ...Array(60).fill({ a: 1, b: 1 })])).seen, [
+        '200 json {a!: integer, b: integer}',
+      ]);
     });
 
     test('the client gets the same bytes and headers', async (t) => {
@@ -92,15 +126,24 @@ for (const { name, create, route, doc } of FRAMEWORKS) {
           (request, reply) => reply.send({ a: 'é' }),
           (request, reply) => reply.send({ large: 'x'.repeat(500_000) }),
           (request, reply) => reply.type('application/json').send('{broken'),
-          (request, reply) => (reply.raw ? reply.send(Readable.from(['a', 'b'])) : Readable.from(['a', 'b']).pipe(reply)),
-          () => { throw Object.assign(new Error('no'), { statusCode: 418, stack: 'no' }); },
+          (request, reply) =>
+            reply.raw ? reply.send(Readable.from(['a', 'b'])) : Readable.from(['a', 'b']).pipe(reply),
+          () => {
+            throw Object.assign(new Error('no'), { statusCode: 418, stack: 'no' });
+          },
         ];
         handlers.forEach((handler, index) => route(app, 'GET', `/${index}`, handler));
         const origin = await listen(t, app);
-        return Promise.all([...handlers.keys(), 'none'].map(async (path) => {
-          const { status, headers: { date, ...headers }, text } = await send(origin, `/${path}`);
-          return { status, headers, text };
-        }));
+        return Promise.all(
+          [...handlers.keys(), 'none'].map(async (path) => {
+            const {
+              status,
+              headers: { date, ...headers },
+              text,
+            } = await send(origin, `/${path}`);
+            return { status, headers, text };
+          }),
+        );
       };
       assert.deepEqual(await answersWith(true), await answersWith(false));
     });
@@ -108,20 +151,32 @@ for (const { name, create, route, doc } of FRAMEWORKS) {
 }
 
 test('createDocument after a supertest run has it, through compression, a sub-app, a form and res.end', async () => {
-  const sub = express().post('/form', express.urlencoded(), relay).get('/raw', (req, res) => res.type('json').end(upstream.next));
-  const app = express().use(openapi({ observe: true }), compression({ threshold: 0 })).use('/sub', sub);
+  const sub = express()
+    .post('/form', express.urlencoded(), relay)
+    .get('/raw', (req, res) => res.type('json').end(upstream.next));
+  const app = express()
+    .use(openapi({ observe: true }), compression({ threshold: 0 }))
+    .use('/sub', sub);
   upstream.next = { saved: true };
   await request(app).post('/sub/form').type('form').send({ name: 'a' });
   upstream.next = '{"raw":1}';
   await request(app).get('/sub/raw').set('Accept-Encoding', 'identity');
   const { document } = await createExpressDocument(app);
   const { post: form } = document.paths['/sub/form'];
-  assert.deepEqual([...inputs(document, form), ...responses(document, form), ...responses(document, document.paths['/sub/raw'].get)], [
-    'application/x-www-form-urlencoded: {name: string}', '200 json {saved!: boolean}', '200 json {raw!: integer}',
-  ]);
+  assert.deepEqual(
+    [...inputs(document, form), ...responses(document, form), ...responses(document, document.paths['/sub/raw'].get)],
+    ['application/x-www-form-urlencoded: {name: string}', '200 json {saved!: boolean}', '200 json {raw!: integer}'],
+  );
 });
 
 test('placed after the routes on Express, it says that it cannot see them', async () => {
-  const { diagnostics } = await createExpressDocument(express().get('/a', relay).use(openapi({ observe: true })));
-  assert.deepEqual(diagnostics.map(({ code }) => code), ['observe-too-late']);
+  const { diagnostics } = await createExpressDocument(
+    express()
+      .get('/a', relay)
+      .use(openapi({ observe: true })),
+  );
+  assert.deepEqual(
+    diagnostics.map(({ code }) => code),
+    ['observe-too-late'],
+  );
 });

@@ -36,7 +36,18 @@ const TEXTS = fc.oneof(
   fc.double({ min: -4, max: 11, noNaN: true }).map(String),
   fc.string({ unit: fc.constantFrom(...'abAB:1é😀'), minLength: 1, maxLength: 9 }),
   fc.uuid(),
-  fc.constantFrom('true', 'false', 'a:1', '2147483647', '2147483648', '-2147483649', '2024-02-29T10:00:00Z', '2023-02-29T10:00:00Z', '2024-02-29', '2024-01-01T10:00:00.5+02:00'),
+  fc.constantFrom(
+    'true',
+    'false',
+    'a:1',
+    '2147483647',
+    '2147483648',
+    '-2147483649',
+    '2024-02-29T10:00:00Z',
+    '2023-02-29T10:00:00Z',
+    '2024-02-29',
+    '2024-01-01T10:00:00.5+02:00',
+  ),
 );
 
 /** The value that a client would have written as this text. */
@@ -57,25 +68,52 @@ for (const { name, create, route, constrain } of FRAMEWORKS) {
       const { schema } = document.paths[`/c${index}/{bar}`].get.parameters[0];
       assert.equal(brief(document, schema), expected);
       const fits = checker(document, schema);
-      await fc.assert(fc.asyncProperty(TEXTS, async (text) => {
-        assert.equal((await send(origin, `/c${index}/${encodeURIComponent(text)}`)).status, fits(valueOf(text, schema)) ? 200 : 404, `${constraint} on ${text}`);
-      }), { seed: index, numRuns: 40 });
+      await fc.assert(
+        fc.asyncProperty(TEXTS, async (text) => {
+          assert.equal(
+            (await send(origin, `/c${index}/${encodeURIComponent(text)}`)).status,
+            fits(valueOf(text, schema)) ? 200 : 404,
+            `${constraint} on ${text}`,
+          );
+        }),
+        { seed: index, numRuns: 40 },
+      );
     }
   });
 }
 
 for (const [name, express] of EXPRESS) {
   test(`${name}: a request that does not fit goes on to the next route`, async (t) => {
-    const app = express().get('/u/:id', expressConstrain({ id: 'int' }), (req, res) => res.json({ id: 1 })).get('/u/me', (req, res) => res.json({ me: true }));
+    const app = express()
+      .get('/u/:id', expressConstrain({ id: 'int' }), (req, res) => res.json({ id: 1 }))
+      .get('/u/me', (req, res) => res.json({ me: true }));
     const origin = await listen(t, app);
-    assert.deepEqual([(await send(origin, '/u/4')).text, (await send(origin, '/u/me')).text], ['{"id":1}', '{"me":true}']);
+    assert.deepEqual(
+      [(await send(origin, '/u/4')).text, (await send(origin, '/u/me')).text],
+      ['{"id":1}', '{"me":true}'],
+    );
     const { document, diagnostics } = await build(app);
-    assert.deepEqual([responses(document, document.paths['/u/me'].get), diagnostics], [['200 json {me!: boolean}'], []]);
+    assert.deepEqual(
+      [responses(document, document.paths['/u/me'].get), diagnostics],
+      [['200 json {me!: boolean}'], []],
+    );
   });
 }
 
-for (const [constraint, problem] of [['itn', /did you mean "int"/], ['range(5)', /wrong arguments/], ['range(9,1)', /minimum above/], ['min(3', /do not close/], ['regex(*)', /Invalid regular/], ['int:alpha', /both integer and string/], [[], /one or more/], [7, /must be a string/]]) {
+for (const [constraint, problem] of [
+  ['itn', /did you mean "int"/],
+  ['range(5)', /wrong arguments/],
+  ['range(9,1)', /minimum above/],
+  ['min(3', /do not close/],
+  ['regex(*)', /Invalid regular/],
+  ['int:alpha', /both integer and string/],
+  [[], /one or more/],
+  [7, /must be a string/],
+]) {
   test(`${JSON.stringify(constraint)} throws at start-up and lists the known ones`, () => {
-    assert.throws(() => expressConstrain({ id: constraint }), ({ message }) => problem.test(message) && /"id".*known ones are int, long/.test(message));
+    assert.throws(
+      () => expressConstrain({ id: constraint }),
+      ({ message }) => problem.test(message) && /"id".*known ones are int, long/.test(message),
+    );
   });
 }

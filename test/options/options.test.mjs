@@ -9,7 +9,10 @@ const MISTAKES = [
   [() => openapi({ path: 'docs' }), /"path" in the options must be a plain path that starts with a slash/],
   [() => openapi({ version: '1.0.0' }), /goes in info.version/],
   [() => openapi('/docs'), /must be an object, not "\/docs"/],
-  [() => openapi({ transformers: { operation: () => undefined } }), /"operation" in transformers must be a list of functions/],
+  [
+    () => openapi({ transformers: { operation: () => undefined } }),
+    /"operation" in transformers must be a list of functions/,
+  ],
   [() => openapi({ documents: { v1: { inclde: () => true } } }), /in documents.v1. Did you mean "include"/],
   [() => openapi({ ui: { url: '/other.json' } }), /ui.url cannot be set/],
   [() => doc({ sumary: 'x' }), /Did you mean "summary"/],
@@ -19,4 +22,5 @@ const MISTAKES = [
   [() => doc({}, undefined), /second argument of doc\(\)/],
 ];
 
-for (const [make, message] of MISTAKES) test(`${String(make).slice(6)} throws at start-up`, () => assert.throws(make, message));
+for (const [make, message] of MISTAKES)
+  test(`${String(make).slice(6)} throws at start-up`, () => assert.throws(make, message));

@@ -57,12 +57,23 @@ const bin = (name) => join(ROOT, 'node_modules/.bin', name);
 
 async function documentUnder(t, args) {
   // The folder has a package.json of its own, so it reaches routelens as a dependency.
-  const cwd = folderWith(t, { ...FILES, 'node_modules/routelens/index.js': `module.exports = require(${JSON.stringify(ROOT)});` });
+  const cwd = folderWith(t, {
+    ...FILES,
+    'node_modules/routelens/index.js': `module.exports = require(${JSON.stringify(ROOT)});`,
+  });
   await output(node(args, { cwd }));
   return assertValid(JSON.parse(readFileSync(join(cwd, 'document.json'), 'utf8')));
 }
 
-const facts = (document) => operations(document).map(({ method, path, operation }) => [`${method} ${path}`, ...inputs(document, operation), security(document, operation), ...responses(document, operation)].filter((line) => line));
+const facts = (document) =>
+  operations(document).map(({ method, path, operation }) =>
+    [
+      `${method} ${path}`,
+      ...inputs(document, operation),
+      security(document, operation),
+      ...responses(document, operation),
+    ].filter((line) => line),
+  );
 
 for (const [name, args] of [
   ['plain Node', ['main.cjs']],
@@ -75,34 +86,67 @@ for (const [name, args] of [
 ]) {
   test(`under ${name} the document is the same`, async (t) => {
     assert.deepEqual(facts(await documentUnder(t, args)), [
-      ['PUT /pets/{id}/photo', 'path id: string', 'query order!: string enum=[asc,desc]', 'query size: number', 'header X-Tenant!: string', 'form!: {photo!: string format=binary}',
-        '201 json {size!: number, at!: string format=date-time}', '400 text/plain string', '404 json {message!: string}'],
+      [
+        'PUT /pets/{id}/photo',
+        'path id: string',
+        'query order!: string enum=[asc,desc]',
+        'query size: number',
+        'header X-Tenant!: string',
+        'form!: {photo!: string format=binary}',
+        '201 json {size!: number, at!: string format=date-time}',
+        '400 text/plain string',
+        '404 json {message!: string}',
+      ],
       ['GET /sub/ping', '200'],
     ]);
   });
 }
 
-for (const [name, app] of [['Express', expressDemo], ['Fastify', fastifyDemo]]) {
+for (const [name, app] of [
+  ['Express', expressDemo],
+  ['Fastify', fastifyDemo],
+]) {
   test(`${name} behind serverless-http`, async () => {
     const handle = serverless(app);
-    const get = (path) => handle({ httpMethod: 'GET', path, headers: { 'Accept-Encoding': 'gzip' }, requestContext: { identity: {} } }, {});
-    const [page, document] = [await get('/docs'), await handle({ httpMethod: 'GET', path: '/docs/openapi.json', headers: {}, requestContext: { identity: {} } }, {})];
-    assert.deepEqual([page.statusCode, page.isBase64Encoded, routeNames(JSON.parse(document.body)).length], [200, true, 9]);
+    const get = (path) =>
+      handle({ httpMethod: 'GET', path, headers: { 'Accept-Encoding': 'gzip' }, requestContext: { identity: {} } }, {});
+    const [page, document] = [
+      await get('/docs'),
+      await handle(
+        { httpMethod: 'GET', path: '/docs/openapi.json', headers: {}, requestContext: { identity: {} } },
+        {},
+      ),
+    ];
+    assert.deepEqual(
+      [page.statusCode, page.isBase64Encoded, routeNames(JSON.parse(document.body)).length],
+      [200, true, 9],
+    );
   });
 }
 
 test('under NestJS the routes are listed', async (t) => {
   class Cats {
-    find() { return []; }
-    add() { return {}; }
+    find() {
+      return [];
+    }
+    add() {
+      return {};
+    }
   }
-  for (const [name, decorator] of [['find', Get(':id')], ['add', Post()]]) decorator(Cats.prototype, name, Object.getOwnPropertyDescriptor(Cats.prototype, name));
+  for (const [name, decorator] of [
+    ['find', Get(':id')],
+    ['add', Post()],
+  ])
+    decorator(Cats.prototype, name, Object.getOwnPropertyDescriptor(Cats.prototype, name));
   Controller('cats')(Cats);
   class Root {}
   Module({ controllers: [Cats] })(Root);
   const app = await NestFactory.create(Root, { logger: false });
   t.after(() => app.close());
-  await app.setGlobalPrefix('api').use(openapi({ onDiagnostic: () => undefined })).init();
+  await app
+    .setGlobalPrefix('api')
+    .use(openapi({ onDiagnostic: () => undefined }))
+    .init();
   const { body } = await request(app.getHttpServer()).get('/docs/openapi.json');
   assert.deepEqual(routeNames(await assertValid(body)), ['GET /api/cats/{id}', 'POST /api/cats']);
 });
@@ -124,16 +168,29 @@ const second = require('fastify')();
 })();`;
 
 const flags = process.allowedNodeEnvironmentFlags;
-const PERMISSION = [flags.has('--permission') ? '--permission' : '--experimental-permission', '--allow-fs-read=*', ...(flags.has('--allow-net') ? ['--allow-net'] : [])];
+const PERMISSION = [
+  flags.has('--permission') ? '--permission' : '--experimental-permission',
+  '--allow-fs-read=*',
+  ...(flags.has('--allow-net') ? ['--allow-net'] : []),
+];
 
 for (const [name, start, skip] of [
   ['the permission model', (cwd) => node([...PERMISSION, 'app.cjs'], { cwd })],
-  ['Bun', (cwd) => run(bunPath, ['--no-install', 'app.cjs'], { cwd }), skipWithout(bunPath, 'Bun was not found. Install it, or set BUN to its path.')],
+  [
+    'Bun',
+    (cwd) => run(bunPath, ['--no-install', 'app.cjs'], { cwd }),
+    skipWithout(bunPath, 'Bun was not found. Install it, or set BUN to its path.'),
+  ],
 ]) {
   test(`under ${name} the docs hold what the text gives, and no path is guessed`, { skip }, async (t) => {
-    const { answer, documents, found } = JSON.parse(await output(start(folderWith(t, { 'app.cjs': WITHOUT_INSPECTOR }))));
+    const { answer, documents, found } = JSON.parse(
+      await output(start(folderWith(t, { 'app.cjs': WITHOUT_INSPECTOR }))),
+    );
     assert.deepEqual(answer, { hits: 1 });
-    for (const document of documents) assert.deepEqual(facts(await assertValid(document)), [['GET /search', 'query q!: string', '200 json {hits!: integer}', '400']]);
+    for (const document of documents)
+      assert.deepEqual(facts(await assertValid(document)), [
+        ['GET /search', 'query q!: string', '200 json {hits!: integer}', '400'],
+      ]);
     assert.deepEqual(found, ['no-inspector (export)', 'unreadable-path', 'no-inspector (export)']);
   });
 }

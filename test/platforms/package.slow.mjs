@@ -27,26 +27,39 @@ const ESM = mainJob("import express from 'express'; import multer from 'multer';
 const FILES = {
   'package.json': '{"name": "consumer", "private": true}',
   'esm.mjs': ESM,
-  'common.cjs': mainJob("const express = require('express'); const multer = require('multer'); const { openapi } = require('routelens');"),
+  'common.cjs': mainJob(
+    "const express = require('express'); const multer = require('multer'); const { openapi } = require('routelens');",
+  ),
   'typed-esm.mts': ESM,
   'typed-common.cts': ESM,
 };
 const EXPECTED = 'X-Tenant photo true,true,true\n';
-const PEERS = ['express', 'multer', '@types/express', '@types/multer', '@types/node'].map((name) => `${name}@${manifest.devDependencies[name]}`);
+const PEERS = ['express', 'multer', '@types/express', '@types/multer', '@types/node'].map(
+  (name) => `${name}@${manifest.devDependencies[name]}`,
+);
 
 /** A copy of the project's files, so that packing it does not rebuild `dist` under the other tests. */
 function copyOf(t, entries) {
   const folder = folderWith(t, {}, tmpdir());
-  for (const entry of entries.filter((each) => existsSync(join(ROOT, each)))) cpSync(join(ROOT, entry), join(folder, entry), { recursive: true });
+  for (const entry of entries.filter((each) => existsSync(join(ROOT, each))))
+    cpSync(join(ROOT, entry), join(folder, entry), { recursive: true });
   return folder;
 }
 
 async function installAndRun(t, source) {
   const cwd = folderWith(t, FILES, tmpdir());
   await npm(cwd, 'install', source, ...PEERS);
-  await output(node([bin('tsc'), '--strict', '--module', 'nodenext', '--types', 'node', 'typed-esm.mts', 'typed-common.cts'], { cwd }));
-  for (const file of ['esm.mjs', 'common.cjs', 'typed-esm.mjs', 'typed-common.cjs']) assert.equal(await output(node([file], { cwd })), EXPECTED, file);
-  assert.match(await output(run(join(cwd, 'node_modules/.bin/routelens'), ['report', 'common.cjs'], { cwd })), /POST \/photo/);
+  await output(
+    node([bin('tsc'), '--strict', '--module', 'nodenext', '--types', 'node', 'typed-esm.mts', 'typed-common.cts'], {
+      cwd,
+    }),
+  );
+  for (const file of ['esm.mjs', 'common.cjs', 'typed-esm.mjs', 'typed-common.cjs'])
+    assert.equal(await output(node([file], { cwd })), EXPECTED, file);
+  assert.match(
+    await output(run(join(cwd, 'node_modules/.bin/routelens'), ['report', 'common.cjs'], { cwd })),
+    /POST \/photo/,
+  );
   return cwd;
 }
 
@@ -62,14 +75,27 @@ test('from npm pack', async (t) => {
   assert.doesNotMatch(readFileSync(join(cwd, 'package-lock.json'), 'utf8'), /hasInstallScript/);
 
   await t.test('as one minified bundle with no node_modules', async () => {
-    for (const entry of ['esm.mjs', 'common.cjs']) buildSync({ entryPoints: [join(cwd, entry)], bundle: true, minify: true, platform: 'node', outfile: join(cwd, `bundle-${entry}.cjs`) });
+    for (const entry of ['esm.mjs', 'common.cjs'])
+      buildSync({
+        entryPoints: [join(cwd, entry)],
+        bundle: true,
+        minify: true,
+        platform: 'node',
+        outfile: join(cwd, `bundle-${entry}.cjs`),
+      });
     rmSync(join(cwd, 'node_modules'), { recursive: true });
-    for (const entry of ['esm.mjs', 'common.cjs']) assert.equal(await output(node([`bundle-${entry}.cjs`], { cwd })), EXPECTED);
+    for (const entry of ['esm.mjs', 'common.cjs'])
+      assert.equal(await output(node([`bundle-${entry}.cjs`], { cwd })), EXPECTED);
   });
 });
 
 test('from a git URL', async (t) => {
   const cwd = copyOf(t, ['package.json', 'package-lock.json', 'tsconfig.json', '.gitignore', '.ci', 'src', 'adapters']);
-  for (const args of [['init'], ['add', '.'], ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false', 'commit', '-m', 'Copy']]) await output(run('git', args, { cwd }));
+  for (const args of [
+    ['init'],
+    ['add', '.'],
+    ['-c', 'user.name=test', '-c', 'user.email=test@example.com', '-c', 'commit.gpgsign=false', 'commit', '-m', 'Copy'],
+  ])
+    await output(run('git', args, { cwd }));
   await installAndRun(t, `git+${pathToFileURL(cwd)}`);
 });

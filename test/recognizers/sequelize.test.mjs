@@ -14,7 +14,12 @@ async function connect(t) {
   const db = await PGlite.create();
   const server = new PGLiteSocketServer({ db, host: '127.0.0.1', port: 0 });
   await server.start();
-  const sequelize = new Sequelize(`postgres://postgres@${server.getServerConn()}/postgres`, { logging: false, pool: { max: 1 }, databaseVersion: '16.0.0', define: { timestamps: false } });
+  const sequelize = new Sequelize(`postgres://postgres@${server.getServerConn()}/postgres`, {
+    logging: false,
+    pool: { max: 1 },
+    databaseVersion: '16.0.0',
+    define: { timestamps: false },
+  });
   t.after(async () => {
     await sequelize.close();
     await server.stop();
@@ -24,14 +29,26 @@ async function connect(t) {
 }
 
 function shop(sequelize) {
-  const Owner = sequelize.define('Owner', { name: { type: DataTypes.STRING(40), allowNull: false }, pinHash: DataTypes.STRING }, { defaultScope: { attributes: { exclude: ['pinHash'] } } });
+  const Owner = sequelize.define(
+    'Owner',
+    { name: { type: DataTypes.STRING(40), allowNull: false }, pinHash: DataTypes.STRING },
+    { defaultScope: { attributes: { exclude: ['pinHash'] } } },
+  );
   const Pet = sequelize.define('Pet', {
     kind: { type: DataTypes.ENUM('cat', 'dog'), allowNull: false },
     age: { type: DataTypes.INTEGER, allowNull: false, defaultValue: 1, validate: { min: 0, max: 30 } },
   });
-  const Bill = sequelize.define('Bill', {
-    id: { type: DataTypes.UUID, primaryKey: true, defaultValue: DataTypes.UUIDV4 }, total: DataTypes.DECIMAL(8, 2), due: DataTypes.DATEONLY, codes: DataTypes.ARRAY(DataTypes.INTEGER), paid: DataTypes.BOOLEAN,
-  }, { timestamps: true });
+  const Bill = sequelize.define(
+    'Bill',
+    {
+      id: { type: DataTypes.UUID, primaryKey: true, defaultValue: DataTypes.UUIDV4 },
+      total: DataTypes.DECIMAL(8, 2),
+      due: DataTypes.DATEONLY,
+      codes: DataTypes.ARRAY(DataTypes.INTEGER),
+      paid: DataTypes.BOOLEAN,
+    },
+    { timestamps: true },
+  );
   class Vet extends Model {
     toJSON() {
       const { licence, ...rest } = super.toJSON();
@@ -41,20 +58,38 @@ function shop(sequelize) {
   Vet.init({ licence: { type: DataTypes.STRING, allowNull: false } }, { sequelize });
   Owner.hasMany(Pet, { as: 'pets' });
   Pet.belongsTo(Owner);
-  const crud = (Table) => express.Router()
-    .post('/', async (req, res) => res.json(await Table.create(req.body)))
-    .get('/', async (req, res) => res.json(await Table.findAll()));
-  return express().use(express.json())
-    .use('/owners', crud(Owner)).use('/pets', crud(Pet)).use('/bills', crud(Bill)).use('/vets', crud(Vet))
-    .get('/page', async (req, res) => res.json(await Pet.findAndCountAll({ attributes: ['kind', ['age', 'years']], limit: Number(req.query.limit ?? 5) })))
-    .get('/families', async (req, res) => res.json({ owners: await Owner.findAll({ include: [{ model: Pet, as: 'pets', attributes: ['kind'] }] }), count: await Owner.count() }))
+  const crud = (Table) =>
+    express
+      .Router()
+      .post('/', async (req, res) => res.json(await Table.create(req.body)))
+      .get('/', async (req, res) => res.json(await Table.findAll()));
+  return express()
+    .use(express.json())
+    .use('/owners', crud(Owner))
+    .use('/pets', crud(Pet))
+    .use('/bills', crud(Bill))
+    .use('/vets', crud(Vet))
+    .get('/page', async (req, res) =>
+      res.json(
+        await Pet.findAndCountAll({ attributes: ['kind', ['age', 'years']], limit: Number(req.query.limit ?? 5) }),
+      ),
+    )
+    .get('/families', async (req, res) =>
+      res.json({
+        owners: await Owner.findAll({ include: [{ model: Pet, as: 'pets', attributes: ['kind'] }] }),
+        count: await Owner.count(),
+      }),
+    )
     .get('/first', async (req, res) => res.json(await Pet.findByPk(1, { attributes: ['id'], include: Owner })))
-    .patch('/first', async (req, res) => res.json(await (await Pet.findByPk(1, { rejectOnEmpty: true })).update(req.body)));
+    .patch('/first', async (req, res) =>
+      res.json(await (await Pet.findByPk(1, { rejectOnEmpty: true })).update(req.body)),
+    );
 }
 
 const OWNER = '{id!: integer, name!: string maxLength=40}';
 const PET = '{id!: integer, kind!: string enum=[cat,dog], age!: integer maximum=30 minimum=0, OwnerId: integer|null}';
-const BILL = '{id!: string format=uuid, total: string|number|null, due: string|null format=date, codes: integer[]|null, paid: boolean|null, createdAt!: string format=date-time, updatedAt!: string format=date-time}';
+const BILL =
+  '{id!: string format=uuid, total: string|number|null, due: string|null format=date, codes: integer[]|null, paid: boolean|null, createdAt!: string format=date-time, updatedAt!: string format=date-time}';
 const CALLS = [
   ['post /owners', { name: 'Ann' }, OWNER],
   ['post /pets', { kind: 'cat', OwnerId: 1 }, PET],
@@ -64,8 +99,16 @@ const CALLS = [
   ['get /owners', undefined, `${OWNER}[]`],
   ['get /pets', undefined, `${PET}[]`],
   ['get /bills', undefined, `${BILL}[]`],
-  ['get /page', undefined, '{count!: integer, rows!: {kind!: string enum=[cat,dog], years!: integer maximum=30 minimum=0}[]}'],
-  ['get /families', undefined, '{owners!: {id!: integer, name!: string maxLength=40, pets!: {kind!: string enum=[cat,dog]}[]}[], count!: integer}'],
+  [
+    'get /page',
+    undefined,
+    '{count!: integer, rows!: {kind!: string enum=[cat,dog], years!: integer maximum=30 minimum=0}[]}',
+  ],
+  [
+    'get /families',
+    undefined,
+    '{owners!: {id!: integer, name!: string maxLength=40, pets!: {kind!: string enum=[cat,dog]}[]}[], count!: integer}',
+  ],
   ['get /first', undefined, `{id!: integer, Owner!: (${OWNER} | null)}|null`],
   ['patch /first', { age: 4 }, PET],
 ];
@@ -88,14 +131,22 @@ test('Sequelize', async (t) => {
   }
 
   await t.test('bodies have the required fields and bounds, less ids and timestamps', () => {
-    assert.deepEqual([document.paths['/pets'].post, document.paths['/first'].patch].flatMap((operation) => inputs(document, operation)), [
-      'json!: {kind!: string enum=[cat,dog], age: integer default=1 maximum=30 minimum=0, OwnerId: integer|null}',
-      'json: {kind: string enum=[cat,dog], age: integer maximum=30 minimum=0, OwnerId: integer|null}',
-    ]);
+    assert.deepEqual(
+      [document.paths['/pets'].post, document.paths['/first'].patch].flatMap((operation) =>
+        inputs(document, operation),
+      ),
+      [
+        'json!: {kind!: string enum=[cat,dog], age: integer default=1 maximum=30 minimum=0, OwnerId: integer|null}',
+        'json: {kind: string enum=[cat,dog], age: integer maximum=30 minimum=0, OwnerId: integer|null}',
+      ],
+    );
     assert.doesNotMatch(inputs(document, document.paths['/bills'].post)[0], /\bid|At/);
   });
 
   await t.test('each model is one component', () => {
-    assert.deepEqual(Object.keys(document.components.schemas).filter((name) => !/Input|Update/.test(name)), ['Bill', 'Owner', 'Pet', 'Vet']);
+    assert.deepEqual(
+      Object.keys(document.components.schemas).filter((name) => !/Input|Update/.test(name)),
+      ['Bill', 'Owner', 'Pet', 'Vet'],
+    );
   });
 });

@@ -16,7 +16,10 @@ const UUID = '[0-9a-f]{8}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{4}-[0-9a-f]{12}';
 const SLASHES = 'string (May hold slashes.)';
 
 const REGEXPS = [
-  [/^\/year\/(?<year>\d{4})\/(?<slug>[a-z-]+)$/, ['/year/{year}/{slug}', 'string pattern=^\\d{4}$', 'string pattern=^[a-z-]+$']],
+  [
+    /^\/year\/(?<year>\d{4})\/(?<slug>[a-z-]+)$/,
+    ['/year/{year}/{slug}', 'string pattern=^\\d{4}$', 'string pattern=^[a-z-]+$'],
+  ],
   [/^\/commits\/(\w+)\.\.(\w+)$/, ['/commits/{param}..{param2}', 'string pattern=^\\w+$', 'string pattern=^\\w+$']],
 ];
 const EXPRESS_4 = [
@@ -49,7 +52,11 @@ const FIND_MY_WAY = [
   ['/files/*', ['/files/{wildcard}', SLASHES]],
 ];
 
-const SUITES = [['Express 4', express4, EXPRESS_4], ['Express 5', express5, EXPRESS_5], ...FASTIFY.map(([name, fastify]) => [name, fastify, FIND_MY_WAY])];
+const SUITES = [
+  ['Express 4', express4, EXPRESS_4],
+  ['Express 5', express5, EXPRESS_5],
+  ...FASTIFY.map(([name, fastify]) => [name, fastify, FIND_MY_WAY]),
+];
 
 for (const [name, create, rows] of SUITES) {
   for (const [path, ...expected] of rows) {
@@ -57,7 +64,12 @@ for (const [name, create, rows] of SUITES) {
       const app = create();
       app.get(path, ok);
       const { document, diagnostics } = await build(app);
-      const seen = operations(document).map(({ path: template, operation }) => [template, ...(operation.parameters ?? []).map(({ schema, description }) => brief(document, schema) + (description ? ` (${description})` : ''))]);
+      const seen = operations(document).map(({ path: template, operation }) => [
+        template,
+        ...(operation.parameters ?? []).map(
+          ({ schema, description }) => brief(document, schema) + (description ? ` (${description})` : ''),
+        ),
+      ]);
       assert.deepEqual(seen.sort(), expected);
       assert.deepEqual(diagnostics, []);
     });
@@ -66,32 +78,58 @@ for (const [name, create, rows] of SUITES) {
 
 test('a RegExp that no template fits is reported and not guessed', async () => {
   for (const express of [express4, express5]) {
-    const { document, diagnostics } = await build(express().get(/fly$/, ok).get(/^\/(\w)\1$/, ok));
+    const { document, diagnostics } = await build(
+      express()
+        .get(/fly$/, ok)
+        .get(/^\/(\w)\1$/, ok),
+    );
     assert.deepEqual(document.paths, {});
-    assert.deepEqual(diagnostics.map(({ code }) => code), ['unreadable-path', 'unreadable-path']);
+    assert.deepEqual(
+      diagnostics.map(({ code }) => code),
+      ['unreadable-path', 'unreadable-path'],
+    );
   }
 });
 
 test('routes that differ only in a constraint merge, and each constraint still shows', async () => {
-  const app = express4().get('/u/:id(\\d+)', (req, res) => res.json({ id: 1 })).get('/u/:name([a-z]+)', (req, res) => res.json({ name: 'a' }));
+  const app = express4()
+    .get('/u/:id(\\d+)', (req, res) => res.json({ id: 1 }))
+    .get('/u/:name([a-z]+)', (req, res) => res.json({ name: 'a' }));
   const { document, diagnostics } = await build(app);
   const { parameters, responses } = document.paths['/u/{id}'].get;
   assert.equal(brief(document, parameters[0].schema), '(integer minimum=0 | string pattern=^[a-z]+$)');
-  assert.equal(brief(document, responses[200].content['application/json'].schema), '({id!: integer} | {name!: string})');
-  assert.deepEqual(diagnostics.map(({ code }) => code), ['merged-routes']);
+  assert.equal(
+    brief(document, responses[200].content['application/json'].schema),
+    '({id!: integer} | {name!: string})',
+  );
+  assert.deepEqual(
+    diagnostics.map(({ code }) => code),
+    ['merged-routes'],
+  );
 });
 
 // `N` stands for a fresh parameter name. The last segment may be one of the second list.
 const SEGMENTS = {
-  'Express 4': [['/users', '/v1.0', '/:N', '/:N(\\d+)', '/:N(\\d{5})', '/:N(cat|dog)', `/:N(${UUID})`, '/:N-:N', '/:N([a-f]{2,4})'], ['', '/:N?', '/*', '/:N(*)', '/x.:N?']],
-  'Express 5': [['/users', '/v1.0', '/:N', '/:N-:N', '/x{/y}', '/:N.json'], ['', '{/:N}', '/*N', '/x{.:N}', '/f{/*N}']],
-  Fastify: [['/users', '/v1.0', '/:N', '/:N(^\\d+$)', '/:N(^[0-9]{7}$)', '/:N-:N', '/a::b'], ['', '/:N?', '/*']],
+  'Express 4': [
+    ['/users', '/v1.0', '/:N', '/:N(\\d+)', '/:N(\\d{5})', '/:N(cat|dog)', `/:N(${UUID})`, '/:N-:N', '/:N([a-f]{2,4})'],
+    ['', '/:N?', '/*', '/:N(*)', '/x.:N?'],
+  ],
+  'Express 5': [
+    ['/users', '/v1.0', '/:N', '/:N-:N', '/x{/y}', '/:N.json'],
+    ['', '{/:N}', '/*N', '/x{.:N}', '/f{/*N}'],
+  ],
+  Fastify: [
+    ['/users', '/v1.0', '/:N', '/:N(^\\d+$)', '/:N(^[0-9]{7}$)', '/:N-:N', '/a::b'],
+    ['', '/:N?', '/*'],
+  ],
 };
 
 function valuesOf({ schema, description }) {
   if (schema.enum) return fc.constantFrom(...schema.enum);
   if (schema.type === 'integer') return fc.integer({ min: schema.minimum });
-  return fc.stringMatching(new RegExp(schema.pattern ?? (description ? '^[a-z]{1,3}(/[a-z]{1,3}){0,2}$' : '^[a-z0-9]{1,6}$')));
+  return fc.stringMatching(
+    new RegExp(schema.pattern ?? (description ? '^[a-z]{1,3}(/[a-z]{1,3}){0,2}$' : '^[a-z0-9]{1,6}$')),
+  );
 }
 
 const mountedOn = (express, Router) => (mount, path, handler) => express().use(mount, Router().get(path, handler));
@@ -101,26 +139,36 @@ const onFastify = (fastify) => (prefix, path, handler) => {
   return app;
 };
 const MAKERS = [
-  ['Express 4', mountedOn(express4, express4.Router)], ['Express 5', mountedOn(express5, express5.Router)], ['Express 5 with router 2.2', mountedOn(express5, Router22)],
+  ['Express 4', mountedOn(express4, express4.Router)],
+  ['Express 5', mountedOn(express5, express5.Router)],
+  ['Express 5 with router 2.2', mountedOn(express5, Router22)],
   ...FASTIFY.map(([name, fastify]) => [name, onFastify(fastify)]),
 ];
 
 for (const [name, make] of MAKERS) {
   test(`${name}: a URL made from a documented path reaches its route`, async (t) => {
     const [inner, last] = SEGMENTS[Object.keys(SEGMENTS).find((key) => name.startsWith(key))];
-    const part = fc.array(fc.constantFrom(...inner), { minLength: 1, maxLength: 2 }).map((segments) => segments.join(''));
+    const part = fc
+      .array(fc.constantFrom(...inner), { minLength: 1, maxLength: 2 })
+      .map((segments) => segments.join(''));
     let app;
     const origin = await listen(t, (req, res) => (app.routing ?? app)(req, res));
-    await fc.assert(fc.asyncProperty(part, part, fc.constantFrom(...last), fc.nat(), async (mount, path, tail, seed) => {
-      let count = 0;
-      const named = (text) => text.replaceAll('N', () => `p${count++}`);
-      app = make(named(mount), named(path + tail), ok);
-      const found = operations((await (app.routing ? createFastifyDocument : createDocument)(app)).document);
-      assert.ok(found.length > 0);
-      for (const { path: template, operation } of found) {
-        const url = (operation.parameters ?? []).reduce((text, each) => text.replace(`{${each.name}}`, fc.sample(valuesOf(each), { seed, numRuns: 1 })[0]), template);
-        assert.equal((await send(origin, url)).status, 200, `${url} from ${template}`);
-      }
-    }), { seed: 1, numRuns: 60 });
+    await fc.assert(
+      fc.asyncProperty(part, part, fc.constantFrom(...last), fc.nat(), async (mount, path, tail, seed) => {
+        let count = 0;
+        const named = (text) => text.replaceAll('N', () => `p${count++}`);
+        app = make(named(mount), named(path + tail), ok);
+        const found = operations((await (app.routing ? createFastifyDocument : createDocument)(app)).document);
+        assert.ok(found.length > 0);
+        for (const { path: template, operation } of found) {
+          const url = (operation.parameters ?? []).reduce(
+            (text, each) => text.replace(`{${each.name}}`, fc.sample(valuesOf(each), { seed, numRuns: 1 })[0]),
+            template,
+          );
+          assert.equal((await send(origin, url)).status, 200, `${url} from ${template}`);
+        }
+      }),
+      { seed: 1, numRuns: 60 },
+    );
   });
 }

@@ -24,7 +24,9 @@ const FAULTS = [
 describe('under a cap on memory and time, the document is valid with', { concurrency: 2 }, () => {
   for (const [name, routes, ...codes] of FAULTS) {
     test(name, async () => {
-      const printed = await output(node(['--max-old-space-size=400', 'test/fixtures/faults.mjs', name], { cwd: ROOT, timeout: 120_000 }));
+      const printed = await output(
+        node(['--max-old-space-size=400', 'test/fixtures/faults.mjs', name], { cwd: ROOT, timeout: 120_000 }),
+      );
       assert.deepEqual(JSON.parse(printed), { routes, codes, polluted: [] });
     });
   }
@@ -50,6 +52,8 @@ test('200 rebuilds leave the heap flat', async () => {
     console.log(later - warm);
     process.exit(0);`;
   // Without the optimising compilers the heap holds no growing machine code, so what grows is what is kept.
-  const grown = Number(await output(node(['--expose-gc', '--no-opt', '--input-type=module', '-e', script], { cwd: ROOT })));
+  const grown = Number(
+    await output(node(['--expose-gc', '--no-opt', '--input-type=module', '-e', script], { cwd: ROOT })),
+  );
   assert.ok(grown < 1_500_000, `${grown} bytes`);
 });

@@ -64,7 +64,8 @@ for (const [name, data] of Object.entries(DATA)) {
       (req, res) => res.json(data),
       (req, res) => res.json({ ...data, nested, holder }),
       (req, res) => res.json(data[req.params.id] ?? data.get(req.params.id)),
-      (req, res) => res.json([Object.keys(data).length, Object.values(data), Object.entries(data), [...data], data.split(' ')]),
+      (req, res) =>
+        res.json([Object.keys(data).length, Object.values(data), Object.entries(data), [...data], data.split(' ')]),
       (req, res) => res.json(nested.list.find((each) => each.id === req.params.id)),
       (req, res) => res.sendStatus(data.includes(req.query.a) || req.query.a in data ? 200 : 404),
       holder.count,
@@ -78,9 +79,14 @@ for (const [name, data] of Object.entries(DATA)) {
 
 test('what the code writes out beside the data is still read', async () => {
   const settings = { theme: 'dark', pageSize: 20, rows: filled };
-  const app = express().get('/a', query('row').isIn(ids), (req, res) => (validationResult(req).isEmpty() ? res.json(settings) : res.status(400).end()));
+  const app = express().get('/a', query('row').isIn(ids), (req, res) =>
+    validationResult(req).isEmpty() ? res.json(settings) : res.status(400).end(),
+  );
   const { document } = await createDocument(app);
   const operation = document.paths['/a'].get;
   assert.deepEqual(inputs(document, operation), ['query row!: any']);
-  assert.deepEqual(responses(document, operation), ['200 json {theme: string, pageSize: integer, rows: {*: any}}', '400']);
+  assert.deepEqual(responses(document, operation), [
+    '200 json {theme: string, pageSize: integer, rows: {*: any}}',
+    '400',
+  ]);
 });

@@ -8,13 +8,20 @@ import * as forExpress from 'routelens';
 import * as forFastify from 'routelens/fastify';
 import { assertValid } from './validate.mjs';
 
-export const EXPRESS = [['Express 4', express4], ['Express 5', express5]];
-export const FASTIFY = [['Fastify 4', fastify4], ['Fastify 5', fastify5]];
+export const EXPRESS = [
+  ['Express 4', express4],
+  ['Express 5', express5],
+];
+export const FASTIFY = [
+  ['Fastify 4', fastify4],
+  ['Fastify 5', fastify5],
+];
 
 /** The app's 3.1 document, after checking that it is valid in every version. */
 export async function build(app, options) {
   const { createDocument } = app.hasRoute ? forFastify : forExpress;
-  for (const version of ['2.0', '3.0', '3.2']) await assertValid((await createDocument(app, { ...options, version })).document);
+  for (const version of ['2.0', '3.0', '3.2'])
+    await assertValid((await createDocument(app, { ...options, version })).document);
   const result = await createDocument(app, options);
   await assertValid(result.document);
   return result;
@@ -37,7 +44,10 @@ export async function fastifyRoute(route) {
   const app = fastify5();
   const { setUp, ...options } = typeof route === 'function' ? { handler: route } : route;
   await setUp?.(app);
-  app.post('/it/:id', typeof options.options === 'function' ? { ...options.options(app), handler: options.handler } : options);
+  app.post(
+    '/it/:id',
+    typeof options.options === 'function' ? { ...options.options(app), handler: options.handler } : options,
+  );
   return { app };
 }
 

@@ -8,14 +8,24 @@ let browser;
 /** A test with a fresh page. It fails if the page logs an error, or asks any host but loopback. */
 export function browserTest(title, body) {
   test(title, { skip }, async (t) => {
-    browser ??= chromium.launch({ executablePath, args: ['--disable-background-networking', '--disable-component-update'] });
+    browser ??= chromium.launch({
+      executablePath,
+      args: ['--disable-background-networking', '--disable-component-update'],
+    });
     const context = await (await browser).newContext({ viewport: { width: 1100, height: 900 } });
     t.after(() => context.close());
     context.setDefaultTimeout(20_000);
     const problems = [];
-    await context.route((url) => url.hostname !== '127.0.0.1', (route) => (problems.push(`asked ${route.request().url()}`), route.abort()));
+    await context.route(
+      (url) => url.hostname !== '127.0.0.1',
+      (route) => (problems.push(`asked ${route.request().url()}`), route.abort()),
+    );
     context.on('weberror', (error) => problems.push(String(error.error())));
-    context.on('console', (message) => message.type() === 'error' && !/status of 40[01]/.test(message.text()) && problems.push(message.text()));
+    context.on(
+      'console',
+      (message) =>
+        message.type() === 'error' && !/status of 40[01]/.test(message.text()) && problems.push(message.text()),
+    );
     await body(t, await context.newPage());
     if (problems.length > 0) throw new Error(problems.join('\n'));
   });
@@ -31,7 +41,10 @@ export async function tryOut(page, operationId, fill) {
     await block.locator('.try-out__btn').click();
   }
   await fill?.(block);
-  const [response] = await Promise.all([page.waitForResponse((each) => each.request().resourceType() === 'fetch'), block.locator('.execute').click()]);
+  const [response] = await Promise.all([
+    page.waitForResponse((each) => each.request().resourceType() === 'fetch'),
+    block.locator('.execute').click(),
+  ]);
   return response;
 }
 

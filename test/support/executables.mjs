@@ -2,7 +2,11 @@
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
-const onPath = (...names) => (process.env.PATH ?? '').split(delimiter).flatMap((folder) => names.map((name) => join(folder, name))).find(existsSync);
+const onPath = (...names) =>
+  (process.env.PATH ?? '')
+    .split(delimiter)
+    .flatMap((folder) => names.map((name) => join(folder, name)))
+    .find(existsSync);
 
 export const chromiumPath = process.env.CHROMIUM ?? onPath('chromium', 'chromium-browser', 'google-chrome');
 export const bunPath = process.env.BUN ?? onPath('bun');

@@ -21,7 +21,9 @@ export function send(origin, path, { body, ...options } = {}) {
         const bytes = Buffer.concat(chunks);
         resolve({ status: response.statusCode, headers: response.headers, bytes, text: String(bytes) });
       }, reject);
-    }).on('error', reject).end(body);
+    })
+      .on('error', reject)
+      .end(body);
   });
 }
 
@@ -44,7 +46,8 @@ export const FRAMEWORKS = [
       app.register(forFastify.openapi, options);
       return app;
     },
-    route: (app, method, url, ...chain) => app.route({ method, url, preHandler: chain.slice(0, -1), handler: chain.at(-1) }),
+    route: (app, method, url, ...chain) =>
+      app.route({ method, url, preHandler: chain.slice(0, -1), handler: chain.at(-1) }),
     guard: (app, hook) => app.addHook('onRequest', hook),
   })),
 ];

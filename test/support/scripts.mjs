@@ -23,7 +23,9 @@ export function run(command, args, options) {
   // Without this variable a child process does not take itself for part of the test run.
   const env = { ...process.env, NODE_TEST_CONTEXT: undefined, ...options?.env };
   return new Promise((resolve) => {
-    execFile(command, args, { maxBuffer: 2 ** 28, timeout: 240_000, ...options, env }, (error, stdout, stderr) => resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr }));
+    execFile(command, args, { maxBuffer: 2 ** 28, timeout: 240_000, ...options, env }, (error, stdout, stderr) =>
+      resolve({ status: error ? (error.code ?? error.signal) : 0, stdout, stderr }),
+    );
   });
 }
 
@@ -36,8 +38,24 @@ export async function output(running) {
   return stdout;
 }
 
-export const exported = async (cwd, file, nodeOptions = []) => JSON.parse(await output(node([...nodeOptions, CLI, 'export', file], { cwd })));
+export const exported = async (cwd, file, nodeOptions = []) =>
+  JSON.parse(await output(node([...nodeOptions, CLI, 'export', file], { cwd })));
 
 /** Type-checks TypeScript files, and writes their JavaScript beside them. */
 export const compileStrictly = (cwd, files) =>
-  output(node([join(ROOT, 'node_modules/typescript/bin/tsc'), '--ignoreConfig', '--strict', '--skipLibCheck', '--module', 'nodenext', '--types', 'node', ...files], { cwd }));
+  output(
+    node(
+      [
+        join(ROOT, 'node_modules/typescript/bin/tsc'),
+        '--ignoreConfig',
+        '--strict',
+        '--skipLibCheck',
+        '--module',
+        'nodenext',
+        '--types',
+        'node',
+        ...files,
+      ],
+      { cwd },
+    ),
+  );

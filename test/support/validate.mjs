@@ -9,7 +9,11 @@ const metaValidator = new Ajv2020({ strict: false });
 
 export function operations(document) {
   return Object.entries(document.paths).flatMap(([path, item]) =>
-    [...Object.entries(item).filter(([key]) => METHODS.includes(key)), ...Object.entries(item.additionalOperations ?? {})].map(([method, operation]) => ({ method: method.toUpperCase(), path, operation })));
+    [
+      ...Object.entries(item).filter(([key]) => METHODS.includes(key)),
+      ...Object.entries(item.additionalOperations ?? {}),
+    ].map(([method, operation]) => ({ method: method.toUpperCase(), path, operation })),
+  );
 }
 
 export const routeNames = (document) => operations(document).map(({ method, path }) => `${method} ${path}`);
@@ -27,12 +31,20 @@ export async function assertValid(document) {
     const parameters = (operation.parameters ?? []).map((parameter) => deref(document, parameter));
     const keys = parameters.map((parameter) => `${parameter.in} ${parameter.name}`);
     assert.equal(new Set(keys).size, keys.length, `${method} ${path} has each parameter once`);
-    assert.deepEqual(parameters.filter((each) => each.in === 'path').map(({ name }) => name).sort(), [...path.matchAll(/\{([^}]*)\}/g)].map(([, name]) => name).sort(), `${method} ${path}`);
+    assert.deepEqual(
+      parameters
+        .filter((each) => each.in === 'path')
+        .map(({ name }) => name)
+        .sort(),
+      [...path.matchAll(/\{([^}]*)\}/g)].map(([, name]) => name).sort(),
+      `${method} ${path}`,
+    );
   }
   // From 3.1 on, the official schema does not look inside Schema Objects.
   if (/^3\.[12]/.test(document.openapi)) {
     JSON.stringify(document, (key, value) => {
-      for (const schema of key === 'schemas' ? Object.values(value) : key === 'schema' ? [value] : []) assert.ok(metaValidator.validateSchema(schema), JSON.stringify([schema, metaValidator.errors]));
+      for (const schema of key === 'schemas' ? Object.values(value) : key === 'schema' ? [value] : [])
+        assert.ok(metaValidator.validateSchema(schema), JSON.stringify([schema, metaValidator.errors]));
       return key === 'schema' || key === 'schemas' ? undefined : value;
     });
   }
@@ -43,7 +55,13 @@ export async function assertValid(document) {
 export function deref(document, node) {
   if (!node?.$ref) return node;
   const { $ref, ...beside } = node;
-  return deref(document, { ...$ref.split('/').slice(1).reduce((at, key) => at[key], document), ...beside });
+  return deref(document, {
+    ...$ref
+      .split('/')
+      .slice(1)
+      .reduce((at, key) => at[key], document),
+    ...beside,
+  });
 }
 
 /** A function that tells whether a value fits one of the document's schemas. */

@@ -2,12 +2,26 @@
 import type { Pacer } from '../../pacer';
 import { compact, isRecord, mapValues, own, put, type Schema } from '../../schema/schema';
 import { pointerTarget } from '../base';
-import { type Document, type Fields, listOperations, type Operation, type Parameter, type Requirement, type Response, routeLabel } from '../model';
+import {
+  type Document,
+  type Fields,
+  listOperations,
+  type Operation,
+  type Parameter,
+  type Requirement,
+  type Response,
+  routeLabel,
+} from '../model';
 import type { Lose, LoseAt } from './convert';
 import { bodySchema, type Context, extensionsOf, formParameters, parametersOf, simpleSchema } from './v2-0-schemas';
 
 const FORMS = ['multipart/form-data', 'application/x-www-form-urlencoded'];
-const FLOWS: Record<string, string> = { authorizationCode: 'accessCode', implicit: 'implicit', password: 'password', clientCredentials: 'application' };
+const FLOWS: Record<string, string> = {
+  authorizationCode: 'accessCode',
+  implicit: 'implicit',
+  password: 'password',
+  clientCredentials: 'application',
+};
 
 export async function toV20(document: Document, pacer: Pacer, loseAt: LoseAt): Promise<Fields> {
   const { info, tags, externalDocs, components = {} } = document;
@@ -17,14 +31,20 @@ export async function toV20(document: Document, pacer: Pacer, loseAt: LoseAt): P
     return isRecord(target) ? follow(compact({ ...target, ...node, $ref: target.$ref }) as T, hops + 1) : node;
   };
   const contextAt = (route?: string): Context => ({ resolve: follow, lose: loseAt(route) });
-  const schemes = compact(mapValues(components.securitySchemes ?? {}, (scheme, name) => securityScheme(name, scheme, loseAt())));
+  const schemes = compact(
+    mapValues(components.securitySchemes ?? {}, (scheme, name) => securityScheme(name, scheme, loseAt())),
+  );
   const paths: Record<string, Fields> = {};
   await pacer.each(await listOperations(document, pacer), (placed) => {
     const context = contextAt(routeLabel(placed));
     if (placed.method === 'TRACE') return context.lose('the TRACE method, so this operation is left out');
     const shared = (document.paths[placed.path]!.parameters ?? []) as Parameter[];
     const item = own(paths, placed.path) ?? put(paths, placed.path, {});
-    item[placed.method.toLowerCase()] = operation({ ...placed.operation, parameters: [...shared, ...(placed.operation.parameters ?? [])] }, context, schemes);
+    item[placed.method.toLowerCase()] = operation(
+      { ...placed.operation, parameters: [...shared, ...(placed.operation.parameters ?? [])] },
+      context,
+      schemes,
+    );
   });
   return compact({
     swagger: '2.0',
@@ -45,19 +65,31 @@ function operation(source: Operation, context: Context, schemes: Fields): Fields
   const { resolve, lose } = context;
   if (source.callbacks ?? source.servers) lose("an operation's callbacks or servers, which are left out");
   const body = source.requestBody && requestBody(resolve(source.requestBody as Schema), context);
-  const parameters = [...(source.parameters ?? []).flatMap((parameter) => parametersOf(resolve(parameter as Schema) as Parameter, context)), ...(body?.parameters ?? [])];
+  const parameters = [
+    ...(source.parameters ?? []).flatMap((parameter) =>
+      parametersOf(resolve(parameter as Schema) as Parameter, context),
+    ),
+    ...(body?.parameters ?? []),
+  ];
   const responses: Fields = {};
   const produces = new Set<string>();
   for (const [status, each] of Object.entries(source.responses)) {
     const answer = resolve(each as Schema) as Response;
     const key = status.replace(/XX$/, '00');
-    if (key !== status) lose(`the status range ${status}, which is listed as ${key} unless that range has statuses of its own`);
-    if (key !== status && Object.keys(source.responses).some((other) => other !== status && other[0] === status[0])) continue;
+    if (key !== status)
+      lose(`the status range ${status}, which is listed as ${key} unless that range has statuses of its own`);
+    if (key !== status && Object.keys(source.responses).some((other) => other !== status && other[0] === status[0]))
+      continue;
     responses[key] = response(answer, context);
     for (const type of Object.keys(answer.content ?? {})) produces.add(type);
   }
   return compact({
-    tags, summary, description, externalDocs, operationId, deprecated,
+    tags,
+    summary,
+    description,
+    externalDocs,
+    operationId,
+    deprecated,
     consumes: body?.consumes,
     produces: produces.size > 0 ? [...produces] : undefined,
     parameters: parameters.length > 0 ? parameters : undefined,
@@ -67,21 +99,39 @@ function operation(source: Operation, context: Context, schemes: Fields): Fields
   });
 }
 
-function requestBody({ content = {}, required, description }: Fields, context: Context): { consumes: string[]; parameters: Fields[] } {
+function requestBody(
+  { content = {}, required, description }: Fields,
+  context: Context,
+): { consumes: string[]; parameters: Fields[] } {
   const offers = Object.entries(content as NonNullable<Response['content']>);
   const [type = 'application/json', { schema = {} } = {}] = offers[0] ?? [];
   const isForm = FORMS.includes(type);
-  const consumes = offers.filter(([other, media]) => FORMS.includes(other) === isForm && JSON.stringify(media.schema) === JSON.stringify(offers[0]![1].schema)).map(([other]) => other);
-  if (consumes.length < offers.length) context.lose(`a body of several kinds, so only ${consumes.join(' and ')} is listed`);
-  return { consumes, parameters: isForm ? formParameters(schema, context) : [compact({ name: 'body', in: 'body', description, required, schema: bodySchema(schema, context) })] };
+  const consumes = offers
+    .filter(
+      ([other, media]) =>
+        FORMS.includes(other) === isForm && JSON.stringify(media.schema) === JSON.stringify(offers[0]![1].schema),
+    )
+    .map(([other]) => other);
+  if (consumes.length < offers.length)
+    context.lose(`a body of several kinds, so only ${consumes.join(' and ')} is listed`);
+  return {
+    consumes,
+    parameters: isForm
+      ? formParameters(schema, context)
+      : [compact({ name: 'body', in: 'body', description, required, schema: bodySchema(schema, context) })],
+  };
 }
 
 function response({ description, content = {}, headers, ...rest }: Response, context: Context): Fields {
   const offers = Object.entries(content);
   const [, { schema } = {}] = offers.find(([type]) => type.includes('json')) ?? offers[0] ?? [];
-  if (new Set(offers.map(([, media]) => JSON.stringify(media.schema))).size > 1) context.lose('a schema for each media type of a response, so only one is listed');
-  const examples = offers.filter(([, media]) => media.example !== undefined).map(([type, media]) => [type, media.example]);
-  const header = (each: Parameter): Fields => compact({ description: each.description, ...simpleSchema(each.schema ?? {}, context) });
+  if (new Set(offers.map(([, media]) => JSON.stringify(media.schema))).size > 1)
+    context.lose('a schema for each media type of a response, so only one is listed');
+  const examples = offers
+    .filter(([, media]) => media.example !== undefined)
+    .map(([type, media]) => [type, media.example]);
+  const header = (each: Parameter): Fields =>
+    compact({ description: each.description, ...simpleSchema(each.schema ?? {}, context) });
   return compact({
     description,
     schema: schema && (schema.format === 'binary' ? { type: 'file' } : bodySchema(schema, context)),
@@ -94,13 +144,29 @@ function response({ description, content = {}, headers, ...rest }: Response, con
 function securityScheme(name: string, scheme: Fields, lose: Lose): Fields | undefined {
   const { type, description } = scheme;
   if (type === 'apiKey' && scheme.in !== 'cookie') return scheme;
-  if (type === 'http' && String(scheme.scheme).toLowerCase() === 'basic') return compact({ type: 'basic', description });
-  const [flow, settings] = Object.entries((scheme.flows ?? {}) as Record<string, Fields>).find(([each]) => FLOWS[each]) ?? [];
-  if (flow && Object.keys(scheme.flows as Fields).length > 1) lose(`several flows in the scheme "${name}", so only ${flow} is listed`);
-  if (flow) return compact({ type, description, flow: FLOWS[flow], authorizationUrl: settings!.authorizationUrl, tokenUrl: settings!.tokenUrl, scopes: settings!.scopes });
+  if (type === 'http' && String(scheme.scheme).toLowerCase() === 'basic')
+    return compact({ type: 'basic', description });
+  const [flow, settings] =
+    Object.entries((scheme.flows ?? {}) as Record<string, Fields>).find(([each]) => FLOWS[each]) ?? [];
+  if (flow && Object.keys(scheme.flows as Fields).length > 1)
+    lose(`several flows in the scheme "${name}", so only ${flow} is listed`);
+  if (flow)
+    return compact({
+      type,
+      description,
+      flow: FLOWS[flow],
+      authorizationUrl: settings!.authorizationUrl,
+      tokenUrl: settings!.tokenUrl,
+      scopes: settings!.scopes,
+    });
   if (type !== 'http' && type !== 'openIdConnect') return void lose(`the security scheme "${name}", which is left out`);
   lose(`the bearer scheme "${name}", which becomes an API key in the Authorization header`);
-  return { type: 'apiKey', in: 'header', name: 'Authorization', description: description ?? 'Type "Bearer", a space and the token.' };
+  return {
+    type: 'apiKey',
+    in: 'header',
+    name: 'Authorization',
+    description: description ?? 'Type "Bearer", a space and the token.',
+  };
 }
 
 function requirements(list: Requirement[] | undefined, schemes: Fields): Requirement[] | undefined {
@@ -109,7 +175,10 @@ function requirements(list: Requirement[] | undefined, schemes: Fields): Require
 }
 
 function location(servers: unknown, lose: Lose): Fields {
-  const list = (Array.isArray(servers) ? servers : []) as { url: string; variables?: Record<string, { default: string }> }[];
+  const list = (Array.isArray(servers) ? servers : []) as {
+    url: string;
+    variables?: Record<string, { default: string }>;
+  }[];
   if (list.length > 1) lose('several servers, so only the first is listed');
   const url = list[0]?.url.replace(/\{([^}]*)\}/g, (_, name: string) => list[0]!.variables?.[name]?.default ?? '');
   const [, scheme, host, path] = /^(?:(https?):)?(?:\/\/([^/]+))?(\/.*)?$/.exec(url ?? '') ?? [];

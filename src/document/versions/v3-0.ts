@@ -5,22 +5,46 @@ import { compact, isRecord, mapSubschemas, type Schema, typesOf } from '../../sc
 import { type Document, type Fields, listOperations, mapSchemas, routeLabel } from '../model';
 import type { Lose, LoseAt } from './convert';
 
-const KEYWORDS = new Set(('$ref type format title description enum default example nullable deprecated readOnly writeOnly pattern minimum maximum exclusiveMinimum exclusiveMaximum multipleOf '
-  + 'minLength maxLength minItems maxItems uniqueItems minProperties maxProperties required items properties additionalProperties allOf anyOf oneOf not discriminator xml externalDocs').split(' '));
+const KEYWORDS = new Set(
+  (
+    '$ref type format title description enum default example nullable deprecated readOnly writeOnly pattern minimum maximum exclusiveMinimum exclusiveMaximum multipleOf ' +
+    'minLength maxLength minItems maxItems uniqueItems minProperties maxProperties required items properties additionalProperties allOf anyOf oneOf not discriminator xml externalDocs'
+  ).split(' '),
+);
 /** These only annotate, so dropping them changes nothing that a client may send. */
-const ANNOTATIONS = new Set(['$schema', '$id', '$comment', '$anchor', 'contentMediaType', 'contentEncoding', 'examples', 'const', 'prefixItems']);
+const ANNOTATIONS = new Set([
+  '$schema',
+  '$id',
+  '$comment',
+  '$anchor',
+  'contentMediaType',
+  'contentEncoding',
+  'examples',
+  'const',
+  'prefixItems',
+]);
 
 export async function toV30(document: Document, pacer: Pacer, loseAt: LoseAt): Promise<Document> {
   const lose = loseAt();
   await pacer.each(await listOperations(document, pacer), (placed) => {
-    Object.assign(placed.operation, mapSchemas(placed.operation, (schema) => downgrade(schema, loseAt(routeLabel(placed)))));
+    Object.assign(
+      placed.operation,
+      mapSchemas(placed.operation, (schema) => downgrade(schema, loseAt(routeLabel(placed)))),
+    );
   });
   const { webhooks, jsonSchemaDialect, ...rest } = document;
   if (webhooks ?? jsonSchemaDialect) lose('webhooks or a schema dialect, which are left out');
   const components = document.components && mapSchemas({ ...document.components }, (schema) => downgrade(schema, lose));
   if (components?.pathItems) lose('shared path items, which are left out');
-  const license = isRecord(document.info.license) ? compact({ ...document.info.license, identifier: undefined }) : undefined;
-  return compact({ ...rest, openapi: '3.0.3', info: compact({ ...document.info, summary: undefined, license }), components: components && compact({ ...components, pathItems: undefined }) }) as Document;
+  const license = isRecord(document.info.license)
+    ? compact({ ...document.info.license, identifier: undefined })
+    : undefined;
+  return compact({
+    ...rest,
+    openapi: '3.0.3',
+    info: compact({ ...document.info, summary: undefined, license }),
+    components: components && compact({ ...components, pathItems: undefined }),
+  }) as Document;
 }
 
 function downgrade(modern: Schema, lose: Lose): Schema {
@@ -28,10 +52,14 @@ function downgrade(modern: Schema, lose: Lose): Schema {
   if (schema.const !== undefined) schema.enum = [schema.const];
   if (schema.examples?.length) schema.example = schema.examples[0];
   if (schema.contentEncoding === 'base64') schema.format ??= 'byte';
-  for (const [exclusive, inclusive] of [['exclusiveMinimum', 'minimum'], ['exclusiveMaximum', 'maximum']] as const) {
+  for (const [exclusive, inclusive] of [
+    ['exclusiveMinimum', 'minimum'],
+    ['exclusiveMaximum', 'maximum'],
+  ] as const) {
     const [open, closed] = [schema[exclusive], schema[inclusive]];
     const isTighter = closed === undefined || (inclusive === 'minimum' ? open! >= closed : open! <= closed);
-    if (typeof open === 'number') Object.assign(schema, isTighter ? { [inclusive]: open, [exclusive]: true } : { [exclusive]: undefined });
+    if (typeof open === 'number')
+      Object.assign(schema, isTighter ? { [inclusive]: open, [exclusive]: true } : { [exclusive]: undefined });
   }
   if (schema.prefixItems) {
     lose('a tuple, which becomes a list of any of its members');
@@ -58,7 +86,14 @@ function withoutNullOption(schema: Schema): Schema {
   const rest = compact({ ...schema, [keyword]: undefined, nullable: true });
   // `nullable` works only beside `type`, so one of the options must carry it too.
   const first = options.findIndex(({ type }) => type !== undefined);
-  return options.length === 1 ? { ...options[0], ...rest } : { ...rest, [keyword]: options.map((option, index) => (index === first ? { ...option, type: [...typesOf(option), 'null'] } : option)) };
+  return options.length === 1
+    ? { ...options[0], ...rest }
+    : {
+        ...rest,
+        [keyword]: options.map((option, index) =>
+          index === first ? { ...option, type: [...typesOf(option), 'null'] } : option,
+        ),
+      };
 }
 
 function singleType(schema: Schema): Fields {
@@ -68,5 +103,12 @@ function singleType(schema: Schema): Fields {
   const items = types.includes('array') ? (isRecord(schema.items) ? schema.items : {}) : schema.items;
   if (all.length === 1 && types.length === 0) return { type: undefined, nullable, enum: [null] };
   if (types.length <= 1) return { type: types[0], nullable, items };
-  return { type: undefined, nullable, items: undefined, anyOf: types.map((type, index) => compact({ type, nullable: index === 0 ? nullable : undefined, items: type === 'array' ? items : undefined })) };
+  return {
+    type: undefined,
+    nullable,
+    items: undefined,
+    anyOf: types.map((type, index) =>
+      compact({ type, nullable: index === 0 ? nullable : undefined, items: type === 'array' ? items : undefined }),
+    ),
+  };
 }

@@ -12,13 +12,19 @@ import { regExpMethod } from './strings';
 
 export function collectionMethod(run: Run, self: Live, name: string, args: Value[]): Value | undefined {
   const { value } = self;
-  if (value === console || (value === process && name !== 'nextTick')) return name === 'uptime' ? typed({ type: 'number' }) : unknown();
-  if (types.isRegExp(value)) return name === 'test' || name === 'exec' ? regExpMethod(run, self, name, args) : unknown();
+  if (value === console || (value === process && name !== 'nextTick'))
+    return name === 'uptime' ? typed({ type: 'number' }) : unknown();
+  if (types.isRegExp(value))
+    return name === 'test' || name === 'exec' ? regExpMethod(run, self, name, args) : unknown();
   if (types.isDate(value)) return dateMethod(name);
   if (types.isMap(value)) return mapMethod(run, self, name, args);
   const method = types.isSet(value) && name === 'has' ? 'includes' : name;
   if (!isList(value) && !types.isSet(value)) return undefined;
-  return Object.hasOwn(ARRAY_METHODS, method) ? ARRAY_METHODS[method]!(run, self, args) : types.isSet(value) ? unknown() : undefined;
+  return Object.hasOwn(ARRAY_METHODS, method)
+    ? ARRAY_METHODS[method]!(run, self, args)
+    : types.isSet(value)
+      ? unknown()
+      : undefined;
 }
 
 export function dateMethod(name: string): Value {

@@ -4,13 +4,26 @@ import { matchOf, patternTest } from '../input-members';
 import { regExpIn } from '../lift';
 import { add } from '../operators';
 import type { Run } from '../run';
-import { derivedLiteral, exactly, type Literal, NULL, type Primitive, typed, UNDEFINED, unknown, type Value } from '../values';
+import {
+  derivedLiteral,
+  exactly,
+  type Literal,
+  NULL,
+  type Primitive,
+  typed,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from '../values';
 
 const results = (schema: Schema, names: string): [string, Schema][] => names.split(' ').map((name) => [name, schema]);
 
 /** Methods of strings and numbers that have no effect, with the type of their result. */
 export const PURE_METHODS = new Map<string, Schema>([
-  ...results(STRING, 'toString trim trimStart trimEnd toLowerCase toUpperCase toLocaleLowerCase toLocaleUpperCase normalize slice substring substr charAt at concat replace replaceAll toFixed'),
+  ...results(
+    STRING,
+    'toString trim trimStart trimEnd toLowerCase toUpperCase toLocaleLowerCase toLocaleUpperCase normalize slice substring substr charAt at concat replace replaceAll toFixed',
+  ),
   ...results(BOOLEAN, 'startsWith endsWith includes'),
   ...results(INTEGER, 'indexOf lastIndexOf charCodeAt localeCompare search'),
   ['split', { type: 'array', items: STRING }],
@@ -20,27 +33,42 @@ export const PURE_METHODS = new Map<string, Schema>([
 const MAX_TESTED_LENGTH = 300;
 
 /** The app's patterns are run only where they are sure to finish at once. */
-const isSafe = (regExp: RegExp, text: unknown): boolean => typeof text === 'string' && text.length <= MAX_TESTED_LENGTH && (isTame(regExp) || text.length <= 20);
+const isSafe = (regExp: RegExp, text: unknown): boolean =>
+  typeof text === 'string' && text.length <= MAX_TESTED_LENGTH && (isTame(regExp) || text.length <= 20);
 
 function fromResult(run: Run, result: unknown, from: Literal[]): Value {
   if (result === null) return NULL;
-  return Array.isArray(result) ? run.array(exactly(result.slice(0, MAX_TESTED_LENGTH).map((item) => derivedLiteral(item as Primitive, from)))) : derivedLiteral(result as Primitive, from);
+  return Array.isArray(result)
+    ? run.array(exactly(result.slice(0, MAX_TESTED_LENGTH).map((item) => derivedLiteral(item as Primitive, from))))
+    : derivedLiteral(result as Primitive, from);
 }
 
 export function literalMethod(run: Run, self: Literal, name: string, args: Value[]): Value {
   const schema = PURE_METHODS.get(name);
   const method: unknown = (self.value as unknown as Record<string, unknown>)[name];
-  if (!schema || typeof method !== 'function') return name === 'padStart' || name === 'padEnd' || name === 'repeat' ? typed(STRING) : unknown();
+  if (!schema || typeof method !== 'function')
+    return name === 'padStart' || name === 'padEnd' || name === 'repeat' ? typed(STRING) : unknown();
   const plain = args.map((arg) => {
     const regExp = regExpIn(arg);
     if (regExp) return isSafe(regExp, self.value) && !name.startsWith('replace') ? regExp : unknown;
     return arg.kind === 'literal' && name !== 'match' && name !== 'search' ? arg.value : unknown;
   });
-  if (plain.includes(unknown)) return name === 'concat' && typeof self.value === 'string' ? concatenated(run, self, args) : typed(schema);
+  if (plain.includes(unknown))
+    return name === 'concat' && typeof self.value === 'string' ? concatenated(run, self, args) : typed(schema);
   try {
-    const result = fromResult(run, method.apply(self.value, plain), [self, ...args.filter((arg) => arg.kind === 'literal')]);
+    const result = fromResult(run, method.apply(self.value, plain), [
+      self,
+      ...args.filter((arg) => arg.kind === 'literal'),
+    ]);
     // What follows the "?" of the request's URL is its query, which the sample URL does not have.
-    return self.url && name === 'split' && plain[0] === '?' ? run.array(exactly([{ ...self, url: false }, { ...self, value: '?' }])) : result;
+    return self.url && name === 'split' && plain[0] === '?'
+      ? run.array(
+          exactly([
+            { ...self, url: false },
+            { ...self, value: '?' },
+          ]),
+        )
+      : result;
   } catch {
     return typed(schema);
   }
@@ -54,8 +82,13 @@ function concatenated(run: Run, self: Literal, args: Value[]): Value {
 export function regExpMethod(run: Run, pattern: Value, name: 'test' | 'exec', [subject = UNDEFINED]: Value[]): Value {
   const regExp = regExpIn(pattern);
   return run.map(subject, (leaf) => {
-    if (regExp && leaf.kind === 'input') return name === 'test' ? patternTest(run, leaf, pattern) : matchOf(run, leaf, pattern);
-    if (regExp && leaf.kind === 'literal' && isSafe(regExp, String(leaf.value))) return fromResult(run, regExp[name](String(leaf.value)), [leaf]);
-    return { ...(name === 'test' ? typed(BOOLEAN) : unknown()), implies: leaf.kind === 'unknown' ? leaf.implies : undefined };
+    if (regExp && leaf.kind === 'input')
+      return name === 'test' ? patternTest(run, leaf, pattern) : matchOf(run, leaf, pattern);
+    if (regExp && leaf.kind === 'literal' && isSafe(regExp, String(leaf.value)))
+      return fromResult(run, regExp[name](String(leaf.value)), [leaf]);
+    return {
+      ...(name === 'test' ? typed(BOOLEAN) : unknown()),
+      implies: leaf.kind === 'unknown' ? leaf.implies : undefined,
+    };
   });
 }

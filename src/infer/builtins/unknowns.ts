@@ -15,7 +15,9 @@ import { PURE_METHODS } from './strings';
 const BY_NAME = new Map<string, Schema>([
   ['toISOString', DATE_TIME],
   ['split', { type: 'array', items: STRING }],
-  ...'toString toFixed toLowerCase toUpperCase trim substring toLocaleString toLocaleDateString padStart'.split(' ').map((name): [string, Schema] => [name, STRING]),
+  ...'toString toFixed toLowerCase toUpperCase trim substring toLocaleString toLocaleDateString padStart'
+    .split(' ')
+    .map((name): [string, Schema] => [name, STRING]),
 ]);
 
 /** Only with a callback are these sure to be an array's: query builders have `find` and `filter` too. */
@@ -32,13 +34,19 @@ export function unknownMethod(run: Run, self: Unknown, name: string, args: Value
   const schema = self.schema && run.analysis.libraries.resolve(self.schema);
   const type = schema && typesOf(schema)[0];
   if (schema?.format === 'date-time' && !PURE_METHODS.has(name)) return dateMethod(name);
-  if (self.prefix !== undefined && name === 'startsWith' && (stringIn(first)?.length ?? Infinity) <= self.prefix.length) return literal(self.prefix.startsWith(stringIn(first)!));
+  if (self.prefix !== undefined && name === 'startsWith' && (stringIn(first)?.length ?? Infinity) <= self.prefix.length)
+    return literal(self.prefix.startsWith(stringIn(first)!));
   if (type === 'string' && name === 'concat') return { ...typed(STRING), prefix: self.prefix, truthy: self.truthy };
   const result = (type === 'string' ? PURE_METHODS.get(name) : undefined) ?? BY_NAME.get(name);
   if (result) return { ...typed(result), implies: self.implies };
-  const takesCallback = isCallable(first) && (WITH_CALLBACK.has(name) || (name === 'find' && first.kind === 'closure' && 'params' in first.node && first.node.params.length === 1));
-  if ((type === 'array' || takesCallback) && Object.hasOwn(ARRAY_METHODS, name)) return ARRAY_METHODS[name]!(run, self, args);
-  if (name === 'includes' || name === 'startsWith' || name === 'endsWith' || name === 'hasOwnProperty') return { ...maybe(), implies: credentialIn(run, args) ?? self.implies };
+  const takesCallback =
+    isCallable(first) &&
+    (WITH_CALLBACK.has(name) ||
+      (name === 'find' && first.kind === 'closure' && 'params' in first.node && first.node.params.length === 1));
+  if ((type === 'array' || takesCallback) && Object.hasOwn(ARRAY_METHODS, name))
+    return ARRAY_METHODS[name]!(run, self, args);
+  if (name === 'includes' || name === 'startsWith' || name === 'endsWith' || name === 'hasOwnProperty')
+    return { ...maybe(), implies: credentialIn(run, args) ?? self.implies };
   const outcome = opaqueCall(run, self, args);
   // A stream's `on` returns the stream, which may be piped next.
   return name === 'on' || name === 'once' ? self : outcome;

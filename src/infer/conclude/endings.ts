@@ -31,9 +31,14 @@ export class Endings {
 
   /** Every success has passed it. Where that was lost in a join, it is enough that failing it is seen to end otherwise. */
   enforces(validation: Validation): boolean {
-    const verdicts = this.successesFrom(validation.position).map(({ state }) => state.known.mask(validation) ?? INVALID);
+    const verdicts = this.successesFrom(validation.position).map(
+      ({ state }) => state.known.mask(validation) ?? INVALID,
+    );
     if (verdicts.includes(INVALID)) return false;
-    return verdicts.every((verdict) => verdict === VALID) || this.outcomes.some(({ state }) => state.known.mask(validation) === INVALID);
+    return (
+      verdicts.every((verdict) => verdict === VALID) ||
+      this.outcomes.some(({ state }) => state.known.mask(validation) === INVALID)
+    );
   }
 
   /** Whether failing it is answered with 401 or 403, so that what it expects is a secret. */
@@ -41,8 +46,13 @@ export class Endings {
     const verdictOf = ({ state }: Outcome): number | undefined => state.known.mask(validation);
     if (this.refusals.some((outcome) => isDenial(outcome) && verdictOf(outcome) === INVALID)) return true;
     // Where several checks share one answer, which of them failed is not known there.
-    const possible = this.refusals.filter((outcome) => outcome.position >= validation.position && verdictOf(outcome) !== VALID);
-    return possible.some(isDenial) && !possible.some((outcome) => verdictOf(outcome) === INVALID || outcome.status === 400 || outcome.status === 422);
+    const possible = this.refusals.filter(
+      (outcome) => outcome.position >= validation.position && verdictOf(outcome) !== VALID,
+    );
+    return (
+      possible.some(isDenial) &&
+      !possible.some((outcome) => verdictOf(outcome) === INVALID || outcome.status === 400 || outcome.status === 422)
+    );
   }
 
   /** What every success demands, where something else is refused. What guards access is a secret, not a format. */
@@ -52,13 +62,20 @@ export class Endings {
     if (judged.length === 0) return {};
     const denies = judged.some((outcome) => {
       const there = outcome.state.known.domain(input)!.rules;
-      return isDenial(outcome) && ((rules.values && !there?.values) || (rules.patterns && !there?.patterns) || (there?.values && there.values.length !== rules.values?.length));
+      return (
+        isDenial(outcome) &&
+        ((rules.values && !there?.values) ||
+          (rules.patterns && !there?.patterns) ||
+          (there?.values && there.values.length !== rules.values?.length))
+      );
     });
     return denies ? { types: rules.types } : rules;
   }
 
   private accepted(input: Input): Domain {
-    const domains = this.successesFrom(input.position).flatMap(({ state: { known } }) => (known.skips(input) ? [] : (known.domain(input) ?? TESTED)));
+    const domains = this.successesFrom(input.position).flatMap(({ state: { known } }) =>
+      known.skips(input) ? [] : (known.domain(input) ?? TESTED),
+    );
     return domains.length === 0 ? TESTED : domains.reduce(joinDomains);
   }
 }

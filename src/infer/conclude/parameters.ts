@@ -6,7 +6,8 @@ import type { Run } from '../run';
 import type { Fields } from './fields';
 
 /** Headers that HTTP clients and proxies set by themselves, or that OpenAPI describes elsewhere. */
-const TRANSPORT_HEADERS = /^(?:accept(?:-(?:charset|encoding))?|authorization|content-(?:type|length|encoding)|transfer-encoding|connection|upgrade|host|origin|referr?er|user-agent|cookie|via|forwarded|x-forwarded-.*|x-real-ip|access-control-request-.*|sec-.*)$/i;
+const TRANSPORT_HEADERS =
+  /^(?:accept(?:-(?:charset|encoding))?|authorization|content-(?:type|length|encoding)|transfer-encoding|connection|upgrade|host|origin|referr?er|user-agent|cookie|via|forwarded|x-forwarded-.*|x-real-ip|access-control-request-.*|sec-.*)$/i;
 const STYLES: Record<string, string> = { ',': 'form', '|': 'pipeDelimited', ' ': 'spaceDelimited' };
 
 export function isTransportHeader(name: string): boolean {
@@ -16,7 +17,9 @@ export function isTransportHeader(name: string): boolean {
 /** How a query parameter of this schema is written in a URL, where that is not OpenAPI's default. */
 export function styleOf(schema: Schema, separator?: string): Record<string, unknown> | undefined {
   if (typesOf(schema).includes('object')) return { style: 'deepObject', explode: true };
-  return typesOf(schema).includes('array') ? { style: STYLES[separator ?? ','], explode: separator === undefined } : undefined;
+  return typesOf(schema).includes('array')
+    ? { style: STYLES[separator ?? ','], explode: separator === undefined }
+    : undefined;
 }
 
 /** `credentials` became security schemes, and are not parameters as well. */
@@ -29,12 +32,26 @@ export function parametersOf(run: Run, fields: Fields, credentials: Set<Input>):
     for (const [name, schema, required] of flatFields(fields.ofPart(root), resolve)) {
       const key = location === 'header' ? name.toLowerCase() : name;
       const input = root.children.get(key);
-      if (name === '' || (input && credentials.has(input)) || (location === 'header' && (isTransportHeader(name) || !/^[\w!#$%&'*+.^`|~-]+$/.test(name)))) continue;
+      if (
+        name === '' ||
+        (input && credentials.has(input)) ||
+        (location === 'header' && (isTransportHeader(name) || !/^[\w!#$%&'*+.^`|~-]+$/.test(name)))
+      )
+        continue;
       // A declared header comes first, and may be spelt in another case than the code's.
       if (found.has(key)) continue;
-      const declared = root.validations.find((validation) => flatFields(validation.schema, resolve).some(([each]) => each === name));
+      const declared = root.validations.find((validation) =>
+        flatFields(validation.schema, resolve).some(([each]) => each === name),
+      );
       const extra = location === 'query' ? styleOf(resolve(schema), input?.separator) : undefined;
-      found.set(key, { in: location, name, schema, required, extra, source: declared?.source ?? input?.sources[0] ?? {} });
+      found.set(key, {
+        in: location,
+        name,
+        schema,
+        required,
+        extra,
+        source: declared?.source ?? input?.sources[0] ?? {},
+      });
     }
     return [...found.values()];
   });

@@ -1,6 +1,17 @@
 // From a value that is sent to the schema of its JSON. Names and types only: no string of a body is kept.
 import { either, flatFields } from '../../schema/combine';
-import { arrayOf, BINARY, compact, DATE_TIME, INTEGER, jsonTypeOf, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
+import {
+  arrayOf,
+  BINARY,
+  compact,
+  DATE_TIME,
+  INTEGER,
+  jsonTypeOf,
+  NUMBER,
+  objectOf,
+  type Schema,
+  STRING,
+} from '../../schema/schema';
 import { dataShape } from '../data-shape';
 import { MISSING } from '../domain';
 import type { Input } from '../input';
@@ -31,7 +42,10 @@ export class Shapes {
   private readonly within: Value[] = [];
   private visited = 0;
 
-  constructor(private readonly run: Run, private readonly fields: Fields) {}
+  constructor(
+    private readonly run: Run,
+    private readonly fields: Fields,
+  ) {}
 
   /** One schema for each value that it can be. */
   alternatives(value: Value): Schema[] {
@@ -58,16 +72,25 @@ export class Shapes {
   private leaf(value: Value): Shape | undefined {
     if (getters.has(value) || value.kind === 'promise') return OPEN;
     if (isCallable(value)) return undefined;
-    if (this.within.length > LIMITS.fieldDepth || this.within.includes(value) || ++this.visited > MAX_VALUES) return OPEN;
+    if (this.within.length > LIMITS.fieldDepth || this.within.includes(value) || ++this.visited > MAX_VALUES)
+      return OPEN;
     this.within.push(value);
     try {
       switch (value.kind) {
-        case 'literal': return value.value === undefined || typeof value.value === 'symbol' ? undefined : { schema: this.literalSchema(value.value), always: true };
-        case 'live': return { schema: dataShape(this.run, value.value, value.name), always: true };
-        case 'object': return { schema: this.made(value), always: true };
-        case 'input': return this.echo(value);
-        case 'unknown': return this.unknown(value);
-        default: return OPEN;
+        case 'literal':
+          return value.value === undefined || typeof value.value === 'symbol'
+            ? undefined
+            : { schema: this.literalSchema(value.value), always: true };
+        case 'live':
+          return { schema: dataShape(this.run, value.value, value.name), always: true };
+        case 'object':
+          return { schema: this.made(value), always: true };
+        case 'input':
+          return this.echo(value);
+        case 'unknown':
+          return this.unknown(value);
+        default:
+          return OPEN;
       }
     } finally {
       this.within.pop();
@@ -85,15 +108,23 @@ export class Shapes {
       return items.length === 0 ? { type: 'array' } : arrayOf(either(items));
     }
     if (object.role === 'request' || object.role === 'reply') return {};
-    if (!object.spreads && (object.proto || object.props.has('toJSON')) && isCallable(getMember(this.run, object, 'toJSON'))) return {};
+    if (
+      !object.spreads &&
+      (object.proto || object.props.has('toJSON')) &&
+      isCallable(getMember(this.run, object, 'toJSON'))
+    )
+      return {};
     const fields = new Map<string, Field>();
     const spreads = (object.spreads ?? []).map(({ value }) => this.of(value) ?? OPEN);
     if (spreads.length === 1 && object.props.size === 0 && spreads[0]!.schema.$ref) return spreads[0]!.schema;
     for (const { schema, always } of spreads) {
-      for (const [name, inner, required] of flatFields(schema, this.run.analysis.libraries.resolve)) fields.set(name, [name, inner, required && always]);
+      for (const [name, inner, required] of flatFields(schema, this.run.analysis.libraries.resolve))
+        fields.set(name, [name, inner, required && always]);
     }
     const schema = objectOf(this.withProps(fields, object.props, object.spreads?.at(-1)?.over));
-    return spreads.some(({ schema: spread }) => !spread.properties && !spread.$ref) ? { ...schema, additionalProperties: true } : schema;
+    return spreads.some(({ schema: spread }) => !spread.properties && !spread.$ref)
+      ? { ...schema, additionalProperties: true }
+      : schema;
   }
 
   /** `covered` names properties that a later spread may have replaced. */
@@ -113,14 +144,27 @@ export class Shapes {
   private unknown(value: Unknown): Shape {
     const written = [...(value.props ?? [])].filter(([, cell]) => cell.written && this.run.read(cell) !== cell.value);
     if (!value.schema && value.reason) this.reasons.add(value.reason);
-    const always = value.truthy === true || (value.schema !== undefined && !value.optional) || this.run.state.known.mask(value) === 1;
+    const always =
+      value.truthy === true ||
+      (value.schema !== undefined && !value.optional) ||
+      this.run.state.known.mask(value) === 1;
     if (written.length === 0) return { schema: value.schema === BINARY ? {} : (value.schema ?? {}), always };
-    const base = new Map(flatFields(value.schema ?? {}, this.run.analysis.libraries.resolve).map((field) => [field[0], field]));
+    const base = new Map(
+      flatFields(value.schema ?? {}, this.run.analysis.libraries.resolve).map((field) => [field[0], field]),
+    );
     const fields = this.withProps(base, written);
     // Giving a record's field a new value leaves the record what it is.
-    if (value.schema && value.host && written.every(([name]) => !base.has(name) || fields.some(([each]) => each === name))) return { schema: value.schema, always };
+    if (
+      value.schema &&
+      value.host &&
+      written.every(([name]) => !base.has(name) || fields.some(([each]) => each === name))
+    )
+      return { schema: value.schema, always };
     // What it is may ignore a field that it does not know, so none that was added is promised.
-    return { schema: objectOf(fields.map(([name, schema, required]) => [name, schema, required && base.has(name)])), always };
+    return {
+      schema: objectOf(fields.map(([name, schema, required]) => [name, schema, required && base.has(name)])),
+      always,
+    };
   }
 
   private echo({ input, view }: InputValue): Shape {
@@ -131,12 +175,22 @@ export class Shapes {
     if (view !== 'raw') return view === 'derived' ? OPEN : { schema: STRING, always: true };
     const known = this.run.state.known.domain(input);
     const sent = this.sent(input);
-    const always = !input.parent || input.part === 'path' || sent.always || (known !== undefined && !(known.presence & MISSING));
-    if (input.part === 'session' || input.part === 'files' || input.part === 'probe') return { schema: input.isMediaType ? STRING : {}, always };
+    const always =
+      !input.parent || input.part === 'path' || sent.always || (known !== undefined && !(known.presence & MISSING));
+    if (input.part === 'session' || input.part === 'files' || input.part === 'probe')
+      return { schema: input.isMediaType ? STRING : {}, always };
     // Only a body keeps its types; the rest arrives as text, unless a validator converts it.
     const isDeclared = this.run.exchange.parts[input.part].validations.length > 0;
-    if (input.part !== 'body' && !isDeclared) return { schema: !input.parent || input.children.size > 0 ? { type: 'object' } : input.items ? {} : STRING, always };
-    return { schema: sent.schema.$ref || sent.schema.properties ? sent.schema : compact({ ...sent.schema, default: undefined }), always };
+    if (input.part !== 'body' && !isDeclared)
+      return {
+        schema: !input.parent || input.children.size > 0 ? { type: 'object' } : input.items ? {} : STRING,
+        always,
+      };
+    return {
+      schema:
+        sent.schema.$ref || sent.schema.properties ? sent.schema : compact({ ...sent.schema, default: undefined }),
+      always,
+    };
   }
 
   private sent(input: Input): Shape {

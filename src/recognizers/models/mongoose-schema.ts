@@ -1,7 +1,17 @@
 // The fields of a Mongoose 6 to 9 schema.
 import { entriesOf, hasOwn, isFunction, isList, itemsOf, mapGet, read, textOf } from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
-import { arrayOf, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
+import {
+  arrayOf,
+  BOOLEAN,
+  compact,
+  DATE_TIME,
+  INTEGER,
+  NUMBER,
+  objectOf,
+  type Schema,
+  STRING,
+} from '../../schema/schema';
 import { jsonValue } from '../json-value';
 import { bound, listed, pattern, size, tighten } from '../validators/keywords';
 import { type Field, isFilledBy } from './records';
@@ -16,7 +26,16 @@ export interface Reading {
 
 const OBJECT_ID: Schema = { type: 'string', pattern: '^[0-9a-fA-F]{24}$' };
 const TYPES: Record<string, Schema> = {
-  String: STRING, Number: NUMBER, Double: NUMBER, Int32: INTEGER, BigInt: INTEGER, Boolean: BOOLEAN, Date: DATE_TIME, ObjectId: OBJECT_ID, ObjectID: OBJECT_ID, UUID: { type: 'string', format: 'uuid' },
+  String: STRING,
+  Number: NUMBER,
+  Double: NUMBER,
+  Int32: INTEGER,
+  BigInt: INTEGER,
+  Boolean: BOOLEAN,
+  Date: DATE_TIME,
+  ObjectId: OBJECT_ID,
+  ObjectID: OBJECT_ID,
+  UUID: { type: 'string', format: 'uuid' },
 };
 const MAX_DEPTH = 5;
 
@@ -36,14 +55,38 @@ export function fieldsOfSchema(schema: unknown, reading: Reading, prefix = '', d
   const pres = read(schema, 's', 'hooks', '_pres');
   const hooks = itemsOf(mapGet(pres, 'validate')).map((hook) => read(hook, 'fn'));
   const flat = entriesOf(read(schema, 'paths')).flatMap(([name, path]): Field[] => {
-    const isAutomatic = (name === '_id' && read(path, 'options', 'auto') === true) || name === versionKey || stamps.includes(name);
-    if (name.includes('$*') || (reading.side === 'input' ? isAutomatic : !reading.shows(prefix + name, read(path, 'options', 'select') === false))) return [];
+    const isAutomatic =
+      (name === '_id' && read(path, 'options', 'auto') === true) || name === versionKey || stamps.includes(name);
+    if (
+      name.includes('$*') ||
+      (reading.side === 'input'
+        ? isAutomatic
+        : !reading.shows(prefix + name, read(path, 'options', 'select') === false))
+    )
+      return [];
     const fallback = read(path, 'options', 'default');
     const isRequired = option(path, 'required') === true;
     const type = pathSchema(path, reading, prefix + name, depth);
     const value = fallback === null ? nullable(type) : type;
-    if (reading.side === 'output') return [[name, value, name !== versionKey && (isRequired || isAutomatic || fallback !== undefined || (type.type === 'array' && !hasOwn(read(path, 'options'), 'default')))]];
-    return [[name, compact({ ...value, default: isFunction(fallback) ? undefined : jsonValue(fallback) }), isRequired && fallback === undefined && type.type !== 'array' && !isFilledBy(hooks, name)]];
+    if (reading.side === 'output')
+      return [
+        [
+          name,
+          value,
+          name !== versionKey &&
+            (isRequired ||
+              isAutomatic ||
+              fallback !== undefined ||
+              (type.type === 'array' && !hasOwn(read(path, 'options'), 'default'))),
+        ],
+      ];
+    return [
+      [
+        name,
+        compact({ ...value, default: isFunction(fallback) ? undefined : jsonValue(fallback) }),
+        isRequired && fallback === undefined && type.type !== 'array' && !isFilledBy(hooks, name),
+      ],
+    ];
   });
   return nest(flat);
 }
@@ -51,27 +94,47 @@ export function fieldsOfSchema(schema: unknown, reading: Reading, prefix = '', d
 /** `address.city` is a field of `address`. */
 function nest(flat: Field[]): Field[] {
   return [...new Set(flat.map(([name]) => name.split('.')[0]!))].map((head): Field => {
-    const inner = flat.filter(([name]) => name.startsWith(`${head}.`)).map(([name, schema, required]): Field => [name.slice(head.length + 1), schema, required]);
-    return inner.length === 0 ? flat.find(([name]) => name === head)! : [head, objectOf(nest(inner)), inner.some(([, , required]) => required)];
+    const inner = flat
+      .filter(([name]) => name.startsWith(`${head}.`))
+      .map(([name, schema, required]): Field => [name.slice(head.length + 1), schema, required]);
+    return inner.length === 0
+      ? flat.find(([name]) => name === head)!
+      : [head, objectOf(nest(inner)), inner.some(([, , required]) => required)];
   });
 }
 
 function pathSchema(path: unknown, reading: Reading, name: string, depth: number): Schema {
   const instance = textOf(read(path, 'instance')) ?? '';
-  const subdocument = (): Schema => (depth >= MAX_DEPTH ? { type: 'object' } : objectOf(fieldsOfSchema(read(path, 'schema'), reading, `${name}.`, depth + 1)));
+  const subdocument = (): Schema =>
+    depth >= MAX_DEPTH
+      ? { type: 'object' }
+      : objectOf(fieldsOfSchema(read(path, 'schema'), reading, `${name}.`, depth + 1));
   if (instance === 'Array' || instance === 'DocumentArray') {
     const element = read(path, 'embeddedSchemaType') ?? read(path, '$embeddedSchemaType') ?? read(path, 'caster');
     const populated = reading.populated(name, read(element, 'options', 'ref') ?? read(path, 'options', 'ref'));
-    return arrayOf(populated ?? (read(path, 'schema') ? subdocument() : depth < MAX_DEPTH ? pathSchema(element, reading, name, depth + 1) : {}));
+    return arrayOf(
+      populated ??
+        (read(path, 'schema') ? subdocument() : depth < MAX_DEPTH ? pathSchema(element, reading, name, depth + 1) : {}),
+    );
   }
   if (read(path, 'schema')) return subdocument();
-  if (instance === 'Map') return { type: 'object', additionalProperties: depth < MAX_DEPTH ? pathSchema(read(path, '$__schemaType'), reading, name, depth + 1) : {} };
+  if (instance === 'Map')
+    return {
+      type: 'object',
+      additionalProperties: depth < MAX_DEPTH ? pathSchema(read(path, '$__schemaType'), reading, name, depth + 1) : {},
+    };
   // A reference to a record that is gone is populated with null.
   const populated = reading.populated(name, read(path, 'options', 'ref'));
   if (populated) return nullable(populated);
   const base = TYPES[instance] ?? {};
   const allowed = itemsOf(read(path, 'enumValues') ?? read(path, 'options', 'enum'));
   if (allowed.length > 0) return listed(allowed).schema;
-  if (instance === 'String') return [size(STRING, option(path, 'minLength', 'minlength'), option(path, 'maxLength', 'maxlength')), pattern(option(path, 'match'))].reduce(tighten, base);
-  return base === NUMBER || base === INTEGER ? { ...base, ...bound('min', option(path, 'min')), ...bound('max', option(path, 'max')) } : base;
+  if (instance === 'String')
+    return [
+      size(STRING, option(path, 'minLength', 'minlength'), option(path, 'maxLength', 'maxlength')),
+      pattern(option(path, 'match')),
+    ].reduce(tighten, base);
+  return base === NUMBER || base === INTEGER
+    ? { ...base, ...bound('min', option(path, 'min')), ...bound('max', option(path, 'max')) }
+    : base;
 }

@@ -8,22 +8,38 @@ export type Field = [name: string, schema: Schema, required: boolean];
 
 /** A plain object with a record's fields, as `toObject()` gives. */
 export function plainRecord(call: Call, fields: Field[]): Term {
-  return call.object(Object.fromEntries(fields.map(([name, schema, required]) => [name, call.any(schema, { optional: !required })])));
+  return call.object(
+    Object.fromEntries(fields.map(([name, schema, required]) => [name, call.any(schema, { optional: !required })])),
+  );
 }
 
 /** The schema of what the app's own `toJSON` makes of a record. If that cannot be read, nothing is promised. */
 export function serialised(call: Call, fields: Field[], read: () => Term): Schema {
   let schema: Schema | undefined;
-  call.either(() => {
-    call.catch(read, (result) => void (schema = call.schemaOf(result)), () => undefined);
-    call.assume(false);
-  }, () => undefined);
-  return schema?.properties && !schema.additionalProperties ? schema : objectOf(fields.filter(([name]) => !isCredentialName(name)).map(([name, inner]) => [name, inner]));
+  call.either(
+    () => {
+      call.catch(
+        read,
+        (result) => void (schema = call.schemaOf(result)),
+        () => undefined,
+      );
+      call.assume(false);
+    },
+    () => undefined,
+  );
+  return schema?.properties && !schema.additionalProperties
+    ? schema
+    : objectOf(fields.filter(([name]) => !isCredentialName(name)).map(([name, inner]) => [name, inner]));
 }
 
 /** Whether one of the app's hooks gives a field its value, so that the client need not. */
 export function isFilledBy(hooks: unknown[], name: string): boolean {
-  return hooks.some((hook) => sourceOf(hook).split(`.${name}`).slice(1).some((after) => /^\s*(?:\?\?|\|\|)?=[^=]/.test(after)));
+  return hooks.some((hook) =>
+    sourceOf(hook)
+      .split(`.${name}`)
+      .slice(1)
+      .some((after) => /^\s*(?:\?\?|\|\|)?=[^=]/.test(after)),
+  );
 }
 
 export interface Writable {
@@ -34,7 +50,14 @@ export interface Writable {
 }
 
 /** Stores `source` as a new record, less the fields that the server sets. The model refuses what does not fit. */
-export function create(call: Call, { name, fields, errorClasses }: Writable, source: Term, done: () => Term, setByServer: string[] = [], isList = false): Term {
+export function create(
+  call: Call,
+  { name, fields, errorClasses }: Writable,
+  source: Term,
+  done: () => Term,
+  setByServer: string[] = [],
+  isList = false,
+): Term {
   const sent = fields.filter(([field]) => !setByServer.includes(field));
   const one = sent.length === fields.length ? call.component(`${name}Input`, objectOf(sent)) : objectOf(sent);
   const refuse = (): Term => call.throw(call.error(errorClasses, call.any(STRING), { errors: call.any() }, true));
@@ -43,8 +66,21 @@ export function create(call: Call, { name, fields, errorClasses }: Writable, sou
 
 /** An update may bring any of the fields, and has no defaults. */
 export function update(call: Call, { name, fields }: Writable, source: Term): void {
-  const schema = call.component(`${name}Update`, objectOf(fields.map(([field, inner]) => [field, Object.fromEntries(Object.entries(inner).filter(([keyword]) => keyword !== 'default'))])));
-  call.validate(source, { schema }, () => undefined, () => call.assume(false));
+  const schema = call.component(
+    `${name}Update`,
+    objectOf(
+      fields.map(([field, inner]) => [
+        field,
+        Object.fromEntries(Object.entries(inner).filter(([keyword]) => keyword !== 'default')),
+      ]),
+    ),
+  );
+  call.validate(
+    source,
+    { schema },
+    () => undefined,
+    () => call.assume(false),
+  );
 }
 
 /** A result that may also fail, as any query may. */

@@ -9,9 +9,26 @@ import { type Field, isFilledBy } from './records';
 /** Drivers give these as strings or as numbers, each in its own way. */
 const EXACT_NUMBER: Schema = { type: ['string', 'number'] };
 const TYPES: Record<string, Schema> = {
-  STRING, CHAR: STRING, TEXT: STRING, CITEXT: STRING, TIME: STRING, INET: STRING, CIDR: STRING, UUID: { type: 'string', format: 'uuid' },
-  INTEGER, SMALLINT: INTEGER, MEDIUMINT: INTEGER, TINYINT: INTEGER, BIGINT: EXACT_NUMBER, DECIMAL: EXACT_NUMBER, FLOAT: NUMBER, REAL: NUMBER, 'DOUBLE PRECISION': NUMBER,
-  BOOLEAN, DATE: DATE_TIME, DATEONLY: { type: 'string', format: 'date' },
+  STRING,
+  CHAR: STRING,
+  TEXT: STRING,
+  CITEXT: STRING,
+  TIME: STRING,
+  INET: STRING,
+  CIDR: STRING,
+  UUID: { type: 'string', format: 'uuid' },
+  INTEGER,
+  SMALLINT: INTEGER,
+  MEDIUMINT: INTEGER,
+  TINYINT: INTEGER,
+  BIGINT: EXACT_NUMBER,
+  DECIMAL: EXACT_NUMBER,
+  FLOAT: NUMBER,
+  REAL: NUMBER,
+  'DOUBLE PRECISION': NUMBER,
+  BOOLEAN,
+  DATE: DATE_TIME,
+  DATEONLY: { type: 'string', format: 'date' },
 };
 
 function typeSchema(type: unknown): Schema {
@@ -30,9 +47,13 @@ function rules(attribute: unknown, base: Schema): Schema[] {
   const [allowed] = args('isIn');
   if (isList(allowed)) return [listed(itemsOf(allowed)).schema];
   if (base.type !== 'string') return [bound('min', args('min')[0]), bound('max', args('max')[0])];
-  const length = ['STRING', 'CHAR'].includes(read(attribute, 'type', 'key') as string) ? numberOf(read(attribute, 'type', 'options', 'length')) : undefined;
+  const length = ['STRING', 'CHAR'].includes(read(attribute, 'type', 'key') as string)
+    ? numberOf(read(attribute, 'type', 'options', 'length'))
+    : undefined;
   return [
-    size(STRING, args('notEmpty').length, length), size(STRING, ...(args('len') as [unknown, unknown])), pattern(args('is')[0]),
+    size(STRING, args('notEmpty').length, length),
+    size(STRING, ...(args('len') as [unknown, unknown])),
+    pattern(args('is')[0]),
     compact({ format: args('isEmail').length > 0 ? 'email' : args('isUUID').length > 0 ? 'uuid' : undefined }),
   ];
 }
@@ -44,7 +65,11 @@ export function fieldsOfModel(model: object, side: 'input' | 'output'): Field[] 
     const fallback = read(attribute, 'defaultValue');
     const isKey = read(attribute, 'primaryKey') === true;
     const isVirtual = read(attribute, 'type', 'key') === 'VIRTUAL';
-    const isGenerated = read(attribute, 'autoIncrement') === true || (isKey && fallback !== undefined) || stamps.includes(name) || name === read(model, '_versionAttribute');
+    const isGenerated =
+      read(attribute, 'autoIncrement') === true ||
+      (isKey && fallback !== undefined) ||
+      stamps.includes(name) ||
+      name === read(model, '_versionAttribute');
     // A getter may turn the stored value into anything.
     const base = side === 'output' && read(attribute, 'get') ? {} : typeSchema(read(attribute, 'type'));
     const isNullable = read(attribute, 'allowNull') !== false && !isKey;
@@ -53,6 +78,12 @@ export function fieldsOfModel(model: object, side: 'input' | 'output'): Field[] 
     // A record that was just created lacks the nullable columns that were not given.
     if (side === 'output') return [[name, schema, !isNullable && !isVirtual]];
     if (isGenerated || (isVirtual && !read(attribute, 'set') && read(attribute, 'get'))) return [];
-    return [[name, compact({ ...schema, default: jsonValue(fallback) }), !isNullable && fallback === undefined && !isFilledBy(hooks, name)]];
+    return [
+      [
+        name,
+        compact({ ...schema, default: jsonValue(fallback) }),
+        !isNullable && fallback === undefined && !isFilledBy(hooks, name),
+      ],
+    ];
   });
 }

@@ -1,5 +1,16 @@
 // Sequelize 6's finders and instances. No connection is needed: a model holds its attributes.
-import { entriesOf, isFunction, isList, isPlainObject, itemsOf, nameOf, ownDescriptor, prototypeOf, read, textOf } from '../../closure/reflect';
+import {
+  entriesOf,
+  isFunction,
+  isList,
+  isPlainObject,
+  itemsOf,
+  nameOf,
+  ownDescriptor,
+  prototypeOf,
+  read,
+  textOf,
+} from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
 import { arrayOf, BOOLEAN, INTEGER, objectOf, type Schema } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
@@ -16,13 +27,16 @@ interface View {
 
 const MAX_INCLUDE_DEPTH = 3;
 
-const isModel = (value: unknown): value is object => isFunction(value) && isPlainObject(read(value, 'rawAttributes')) && read(value, 'sequelize') !== undefined;
+const isModel = (value: unknown): value is object =>
+  isFunction(value) && isPlainObject(read(value, 'rawAttributes')) && read(value, 'sequelize') !== undefined;
 const viewOf = (model: object, options?: unknown): View => ({ model, scopes: [read(model, '_scope')], options });
 const listOf = (value: unknown): unknown[] => (isList(value) ? itemsOf(value) : value === undefined ? [] : [value]);
 
 function selected({ model, scopes, options }: View): Field[] {
   const all = fieldsOfModel(model, 'output');
-  const choices = [...scopes, options].map((each) => (each === NOT_KNOWN || read(each, '...') ? NOT_KNOWN : read(each, 'attributes')));
+  const choices = [...scopes, options].map((each) =>
+    each === NOT_KNOWN || read(each, '...') ? NOT_KNOWN : read(each, 'attributes'),
+  );
   const named = (item: unknown): Field[] => {
     const [source, alias] = isList(item) ? itemsOf(item) : [item, item];
     const field = all.find(([name]) => name === source);
@@ -32,7 +46,9 @@ function selected({ model, scopes, options }: View): Field[] {
   const excluded = choices.flatMap((each) => listOf(read(each, 'exclude')));
   const added = choices.flatMap((each) => listOf(read(each, 'include'))).flatMap(named);
   const isUncertain = choices.includes(NOT_KNOWN) || excluded.includes(NOT_KNOWN);
-  const fields = (list ? itemsOf(list).flatMap(named) : all).filter(([name]) => !excluded.includes(name) || list === choices.at(-1) && list !== undefined);
+  const fields = (list ? itemsOf(list).flatMap(named) : all).filter(
+    ([name]) => !excluded.includes(name) || (list === choices.at(-1) && list !== undefined),
+  );
   return [...fields, ...added].map(([name, schema, required]) => [name, schema, required && !isUncertain]);
 }
 
@@ -41,13 +57,35 @@ function included(call: Call, view: View, depth: number): Field[] {
   const requests = [...view.scopes, view.options].flatMap((each) => listOf(read(each, 'include')));
   return requests.flatMap((request) => {
     const target = isModel(request) ? request : read(request, 'model');
-    const alias = textOf(request) ?? textOf(read(request, 'association')) ?? textOf(read(request, 'association', 'as')) ?? (isModel(request) ? undefined : textOf(read(request, 'as')));
-    const matches = associations.filter((each) => read(request, 'all') === true || (alias ? read(each, 'as') === alias : read(each, 'target', 'rawAttributes') === read(target, 'rawAttributes')));
+    const alias =
+      textOf(request) ??
+      textOf(read(request, 'association')) ??
+      textOf(read(request, 'association', 'as')) ??
+      (isModel(request) ? undefined : textOf(read(request, 'as')));
+    const matches = associations.filter(
+      (each) =>
+        read(request, 'all') === true ||
+        (alias ? read(each, 'as') === alias : read(each, 'target', 'rawAttributes') === read(target, 'rawAttributes')),
+    );
     return matches.slice(0, read(request, 'all') === true ? undefined : 1).flatMap((association): Field[] => {
-      const inner = viewOf(isModel(target) ? target : (read(association, 'target') as object), isPlainObject(request) ? request : undefined);
-      if (isList(read(inner.options, 'attributes')) && itemsOf(read(inner.options, 'attributes')).length === 0) return [];
+      const inner = viewOf(
+        isModel(target) ? target : (read(association, 'target') as object),
+        isPlainObject(request) ? request : undefined,
+      );
+      if (isList(read(inner.options, 'attributes')) && itemsOf(read(inner.options, 'attributes')).length === 0)
+        return [];
       const row = depth < MAX_INCLUDE_DEPTH ? schemaOf(call, inner, depth + 1) : {};
-      return [[read(association, 'as') as string, read(association, 'isMultiAssociation') ? arrayOf(row) : read(request, 'required') === true ? row : nullable(row), true]];
+      return [
+        [
+          read(association, 'as') as string,
+          read(association, 'isMultiAssociation')
+            ? arrayOf(row)
+            : read(request, 'required') === true
+              ? row
+              : nullable(row),
+          true,
+        ],
+      ];
     });
   });
 }
@@ -56,12 +94,19 @@ const isRaw = ({ options }: View): boolean => read(options, 'raw') === true;
 
 function fieldsOf(call: Call, view: View, depth = 0): Field[] {
   // Raw rows have what is included under dotted names, and the driver's own types.
-  return isRaw(view) ? selected(view).map(([name, schema, required]) => [name, /boolean|date-time/.test(JSON.stringify(schema)) ? {} : schema, required]) : [...selected(view), ...included(call, view, depth)];
+  return isRaw(view)
+    ? selected(view).map(([name, schema, required]) => [
+        name,
+        /boolean|date-time/.test(JSON.stringify(schema)) ? {} : schema,
+        required,
+      ])
+    : [...selected(view), ...included(call, view, depth)];
 }
 
 /** The app's own `toJSON`. Sequelize's is on the last class of the chain. */
 function customToJson(model: object): unknown {
-  for (let at = read(model, 'prototype'); prototypeOf(prototypeOf(at)); at = prototypeOf(at)) if (ownDescriptor(at, 'toJSON')) return read(at, 'toJSON');
+  for (let at = read(model, 'prototype'); prototypeOf(prototypeOf(at)); at = prototypeOf(at))
+    if (ownDescriptor(at, 'toJSON')) return read(at, 'toJSON');
   return undefined;
 }
 
@@ -69,10 +114,21 @@ function schemaOf(call: Call, view: View, depth = 0): Schema {
   const fields = fieldsOf(call, view, depth);
   const toJson = isRaw(view) ? undefined : customToJson(view.model);
   const copy = call.fn(() => plainRecord(call, fields));
-  const members = (name: string): Term => (name === 'get' ? copy : name === 'dataValues' ? plainRecord(call, fields) : name === '@@super' ? call.object({ toJSON: copy }) : undefined);
-  const custom = (): Term => call.method(call.live(toJson), 'call', call.any(objectOf(fields), { truthy: true, members }));
+  const members = (name: string): Term =>
+    name === 'get'
+      ? copy
+      : name === 'dataValues'
+        ? plainRecord(call, fields)
+        : name === '@@super'
+          ? call.object({ toJSON: copy })
+          : undefined;
+  const custom = (): Term =>
+    call.method(call.live(toJson), 'call', call.any(objectOf(fields), { truthy: true, members }));
   const schema = toJson ? serialised(call, fields, custom) : objectOf(fields);
-  const isWhole = !isRaw(view) && JSON.stringify(fields) === JSON.stringify(selected({ model: view.model, scopes: [read(view.model, 'options', 'defaultScope')] }));
+  const isWhole =
+    !isRaw(view) &&
+    JSON.stringify(fields) ===
+      JSON.stringify(selected({ model: view.model, scopes: [read(view.model, 'options', 'defaultScope')] }));
   return isWhole ? call.component(nameOf(view.model), schema) : schema;
 }
 
@@ -89,20 +145,35 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
   const plain = (): Term => plainRecord(call, fieldsOf(call, view));
   const change: CallModel = ({ args }) => (update(call, writable(view.model, call.data(args[1])), args[0]), self);
   const methods: Record<string, CallModel> = {
-    save: () => pending(call, () => (source === undefined ? self : create(call, writable(view.model, undefined), source, () => self, call.assigned(self)))),
+    save: () =>
+      pending(call, () =>
+        source === undefined
+          ? self
+          : create(call, writable(view.model, undefined), source, () => self, call.assigned(self)),
+      ),
     update: (inner) => (change(inner), pending(call, () => self)),
-    reload: ({ args }) => pending(call, () => (args.length > 0 ? instanceOf(call, { ...view, options: call.data(args[0]) }) : self)),
+    reload: ({ args }) =>
+      pending(call, () => (args.length > 0 ? instanceOf(call, { ...view, options: call.data(args[0]) }) : self)),
     toJSON: () => call.any(schema, { truthy: true }),
-    get: ({ args }) => (typeof call.data(args[0]) === 'string' ? call.get(self, call.data(args[0]) as string) : plain()),
+    get: ({ args }) =>
+      typeof call.data(args[0]) === 'string' ? call.get(self, call.data(args[0]) as string) : plain(),
     set: change,
     '@@assign': change,
   };
-  const self: Term = call.any(schema, { truthy: true, members: (name) => (Object.hasOwn(methods, name) ? call.fn(methods[name]!) : name === 'dataValues' ? plain() : undefined) });
+  const self: Term = call.any(schema, {
+    truthy: true,
+    members: (name) =>
+      Object.hasOwn(methods, name) ? call.fn(methods[name]!) : name === 'dataValues' ? plain() : undefined,
+  });
   return self;
 }
 
-const rows = (call: Call, view: View): Term => call.any(arrayOf(schemaOf(call, view)), { truthy: true, element: () => instanceOf(call, view) });
-const one = (call: Call, view: View): Term => pending(call, () => (read(view.options, 'rejectOnEmpty') ? instanceOf(call, view) : orNull(call, () => instanceOf(call, view))));
+const rows = (call: Call, view: View): Term =>
+  call.any(arrayOf(schemaOf(call, view)), { truthy: true, element: () => instanceOf(call, view) });
+const one = (call: Call, view: View): Term =>
+  pending(call, () =>
+    read(view.options, 'rejectOnEmpty') ? instanceOf(call, view) : orNull(call, () => instanceOf(call, view)),
+  );
 
 const FINDERS: Record<string, (call: Call, view: View) => Term> = {
   findAll: (call, view) => pending(call, () => rows(call, { ...view, options: call.data(call.args[0]) })),
@@ -112,29 +183,59 @@ const FINDERS: Record<string, (call: Call, view: View) => Term> = {
   destroy: (call) => pending(call, () => call.any(INTEGER)),
   findAndCountAll(call, view) {
     const options = call.data(call.args[0]);
-    return pending(call, () => call.object({ count: call.any(read(options, 'group') ? { type: 'array' } : INTEGER), rows: rows(call, { ...view, options }) }));
+    return pending(call, () =>
+      call.object({
+        count: call.any(read(options, 'group') ? { type: 'array' } : INTEGER),
+        rows: rows(call, { ...view, options }),
+      }),
+    );
   },
   findOrCreate: (call, view) => pending(call, () => call.array([instanceOf(call, view), call.any(BOOLEAN)])),
   build: (call, view) => instanceOf(call, view, call.args[0] ?? call.object({})),
-  create: (call, view) => pending(call, () => create(call, writable(view.model, call.data(call.args[1])), call.args[0], () => instanceOf(call, view))),
-  bulkCreate: (call, view) => pending(call, () => create(call, writable(view.model, call.data(call.args[1])), call.args[0], () => rows(call, view), [], true)),
+  create: (call, view) =>
+    pending(call, () =>
+      create(call, writable(view.model, call.data(call.args[1])), call.args[0], () => instanceOf(call, view)),
+    ),
+  bulkCreate: (call, view) =>
+    pending(call, () =>
+      create(call, writable(view.model, call.data(call.args[1])), call.args[0], () => rows(call, view), [], true),
+    ),
   update(call, view) {
     update(call, writable(view.model, call.data(call.args[1])), call.args[0]);
-    return pending(call, () => call.array([call.any(INTEGER), ...(read(call.data(call.args[1]), 'returning') ? [rows(call, view)] : [])]));
+    return pending(call, () =>
+      call.array([call.any(INTEGER), ...(read(call.data(call.args[1]), 'returning') ? [rows(call, view)] : [])]),
+    );
   },
   unscoped: (call, view) => scoped(call, { ...view, scopes: [] }),
   scope(call, view) {
-    const named = (name: unknown): unknown => (name === 'defaultScope' ? read(view.model, 'options', name) : typeof name === 'string' ? read(view.model, 'options', 'scopes', name) : name);
-    return scoped(call, { ...view, scopes: call.args.flatMap((arg) => listOf(call.data(arg))).map(named).map((scope) => (isFunction(scope) || read(scope, 'method') ? NOT_KNOWN : scope)) });
+    const named = (name: unknown): unknown =>
+      name === 'defaultScope'
+        ? read(view.model, 'options', name)
+        : typeof name === 'string'
+          ? read(view.model, 'options', 'scopes', name)
+          : name;
+    return scoped(call, {
+      ...view,
+      scopes: call.args
+        .flatMap((arg) => listOf(call.data(arg)))
+        .map(named)
+        .map((scope) => (isFunction(scope) || read(scope, 'method') ? NOT_KNOWN : scope)),
+    });
   },
 };
 
 function scoped(call: Call, view: View): Term {
-  return call.any(undefined, { truthy: true, members: (name) => (Object.hasOwn(FINDERS, name) ? call.fn((inner) => FINDERS[name]!(inner, view)) : undefined) });
+  return call.any(undefined, {
+    truthy: true,
+    members: (name) => (Object.hasOwn(FINDERS, name) ? call.fn((inner) => FINDERS[name]!(inner, view)) : undefined),
+  });
 }
 
 export const sequelize: Recognizer = {
   name: 'Sequelize',
   function: (fn) => (isModel(fn) ? (call) => FINDERS.build!(call, viewOf(fn)) : undefined),
-  method: (receiver, name) => (Object.hasOwn(FINDERS, name) && isModel(receiver) && !ownDescriptor(receiver, name) ? (call) => FINDERS[name]!(call, viewOf(receiver)) : undefined),
+  method: (receiver, name) =>
+    Object.hasOwn(FINDERS, name) && isModel(receiver) && !ownDescriptor(receiver, name)
+      ? (call) => FINDERS[name]!(call, viewOf(receiver))
+      : undefined,
 };

@@ -9,12 +9,19 @@ import { CHECKS } from './validator-js';
 
 const PARTS = { params: 'path', body: 'body', query: 'query', headers: 'header', cookies: 'cookie' } as const;
 const FAILED = '@@express-validator';
-const ISSUE = objectOf([['type', STRING], ['value', {}], ['msg', {}, true], ['path', STRING], ['location', STRING]]);
+const ISSUE = objectOf([
+  ['type', STRING],
+  ['value', {}],
+  ['msg', {}, true],
+  ['path', STRING],
+  ['location', STRING],
+]);
 const CONVERSIONS: Record<string, Schema> = { toInt: INTEGER, toFloat: NUMBER, toBoolean: BOOLEAN };
 
 type Part = (typeof PARTS)[keyof typeof PARTS];
 
-const isChain = (value: unknown): boolean => isFunction(value) && isList(read(value, 'builder', 'stack')) && isList(read(value, 'builder', 'fields'));
+const isChain = (value: unknown): boolean =>
+  isFunction(value) && isList(read(value, 'builder', 'stack')) && isList(read(value, 'builder', 'fields'));
 
 /** The checks that express-validator writes as functions of its own, known by their text. */
 function ownCheck(validator: unknown, { captured }: Inspection): Schema | undefined {
@@ -42,18 +49,39 @@ function fieldOf(chain: unknown, inspection: Inspection): Converted {
       if (!/\[(?:undefined|void 0),\s*null,\s*NaN/.test(sourceOf(sanitizer))) break;
       schema = compact({ ...schema, default: jsonValue(inspection.captured(sanitizer).at(-1)) });
       excused = true;
-    } else if (sanitizer) schema = schema.type ? schema : tighten(schema, CONVERSIONS[name] ?? (name === 'toDate' ? CHECKS.isISO8601!([]) : STRING));
+    } else if (sanitizer)
+      schema = schema.type
+        ? schema
+        : tighten(schema, CONVERSIONS[name] ?? (name === 'toDate' ? CHECKS.isISO8601!([]) : STRING));
     else if (validator) {
       const isNegated = read(item, 'negated') === true;
-      const more = isNegated ? (name === 'isEmpty' ? { minLength: 1 } : undefined) : options === undefined ? ownCheck(validator, inspection) : Object.hasOwn(CHECKS, name) ? CHECKS[name]!(itemsOf(options)) : STRING;
+      const more = isNegated
+        ? name === 'isEmpty'
+          ? { minLength: 1 }
+          : undefined
+        : options === undefined
+          ? ownCheck(validator, inspection)
+          : Object.hasOwn(CHECKS, name)
+            ? CHECKS[name]!(itemsOf(options))
+            : STRING;
       // A missing value is checked as the empty string.
-      needed ||= more !== undefined && (isNegated || (name === 'isLength' ? more.minLength !== undefined : name !== 'isEmpty' && !(more.pattern && new RegExp(more.pattern, 'u').test(''))));
+      needed ||=
+        more !== undefined &&
+        (isNegated ||
+          (name === 'isLength'
+            ? more.minLength !== undefined
+            : name !== 'isEmpty' && !(more.pattern && new RegExp(more.pattern, 'u').test(''))));
       schema = tighten(more?.type && more.type !== 'string' ? { ...schema, type: more.type } : schema, more);
     }
   }
-  if (schema.type !== undefined && schema.type !== 'string') schema = compact({ ...schema, minLength: undefined, maxLength: undefined });
+  if (schema.type !== undefined && schema.type !== 'string')
+    schema = compact({ ...schema, minLength: undefined, maxLength: undefined });
   else if (schema.minLength ?? schema.maxLength ?? schema.pattern) schema = { ...STRING, ...schema };
-  const takesNull = optional === 'null' || optional === 'falsy' || read(optional, 'nullable') === true || read(optional, 'checkFalsy') === true;
+  const takesNull =
+    optional === 'null' ||
+    optional === 'falsy' ||
+    read(optional, 'nullable') === true ||
+    read(optional, 'checkFalsy') === true;
   return { schema: takesNull ? nullable(schema) : schema, optional: excused || !needed };
 }
 
@@ -61,7 +89,8 @@ function fieldOf(chain: unknown, inspection: Inspection): Converted {
 function nested(path: string, field: Converted): Schema {
   const steps = path.split(/[.[\]]+/).filter((step) => step !== '');
   return steps.reduceRight<Converted>((inner, step) => {
-    if (step === '*' || step === '**' || /^\d+$/.test(step)) return { schema: arrayOf(step === '*' ? inner.schema : {}), optional: true };
+    if (step === '*' || step === '**' || /^\d+$/.test(step))
+      return { schema: arrayOf(step === '*' ? inner.schema : {}), optional: true };
     return { schema: objectOf([[step, inner.schema, !inner.optional]]), optional: inner.optional };
   }, field).schema;
 }
@@ -69,7 +98,8 @@ function nested(path: string, field: Converted): Schema {
 /** Of several locations, the one that a client would use. */
 function partOf(call: Call, chain: unknown, field: string): Part {
   const parts = itemsOf(read(chain, 'builder', 'locations')).map((location) => PARTS[location as keyof typeof PARTS]);
-  if (parts.length > 1 && parts.includes('path') && call.data(call.get(call.input('path'), field)) !== undefined) return 'path';
+  if (parts.length > 1 && parts.includes('path') && call.data(call.get(call.input('path'), field)) !== undefined)
+    return 'path';
   const usual = ['POST', 'PUT', 'PATCH'].includes(call.route.method) ? 'body' : 'query';
   return parts.includes(usual) ? usual : (parts[0] ?? usual);
 }
@@ -87,8 +117,23 @@ function schemasOf(call: Call, chains: unknown[], inspection: Inspection): Map<P
 
 /** Returns whether this check failed. */
 function apply(call: Call, schemas: Map<Part, Schema>): Term {
-  const verdicts = [...schemas].map(([part, schema]) => call.validate(call.input(part), { schema }, () => false, () => (call.set(call.request, FAILED, true), true)));
-  return verdicts.reduce<Term>((any, failed) => call.when(any, () => true, () => failed), false);
+  const verdicts = [...schemas].map(([part, schema]) =>
+    call.validate(
+      call.input(part),
+      { schema },
+      () => false,
+      () => (call.set(call.request, FAILED, true), true),
+    ),
+  );
+  return verdicts.reduce<Term>(
+    (any, failed) =>
+      call.when(
+        any,
+        () => true,
+        () => failed,
+      ),
+    false,
+  );
 }
 
 function oneOf(call: Call, groups: unknown[], inspection: Inspection): Map<Part, Schema> {
@@ -98,21 +143,53 @@ function oneOf(call: Call, groups: unknown[], inspection: Inspection): Map<Part,
 }
 
 function resultOf(call: Call, failed: Term): Term {
-  const errors = (): Term => call.when(failed, () => call.array([call.any(ISSUE, { truthy: true })]), () => call.array([]));
+  const errors = (): Term =>
+    call.when(
+      failed,
+      () => call.array([call.any(ISSUE, { truthy: true })]),
+      () => call.array([]),
+    );
   const result: Term = call.object({
     errors: errors(),
-    isEmpty: call.fn(() => call.when(failed, () => false, () => true)),
+    isEmpty: call.fn(() =>
+      call.when(
+        failed,
+        () => false,
+        () => true,
+      ),
+    ),
     array: call.fn(errors),
     mapped: call.fn(() => call.any({ type: 'object', additionalProperties: ISSUE })),
-    formatWith: call.fn(() => (call.set(result, 'array', call.fn(() => call.any({ type: 'array' }))), result)),
-    throw: call.fn(() => call.when(failed, () => call.throw(call.error(['Error'], '', { errors: errors(), array: call.fn(errors), mapped: call.fn(() => call.any()) })), () => undefined)),
+    formatWith: call.fn(
+      () => (
+        call.set(
+          result,
+          'array',
+          call.fn(() => call.any({ type: 'array' })),
+        ),
+        result
+      ),
+    ),
+    throw: call.fn(() =>
+      call.when(
+        failed,
+        () =>
+          call.throw(
+            call.error(['Error'], '', { errors: errors(), array: call.fn(errors), mapped: call.fn(() => call.any()) }),
+          ),
+        () => undefined,
+      ),
+    ),
   });
   return result;
 }
 
 function checkOf(target: unknown, inspection: Inspection): ((call: Call) => Term) | undefined {
   if (isChain(target)) return (call) => apply(call, schemasOf(call, [target], inspection));
-  if (isList(target)) return isChain(itemsOf(target)[0]) ? (call) => apply(call, schemasOf(call, itemsOf(target), inspection)) : undefined;
+  if (isList(target))
+    return isChain(itemsOf(target)[0])
+      ? (call) => apply(call, schemasOf(call, itemsOf(target), inspection))
+      : undefined;
   const run = read(target, 'run');
   const groups = sourceOf(run).includes('alternative_grouped') ? inspection.captured(run).find(isList) : undefined;
   return groups && ((call) => apply(call, oneOf(call, itemsOf(groups), inspection)));
@@ -122,7 +199,8 @@ export const expressValidator: Recognizer = {
   name: 'express-validator',
   function(fn, context) {
     const { source } = context;
-    if (source.length < 500 && source.includes('.contextsKey]') && source.includes('errors')) return (call) => resultOf(call, call.get(call.request, FAILED));
+    if (source.length < 500 && source.includes('.contextsKey]') && source.includes('errors'))
+      return (call) => resultOf(call, call.get(call.request, FAILED));
     const check = checkOf(fn, context);
     return check && ((call) => (check(call), call.next()));
   },

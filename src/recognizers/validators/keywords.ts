@@ -14,7 +14,9 @@ export const ANYTHING: Converted = { schema: {}, optional: true };
 /** `schema` with more constraints. A reference gets them beside it. */
 export function tighten(schema: Schema, more: Schema | undefined): Schema {
   if (!more) return schema;
-  return schema.$ref || schema.anyOf || schema.oneOf || schema.allOf ? { ...schema, ...compact(more) } : both(schema, compact(more), (same) => same);
+  return schema.$ref || schema.anyOf || schema.oneOf || schema.allOf
+    ? { ...schema, ...compact(more) }
+    : both(schema, compact(more), (same) => same);
 }
 
 export function pattern(regExp: unknown): Schema {
@@ -23,7 +25,9 @@ export function pattern(regExp: unknown): Schema {
 }
 
 export function affix(kind: 'start' | 'end' | 'within', text: unknown): Schema {
-  return typeof text === 'string' && text.length <= MAX_AFFIX_LENGTH ? { pattern: `${kind === 'start' ? '^' : ''}${escapeRegExp(text)}${kind === 'end' ? '$' : ''}` } : {};
+  return typeof text === 'string' && text.length <= MAX_AFFIX_LENGTH
+    ? { pattern: `${kind === 'start' ? '^' : ''}${escapeRegExp(text)}${kind === 'end' ? '$' : ''}` }
+    : {};
 }
 
 /** A bound on whatever the schema's type measures: its length, its items or its keys. */
@@ -46,7 +50,10 @@ export function multipleOf(value: unknown): Schema {
 export function listed(values: unknown[]): Converted {
   if (values.length > MAX_ENUM) return { schema: {}, optional: values.includes(undefined) };
   const json = values.map((value) => jsonValue(value)).filter((value) => value !== undefined);
-  return { schema: json.length < values.filter((value) => value !== undefined).length ? {} : enumOf([...new Set(json)]), optional: values.includes(undefined) };
+  return {
+    schema: json.length < values.filter((value) => value !== undefined).length ? {} : enumOf([...new Set(json)]),
+    optional: values.includes(undefined),
+  };
 }
 
 /** The values of a TypeScript enum, without the reverse entries that numeric members get. */
@@ -58,29 +65,54 @@ export function enumValues(entries: [string, unknown][]): unknown[] {
 
 export function shape(fields: [string, Converted][], rest?: Schema | false): Schema {
   const schema = objectOf(fields.map(([name, field]) => [name, field.schema, !field.optional]));
-  return rest === undefined || (rest !== false && Object.keys(rest).length === 0) ? schema : { ...schema, additionalProperties: rest };
+  return rest === undefined || (rest !== false && Object.keys(rest).length === 0)
+    ? schema
+    : { ...schema, additionalProperties: rest };
 }
 
 export function tuple(items: Converted[], rest: Schema | undefined): Schema {
   const needed = items.findLastIndex(({ optional }) => !optional) + 1;
-  return compact({ type: 'array', prefixItems: items.length > 0 ? items.map(({ schema }) => schema) : undefined, items: rest, minItems: needed || undefined, maxItems: rest ? undefined : items.length });
+  return compact({
+    type: 'array',
+    prefixItems: items.length > 0 ? items.map(({ schema }) => schema) : undefined,
+    items: rest,
+    minItems: needed || undefined,
+    maxItems: rest ? undefined : items.length,
+  });
 }
 
 /** Alternatives, each kept as it is: `either` would blur them into one. */
 export function union(options: Converted[], discriminator?: string): Converted {
   const optional = options.some((option) => option.optional);
-  const schemas = options.map(({ schema }) => schema).filter((schema) => !schema.not || Object.keys(schema.not).length > 0);
-  const constants = schemas.map((schema) => (Object.keys(schema).length > 2 ? undefined : (schema.enum ?? (schema.const === undefined ? undefined : [schema.const]))));
+  const schemas = options
+    .map(({ schema }) => schema)
+    .filter((schema) => !schema.not || Object.keys(schema.not).length > 0);
+  const constants = schemas.map((schema) =>
+    Object.keys(schema).length > 2
+      ? undefined
+      : (schema.enum ?? (schema.const === undefined ? undefined : [schema.const])),
+  );
   if (schemas.some((schema) => Object.keys(schema).length === 0)) return { schema: {}, optional };
-  if (constants.every((values) => values !== undefined)) return { schema: enumOf([...new Set(constants.flat())]), optional };
+  if (constants.every((values) => values !== undefined))
+    return { schema: enumOf([...new Set(constants.flat())]), optional };
   if (schemas.length === 1) return { schema: schemas[0]!, optional };
-  return { schema: discriminator === undefined ? { anyOf: schemas } : { oneOf: schemas, discriminator: { propertyName: discriminator } }, optional };
+  return {
+    schema:
+      discriminator === undefined
+        ? { anyOf: schemas }
+        : { oneOf: schemas, discriminator: { propertyName: discriminator } },
+    optional,
+  };
 }
 
 /** With a default a client may leave it out, and parsing always gives it. A function's result is never published. */
 export function withDefault(inner: Converted, value: unknown, side: 'input' | 'output'): Converted {
   const fallback = side === 'input' ? jsonValue(value) : undefined;
-  return { ...inner, schema: fallback === undefined ? inner.schema : { ...inner.schema, default: fallback }, optional: side === 'input' };
+  return {
+    ...inner,
+    schema: fallback === undefined ? inner.schema : { ...inner.schema, default: fallback },
+    optional: side === 'input',
+  };
 }
 
 /** What a lazy schema's function gave. */
@@ -99,8 +131,12 @@ export function annotated(converted: Converted, meta: unknown): Converted {
     description: textOf(read(meta, 'description')),
     format: textOf(read(meta, 'format')),
     examples: Array.isArray(examples) && examples.length > 0 ? examples : example === undefined ? undefined : [example],
-    ...Object.fromEntries(['deprecated', 'readOnly', 'writeOnly'].filter((flag) => read(meta, flag) === true).map((flag) => [flag, true])),
+    ...Object.fromEntries(
+      ['deprecated', 'readOnly', 'writeOnly'].filter((flag) => read(meta, flag) === true).map((flag) => [flag, true]),
+    ),
   });
   const id = textOf(read(meta, 'id')) ?? textOf(read(meta, 'className')) ?? converted.id;
-  return Object.keys(notes).length === 0 && id === undefined ? converted : { ...converted, id, schema: { ...converted.schema, ...notes } };
+  return Object.keys(notes).length === 0 && id === undefined
+    ? converted
+    : { ...converted, id, schema: { ...converted.schema, ...notes } };
 }

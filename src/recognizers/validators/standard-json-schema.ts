@@ -12,8 +12,16 @@ const ARKTYPE_OPTIONS = { fallback: { date: () => DATE_TIME, default: ({ base }:
 /** ArkType 3 leaves a type behind a proxy until its first use, and until then only its text tells what it is. */
 export function isArkType(value: unknown): boolean {
   if (!isFunction(value)) return false;
-  if (read(value, ' arkKind') === 'root' || (prototypeOf(value) === undefined && sourceOf(value).includes('.initRootApply()'))) return true;
-  return read(value, '$') !== undefined && findDescriptor(value, 'allows') !== undefined && findDescriptor(value, '~standard') !== undefined;
+  if (
+    read(value, ' arkKind') === 'root' ||
+    (prototypeOf(value) === undefined && sourceOf(value).includes('.initRootApply()'))
+  )
+    return true;
+  return (
+    read(value, '$') !== undefined &&
+    findDescriptor(value, 'allows') !== undefined &&
+    findDescriptor(value, '~standard') !== undefined
+  );
 }
 
 export const standardJsonSchema: Recognizer = {
@@ -37,7 +45,10 @@ function exported(value: unknown, side: Side, libraryOptions?: object): Schema {
 /** ArkType's export calls default functions. One side of the type has no defaults, and the plain ones are put back by key. */
 function arkTypeSchema(type: object, side: Side): Schema {
   const properties = itemsOf(readLazily(type, 'references')).map((node) => read(node, 'inner'));
-  const defaults = properties.flatMap((inner) => [read(inner, 'default'), ...itemsOf(read(inner, 'defaultables')).map((pair) => read(pair, '1'))]);
+  const defaults = properties.flatMap((inner) => [
+    read(inner, 'default'),
+    ...itemsOf(read(inner, 'defaultables')).map((pair) => read(pair, '1')),
+  ]);
   if (!defaults.some(isFunction)) return exported(type, side, ARKTYPE_OPTIONS);
   const schema = exported(readLazily(type, side === 'input' ? 'in' : 'out'), side, ARKTYPE_OPTIONS);
   const defaultOf = (key: string): unknown => {
@@ -45,6 +56,8 @@ function arkTypeSchema(type: object, side: Side): Schema {
     return other ? undefined : jsonValue(read(only, 'default'));
   };
   const withDefaults = (outer: Schema): Schema =>
-    mapSubschemas(outer, (inner, key) => compact({ ...withDefaults(inner), default: outer.properties?.[key] === inner ? defaultOf(key) : undefined }));
+    mapSubschemas(outer, (inner, key) =>
+      compact({ ...withDefaults(inner), default: outer.properties?.[key] === inner ? defaultOf(key) : undefined }),
+    );
   return withDefaults(schema);
 }

@@ -4,12 +4,29 @@ import { entriesOf, isFunction, itemsOf, keysOf, read, textOf } from '../../clos
 import { both, nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import type { Converted, Recognizer, SchemaContext } from '../recognizer';
-import { affix, annotated, ANYTHING, bound, lazyResult, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
+import {
+  affix,
+  annotated,
+  ANYTHING,
+  bound,
+  lazyResult,
+  listed,
+  multipleOf,
+  pattern,
+  shape,
+  size,
+  tighten,
+  tuple,
+  union,
+  withDefault,
+} from './keywords';
 
 type Convert = (node: unknown, context: SchemaContext) => Converted;
 type Action = (requirement: unknown, schema: Schema) => Schema;
 
-const format = (name: string): Action => () => ({ format: name });
+const format =
+  (name: string): Action =>
+  () => ({ format: name });
 const ACTIONS: Record<string, Action> = {
   min_length: (n, schema) => size(schema, n, undefined),
   max_length: (n, schema) => size(schema, undefined, n),
@@ -33,23 +50,54 @@ const ACTIONS: Record<string, Action> = {
   ipv6: format('ipv6'),
 };
 /** Transformations after which a string is still a string. */
-const KEEPS_TYPE = new Set(['trim', 'trim_start', 'trim_end', 'to_lower_case', 'to_upper_case', 'normalize', 'brand', 'flavor', 'readonly']);
+const KEEPS_TYPE = new Set([
+  'trim',
+  'trim_start',
+  'trim_end',
+  'to_lower_case',
+  'to_upper_case',
+  'normalize',
+  'brand',
+  'flavor',
+  'readonly',
+]);
 
-const plain = (schema: Schema): Convert => () => ({ schema });
-const itemsIn = (node: unknown, key: string, { inner }: SchemaContext): Converted[] => itemsOf(read(node, key)).map(inner);
+const plain =
+  (schema: Schema): Convert =>
+  () => ({ schema });
+const itemsIn = (node: unknown, key: string, { inner }: SchemaContext): Converted[] =>
+  itemsOf(read(node, key)).map(inner);
 
-const object = (closed: boolean): Convert => (node, { inner }) => {
-  // Entries may be getters, which is how Valibot's schemas recur.
-  const entries = read(node, 'entries');
-  return { schema: shape(keysOf(entries).map((name) => [name, inner(readLazily(entries, name))]), closed ? false : read(node, 'rest') ? inner(read(node, 'rest')).schema : undefined) };
-};
-const sequence = (closed: boolean): Convert => (node, context) => ({ schema: tuple(itemsIn(node, 'items', context), closed ? undefined : context.inner(read(node, 'rest')).schema) });
-const wrapper = (optional: boolean | undefined, isNullable: boolean): Convert => (node, context) => {
-  const inner = context.inner(read(node, 'wrapped'));
-  const wrapped = { schema: isNullable ? nullable(inner.schema) : inner.schema, optional: optional ?? inner.optional };
-  const fallback = read(node, 'default');
-  return optional && fallback !== undefined ? withDefault(wrapped, isFunction(fallback) ? undefined : fallback, context.side) : wrapped;
-};
+const object =
+  (closed: boolean): Convert =>
+  (node, { inner }) => {
+    // Entries may be getters, which is how Valibot's schemas recur.
+    const entries = read(node, 'entries');
+    return {
+      schema: shape(
+        keysOf(entries).map((name) => [name, inner(readLazily(entries, name))]),
+        closed ? false : read(node, 'rest') ? inner(read(node, 'rest')).schema : undefined,
+      ),
+    };
+  };
+const sequence =
+  (closed: boolean): Convert =>
+  (node, context) => ({
+    schema: tuple(itemsIn(node, 'items', context), closed ? undefined : context.inner(read(node, 'rest')).schema),
+  });
+const wrapper =
+  (optional: boolean | undefined, isNullable: boolean): Convert =>
+  (node, context) => {
+    const inner = context.inner(read(node, 'wrapped'));
+    const wrapped = {
+      schema: isNullable ? nullable(inner.schema) : inner.schema,
+      optional: optional ?? inner.optional,
+    };
+    const fallback = read(node, 'default');
+    return optional && fallback !== undefined
+      ? withDefault(wrapped, isFunction(fallback) ? undefined : fallback, context.side)
+      : wrapped;
+  };
 
 const TYPES: Record<string, Convert> = {
   string: plain(STRING),
@@ -74,10 +122,17 @@ const TYPES: Record<string, Convert> = {
   loose_tuple: sequence(false),
   tuple_with_rest: sequence(false),
   strict_tuple: sequence(true),
-  record: (node, { inner }) => ({ schema: { type: 'object', additionalProperties: inner(read(node, 'value')).schema } }),
+  record: (node, { inner }) => ({
+    schema: { type: 'object', additionalProperties: inner(read(node, 'value')).schema },
+  }),
   union: (node, context) => ({ schema: union(itemsIn(node, 'options', context)).schema }),
   variant: (node, context) => union(itemsIn(node, 'options', context), textOf(read(node, 'key'))),
-  intersect: (node, context) => ({ schema: itemsIn(node, 'options', context).reduce<Schema>((all, { schema }) => both(all, schema, context.resolve), {}) }),
+  intersect: (node, context) => ({
+    schema: itemsIn(node, 'options', context).reduce<Schema>(
+      (all, { schema }) => both(all, schema, context.resolve),
+      {},
+    ),
+  }),
   optional: wrapper(true, false),
   exact_optional: wrapper(true, false),
   undefinedable: wrapper(undefined, false),
@@ -93,7 +148,8 @@ const TYPES: Record<string, Convert> = {
   },
 };
 
-export const isValibot = (value: unknown): boolean => read(value, 'kind') === 'schema' && isFunction(read(value, '~run'));
+export const isValibot = (value: unknown): boolean =>
+  read(value, 'kind') === 'schema' && isFunction(read(value, '~run'));
 
 /** The steps after a pipe's first schema, with those of a pipe that it starts with. */
 function stepsOf(node: unknown): unknown[] {
@@ -107,17 +163,33 @@ export const valibot: Recognizer = {
     if (!isValibot(value)) return undefined;
     const type = textOf(read(value, 'type'))!;
     const { schema, optional } = Object.hasOwn(TYPES, type) ? TYPES[type]!(value, context) : ANYTHING;
-    let converted: Converted = { schema, optional: optional || (read(value, 'fallback') !== undefined && context.side === 'input') };
+    let converted: Converted = {
+      schema,
+      optional: optional || (read(value, 'fallback') !== undefined && context.side === 'input'),
+    };
     let isTransformed = false;
     for (const step of stepsOf(value)) {
-      const [kind, name = '', requirement] = [read(step, 'kind'), textOf(read(step, 'type')), read(step, 'requirement')];
-      if (kind === 'metadata') converted = annotated(converted, read(step, 'metadata') ?? Object.fromEntries(entriesOf(step).filter(([key]) => key === name)));
+      const [kind, name = '', requirement] = [
+        read(step, 'kind'),
+        textOf(read(step, 'type')),
+        read(step, 'requirement'),
+      ];
+      if (kind === 'metadata')
+        converted = annotated(
+          converted,
+          read(step, 'metadata') ?? Object.fromEntries(entriesOf(step).filter(([key]) => key === name)),
+        );
       else if (kind === 'transformation' && !KEEPS_TYPE.has(name)) {
         isTransformed = true;
         if (context.side === 'output') converted = { ...converted, schema: {} };
       } else if (!isTransformed || context.side === 'output') {
         const isNumeric = converted.schema.type === 'number' || converted.schema.type === 'integer';
-        const more = kind === 'schema' ? context.inner(step).schema : Object.hasOwn(ACTIONS, name) && (isNumeric || !name.endsWith('_value')) ? ACTIONS[name]!(requirement, converted.schema) : pattern(requirement);
+        const more =
+          kind === 'schema'
+            ? context.inner(step).schema
+            : Object.hasOwn(ACTIONS, name) && (isNumeric || !name.endsWith('_value'))
+              ? ACTIONS[name]!(requirement, converted.schema)
+              : pattern(requirement);
         converted = { ...converted, schema: tighten(converted.schema, more) };
       }
     }

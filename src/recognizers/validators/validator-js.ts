@@ -6,13 +6,26 @@ import { affix, bound, listed, pattern, size } from './keywords';
 
 type Check = (options: unknown[]) => Schema;
 
-const format = (name: string): Check => () => ({ ...STRING, format: name });
-const matching = (regExp: RegExp): Check => () => ({ ...STRING, ...pattern(regExp) });
+const format =
+  (name: string): Check =>
+  () => ({ ...STRING, format: name });
+const matching =
+  (regExp: RegExp): Check =>
+  () => ({ ...STRING, ...pattern(regExp) });
 /** Another locale has other letters. */
-const english = (regExp: RegExp): Check => ([locale, options]) => ((locale ?? 'en-US') === 'en-US' && !read(options, 'ignore') ? matching(regExp)([]) : STRING);
-const numeric = (type: string): Check => ([options]) => ({
-  type, ...bound('min', read(options, 'min')), ...bound('max', read(options, 'max')), ...bound('min', read(options, 'gt'), false), ...bound('max', read(options, 'lt'), false),
-});
+const english =
+  (regExp: RegExp): Check =>
+  ([locale, options]) =>
+    (locale ?? 'en-US') === 'en-US' && !read(options, 'ignore') ? matching(regExp)([]) : STRING;
+const numeric =
+  (type: string): Check =>
+  ([options]) => ({
+    type,
+    ...bound('min', read(options, 'min')),
+    ...bound('max', read(options, 'max')),
+    ...bound('min', read(options, 'gt'), false),
+    ...bound('max', read(options, 'lt'), false),
+  });
 
 export const CHECKS: Record<string, Check> = {
   isEmail: format('email'),
@@ -37,10 +50,14 @@ export const CHECKS: Record<string, Check> = {
   isBoolean: () => BOOLEAN,
   isIP: ([version]) => ({ ...STRING, format: { 4: 'ipv4', 6: 'ipv6' }[labelOf(version)] }),
   isStrongPassword: ([options]) => ({ ...STRING, minLength: numberOf(read(options, 'minLength')) ?? 8 }),
-  isLength: ([first, second]) => (typeof first === 'object' ? size(STRING, read(first, 'min'), read(first, 'max')) : size(STRING, first, second)),
+  isLength: ([first, second]) =>
+    typeof first === 'object' ? size(STRING, read(first, 'min'), read(first, 'max')) : size(STRING, first, second),
   isIn: ([values]) => (isList(values) ? listed(itemsOf(values)).schema : {}),
   contains: ([text, options]) => (read(options, 'ignoreCase') ? {} : affix('within', text)),
-  matches: ([source, flags]) => ({ ...STRING, ...pattern(typeof source === 'string' ? new RegExp(source, typeof flags === 'string' ? flags : '') : source) }),
+  matches: ([source, flags]) => ({
+    ...STRING,
+    ...pattern(typeof source === 'string' ? new RegExp(source, typeof flags === 'string' ? flags : '') : source),
+  }),
 };
 
 /** `validator.isEmail(req.body.email)` in a handler. */
@@ -50,7 +67,12 @@ export const validatorJs: Recognizer = {
     if (!Object.hasOwn(CHECKS, name) || packageOf(fn) !== 'validator') return undefined;
     return (call) => {
       const [value, ...options] = call.args;
-      return call.validate(value, { schema: CHECKS[name]!(options.map((each) => call.data(each))), optional: true }, () => true, () => false);
+      return call.validate(
+        value,
+        { schema: CHECKS[name]!(options.map((each) => call.data(each))), optional: true },
+        () => true,
+        () => false,
+      );
     };
   },
 };

@@ -3,28 +3,70 @@ import { entriesOf, isFunction, itemsOf, labelOf, read, sourceOf, textOf } from 
 import { both, nullable } from '../../schema/combine';
 import { BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import type { Converted, Recognizer, SchemaContext } from '../recognizer';
-import { affix, annotated, ANYTHING, bound, enumValues, lazyResult, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
+import {
+  affix,
+  annotated,
+  ANYTHING,
+  bound,
+  enumValues,
+  lazyResult,
+  listed,
+  multipleOf,
+  pattern,
+  shape,
+  size,
+  tighten,
+  tuple,
+  union,
+  withDefault,
+} from './keywords';
 
 type Convert = (def: unknown, context: SchemaContext) => Converted;
 
-const FORMATS: Record<string, string> = { email: 'email', url: 'uri', uuid: 'uuid', datetime: 'date-time', date: 'date', duration: 'duration' };
+const FORMATS: Record<string, string> = {
+  email: 'email',
+  url: 'uri',
+  uuid: 'uuid',
+  datetime: 'date-time',
+  date: 'date',
+  duration: 'duration',
+};
 
 function stringCheck(check: unknown): Schema | undefined {
   const [kind = '', value] = [textOf(read(check, 'kind')), read(check, 'value')];
-  if (kind === 'min' || kind === 'max' || kind === 'length') return size(STRING, kind === 'max' ? undefined : value, kind === 'min' ? undefined : value);
-  if (kind === 'startsWith' || kind === 'endsWith' || kind === 'includes') return affix(kind === 'startsWith' ? 'start' : kind === 'endsWith' ? 'end' : 'within', value);
+  if (kind === 'min' || kind === 'max' || kind === 'length')
+    return size(STRING, kind === 'max' ? undefined : value, kind === 'min' ? undefined : value);
+  if (kind === 'startsWith' || kind === 'endsWith' || kind === 'includes')
+    return affix(kind === 'startsWith' ? 'start' : kind === 'endsWith' ? 'end' : 'within', value);
   if (kind === 'ip') return { format: { v4: 'ipv4', v6: 'ipv6' }[labelOf(read(check, 'version'))] };
-  return kind === 'regex' ? pattern(read(check, 'regex')) : read(check, 'local') === true ? undefined : { format: FORMATS[kind] };
+  return kind === 'regex'
+    ? pattern(read(check, 'regex'))
+    : read(check, 'local') === true
+      ? undefined
+      : { format: FORMATS[kind] };
 }
 
 function numberCheck(check: unknown): Schema | undefined {
   const [kind, value] = [read(check, 'kind'), read(check, 'value')];
-  return kind === 'min' || kind === 'max' ? bound(kind, value, read(check, 'inclusive') === true) : kind === 'int' ? INTEGER : kind === 'multipleOf' ? multipleOf(value) : undefined;
+  return kind === 'min' || kind === 'max'
+    ? bound(kind, value, read(check, 'inclusive') === true)
+    : kind === 'int'
+      ? INTEGER
+      : kind === 'multipleOf'
+        ? multipleOf(value)
+        : undefined;
 }
 
-const checked = (base: Schema, convert: (check: unknown) => Schema | undefined): Convert => (def) => ({ schema: itemsOf(read(def, 'checks')).map(convert).reduce<Schema>(tighten, base) });
-const plain = (schema: Schema): Convert => () => ({ schema });
-const at = (key: string): Convert => (def, { inner }) => inner(read(def, key));
+const checked =
+  (base: Schema, convert: (check: unknown) => Schema | undefined): Convert =>
+  (def) => ({ schema: itemsOf(read(def, 'checks')).map(convert).reduce<Schema>(tighten, base) });
+const plain =
+  (schema: Schema): Convert =>
+  () => ({ schema });
+const at =
+  (key: string): Convert =>
+  (def, { inner }) =>
+    inner(read(def, key));
 const innerOf = at('innerType');
 const TYPES: Record<string, Convert> = {
   ZodString: checked(STRING, stringCheck),
@@ -43,16 +85,36 @@ const TYPES: Record<string, Convert> = {
     const limit = (key: string): unknown => read(def, 'exactLength', 'value') ?? read(def, key, 'value');
     return { schema: { ...schema, ...size(schema, limit('minLength'), limit('maxLength')) } };
   },
-  ZodTuple: (def, { inner }) => ({ schema: tuple(itemsOf(read(def, 'items')).map((item) => ({ schema: inner(item).schema })), read(def, 'rest') ? inner(read(def, 'rest')).schema : undefined) }),
+  ZodTuple: (def, { inner }) => ({
+    schema: tuple(
+      itemsOf(read(def, 'items')).map((item) => ({ schema: inner(item).schema })),
+      read(def, 'rest') ? inner(read(def, 'rest')).schema : undefined,
+    ),
+  }),
   ZodObject(def, { inner }) {
     const catchall = read(def, 'catchall');
-    const rest = read(catchall, '_def', 'typeName') !== 'ZodNever' ? inner(catchall).schema : read(def, 'unknownKeys') === 'strict' ? false : undefined;
-    return { schema: shape(entriesOf(callLibrary(read(def, 'shape'), def)).map(([name, field]) => [name, inner(field)]), rest) };
+    const rest =
+      read(catchall, '_def', 'typeName') !== 'ZodNever'
+        ? inner(catchall).schema
+        : read(def, 'unknownKeys') === 'strict'
+          ? false
+          : undefined;
+    return {
+      schema: shape(
+        entriesOf(callLibrary(read(def, 'shape'), def)).map(([name, field]) => [name, inner(field)]),
+        rest,
+      ),
+    };
   },
-  ZodRecord: (def, { inner }) => ({ schema: { type: 'object', additionalProperties: inner(read(def, 'valueType')).schema } }),
+  ZodRecord: (def, { inner }) => ({
+    schema: { type: 'object', additionalProperties: inner(read(def, 'valueType')).schema },
+  }),
   ZodUnion: (def, { inner }) => union(itemsOf(read(def, 'options')).map(inner)),
-  ZodDiscriminatedUnion: (def, { inner }) => union(itemsOf(read(def, 'options')).map(inner), textOf(read(def, 'discriminator'))),
-  ZodIntersection: (def, { inner, resolve }) => ({ schema: both(inner(read(def, 'left')).schema, inner(read(def, 'right')).schema, resolve) }),
+  ZodDiscriminatedUnion: (def, { inner }) =>
+    union(itemsOf(read(def, 'options')).map(inner), textOf(read(def, 'discriminator'))),
+  ZodIntersection: (def, { inner, resolve }) => ({
+    schema: both(inner(read(def, 'left')).schema, inner(read(def, 'right')).schema, resolve),
+  }),
   ZodOptional: (def, context) => ({ ...innerOf(def, context), optional: true }),
   ZodNullable: (def, context) => ({ ...innerOf(def, context), schema: nullable(innerOf(def, context).schema) }),
   ZodReadonly: innerOf,
@@ -61,7 +123,9 @@ const TYPES: Record<string, Convert> = {
   ZodDefault(def, context) {
     // Zod wraps a plain default in a function of its own; any other function is the app's.
     const getter = read(def, 'defaultValue');
-    const isPlain = sourceOf(getter) === '() => def' || (/^\(\)\s*=>\s*[\w$]+$/.test(sourceOf(getter)) && context.packageOf(getter).startsWith('zod'));
+    const isPlain =
+      sourceOf(getter) === '() => def' ||
+      (/^\(\)\s*=>\s*[\w$]+$/.test(sourceOf(getter)) && context.packageOf(getter).startsWith('zod'));
     return withDefault(innerOf(def, context), isPlain ? context.captured(getter)[0] : undefined, context.side);
   },
   ZodLazy(def, context) {
@@ -69,7 +133,8 @@ const TYPES: Record<string, Convert> = {
     checkThunk(getter);
     return lazyResult(callLibrary(getter, def), context);
   },
-  ZodEffects: (def, { inner, side }) => (side === 'output' && read(def, 'effect', 'type') === 'transform' ? ANYTHING : inner(read(def, 'schema'))),
+  ZodEffects: (def, { inner, side }) =>
+    side === 'output' && read(def, 'effect', 'type') === 'transform' ? ANYTHING : inner(read(def, 'schema')),
   ZodPipeline: (def, { inner, side }) => inner(read(def, side === 'input' ? 'in' : 'out')),
 };
 

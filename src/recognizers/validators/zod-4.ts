@@ -5,11 +5,38 @@ import { entriesOf, isFunction, itemsOf, keysOf, mapGet, ownDescriptor, read, te
 import { both, nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import type { Converted, Recognizer, SchemaContext } from '../recognizer';
-import { affix, annotated, ANYTHING, bound, enumValues, lazyResult, listed, multipleOf, pattern, shape, size, tighten, tuple, union, withDefault } from './keywords';
+import {
+  affix,
+  annotated,
+  ANYTHING,
+  bound,
+  enumValues,
+  lazyResult,
+  listed,
+  multipleOf,
+  pattern,
+  shape,
+  size,
+  tighten,
+  tuple,
+  union,
+  withDefault,
+} from './keywords';
 
 type Convert = (def: unknown, context: SchemaContext, internals: unknown) => Converted;
 
-const FORMATS: Record<string, string> = { email: 'email', url: 'uri', uuid: 'uuid', guid: 'uuid', datetime: 'date-time', date: 'date', duration: 'duration', ipv4: 'ipv4', ipv6: 'ipv6', hostname: 'hostname' };
+const FORMATS: Record<string, string> = {
+  email: 'email',
+  url: 'uri',
+  uuid: 'uuid',
+  guid: 'uuid',
+  datetime: 'date-time',
+  date: 'date',
+  duration: 'duration',
+  ipv4: 'ipv4',
+  ipv6: 'ipv6',
+  hostname: 'hostname',
+};
 const NUMBER_FORMATS: Record<string, Schema> = {
   safeint: INTEGER,
   int32: { type: 'integer', format: 'int32', minimum: -(2 ** 31), maximum: 2 ** 31 - 1 },
@@ -26,13 +53,18 @@ const CHECKS: Record<string, (check: unknown, schema: Schema) => Schema | undefi
   number_format: (check) => NUMBER_FORMATS[textOf(read(check, 'format'))!],
   string_format(check) {
     const format = textOf(read(check, 'format'))!;
-    if (format === 'starts_with' || format === 'ends_with') return affix(format === 'starts_with' ? 'start' : 'end', read(check, 'prefix') ?? read(check, 'suffix'));
+    if (format === 'starts_with' || format === 'ends_with')
+      return affix(format === 'starts_with' ? 'start' : 'end', read(check, 'prefix') ?? read(check, 'suffix'));
     if (format === 'includes') return affix('within', read(check, 'includes'));
-    return Object.hasOwn(FORMATS, format) && read(check, 'local') !== true ? { format: FORMATS[format] } : pattern(read(check, 'pattern'));
+    return Object.hasOwn(FORMATS, format) && read(check, 'local') !== true
+      ? { format: FORMATS[format] }
+      : pattern(read(check, 'pattern'));
   },
 };
 
-const plain = (schema: Schema): Convert => () => ({ schema });
+const plain =
+  (schema: Schema): Convert =>
+  () => ({ schema });
 const innerOf = (def: unknown, context: SchemaContext): Converted => context.inner(read(def, 'innerType'));
 const typeOf = (schema: unknown): unknown => read(schema, '_zod', 'def', 'type');
 
@@ -54,23 +86,42 @@ const TYPES: Record<string, Convert> = {
   undefined: () => ({ schema: { not: {} }, optional: true }),
   literal: (def) => listed(itemsOf(read(def, 'values'))),
   enum: (def) => listed(enumValues(entriesOf(read(def, 'entries')))),
-  template_literal: (_def, _context, internals) => ({ schema: { ...STRING, ...pattern(readLazily(internals, 'pattern')) } }),
+  template_literal: (_def, _context, internals) => ({
+    schema: { ...STRING, ...pattern(readLazily(internals, 'pattern')) },
+  }),
   array: (def, { inner }) => ({ schema: { type: 'array', items: inner(read(def, 'element')).schema } }),
-  set: (def, { inner }) => ({ schema: { type: 'array', items: inner(read(def, 'valueType')).schema, uniqueItems: true } }),
-  tuple: (def, { inner }) => ({ schema: tuple(itemsOf(read(def, 'items')).map(inner), read(def, 'rest') ? inner(read(def, 'rest')).schema : undefined) }),
+  set: (def, { inner }) => ({
+    schema: { type: 'array', items: inner(read(def, 'valueType')).schema, uniqueItems: true },
+  }),
+  tuple: (def, { inner }) => ({
+    schema: tuple(
+      itemsOf(read(def, 'items')).map(inner),
+      read(def, 'rest') ? inner(read(def, 'rest')).schema : undefined,
+    ),
+  }),
   object(def, { inner }) {
     // Zod computes the shape on first use, and a field may be a getter, which is how its schemas recur.
     const fields = readLazily(def, 'shape');
     const rest = read(def, 'catchall');
-    return { schema: shape(keysOf(fields).map((name) => [name, inner(readLazily(fields, name))]), rest === undefined ? undefined : typeOf(rest) !== 'never' && inner(rest).schema) };
+    return {
+      schema: shape(
+        keysOf(fields).map((name) => [name, inner(readLazily(fields, name))]),
+        rest === undefined ? undefined : typeOf(rest) !== 'never' && inner(rest).schema,
+      ),
+    };
   },
   record(def, { inner }) {
     const { schema: key } = inner(read(def, 'keyType'));
-    const propertyNames = key.type === 'string' && Object.keys(key).length > 1 && read(def, 'mode') !== 'loose' ? key : undefined;
-    return { schema: compact({ type: 'object', propertyNames, additionalProperties: inner(read(def, 'valueType')).schema }) };
+    const propertyNames =
+      key.type === 'string' && Object.keys(key).length > 1 && read(def, 'mode') !== 'loose' ? key : undefined;
+    return {
+      schema: compact({ type: 'object', propertyNames, additionalProperties: inner(read(def, 'valueType')).schema }),
+    };
   },
   union: (def, { inner }) => union(itemsOf(read(def, 'options')).map(inner), textOf(read(def, 'discriminator'))),
-  intersection: (def, { inner, resolve }) => ({ schema: both(inner(read(def, 'left')).schema, inner(read(def, 'right')).schema, resolve) }),
+  intersection: (def, { inner, resolve }) => ({
+    schema: both(inner(read(def, 'left')).schema, inner(read(def, 'right')).schema, resolve),
+  }),
   optional: (def, context) => ({ ...innerOf(def, context), optional: true }),
   nonoptional: (def, context) => ({ ...innerOf(def, context), optional: false }),
   nullable: (def, context) => ({ ...innerOf(def, context), schema: nullable(innerOf(def, context).schema) }),
@@ -84,7 +135,8 @@ const TYPES: Record<string, Convert> = {
     return lazyResult(readLazily(internals, 'innerType'), context);
   },
   // `preprocess` starts with a transform, and what it means to be given is what comes after that.
-  pipe: (def, { inner, side }) => inner(read(def, side === 'output' || typeOf(read(def, 'in')) === 'transform' ? 'out' : 'in')),
+  pipe: (def, { inner, side }) =>
+    inner(read(def, side === 'output' || typeOf(read(def, 'in')) === 'transform' ? 'out' : 'in')),
 };
 
 export const zod4: Recognizer = {
@@ -96,7 +148,10 @@ export const zod4: Recognizer = {
     if (type === undefined) return undefined;
     const converted = Object.hasOwn(TYPES, type) ? TYPES[type]!(def, context, internals) : ANYTHING;
     const checks = [def, ...itemsOf(read(def, 'checks')).map((check) => read(check, '_zod', 'def'))];
-    const schema = checks.reduce<Schema>((so, check) => tighten(so, CHECKS[textOf(read(check, 'check'))!]?.(check, so)), converted.schema);
+    const schema = checks.reduce<Schema>(
+      (so, check) => tighten(so, CHECKS[textOf(read(check, 'check'))!]?.(check, so)),
+      converted.schema,
+    );
     return annotated({ schema, optional: converted.optional }, metadataOf(value));
   },
 };
