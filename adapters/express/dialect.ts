@@ -1,7 +1,7 @@
 // What Express's request and response mean, and how it calls a chain.
 import { type AnyFunction, isFunction, read } from '../../src/closure/reflect';
-import { call } from '../../src/infer/calls';
-import type { Dialect, Members } from '../../src/infer/exchange';
+import { call } from '../../src/infer/language/calls';
+import type { Dialect, Members } from '../../src/infer/http/exchange';
 import {
   chained,
   errorStatus,
@@ -16,12 +16,12 @@ import {
   setHeaders,
   setStatus,
   urlText,
-} from '../../src/infer/http-members';
-import { getIndexed, getMember } from '../../src/infer/members';
-import { keysIn } from '../../src/infer/objects';
-import { whenSettled } from '../../src/infer/promises';
-import type { Run } from '../../src/infer/run';
-import { opaqueCall } from '../../src/infer/unread';
+} from '../../src/infer/http/node-members';
+import { getIndexed, getMember } from '../../src/infer/language/members';
+import { keysIn } from '../../src/infer/language/objects';
+import { whenSettled } from '../../src/infer/language/promises';
+import type { Run } from '../../src/infer/language/run';
+import { opaqueCall } from '../../src/infer/language/unread';
 import {
   isCallable,
   literal,
@@ -33,7 +33,7 @@ import {
   UNDEFINED,
   unknown,
   type Value,
-} from '../../src/infer/values';
+} from '../../src/infer/values/values';
 import { mediaTypeOf } from '../../src/schema/media-types';
 import type { Step } from '../../src/route/route';
 import { BINARY, BOOLEAN, STRING } from '../../src/schema/schema';

@@ -2,9 +2,9 @@ import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AnyFunction } from '../../src/closure/reflect';
 import { type Constraints, guard } from '../../src/options/constrain';
 import { mark } from '../../src/options/doc';
-import type { DocSpec } from '../../src/options/doc-spec';
+import type { DocSpec } from '../../src/contracts/doc-spec';
 import type { DocumentResult, Options } from '../../src/options/options';
-import type { Surveyor } from '../../src/route/adapter';
+import type { Surveyor } from '../../src/document/read/survey';
 import { MOUNT, Mount, write } from '../../src/serve/mount';
 import { watch } from './observe';
 

@@ -2,8 +2,8 @@
 import type { Closures } from '../../src/closure/closures';
 import { type AnyFunction, arityOf, read, textOf } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
-import { READ_AHEAD, type Surveyor } from '../../src/route/adapter';
-import { boundedMatch } from '../../src/route/bounded-match';
+import { READ_AHEAD, type Surveyor } from '../../src/document/read/survey';
+import { boundedMatch } from '../../src/regexp/bounded-match';
 import { PrefixIndex } from '../../src/route/prefix-index';
 import { type Route, type Step, USUAL_METHODS } from '../../src/route/route';
 import { type Match, type Matcher, matcherOf, sampleOf } from '../../src/route/sample';

@@ -1,7 +1,7 @@
 // What Fastify's request and reply mean, and how it calls hooks, handlers and error handlers.
 import { arityOf } from '../../src/closure/reflect';
-import { call } from '../../src/infer/calls';
-import type { Dialect, Members } from '../../src/infer/exchange';
+import { call } from '../../src/infer/language/calls';
+import type { Dialect, Members } from '../../src/infer/http/exchange';
 import {
   chained,
   errorStatus,
@@ -13,12 +13,12 @@ import {
   sendValue,
   setStatus,
   urlText,
-} from '../../src/infer/http-members';
-import { getMember, setMember } from '../../src/infer/members';
-import { makeError } from '../../src/infer/objects';
-import { awaitValue, whenSettled } from '../../src/infer/promises';
-import type { Run } from '../../src/infer/run';
-import { validate } from '../../src/infer/validation';
+} from '../../src/infer/http/node-members';
+import { getMember, setMember } from '../../src/infer/language/members';
+import { makeError } from '../../src/infer/language/objects';
+import { awaitValue, whenSettled } from '../../src/infer/language/promises';
+import type { Run } from '../../src/infer/language/run';
+import { validate } from '../../src/infer/http/validation';
 import {
   isNullish,
   literal,
@@ -30,7 +30,7 @@ import {
   UNDEFINED,
   unknown,
   type Value,
-} from '../../src/infer/values';
+} from '../../src/infer/values/values';
 import type { Step } from '../../src/route/route';
 import { BINARY, INTEGER, objectOf, STRING } from '../../src/schema/schema';
 

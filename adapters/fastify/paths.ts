@@ -1,5 +1,5 @@
 // find-my-way's path syntax: `:name`, `:name(pattern)`, `::` for a colon, a last `:name?`, and a last `*`.
-import { closingParenthesis } from '../../src/route/constraints';
+import { closingParenthesis } from '../../src/regexp/source';
 import type { PathParameter, Template } from '../../src/route/template';
 
 const OPTIONAL_LAST = /(\/:[^/()]*?)\?(\/?)$/;

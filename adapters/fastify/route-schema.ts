@@ -1,6 +1,6 @@
 // A Fastify route's schema, with the documentation keys that @fastify/swagger reads.
 import { entriesOf, isPlainObject, itemsOf, read, textOf } from '../../src/closure/reflect';
-import type { DocSpec, ResponseSpec } from '../../src/options/doc-spec';
+import type { DocSpec, ResponseSpec } from '../../src/contracts/doc-spec';
 import { jsonValue } from '../../src/recognizers/json-value';
 import type { Declared } from '../../src/route/route';
 import { compact } from '../../src/schema/schema';

@@ -15,8 +15,8 @@ import {
   textOf,
 } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
-import type { DocSpec } from '../../src/options/doc-spec';
-import { READ_AHEAD, type Surveyor } from '../../src/route/adapter';
+import type { DocSpec } from '../../src/contracts/doc-spec';
+import { READ_AHEAD, type Surveyor } from '../../src/document/read/survey';
 import { type Route, type Step, USUAL_METHODS } from '../../src/route/route';
 import { sampleOf } from '../../src/route/sample';
 import { tidy, withUniqueNames } from '../../src/route/template';

@@ -2,7 +2,7 @@
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../diagnostics';
-import { type Document, type Fields, METHODS, operationsOf, routeLabel } from '../document/model';
+import { type Document, type Fields, METHODS, operationsOf, routeLabel } from '../document/model/openapi';
 import { isRecord } from '../schema/schema';
 
 export async function readDocument(file: string): Promise<Document> {

@@ -1,14 +1,14 @@
 import { checkOptions } from '../options/check-options';
 import type { DocumentResult, Options } from '../options/options';
-import type { Surveyor } from '../route/adapter';
+import type { Surveyor } from './read/survey';
 import { mapValues } from '../schema/schema';
-import type { Mount } from '../serve/mount';
+import type { Observer } from '../observe/observer';
 import { type Edition, Provider } from './provider';
 
 /** The options that the app gave to `openapi()` hold, except where `options` sets another. */
 export function createEdition<Request>(
   surveyor: Surveyor,
-  mount: Mount<Request> | undefined,
+  mount: { options: Options<Request>; observer?: Observer } | undefined,
   options: Options<Request> | undefined,
 ): Promise<Edition> {
   // An app that serves an exported file must still be able to export the next one.

@@ -3,11 +3,11 @@ import { type Diagnostic, log } from '../diagnostics';
 import type { Observer } from '../observe/observer';
 import type { DocumentOptions, OpenApiDocument, Options } from '../options/options';
 import { Pacer } from '../pacer';
-import type { Surveyor } from '../route/adapter';
+import type { Surveyor } from './read/survey';
 import { Secrets } from '../secrets/environment';
-import { appInfo } from './app-info';
-import type { Draft } from './draft';
-import type { Reading } from './reading';
+import { appInfo } from './publish/app-info';
+import type { Draft } from './model/draft';
+import type { Reading } from './read/reading';
 
 /** The documents of one build. */
 export interface Edition {
@@ -69,7 +69,7 @@ export class Provider {
     }
     const [{ readApp }, { publish }] = await loadBuilder();
     const reading = unchanged ?? (await readApp(await surveyor(), options));
-    const fill = observer && (await import('../observe/fill'));
+    const fill = observer && (await import('./observed'));
     build.observed = observer?.version;
     const drafts =
       observer && fill ? reading.drafts.map((draft) => fill.withObserved(draft, observer)) : reading.drafts;
@@ -115,19 +115,19 @@ export class Provider {
 }
 
 /** Loading it all at once would stall the server, so the large parts come first, one by one. */
-async function loadBuilder(): Promise<[typeof import('./reading'), typeof import('./publish')]> {
+async function loadBuilder(): Promise<[typeof import('./read/reading'), typeof import('./publish/publish')]> {
   const pacer = new Pacer();
   for (const load of [
-    () => import('../infer/syntax'),
-    () => import('../route/regexp-schema'),
+    () => import('../infer/source/syntax'),
+    () => import('../schema/patterns'),
     () => import('../infer/infer'),
     () => import('../recognizers/built-in'),
-    () => import('./publish'),
+    () => import('./publish/publish'),
   ]) {
     await pacer.pause();
     await load();
   }
-  return [await import('./reading'), await import('./publish')];
+  return [await import('./read/reading'), await import('./publish/publish')];
 }
 
 const keyOf = ({ code, route, message }: Diagnostic): string => `${code} ${route} ${message}`;

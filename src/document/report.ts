@@ -3,14 +3,14 @@ import { Closures } from '../closure/closures';
 import { nameOf, sourceOf } from '../closure/reflect';
 import { APP } from '../closure/scripts';
 import type { Diagnostic } from '../diagnostics';
-import type { Source } from '../infer/facts';
+import type { Source } from '../contracts/facts';
 import type { OpenApiDocument } from '../options/options';
 import { Pacer } from '../pacer';
 import { compact } from '../schema/schema';
 import { Secrets } from '../secrets/environment';
 import { PublicNames } from '../secrets/public-names';
-import type { Draft } from './draft';
-import { type Document, operationsOf, routeLabel } from './model';
+import type { Draft } from './model/draft';
+import { type Document, operationsOf, routeLabel } from './model/openapi';
 import type { Edition } from './provider';
 
 interface Place {

@@ -1,20 +1,20 @@
 import type { AnyFunction } from '../closure/reflect';
 import type { Route } from '../route/route';
-import { type Analysis, handlerOf } from './analysis';
-import { type Course, followChain } from './chain';
+import { type Analysis, handlerOf } from './source/analysis';
+import { type Course, followChain } from './http/chain';
 import { bodyOf } from './conclude/body';
 import { Endings } from './conclude/endings';
 import { Fields } from './conclude/fields';
 import { parametersOf } from './conclude/parameters';
 import { responsesOf } from './conclude/responses';
 import { securityOf } from './conclude/security';
-import type { Dialect, Outcome } from './exchange';
-import type { Facts } from './facts';
-import { Run } from './run';
+import { type Dialect, Exchange, type Outcome } from './http/exchange';
+import type { Facts } from '../contracts/facts';
+import { Run } from './language/run';
 
 /** Reads a route's chain, without running any of it. */
 export function infer(route: Route, dialect: Dialect, analysis: Analysis): Facts {
-  const run = new Run(analysis, route, dialect);
+  const run = new Run(analysis, route, (made) => new Exchange(made, dialect));
   const course = followChain(run);
   if (!course.shadowedBy) return conclude(run, course);
   const rival = course.shadowedBy.scopes.at(-1);
@@ -64,7 +64,7 @@ function conclude(run: Run, course: Course): Facts {
       (run.hazards === 0 ||
         new Set(outcomes.filter(({ position }) => position >= firstOwn).map(({ status }) => status)).size <= 1),
     answeredByOther: endings.successes.some(({ step, position }) => step?.route === 'other' && position > firstOwn),
-    setByServer: [...(body.overrides?.keys() ?? [])].filter((name) => !body.children.has(name)),
+    setByServer: [...body.setByServer],
     gaps: run.gaps,
   };
 }

@@ -1,4 +1,4 @@
-import { type Constraint, type Rule, rulesOf } from '../route/constraints';
+import { type Constraint, type Rule, rulesOf } from './constraints';
 import { isObject } from './check';
 
 export type Constraints = Record<string, Constraint>;

@@ -1,7 +1,7 @@
 // doc(): marks on functions, which the reading of a chain finds. A marked function is not changed.
 import type { AnyFunction } from '../closure/reflect';
 import { checkKeys, FLAG, isObject, listOf, OBJECT, type Rule, TEXT } from './check';
-import type { DocSpec } from './doc-spec';
+import type { DocSpec } from '../contracts/doc-spec';
 
 const SCHEMA: Rule = ['a schema', (value) => isObject(value) || typeof value === 'function'];
 const STRINGS = listOf('strings', TEXT[1]);

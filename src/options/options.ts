@@ -1,7 +1,7 @@
 import type { oas31 } from 'openapi3-ts';
 import type { Diagnostic } from '../diagnostics';
-import type { Recognizer } from '../recognizers/recognizer';
-import type { SchemaSource } from './doc-spec';
+import type { Recognizer } from '../contracts/recognizer';
+import type { SchemaSource } from '../contracts/doc-spec';
 
 export type OpenApiDocument = oas31.OpenAPIObject;
 export type OpenApiVersion = '2.0' | '3.0' | '3.1' | '3.2';

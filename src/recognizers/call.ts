@@ -1,24 +1,33 @@
 // The `Call` that models get: the interpreter's operations, behind values that are opaque to them.
 import { entriesOf } from '../closure/reflect';
-import { call, callMethod } from '../infer/calls';
+import { call, callMethod } from '../infer/language/calls';
 import { Endings } from '../infer/conclude/endings';
 import { Fields } from '../infer/conclude/fields';
 import { Shapes } from '../infer/conclude/shape';
-import type { SecurityScheme, Upload } from '../infer/facts';
-import { redirect, sendValue, setStatus } from '../infer/http-members';
-import { Input } from '../infer/input';
-import { lift } from '../infer/lift';
-import { getMember, setMember } from '../infer/members';
-import { defineHidden, makeError, ownKeys } from '../infer/objects';
-import { asPromise, awaitValue, whenSettled } from '../infer/promises';
-import type { Run } from '../infer/run';
-import { itemsIn } from '../infer/sequences';
-import { validate } from '../infer/validation';
-import { exactly, isCallable, type Literal, literal, native, UNDEFINED, unknown, type Value } from '../infer/values';
-import type { DocSpec } from '../options/doc-spec';
+import type { SecurityScheme, Upload } from '../contracts/facts';
+import { redirect, sendValue, setStatus } from '../infer/http/node-members';
+import { Input } from '../infer/values/input';
+import { lift } from '../infer/language/live/lift';
+import { getMember, setMember } from '../infer/language/members';
+import { defineHidden, makeError, ownKeys } from '../infer/language/objects';
+import { asPromise, awaitValue, whenSettled } from '../infer/language/promises';
+import type { Run } from '../infer/language/run';
+import { itemsIn } from '../infer/language/sequences';
+import { validate } from '../infer/http/validation';
+import {
+  exactly,
+  isCallable,
+  type Literal,
+  literal,
+  native,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from '../infer/values/values';
+import type { DocSpec } from '../contracts/doc-spec';
 import { either } from '../schema/combine';
 import { BINARY, put, type Schema, STRING } from '../schema/schema';
-import type { Call, CallModel, Converted, Term } from './recognizer';
+import type { Call, CallModel, Converted, Term } from '../contracts/recognizer';
 
 type Path = () => Term | void;
 

@@ -5,7 +5,7 @@ import { memo } from '../memo';
 import type { Definition, Definitions, Side } from '../schema/definitions';
 import { eachSubschema, objectOf, type Schema } from '../schema/schema';
 import { convertJsonSchema, hasSchemaKeywords, isJsonSchema } from './json-schema';
-import type { Converted, Inspection, Recognizer, SchemaContext } from './recognizer';
+import type { Converted, Inspection, Recognizer, SchemaContext } from '../contracts/recognizer';
 
 const OPEN: Converted = { schema: {}, optional: true };
 /** A lazy schema that makes a new one each time it is asked never comes back to itself. */

@@ -18,7 +18,7 @@ import { compact, DATE_TIME, put, type Schema, typesOf } from '../schema/schema'
 import { upgradeKeywords } from '../schema/upgrade';
 import type { Converter } from './converter';
 import { jsonValue, MAX_ENUM } from './json-value';
-import type { Converted } from './recognizer';
+import type { Converted } from '../contracts/recognizer';
 
 interface Context {
   converter: Converter;

@@ -1,4 +1,4 @@
-import type { Call, CallModel, Term } from './recognizer';
+import type { Call, CallModel, Term } from '../contracts/recognizer';
 
 /**
  * A factory's text contains its middleware's, so a mark matches both. This tells them apart by the first argument.

@@ -2,8 +2,8 @@
 import type { Closures } from '../closure/closures';
 import { type AnyFunction, isFunction, nameOf, sourceOf } from '../closure/reflect';
 import { type Diagnose, messageOf } from '../diagnostics';
-import type { Guess, Libraries } from '../infer/analysis';
-import type { Live } from '../infer/values';
+import type { Guess, Libraries } from '../infer/source/analysis';
+import type { Live } from '../infer/values/values';
 import { memo } from '../memo';
 import { specsOf } from '../options/doc';
 import { Definitions } from '../schema/definitions';
@@ -12,7 +12,7 @@ import { SchemaValues } from '../secrets/schema-values';
 import { BUILT_IN, READABLE_PACKAGES } from './built-in';
 import { applyModel } from './call';
 import { Converter } from './converter';
-import type { CallModel, Inspection, Recognizer } from './recognizer';
+import type { CallModel, Inspection, Recognizer } from '../contracts/recognizer';
 
 export class Registry implements Libraries {
   readonly converter: Converter;

@@ -1,6 +1,6 @@
 // A router's RegExp, read back into the path forms that it matches.
 import { type AST, visitRegExpAST } from '@eslint-community/regexpp';
-import { isGroup, mayHold, parsePattern } from './regexp-syntax';
+import { isGroup, mayHold, parsePattern } from '../regexp/syntax';
 import {
   alternatives,
   type Forms,

@@ -1,5 +1,5 @@
 import type { AnyFunction } from '../closure/reflect';
-import type { DocSpec } from '../options/doc-spec';
+import type { DocSpec } from '../contracts/doc-spec';
 import type { Template } from './template';
 
 /** One function that the framework calls while it serves a route. */

@@ -1,7 +1,7 @@
 // Which middleware runs for a route is decided by matching one typical URL of that route.
-import { boundedMatch } from './bounded-match';
-import { escapeRegExp } from './regexp-schema';
-import { example, parsePattern } from './regexp-syntax';
+import { boundedMatch } from '../regexp/bounded-match';
+import { escapeRegExp } from '../regexp/source';
+import { example, parsePattern } from '../regexp/syntax';
 import type { Route } from './route';
 import { parametersOf, type Template } from './template';
 

@@ -1,5 +1,5 @@
 // The common media types by file extension, for code that names one by its extension or matches it with a pattern.
-import { boundedMatch } from '../route/bounded-match';
+import { boundedMatch } from '../regexp/bounded-match';
 
 const BY_EXTENSION: Record<string, string> = {
   jpg: 'image/jpeg',

@@ -79,7 +79,15 @@ export function compact<T extends object>(object: T): T {
   return result as T;
 }
 
-/** A copy of the schema with `change` applied to each schema directly inside it, and `keep` to every other list or object. */
+/** How a keyword's value holds schemas, if it does. */
+function holdingOf(keyword: string, value: unknown): 'one' | 'list' | 'map' | undefined {
+  if (Array.isArray(value)) return LIST.has(keyword) ? 'list' : undefined;
+  if (!isRecord(value)) return undefined;
+  if (MAP.has(keyword)) return 'map';
+  return ONE.has(keyword) ? 'one' : undefined;
+}
+
+/** A copy of the schema with `change` applied to each schema directly inside it, and `keep` to every other value. */
 export function mapSubschemas(
   schema: Schema,
   change: (inner: Schema, key: string) => Schema,
@@ -87,22 +95,24 @@ export function mapSubschemas(
 ): Schema {
   const visit = (inner: unknown, key: string): unknown => (isRecord(inner) ? change(inner, key) : inner);
   return mapValues(schema, (value, keyword) => {
-    if (typeof value !== 'object') return value;
-    if (Array.isArray(value)) return LIST.has(keyword) ? value.map((inner) => visit(inner, keyword)) : keep(value);
-    if (MAP.has(keyword) && isRecord(value)) return mapValues(value, visit);
-    return ONE.has(keyword) ? visit(value, keyword) : keep(value);
+    const holding = holdingOf(keyword, value);
+    if (holding === 'list') return (value as unknown[]).map((inner) => visit(inner, keyword));
+    if (holding === 'map') return mapValues(value as Schema, visit);
+    return holding === 'one' ? visit(value, keyword) : keep(value);
   });
 }
 
-/** Visits each schema directly inside it, with its name if it has one. */
+/** Visits each schema directly inside it, with its name if it has one. Unlike `mapSubschemas` it copies nothing. */
 export function eachSubschema(schema: Schema, visit: (inner: Schema, name?: string) => unknown): void {
   for (const keyword in schema) {
     const value = schema[keyword];
-    if (typeof value !== 'object') continue;
-    if (Array.isArray(value) && LIST.has(keyword)) for (const inner of value.filter(isRecord)) visit(inner);
-    else if (isRecord(value) && ONE.has(keyword)) visit(value);
-    else if (isRecord(value) && MAP.has(keyword))
-      for (const name in value) if (isRecord(value[name])) visit(value[name], name);
+    const holding = holdingOf(keyword, value);
+    if (holding === 'one') visit(value as Schema);
+    else if (holding) {
+      for (const [name, inner] of Object.entries(value as object)) {
+        if (isRecord(inner)) visit(inner, holding === 'map' ? name : undefined);
+      }
+    }
   }
 }
 

@@ -4,7 +4,7 @@ import { log, messageOf } from '../diagnostics';
 import type { Observer } from '../observe/observer';
 import { checkOptions } from '../options/check-options';
 import type { Options } from '../options/options';
-import type { Surveyor } from '../route/adapter';
+import type { Surveyor } from '../document/read/survey';
 import type { Answer } from './answer';
 import type { Site } from './site';
 

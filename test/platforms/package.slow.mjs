@@ -90,7 +90,15 @@ test('from npm pack', async (t) => {
 });
 
 test('from a git URL', async (t) => {
-  const cwd = copyOf(t, ['package.json', 'package-lock.json', 'tsconfig.json', '.gitignore', '.ci', 'src', 'adapters']);
+  const cwd = copyOf(t, [
+    'package.json',
+    'package-lock.json',
+    'tsconfig.json',
+    '.gitignore',
+    'scripts',
+    'src',
+    'adapters',
+  ]);
   for (const args of [
     ['init'],
     ['add', '.'],

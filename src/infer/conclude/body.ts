@@ -1,10 +1,10 @@
 import { flatFields } from '../../schema/combine';
 import { typesAccepted } from '../../schema/media-types';
 import { BINARY, isOpen, type Schema } from '../../schema/schema';
-import type { Parser } from '../exchange';
-import type { BodyFact, FileFact } from '../facts';
-import type { Input } from '../input';
-import type { Run } from '../run';
+import type { Parser } from '../http/exchange';
+import type { BodyFact, FileFact } from '../../contracts/facts';
+import type { Input } from '../values/input';
+import type { Run } from '../language/run';
 import type { Endings } from './endings';
 import type { Fields } from './fields';
 

@@ -1,7 +1,7 @@
 // What the recorded outcomes, taken together, demand of each input.
-import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../domain';
-import type { Outcome } from '../exchange';
-import { type Input, INVALID, VALID, type Validation } from '../input';
+import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../values/domain';
+import type { Outcome } from '../http/exchange';
+import { type Input, INVALID, VALID, type Validation } from '../values/input';
 
 export const isDenial = ({ status }: Outcome): boolean => status === 401 || status === 403;
 

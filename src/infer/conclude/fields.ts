@@ -1,13 +1,13 @@
 // The schema of each part of the request: what the code does with it, under what validators declare.
 import { memo } from '../../memo';
-import { patternKeywords } from '../../route/regexp-schema';
+import { patternKeywords } from '../../schema/patterns';
 import { both, either, overlay } from '../../schema/combine';
 import { compact, jsonTypeOf, objectOf, type Schema, STRING } from '../../schema/schema';
 import { isCredentialName } from '../../secrets/credential-names';
-import type { Bound, Rules } from '../domain';
-import type { Input, Validation } from '../input';
-import type { Run } from '../run';
-import type { Literal } from '../values';
+import type { Bound, Rules } from '../values/domain';
+import type { Input, Validation } from '../values/input';
+import type { Run } from '../language/run';
+import type { Literal } from '../values/values';
 import type { Endings } from './endings';
 
 export class Fields {
@@ -29,7 +29,7 @@ export class Fields {
   isShown(input: Input): boolean {
     if (input.sources.length === 0 && input.children.size === 0) return false;
     // What one step leaves on the query for a later one is not for clients to send.
-    if (input.part === 'query' && input.parent?.writtenFirst?.has(input.name)) return this.endings.requires(input);
+    if (input.part === 'query' && input.parent?.setByServer.has(input.name)) return this.endings.requires(input);
     return (
       input.vouched === true ||
       input.sources.some(({ fn }) => !fn || this.run.analysis.isOwn(fn, this.run.route)) ||

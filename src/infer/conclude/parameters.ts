@@ -1,8 +1,8 @@
 import { flatFields } from '../../schema/combine';
 import { type Schema, typesOf } from '../../schema/schema';
-import type { ParameterFact } from '../facts';
-import type { Input } from '../input';
-import type { Run } from '../run';
+import type { ParameterFact } from '../../contracts/facts';
+import type { Input } from '../values/input';
+import type { Run } from '../language/run';
 import type { Fields } from './fields';
 
 /** Headers that HTTP clients and proxies set by themselves, or that OpenAPI describes elsewhere. */

@@ -1,10 +1,10 @@
 import { memo } from '../../memo';
 import { either } from '../../schema/combine';
 import { BINARY, isOpen, type Schema, STRING } from '../../schema/schema';
-import type { Outcome } from '../exchange';
-import type { ResponseFact } from '../facts';
-import type { Run } from '../run';
-import type { Value } from '../values';
+import type { Outcome } from '../http/exchange';
+import type { ResponseFact } from '../../contracts/facts';
+import type { Run } from '../language/run';
+import type { Value } from '../values/values';
 import type { Fields } from './fields';
 import { Shapes } from './shape';
 

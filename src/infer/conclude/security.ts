@@ -1,10 +1,10 @@
-import { handlerOf } from '../analysis';
+import { handlerOf } from '../source/analysis';
 import { namesApiKey } from '../../secrets/credential-names';
-import { ANY, TESTED } from '../domain';
-import type { Facts, SecurityScheme } from '../facts';
-import type { Input } from '../input';
-import { minimal } from '../knowledge';
-import type { Run } from '../run';
+import { ANY, TESTED } from '../values/domain';
+import type { Facts, SecurityScheme } from '../../contracts/facts';
+import type { Input } from '../values/input';
+import { minimal } from '../values/knowledge';
+import type { Run } from '../language/run';
 import { type Endings, isDenial } from './endings';
 import type { Fields } from './fields';
 

@@ -12,16 +12,16 @@ import {
   type Schema,
   STRING,
 } from '../../schema/schema';
-import { dataShape } from '../data-shape';
-import { MISSING } from '../domain';
-import type { Input } from '../input';
-import { LIMITS } from '../limits';
-import { getMember, getters } from '../members';
-import type { Run } from '../run';
-import { itemsIn } from '../sequences';
-import type { Cell } from '../state';
-import { cases } from '../unions';
-import { ABSENT, type InputValue, isCallable, type Made, type Unknown, type Value } from '../values';
+import { dataShape } from '../language/live/data-shape';
+import { MISSING } from '../values/domain';
+import type { Input } from '../values/input';
+import { LIMITS } from '../values/limits';
+import { getMember, getters } from '../language/members';
+import type { Run } from '../language/run';
+import { itemsIn } from '../language/sequences';
+import type { Cell } from '../values/state';
+import { cases } from '../values/unions';
+import { ABSENT, type InputValue, isCallable, type Made, type Unknown, type Value } from '../values/values';
 import type { Fields } from './fields';
 
 interface Shape {

@@ -2,7 +2,7 @@
 import { entriesOf, isFunction, isList, isPlainObject, itemsOf, keysOf, read, textOf } from '../../closure/reflect';
 import { arrayOf, INTEGER, objectOf, type Schema, STRING } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
-import type { Call, CallModel, Recognizer, Term } from '../recognizer';
+import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { fieldsOfSchema } from './mongoose-schema';
 import { create, type Field, orNull, pending, plainRecord, serialised, update, type Writable } from './records';
 

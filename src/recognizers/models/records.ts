@@ -2,7 +2,7 @@
 import { sourceOf } from '../../closure/reflect';
 import { isCredentialName } from '../../secrets/credential-names';
 import { objectOf, type Schema, STRING } from '../../schema/schema';
-import type { Call, Term } from '../recognizer';
+import type { Call, Term } from '../../contracts/recognizer';
 
 export type Field = [name: string, schema: Schema, required: boolean];
 

@@ -14,7 +14,7 @@ import {
 import { nullable } from '../../schema/combine';
 import { arrayOf, BOOLEAN, INTEGER, objectOf, type Schema } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
-import type { Call, CallModel, Recognizer, Term } from '../recognizer';
+import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { create, type Field, orNull, pending, plainRecord, serialised, update, type Writable } from './records';
 import { fieldsOfModel } from './sequelize-attributes';
 

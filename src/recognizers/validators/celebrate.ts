@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import { mapEntriesOf, numberOf, read } from '../../closure/reflect';
 import { INTEGER, STRING } from '../../schema/schema';
-import type { Recognizer, Term } from '../recognizer';
+import type { Recognizer, Term } from '../../contracts/recognizer';
 import { withPreferences } from './joi';
 
 const PARTS = {

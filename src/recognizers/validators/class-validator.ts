@@ -18,7 +18,7 @@ import {
 } from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
 import { compact, DATE_TIME, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
-import type { Call, Converted, Inspection, Recognizer, SchemaContext, Term } from '../recognizer';
+import type { Call, Converted, Inspection, Recognizer, SchemaContext, Term } from '../../contracts/recognizer';
 import { bound, enumValues, listed, multipleOf, shape, size, tighten } from './keywords';
 import { CHECKS } from './validator-js';
 

@@ -1,9 +1,10 @@
 // express-validator 6 and 7. A chain only records its verdict; `validationResult` is where the app learns of it.
 import { isFunction, isList, itemsOf, nameOf, read, sourceOf, textOf } from '../../closure/reflect';
+import { boundedMatch } from '../../regexp/bounded-match';
 import { both, nullable } from '../../schema/combine';
 import { arrayOf, BOOLEAN, compact, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
 import { jsonValue } from '../json-value';
-import type { Call, Converted, Inspection, Recognizer, Term } from '../recognizer';
+import type { Call, Converted, Inspection, Recognizer, Term } from '../../contracts/recognizer';
 import { size, tighten } from './keywords';
 import { CHECKS } from './validator-js';
 
@@ -70,7 +71,7 @@ function fieldOf(chain: unknown, inspection: Inspection): Converted {
         (isNegated ||
           (name === 'isLength'
             ? more.minLength !== undefined
-            : name !== 'isEmpty' && !(more.pattern && new RegExp(more.pattern, 'u').test(''))));
+            : name !== 'isEmpty' && !(more.pattern && boundedMatch(new RegExp(more.pattern, 'u'), ''))));
       schema = tighten(more?.type && more.type !== 'string' ? { ...schema, type: more.type } : schema, more);
     }
   }

@@ -3,7 +3,7 @@ import { isFunction, itemsOf, labelOf, read, textOf } from '../../closure/reflec
 import { memo } from '../../memo';
 import { nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../recognizer';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   annotated,
   ANYTHING,

@@ -1,11 +1,12 @@
 // The small steps that every schema library's converter takes.
 import { copyRegExp, isPlainObject, numberOf, read, textOf } from '../../closure/reflect';
-import { escapeRegExp, patternKeywords } from '../../route/regexp-schema';
+import { escapeRegExp } from '../../regexp/source';
+import { patternKeywords } from '../../schema/patterns';
 import { both } from '../../schema/combine';
 import { compact, enumOf, objectOf, type Schema, typesOf } from '../../schema/schema';
 import { isJsonSchema } from '../json-schema';
 import { jsonValue, MAX_ENUM } from '../json-value';
-import type { Converted, SchemaContext } from '../recognizer';
+import type { Converted, SchemaContext } from '../../contracts/recognizer';
 
 const MAX_AFFIX_LENGTH = 1000;
 

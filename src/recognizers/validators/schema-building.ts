@@ -14,7 +14,7 @@ import {
 } from '../../closure/reflect';
 import { NOT_KNOWN } from '../call';
 import { MAX_ENUM } from '../json-value';
-import type { Call, Inspection, Recognizer, Term } from '../recognizer';
+import type { Call, Inspection, Recognizer, Term } from '../../contracts/recognizer';
 import { isJoi } from './joi';
 import { isValibot } from './valibot';
 import { isYup } from './yup';

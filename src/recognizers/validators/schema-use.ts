@@ -1,7 +1,7 @@
 // The calls that apply a schema to a value, in each library's own way.
 import { entriesOf, findDescriptor, isFunction, read } from '../../closure/reflect';
 import { arrayOf, objectOf, type Schema, STRING } from '../../schema/schema';
-import type { Call, CallModel, Inspection, Recognizer, Term } from '../recognizer';
+import type { Call, CallModel, Inspection, Recognizer, Term } from '../../contracts/recognizer';
 import { isJoi, withPreferences } from './joi';
 import { isArkType } from './standard-json-schema';
 import { isValibot } from './valibot';

@@ -4,7 +4,7 @@ import { findDescriptor, isFunction, isPlainObject, itemsOf, prototypeOf, read, 
 import type { Side } from '../../schema/definitions';
 import { compact, DATE_TIME, mapSubschemas, type Schema } from '../../schema/schema';
 import { jsonValue } from '../json-value';
-import type { Recognizer } from '../recognizer';
+import type { Recognizer } from '../../contracts/recognizer';
 
 /** Without these ArkType throws for what JSON Schema cannot say. With them it loosens only that part. */
 const ARKTYPE_OPTIONS = { fallback: { date: () => DATE_TIME, default: ({ base }: { base: unknown }) => base } };

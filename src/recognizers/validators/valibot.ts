@@ -3,7 +3,7 @@ import { callLibrary, checkThunk, readLazily } from '../../closure/library-calls
 import { entriesOf, isFunction, itemsOf, keysOf, read, textOf } from '../../closure/reflect';
 import { both, nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../recognizer';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   affix,
   annotated,

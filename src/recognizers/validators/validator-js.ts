@@ -1,7 +1,7 @@
 // What the checks of validator.js mean. express-validator and class-validator are built on it, and use its names.
 import { isList, itemsOf, labelOf, numberOf, read } from '../../closure/reflect';
 import { BOOLEAN, type Schema, STRING } from '../../schema/schema';
-import type { Recognizer } from '../recognizer';
+import type { Recognizer } from '../../contracts/recognizer';
 import { affix, bound, listed, pattern, size } from './keywords';
 
 type Check = (options: unknown[]) => Schema;

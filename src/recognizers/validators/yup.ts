@@ -3,7 +3,7 @@ import { callLibrary, checkThunk } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, labelOf, read, textOf } from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
 import { BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../recognizer';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   annotated,
   ANYTHING,

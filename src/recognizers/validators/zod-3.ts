@@ -2,7 +2,7 @@ import { callLibrary, checkThunk } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, labelOf, read, sourceOf, textOf } from '../../closure/reflect';
 import { both, nullable } from '../../schema/combine';
 import { BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../recognizer';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   affix,
   annotated,

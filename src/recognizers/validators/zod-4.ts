@@ -4,7 +4,7 @@ import { callLibrary, checkThunk, readLazily } from '../../closure/library-calls
 import { entriesOf, isFunction, itemsOf, keysOf, mapGet, ownDescriptor, read, textOf } from '../../closure/reflect';
 import { both, nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../recognizer';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   affix,
   annotated,

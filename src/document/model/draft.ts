@@ -1,0 +1,76 @@
+import type { Facts, ParameterFact, Source } from '../../contracts/facts';
+import { parameterSchema } from '../../schema/patterns';
+import type { Route } from '../../route/route';
+import { formatPath, parametersOf, type PathParameter } from '../../route/template';
+import { both, type Resolve } from '../../schema/combine';
+import { compact, typesOf } from '../../schema/schema';
+import type { Fields } from './openapi';
+
+/** All that is known of one route, before it is written as an operation. */
+export interface Draft extends Pick<
+  Facts,
+  'parameters' | 'body' | 'responses' | 'security' | 'securitySource' | 'setByServer' | 'gaps'
+> {
+  method: string;
+  path: string;
+  /** Those of the routes that it is made of. */
+  identities: unknown[];
+  /** Whether it may answer with success in a way that is not known. */
+  isOpen: boolean;
+  /** The summary that the handler's name suggests. */
+  summary?: string;
+  /** Operation fields that people wrote, to be merged over the rest in order. */
+  overrides: { fields: Fields; source: Source }[];
+  hidden?: boolean;
+  handler: Source;
+}
+
+export function draftOf(route: Route, facts: Facts, resolve: Resolve): Draft {
+  const inPath = parametersOf(route.template).map((parameter) => {
+    const used = facts.parameters.find(
+      (each) => each.in === 'path' && (each.name === parameter.name || each.name === parameter.key),
+    );
+    return pathParameter(parameter, used, resolve);
+  });
+  return {
+    method: route.method,
+    path: formatPath(route.template),
+    parameters: [...inPath, ...facts.parameters.filter((each) => each.in !== 'path')],
+    identities: [route.identity],
+    setByServer: facts.setByServer,
+    body: facts.body,
+    responses: facts.responses,
+    security: facts.security,
+    securitySource: facts.securitySource,
+    gaps: facts.gaps,
+    isOpen: facts.conduct !== 'refuses' || !facts.isPlain,
+    overrides: [],
+    handler: { fn: facts.handlers.at(-1) },
+  };
+}
+
+function pathParameter(
+  { name, pattern, slashes }: PathParameter,
+  used: ParameterFact | undefined,
+  resolve: Resolve,
+): ParameterFact {
+  const routed = parameterSchema(pattern);
+  const checked = compact({ ...resolve(used?.schema ?? {}), default: undefined });
+  const [type] = typesOf(checked);
+  // The route's pattern decides the type: `(\d{5})` stays a string even if the handler makes a number of it.
+  const agrees = type === undefined || type === routed.type || (routed.type === 'integer' && type === 'number');
+  const schema =
+    pattern === undefined && type !== undefined && type !== 'array' && type !== 'object'
+      ? checked
+      : agrees
+        ? both(checked, routed, resolve)
+        : routed;
+  return {
+    in: 'path',
+    name,
+    required: true,
+    schema,
+    extra: slashes ? { description: 'May hold slashes.' } : undefined,
+    source: used?.source ?? { by: 'route' },
+  };
+}

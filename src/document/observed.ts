@@ -1,0 +1,95 @@
+// What was observed, put only where the other sources left a gap.
+import type { Draft } from './model/draft';
+import type { BodyFact, ParameterFact, Source } from '../contracts/facts';
+import { either, sameSchema } from '../schema/combine';
+import { fieldsOf, isOpen, objectOf, own, type Schema, STRING, typesOf } from '../schema/schema';
+import type { Observed, Observer } from '../observe/observer';
+
+const OBSERVED: Source = { by: 'observed' };
+const isDeclared = ({ by }: Source): boolean => by === 'schema' || by === 'doc';
+
+/** A copy: the draft itself stays as it was read. */
+export function withObserved(draft: Draft, observer: Observer): Draft {
+  return draft.identities.flatMap((identity) => observer.of(identity, draft.method) ?? []).reduce(filled, draft);
+}
+
+function filled(draft: Draft, { responses: seen, bodies, query }: Observed): Draft {
+  const responses = new Map(draft.responses);
+  for (const [status, { mediaType, shape }] of seen) {
+    const known = responses.get(String(status));
+    const before = mediaType === undefined ? undefined : known?.content.get(mediaType);
+    const schema =
+      mediaType === undefined || (known && !before && isDeclared(known.source))
+        ? before
+        : fill(before ?? {}, shape.schema(true));
+    if (known && sameSchema(schema, before)) continue;
+    responses.set(String(status), {
+      headers: new Map(),
+      source: OBSERVED,
+      ...known,
+      content: new Map([...(known?.content ?? []), ...(schema ? [[mediaType!, schema] as const] : [])]),
+      observed: schema !== undefined,
+    });
+  }
+  const inQuery = draft.parameters.filter((each) => each.in === 'query');
+  const added = inQuery.some(({ source }) => source.by === 'schema')
+    ? []
+    : [...query].filter((name) => !inQuery.some((each) => each.name === name)).sort();
+  const parameters = added.map((name): ParameterFact => ({
+    in: 'query',
+    name,
+    required: false,
+    schema: STRING,
+    source: OBSERVED,
+  }));
+  return {
+    ...draft,
+    responses,
+    parameters: [...draft.parameters, ...parameters],
+    body: bodies.size > 0 && draft.method !== 'GET' && draft.method !== 'HEAD' ? filledBody(draft, bodies) : draft.body,
+  };
+}
+
+function filledBody({ body, setByServer }: Draft, bodies: Observed['bodies']): BodyFact | undefined {
+  if (body && (isDeclared(body.source) || body.files.length > 0)) return body;
+  // The body is seen after the handler has run, with whatever that wrote into it.
+  const sent = [...bodies.values()]
+    .map((shape) => shape.schema(false))
+    .map((each) => (each.properties ? objectOf(fieldsOf(each).filter(([name]) => !setByServer.includes(name))) : each));
+  const schema = fill(body?.schema ?? {}, either(sent), true);
+  const learned = fieldsOf(schema)
+    .filter(([name]) => !body?.fields?.some(([known]) => known === name))
+    .map(([name]): [string, Source] => [name, OBSERVED]);
+  return {
+    raw: new Map(),
+    required: false,
+    files: [],
+    source: OBSERVED,
+    ...body,
+    schema,
+    mediaTypes: [...new Set([...(body?.mediaTypes ?? []), ...bodies.keys()])],
+    fields: [...(body?.fields ?? []), ...learned],
+  };
+}
+
+/** With `extensible`, any object may have more fields than the code showed, as one that a client sends may. */
+function fill(known: Schema, seen: Schema, extensible = false): Schema {
+  if (isOpen(known)) return seen;
+  if (known.anyOf)
+    return known.anyOf.some(isOpen) && !isOpen(seen)
+      ? either([...known.anyOf.filter((option) => !isOpen(option)), seen])
+      : known;
+  if (known.$ref || isOpen(seen)) return known;
+  if (known.type === undefined) return { ...seen, ...known };
+  if (typesOf(known).includes('array') && seen.items)
+    return { ...known, items: fill(known.items ?? {}, seen.items, extensible) };
+  if (!typesOf(known).includes('object') || !typesOf(seen).includes('object')) return known;
+  const { additionalProperties: more, ...rest } = known;
+  if (!known.properties && (more === true || (typeof more === 'object' && isOpen(more) && seen.additionalProperties)))
+    return { ...rest, ...seen };
+  const fields = fieldsOf(known).map(
+    ([name, schema, required]) => [name, fill(schema, own(seen.properties, name) ?? {}, extensible), required] as const,
+  );
+  const added = extensible || more === true ? fieldsOf(seen).filter(([name]) => !own(known.properties, name)) : [];
+  return { ...known, ...objectOf([...fields, ...added]), type: known.type };
+}

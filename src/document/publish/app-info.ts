@@ -1,0 +1,27 @@
+import { readFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { compact } from '../../schema/schema';
+import type { Fields } from '../model/openapi';
+
+/** `info` from the package.json nearest to the main script, or else to the working directory. */
+export function appInfo(): Fields {
+  const main = process.argv[1];
+  const isApp = main !== undefined && !/[\\/]node_modules[\\/]/.test(main);
+  const manifest = (isApp ? nearestManifest(dirname(main)) : undefined) ?? nearestManifest(process.cwd()) ?? {};
+  const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
+  return compact({
+    title: text(manifest.name) ?? 'API',
+    version: text(manifest.version) ?? '0.0.0',
+    description: text(manifest.description),
+  });
+}
+
+function nearestManifest(folder: string): Fields | undefined {
+  try {
+    const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').replace(/^\uFEFF/, '')) as Fields;
+    if (manifest.name !== undefined) return manifest;
+  } catch {
+    // none here, or not readable
+  }
+  return dirname(folder) === folder ? undefined : nearestManifest(dirname(folder));
+}

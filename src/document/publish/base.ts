@@ -1,0 +1,103 @@
+// An existing document, merged over the one that was made.
+import type { Diagnose } from '../../diagnostics';
+import { parameterNames, shapeOf } from '../../route/template';
+import { isRecord, own, put, type Schema } from '../../schema/schema';
+import { upgradeSchema } from '../../schema/upgrade';
+import { renamer } from '../model/merge-drafts';
+import { mergeFields, mergeOperation, parameterKey } from '../model/merge-objects';
+import {
+  copy,
+  type Document,
+  type Fields,
+  mapSchemas,
+  METHODS,
+  type Operation,
+  operationsOf,
+  type Parameter,
+  routeLabel,
+  slotOf,
+} from '../model/openapi';
+import { phraseOf } from './operation';
+
+export interface BaseContext {
+  /** Says where the document came from, for diagnostics. */
+  origin: string;
+  /** Whether a route that the document leaves out has this method and shape of path. */
+  isLeftOut(method: string, path: string): boolean;
+  diagnose: Diagnose;
+}
+
+/** What a `$ref` into the document names. */
+export function pointerTarget(document: Fields, ref: string): unknown {
+  if (!ref.startsWith('#/')) return undefined;
+  return ref
+    .slice(2)
+    .split('/')
+    .reduce<unknown>(
+      (at, step) =>
+        typeof at === 'object' && at !== null
+          ? own(at as Fields, step.replaceAll('~1', '/').replaceAll('~0', '~'))
+          : undefined,
+      document,
+    );
+}
+
+export function mergeBase(document: Document, base: object, { origin, isLeftOut, diagnose }: BaseContext): void {
+  const {
+    paths = {},
+    components = {},
+    tags = [],
+    ...rest
+  } = mapSchemas(copy(base), upgradeSchema) as Partial<Document>;
+  const resolve = (schema: Schema): Schema =>
+    (schema.$ref && (pointerTarget(document, schema.$ref) as Schema)) || schema;
+  Object.assign(document, mergeFields<Fields>(document, { ...rest, openapi: undefined }, resolve));
+  for (const [section, entries] of Object.entries(components))
+    document.components![section] = { ...document.components![section], ...entries } as never;
+  if (tags.length > 0)
+    document.tags = [...tags, ...(document.tags ?? []).filter(({ name }) => !tags.some((tag) => tag.name === name))];
+
+  const known = new Map(Object.keys(document.paths).map((path) => [shapeOf(path), path]));
+  for (const { method, path: written, operation } of operationsOf({ paths })) {
+    const plain = written.replace(/(?<=\/):(\w+)/g, '{$1}').replace(/(?<=.)\/$/, '');
+    const path = known.get(shapeOf(plain)) ?? plain;
+    if (isLeftOut(method, plain)) continue;
+    const item = own(document.paths, path) ?? put(document.paths, path, {});
+    known.set(shapeOf(path), path);
+    const [holder, key] = slotOf(item, method);
+    const { parameters: shared = [], ...itemFields } = paths[written] as { parameters?: Parameter[] } & Fields;
+    if (!holder[key])
+      diagnose({
+        code: 'unserved-operation',
+        route: routeLabel({ method, path }),
+        message: `${origin} describes this operation, and no route serves it. Remove it there, or correct its path.`,
+      });
+    const parameters = [...shared, ...(operation.parameters ?? [])].map(renamer(plain, path));
+    const found = (holder[key] as Operation | undefined) ?? { responses: {}, parameters: pathParameters(path) };
+    holder[key] = mergeOperation(
+      found,
+      { ...operation, parameters: parameters.length > 0 ? parameters : undefined },
+      resolve,
+    );
+    for (const [status, response] of Object.entries((holder[key] as Operation).responses))
+      if (isRecord(response) && !response.$ref) response.description ??= phraseOf(status);
+    for (const [name, value] of Object.entries(itemFields))
+      if (!METHODS.includes(name) && name !== 'additionalOperations' && name !== 'query') item[name] = value;
+  }
+}
+
+function pathParameters(path: string): Parameter[] | undefined {
+  return path.includes('{')
+    ? parameterNames(path).map((name) => ({ name, in: 'path', required: true, schema: { type: 'string' } }))
+    : undefined;
+}
+
+/** A parameter given by `$ref` replaces the inferred one of the same name. */
+export function dropReplacedParameters(document: Document, operation: Operation): void {
+  const named = operation.parameters
+    ?.flatMap(({ $ref }) => ($ref ? [pointerTarget(document, $ref)] : []))
+    .filter(isRecord)
+    .map(parameterKey);
+  if (named?.length)
+    operation.parameters = operation.parameters!.filter((parameter) => !named.includes(parameterKey(parameter)));
+}

@@ -1,0 +1,53 @@
+// Names for the schemes that were inferred. A declared scheme stands in for each that it matches.
+import type { SecurityScheme } from '../../contracts/facts';
+import type { Fields, Requirement } from '../model/openapi';
+import { claim, pascalCase } from '../model/naming';
+
+export class SecurityNames {
+  readonly schemes: Record<string, Fields>;
+
+  constructor(private readonly declared: Record<string, Fields>) {
+    this.schemes = { ...declared };
+  }
+
+  requirements(options: SecurityScheme[][]): Requirement[] {
+    const all = options.map((option): Requirement =>
+      Object.fromEntries(option.map((scheme) => [this.nameOf(scheme), []])),
+    );
+    return all.filter(
+      (requirement, index) => all.findIndex((other) => JSON.stringify(other) === JSON.stringify(requirement)) === index,
+    );
+  }
+
+  private nameOf(scheme: SecurityScheme): string {
+    const entries = Object.entries(this.schemes);
+    // OAuth2 and OpenID Connect end in a bearer token too.
+    const isToken = scheme.type === 'http' ? scheme.scheme === 'bearer' : scheme.name.toLowerCase() === 'authorization';
+    const found =
+      entries.find(([, other]) => isSame(scheme, other)) ??
+      (isToken ? Object.entries(this.declared).find(([, other]) => carriesToken(other)) : undefined);
+    if (found) return found[0];
+    const name = claim(defaultName(scheme), new Set(Object.keys(this.schemes)));
+    this.schemes[name] = { ...scheme };
+    return name;
+  }
+}
+
+const lower = (value: unknown): string => String(value).toLowerCase();
+const carriesToken = ({ type, scheme }: Fields): boolean =>
+  type === 'oauth2' || type === 'openIdConnect' || (type === 'http' && lower(scheme) === 'bearer');
+
+function isSame(scheme: SecurityScheme, other: Fields): boolean {
+  return (
+    other.type === scheme.type &&
+    (scheme.type === 'http'
+      ? lower(other.scheme) === scheme.scheme
+      : other.in === scheme.in && lower(other.name) === lower(scheme.name))
+  );
+}
+
+function defaultName(scheme: SecurityScheme): string {
+  if (scheme.type === 'http') return `${scheme.scheme}Auth`;
+  const name = pascalCase(scheme.name.replace(/^x-/i, '')).replace(/[^\w]/g, '') || 'Key';
+  return name[0]!.toLowerCase() + name.slice(1) + pascalCase(scheme.in);
+}

@@ -1,0 +1,139 @@
+// Schemas and parameters in Swagger 2.0, from their 3.0 form.
+import { either, flatFields, type Resolve } from '../../../schema/combine';
+import { compact, mapSubschemas, objectOf, type Schema } from '../../../schema/schema';
+import type { Fields, Parameter } from '../../model/openapi';
+import type { Lose } from './convert';
+
+const SECTIONS: Record<string, string> = { schemas: 'definitions', parameters: 'parameters', responses: 'responses' };
+const SIMPLE_KEYWORDS = [
+  'format',
+  'default',
+  'enum',
+  'pattern',
+  'minimum',
+  'maximum',
+  'exclusiveMinimum',
+  'exclusiveMaximum',
+  'multipleOf',
+  'minLength',
+  'maxLength',
+  'minItems',
+  'maxItems',
+  'uniqueItems',
+];
+const COLLECTION_FORMATS: Record<string, string> = { spaceDelimited: 'ssv', pipeDelimited: 'pipes' };
+
+export interface Context {
+  resolve: Resolve;
+  lose: Lose;
+}
+
+export function reference(ref: string): string {
+  return ref.replace(/^#\/components\/(\w+)\//, (whole, section: string) =>
+    SECTIONS[section] ? `#/${SECTIONS[section]}/` : whole,
+  );
+}
+
+export function bodySchema(source: Schema, context: Context, depth = 0): Schema {
+  const { anyOf, oneOf, not, nullable, deprecated, writeOnly, discriminator, ...rest } = source;
+  const options = anyOf ?? oneOf;
+  if (options)
+    context.lose(
+      `alternatives${discriminator ? ' with a discriminator' : ''}, which become one schema that accepts them all`,
+    );
+  if (not) context.lose('the schema keyword "not", which is left out');
+  const whole = options && depth < 4 ? { ...covering(options, context), ...rest } : rest;
+  const schema = mapSubschemas(whole, (inner) => bodySchema(inner, context, depth + Number(options !== undefined)));
+  return compact({
+    ...schema,
+    $ref: schema.$ref && reference(schema.$ref),
+    'x-nullable': nullable ?? schema['x-nullable'],
+    'x-deprecated': deprecated,
+    'x-writeOnly': writeOnly,
+  });
+}
+
+function covering(options: Schema[], { resolve }: Context): Schema {
+  const resolved = options.map(resolve);
+  if (resolved.every(({ type }) => type === 'object')) return objectOf(flatFields({ anyOf: options }, resolve));
+  const merged = either(resolved.map((option) => compact({ ...option, nullable: undefined })));
+  return merged.anyOf || Array.isArray(merged.type) ? {} : merged;
+}
+
+/** Outside a body there are no schemas, only these few keywords. */
+export function simpleSchema(source: Schema, context: Context, depth = 0): Fields {
+  const outer = context.resolve(
+    source.allOf?.length === 1 ? { ...source.allOf[0], ...source, allOf: undefined } : source,
+  );
+  const options = outer.anyOf ?? outer.oneOf;
+  if (options) context.lose('alternatives for a parameter, which becomes one type that accepts them all');
+  const schema = options ? covering(options, context) : outer;
+  if (schema.type === 'object' || depth > 4)
+    context.lose('an object in a parameter or form field, which becomes a string');
+  if (schema.type === 'object' || depth > 4) return { type: 'string' };
+  const keywords = Object.fromEntries(SIMPLE_KEYWORDS.map((keyword) => [keyword, schema[keyword]]));
+  return compact({
+    type: schema.type ?? 'string',
+    ...keywords,
+    items: schema.type === 'array' ? simpleSchema(schema.items ?? {}, context, depth + 1) : undefined,
+  });
+}
+
+export function parametersOf(
+  {
+    name,
+    in: location,
+    description,
+    required,
+    schema = {},
+    style,
+    explode,
+    allowEmptyValue,
+    content,
+    $ref,
+    ...rest
+  }: Parameter,
+  context: Context,
+): Fields[] {
+  if ($ref) return [{ $ref: reference($ref) }];
+  if (location === 'cookie') return (context.lose(`the cookie parameter "${name}", which is left out`), []);
+  if (content) context.lose(`the media type of the parameter "${name}", which becomes a string`);
+  const fields = style === 'deepObject' ? flatFields(schema, context.resolve) : [];
+  if (fields.length > 0) {
+    return fields.flatMap(([field, inner, isRequired]) =>
+      parametersOf(
+        { name: `${name}[${field}]`, in: location, required: (required && isRequired) || undefined, schema: inner },
+        context,
+      ),
+    );
+  }
+  const simple = simpleSchema(schema, context);
+  const isRepeated = (location === 'query' || location === 'formData') && explode !== false;
+  const collectionFormat =
+    simple.type === 'array' ? (COLLECTION_FORMATS[style as string] ?? (isRepeated ? 'multi' : 'csv')) : undefined;
+  return [
+    compact({
+      name,
+      in: location,
+      description: description ?? schema.description,
+      required,
+      allowEmptyValue,
+      ...simple,
+      collectionFormat,
+      ...extensionsOf(rest),
+    }),
+  ];
+}
+
+export function formParameters(schema: Schema, context: Context): Fields[] {
+  return flatFields(schema, context.resolve).flatMap(([name, inner, required]) => {
+    const isFile = (inner.items ?? inner).format === 'binary';
+    if (isFile && inner.items) context.lose(`several files in the field "${name}", which takes one`);
+    const parameter = { name, in: 'formData', description: inner.description, required: required || undefined };
+    return isFile ? [compact({ ...parameter, type: 'file' })] : parametersOf({ ...parameter, schema: inner }, context);
+  });
+}
+
+export function extensionsOf(fields: Fields): Fields {
+  return Object.fromEntries(Object.entries(fields).filter(([key]) => key.startsWith('x-')));
+}

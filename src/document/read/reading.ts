@@ -1,0 +1,219 @@
+// The first half of a build: from the live app to one draft for each operation. Only this half needs the inspector.
+import { Closures } from '../../closure/closures';
+import { exportNames } from '../../closure/export-names';
+import { nameOf } from '../../closure/reflect';
+import { APP } from '../../closure/scripts';
+import { type Diagnose, type Diagnostic, messageOf } from '../../diagnostics';
+import { Analysis } from '../../infer/source/analysis';
+import type { Facts, Source } from '../../contracts/facts';
+import { infer } from '../../infer/infer';
+import { memo } from '../../memo';
+import { checkSpec } from '../../options/doc';
+import type { DocSpec } from '../../contracts/doc-spec';
+import type { Options, RouteName } from '../../options/options';
+import { Pacer } from '../../pacer';
+import type { Converter } from '../../recognizers/converter';
+import { Registry } from '../../recognizers/registry';
+import type { Survey, Surveyor } from './survey';
+import type { Route } from '../../route/route';
+import { formatPath, parametersOf, shapeOf } from '../../route/template';
+import type { Definitions } from '../../schema/definitions';
+import { applySpec } from './apply-spec';
+import { Comments } from './comments';
+import { Discretion } from './discretion';
+import { type Draft, draftOf } from '../model/draft';
+import { mergeDrafts, renamed } from '../model/merge-drafts';
+import { type Fields, routeLabel } from '../model/openapi';
+import { summaryOf } from '../model/naming';
+import { parseBlocks } from './yaml-blocks';
+
+export interface Reading {
+  drafts: Draft[];
+  /** The method and shape of path of each route that is hidden or in no document. */
+  leftOut: Set<string>;
+  /** The app's `@openapi` blocks, as a partial document. */
+  written?: Fields;
+  definitions: Definitions;
+  exportNames: WeakMap<object, string>;
+  diagnostics: Diagnostic[];
+  isCurrent(): boolean;
+}
+
+export const operationKey = (method: string, path: string): string => `${method} ${shapeOf(path)}`;
+
+export async function readApp(surveyor: Surveyor, options: Options<never>): Promise<Reading> {
+  const closures = await Closures.open();
+  try {
+    return await new Reader(closures, options).read(surveyor);
+  } finally {
+    closures.close();
+  }
+}
+
+class Reader {
+  private readonly diagnostics: Diagnostic[] = [];
+  private readonly analysis: Analysis;
+  private readonly converter: Converter;
+  private readonly comments: Comments;
+  private readonly discretion: Discretion;
+  private exportNames = new WeakMap<object, string>();
+  /** By shape of path, the path of the first route that has it. */
+  private readonly paths = new Map<string, string>();
+  private readonly drafts = new Map<string, Draft>();
+  private readonly leftOut = new Set<string>();
+  private route?: string;
+
+  private readonly diagnose: Diagnose = (diagnostic) =>
+    void this.diagnostics.push(this.route === undefined ? diagnostic : { route: this.route, ...diagnostic });
+
+  constructor(
+    private readonly closures: Closures,
+    private readonly options: Options<never>,
+  ) {
+    const registry = new Registry(options.recognizers ?? [], closures, this.diagnose);
+    this.converter = registry.converter;
+    this.comments = new Comments(closures);
+    this.analysis = new Analysis(closures, registry);
+    this.discretion = new Discretion(closures, this.analysis, registry.values);
+  }
+
+  async read(surveyor: Surveyor): Promise<Reading> {
+    if (!this.closures.available) {
+      this.diagnose({
+        code: 'no-inspector',
+        message:
+          'The inspector is not available here, so only what each handler\'s own text says is documented. Run `routelens export` where it is, and serve that file with the "document" option.',
+      });
+    }
+    const pacer = new Pacer();
+    // This lists the scripts, which is the one long step and gets a turn of its own.
+    await pacer.pause();
+    this.closures.scripts.files(APP);
+    await pacer.pause();
+    await this.comments.scan(pacer);
+    this.exportNames = exportNames(this.closures);
+    await pacer.pause();
+    const survey = surveyor(this.closures, this.diagnose);
+    this.analysis.roots = () => survey.roots();
+    for (const route of survey.routes) {
+      if (route) this.add(route, survey);
+      this.route = undefined;
+      if (this.closures.largeScripts.areWaiting) await this.closures.largeScripts.index(pacer);
+      if (pacer.isDue) await pacer.pause();
+    }
+    const written = await parseBlocks(this.comments.yamlBlocks(), this.diagnose);
+    return {
+      written,
+      drafts: [...this.drafts.values()],
+      leftOut: this.leftOut,
+      definitions: this.converter.definitions,
+      exportNames: this.exportNames,
+      diagnostics: this.diagnostics.map((each) => this.discretion.diagnostic(each)),
+      isCurrent: survey.isCurrent,
+    };
+  }
+
+  private add(route: Route, { dialect }: Survey): void {
+    const template = this.discretion.templateOf(route);
+    const name = { method: route.method, path: formatPath(template) };
+    const key = operationKey(name.method, name.path);
+    // A filter may know the route by its token.
+    const isWanted =
+      this.isWanted(name) &&
+      (template === route.template || this.isWanted({ ...name, path: formatPath(route.template) }));
+    if (!isWanted || route.declared?.schema?.hide) return void this.leftOut.add(key);
+    this.route = routeLabel(name);
+    const reported = this.diagnostics.length;
+    const facts = this.factsOf(route, dialect);
+    const own = isOperation(route, facts) ? this.describe({ ...route, template }, facts) : undefined;
+    if (!own || own.hidden) {
+      this.diagnostics.length = reported;
+      if (own) this.leftOut.add(key);
+      return;
+    }
+    const draft = renamed(
+      own,
+      memo(this.paths, shapeOf(own.path), () => own.path),
+    );
+    const twin = this.drafts.get(key);
+    if (twin && (draft !== own || JSON.stringify(pathSchemas(twin)) !== JSON.stringify(pathSchemas(draft)))) {
+      const message = `${routeLabel(own)} differs from an earlier route only in a constraint or a parameter's name, so the two are one operation. Give them different paths to document each.`;
+      draft.gaps.push({ code: 'merged-routes', message, source: own.handler, serious: true });
+    }
+    this.drafts.set(key, twin ? mergeDrafts(twin, draft) : draft);
+  }
+
+  private isWanted(name: RouteName): boolean {
+    const { include, documents = { '': {} } } = this.options;
+    return (
+      (include?.({ ...name }) ?? true) && Object.values(documents).some((each) => each.include?.({ ...name }) ?? true)
+    );
+  }
+
+  private factsOf(route: Route, dialect: Survey['dialect']): Facts {
+    try {
+      return infer(route, dialect, this.analysis);
+    } catch (error) {
+      const gap = {
+        code: 'unreadable-function',
+        message: `The route's functions could not be read (${messageOf(error).slice(0, 120)}). Describe it with doc().`,
+        source: {},
+        serious: true,
+      };
+      return {
+        parameters: [],
+        responses: new Map(),
+        security: [],
+        specs: [],
+        handlers: [],
+        conduct: 'unknown',
+        isPlain: false,
+        answeredByOther: false,
+        setByServer: [],
+        gaps: [gap],
+      };
+    }
+  }
+
+  private describe(route: Route, facts: Facts): Draft {
+    const { converter } = this;
+    const draft = draftOf(route, facts, converter.definitions.resolve);
+    this.discretion.hideNames(draft);
+    const names = [
+      ...facts.handlers.map(nameOf).reverse(),
+      ...facts.handlers.map((fn) => this.exportNames.get(fn) ?? ''),
+    ].filter((name) => name !== '' && this.discretion.names.has(name));
+    draft.summary = names.map(summaryOf).find((summary) => summary);
+    const { schema, spec, shared } = route.declared ?? {};
+    const apply = (given: DocSpec, source: Source, where?: string): void => {
+      try {
+        if (where) checkSpec(given, where);
+        applySpec(draft, given, { converter, shared, source });
+      } catch (error) {
+        this.diagnose({ code: 'invalid-spec', message: messageOf(error).replace('routelens: ', '') });
+      }
+    };
+    // Key by key, so that one wrong key does not cost the route its responses.
+    for (const key of Object.keys(schema ?? {}))
+      apply(
+        { [key]: schema![key as keyof DocSpec] },
+        { by: 'schema' },
+        key === 'responses' ? undefined : "the route's schema",
+      );
+    this.comments.apply(draft, route, facts.handlers, names);
+    for (const each of facts.specs) apply(each.spec, each.source);
+    if (spec) apply(spec, { by: 'doc' }, 'config.openapi');
+    this.discretion.hideValues(draft, route);
+    return draft;
+  }
+}
+
+const pathSchemas = ({ parameters }: Draft): unknown[] =>
+  parameters.filter((each) => each.in === 'path').map(({ schema }) => schema);
+
+/** Some routes are middleware or a last 404 in all but name. */
+function isOperation(route: Route, { conduct, answeredByOther, responses }: Facts): boolean {
+  const isCatchAll = parametersOf(route.template).some(({ slashes }) => slashes);
+  if (conduct === 'passes') return !route.anyMethod && !answeredByOther && !isCatchAll;
+  return conduct !== 'refuses' || !(route.anyMethod || (isCatchAll && responses.has('404')));
+}

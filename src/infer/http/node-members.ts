@@ -1,0 +1,178 @@
+// What Node's own request and response mean. Each framework's dialect builds on these.
+import { BINARY, BOOLEAN, STRING } from '../../schema/schema';
+import { call, callMethod } from '../language/calls';
+import type { Members } from './exchange';
+import { getIndexed, getMember } from '../language/members';
+import { keysIn } from '../language/objects';
+import type { Run } from '../language/run';
+import { opaqueCall } from '../language/unread';
+import {
+  isCallable,
+  isNullish,
+  type Literal,
+  literal,
+  native,
+  numberIn,
+  stringIn,
+  typed,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from '../values/values';
+
+/** A member that is a method. */
+export function method(body: (run: Run, args: Value[]) => Value): Members[string] {
+  const value = native((run, _, args) => body(run, args));
+  return () => value;
+}
+
+/** A method of the reply that returns the reply. */
+export function chained(body: (run: Run, args: Value[]) => unknown): Members[string] {
+  return method((run, args) => (body(run, args), run.exchange.reply));
+}
+
+export function membersNamed(names: string, member: Members[string]): Members {
+  return Object.fromEntries(names.split(' ').map((name) => [name, member]));
+}
+
+/** Part of the route's sample URL, which decides branches on the path. */
+export function urlText(text: string, isUrl = false): Literal {
+  return { kind: 'literal', value: text, secret: true, url: isUrl };
+}
+
+export function bodyOf(run: Run): Value {
+  if (run.exchange.step?.route) run.exchange.usesBody = true;
+  return run.exchange.parts.body.value;
+}
+
+/** One header by name and value, or several in an object. */
+export function setHeaders(run: Run, [name = UNDEFINED, value]: Value[]): void {
+  if (value) return run.exchange.setHeader(name, value);
+  run.each(name, (headers) => {
+    const known = headers.kind === 'object' ? { ...headers, spreads: undefined } : headers;
+    for (const key of keysIn(run, known) ?? [])
+      run.exchange.setHeader({ ...key, secret: false }, getIndexed(run, headers, key));
+    return UNDEFINED;
+  });
+}
+
+export function setStatus(run: Run, status: Value = UNDEFINED): void {
+  run.state.write(run.exchange.status, status);
+}
+
+/** The status that a framework gives an error: the first of `keys` that holds a 4xx or 5xx, or else the reply's own, or else 500. */
+export function errorStatus(run: Run, error: Value, keys: string[]): Value {
+  const candidates = [...keys.map((key) => getMember(run, error, key)), run.read(run.exchange.status)];
+  const from = (index: number): Value =>
+    run.map(candidates[index] ?? literal(500), (leaf) =>
+      leaf.kind === 'unknown' || (numberIn(leaf) ?? 0) >= 400 ? leaf : from(index + 1),
+    );
+  return from(0);
+}
+
+/** A media type that may be given by a file's name or extension. */
+export function mediaTypeNamed(run: Run, type: Value, byExtension: (name: string) => string | undefined): Value {
+  return run.map(type, (leaf) => {
+    const text = stringIn(leaf) ?? (leaf.kind === 'unknown' ? leaf.suffix : undefined);
+    return text === undefined || (leaf.kind === 'literal' && text.includes('/') && !byExtension(text))
+      ? leaf
+      : literal(byExtension(text) ?? 'application/octet-stream');
+  });
+}
+
+export function redirect(run: Run, status: Value): void {
+  setStatus(run, status);
+  run.exchange.setHeader(literal('Location'), UNDEFINED);
+  run.exchange.send(undefined);
+}
+
+/** Sends a value as the frameworks do: text as `textType`, bytes as bytes, nothing as nothing and the rest as JSON. */
+export function sendValue(run: Run, value: Value | undefined, textType: string): Value {
+  return run.each(value ?? UNDEFINED, (body) => {
+    if (isNullish(body) || stringIn(body) === '') return run.exchange.send(undefined);
+    const schema = body.kind === 'unknown' ? body.schema : undefined;
+    if (schema === BINARY || (body.kind === 'live' && ArrayBuffer.isView(body.value)))
+      return run.exchange.send(body, 'application/octet-stream');
+    const isText =
+      stringIn(body) !== undefined ||
+      (schema?.type === 'string' && !schema.format) ||
+      (body.kind === 'input' && body.input.parent && body.input.part !== 'body' && body.view !== 'number');
+    return isText ? run.exchange.send(body, textType) : sendJson(run, body);
+  });
+}
+
+export function sendJson(run: Run, value: Value = UNDEFINED): Value {
+  const serialised = run.each(value, (body) =>
+    body.kind === 'object' && !body.spreads && isCallable(getMember(run, body, 'toJSON'))
+      ? callMethod(run, body, 'toJSON', [])
+      : body,
+  );
+  return run.exchange.send(serialised === UNDEFINED ? undefined : serialised, 'application/json');
+}
+
+const listen = method((run, [event, listener = UNDEFINED]) => {
+  if (stringIn(event) === 'data' && run.exchange.step?.route) run.exchange.readsStream = true;
+  if (stringIn(event) === 'end') call(run, listener, UNDEFINED, []);
+  else if (stringIn(event) !== 'close' && stringIn(event) !== 'aborted') opaqueCall(run, unknown(), [listener]);
+  return run.exchange.request;
+});
+
+export const NODE_REQUEST: Members = {
+  headers: (run) => run.exchange.parts.header.value,
+  method: (run) => literal(run.route.method),
+  url: (run) => urlText(run.route.sample.url, true),
+  query: (run) => run.exchange.parts.query.value,
+  params: (run) => run.exchange.parts.path.value,
+  body: bodyOf,
+  cookies: (run) => run.exchange.parts.cookie.value,
+  session: (run) => run.exchange.parts.session.value,
+  ...membersNamed('ip hostname host protocol', () => typed(STRING, true)),
+  ...membersNamed('socket connection log', () => ({ ...unknown(), truthy: true })),
+  ...membersNamed('on once', listen),
+  pipe: method((run, [destination = UNDEFINED]) => ((run.exchange.readsStream = true), destination)),
+};
+
+const write = (run: Run, [chunk]: Value[]): Value => {
+  const isEmpty = !chunk || isCallable(chunk) || isNullish(chunk);
+  return isEmpty
+    ? run.exchange.send(undefined)
+    : run.exchange.send(
+        chunk,
+        (chunk.kind === 'unknown' && chunk.schema?.format !== 'binary' && chunk.schema) || chunk.kind === 'literal'
+          ? 'text/plain'
+          : 'application/octet-stream',
+      );
+};
+
+/** The head may go out long before a body that is written elsewhere, as with server-sent events. */
+function flushHead(run: Run): void {
+  const isEvents = run
+    .leaves(run.read(run.exchange.mediaType))
+    .some((leaf) => stringIn(leaf)?.startsWith('text/event-stream'));
+  if (isEvents) run.exchange.send(typed(STRING), undefined, false);
+}
+
+export const NODE_REPLY: Members = {
+  statusCode: (run) => run.read(run.exchange.status),
+  ...membersNamed('headersSent writableEnded finished', (run) => run.read(run.exchange.sent)),
+  ...membersNamed(
+    'setHeader appendHeader',
+    chained((run, args) => (setHeaders(run, args), flushHead(run))),
+  ),
+  getHeader: method((run, [name]) =>
+    stringIn(name)?.toLowerCase() === 'content-type' ? run.read(run.exchange.mediaType) : unknown(),
+  ),
+  hasHeader: method(() => typed(BOOLEAN)),
+  ...membersNamed(
+    'removeHeader on once setTimeout flush destroy',
+    chained(() => undefined),
+  ),
+  flushHeaders: chained(flushHead),
+  writeHead: chained((run, [status, ...rest]) => {
+    setStatus(run, status);
+    if (rest.length > 0 && stringIn(rest.at(-1)) === undefined) setHeaders(run, [rest.at(-1)!]);
+    flushHead(run);
+  }),
+  write: method((run, args) => (write(run, args), typed(BOOLEAN))),
+  end: chained(write),
+};

@@ -1,0 +1,262 @@
+// Array methods, for anything that `itemsIn` can see as a list.
+import { isList } from '../../../closure/reflect';
+import { INTEGER, STRING } from '../../../schema/schema';
+import { call } from '../calls';
+import { equals, maybe, not, oneOfTest } from '../comparisons';
+import { anyMember, isRow } from '../live/lift';
+import { add } from '../operators';
+import type { Run } from '../run';
+import { concatenate, forEachItem, itemsIn, pushItem, repeatedly } from '../sequences';
+import { credentialIn } from '../inputs/taint';
+import { anyOf, pooled } from '../../values/unions';
+import {
+  exactly,
+  FALSE,
+  type Items,
+  type Literal,
+  literal,
+  type Model,
+  numberIn,
+  someOf,
+  TRUE,
+  typed,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from '../../values/values';
+
+const indexValue = (index: number | undefined): Value => (index === undefined ? typed(INTEGER) : literal(index));
+
+function apply(run: Run, fn: Value | undefined, item: Value, index: number | undefined, self: Value): Value {
+  return call(run, fn ?? UNDEFINED, UNDEFINED, [item, indexValue(index), self]);
+}
+
+/** Follows the path on which each element in turn is the first to pass `test`, and the one on which none does. */
+function search(
+  run: Run,
+  items: Items,
+  test: (item: Value, index: number | undefined) => Value,
+  found: (item: Value, index: number | undefined) => Value,
+  missing: Value,
+): Value {
+  const exits: ReturnType<Run['leave']>[] = [];
+  forEachItem(run, items, (item, index) => {
+    const [passes, fails] = run.split(test(item, index));
+    exits.push(run.follow(passes, () => found(item, index)));
+    run.state = fails;
+  });
+  return run.merge([...exits, run.leave(missing)]);
+}
+
+function find(run: Run, self: Value, [fn]: Value[]): Value {
+  const items = itemsIn(run, self);
+  const result = search(
+    run,
+    items,
+    (item, index) => apply(run, fn, item, index, self),
+    (item) => item,
+    UNDEFINED,
+  );
+  const isRecord = (leaf: Value): boolean => leaf.kind === 'live' && isRow(run, leaf.value);
+  if (self.kind !== 'live' || result.kind !== 'union' || !items.list.every(isRecord)) return result;
+  // Which record a request picks, and what is in it, is data.
+  const record = { ...anyMember(run, self), truthy: true };
+  return run.map(result, (leaf) => (isRecord(leaf) ? record : leaf));
+}
+
+function includes(run: Run, self: Value, [wanted = UNDEFINED]: Value[]): Value {
+  const { list, exact } = itemsIn(run, self);
+  if (!exact) return { ...maybe(), implies: credentialIn(run, [wanted]) };
+  if (!list.every((item): item is Literal => item.kind === 'literal'))
+    return search(
+      run,
+      exactly(list),
+      (item) => equals(run, wanted, item),
+      () => TRUE,
+      FALSE,
+    );
+  return run.map(wanted, (leaf) => {
+    if (leaf.kind === 'input') return oneOfTest(leaf, list);
+    return leaf.kind === 'unknown' && list.length > 0
+      ? { ...maybe(), implies: leaf.implies }
+      : literal(leaf.kind === 'literal' && list.some(({ value }) => value === leaf.value));
+  });
+}
+
+function map(run: Run, self: Value, [fn]: Value[]): Items {
+  const items = itemsIn(run, self);
+  const results: Value[] = [];
+  forEachItem(run, items, (item, index) => results.push(apply(run, fn, item, index, self)));
+  return items.exact ? exactly(results) : someOf(results, items.nonEmpty && self.kind !== 'input');
+}
+
+function filter(run: Run, self: Value, [fn]: Value[]): Value {
+  const items = itemsIn(run, self);
+  const kept = run.array(exactly([]));
+  forEachItem(run, items, (item, index) =>
+    run.branch(
+      apply(run, fn, item, index, self),
+      () => (pushItem(run, kept, item), UNDEFINED),
+      () => UNDEFINED,
+    ),
+  );
+  const isTable = self.kind === 'live' && items.list.some((item) => item.kind === 'live' && isRow(run, item.value));
+  return isTable && run.read(kept.items!).kind === 'union' ? run.array(someOf([anyMember(run, self)])) : kept;
+}
+
+function flatten(run: Run, { list, exact }: Items): Items {
+  const isArray = (item: Value): boolean =>
+    (item.kind === 'object' && item.items !== undefined) || (item.kind === 'live' && isList(item.value));
+  const flat = concatenate(list.map((item) => (run.leaves(item).some(isArray) ? itemsIn(run, item) : exactly([item]))));
+  return exact ? flat : someOf(flat.list);
+}
+
+const push: Model = (run, self, args) => {
+  if (self.kind === 'object' && self.items) for (const arg of args) pushItem(run, self, arg);
+  return typed(INTEGER, true);
+};
+const reordered: Model = (run, self) =>
+  self.kind === 'object' || self.kind === 'input' ? self : run.array(someOf(itemsIn(run, self).list));
+const part: Model = (run, self) => run.array(someOf(itemsIn(run, self).list));
+const anyElement: Model = (run, self) => anyOf([...itemsIn(run, self).list, UNDEFINED]);
+
+/** `shift` and `pop`, which middleware queues rely on. */
+const take =
+  (index: 0 | -1): Model =>
+  (run, self, args) => {
+    const { list, exact } = itemsIn(run, self);
+    if (!exact || self.kind !== 'object' || !self.items) return anyElement(run, self, args);
+    run.state.write(self.items, exactly(index === 0 ? list.slice(1) : list.slice(0, -1)));
+    return list.at(index) ?? UNDEFINED;
+  };
+
+const reduce =
+  (fromRight: boolean): Model =>
+  (run, self, [fn = UNDEFINED, initial]) => {
+    const items = itemsIn(run, self);
+    const list = fromRight ? [...items.list].reverse() : items.list;
+    if (items.exact)
+      return list
+        .slice(initial ? 0 : 1)
+        .reduce(
+          (sum, item, index) => call(run, fn, UNDEFINED, [sum, item, literal(index), self]),
+          initial ?? list[0] ?? UNDEFINED,
+        );
+    const start =
+      initial?.kind === 'literal' && typeof initial.value === 'number'
+        ? typed({ type: 'number' })
+        : (initial ?? unknown());
+    const result = list.reduce(
+      (sum, item) =>
+        run.fork(
+          () => repeatedly(run, () => call(run, fn, UNDEFINED, [sum, item, typed(INTEGER), self])),
+          () => sum,
+        ),
+      start,
+    );
+    return start.kind === 'unknown' ? start : result;
+  };
+
+export const ARRAY_METHODS: Record<string, Model> = {
+  find,
+  findLast: find,
+  includes,
+  filter,
+  push,
+  unshift: push,
+  map: (run, self, args) => run.array(map(run, self, args)),
+  flatMap: (run, self, args) => run.array(flatten(run, map(run, self, args))),
+  flat: (run, self) => run.array(flatten(run, itemsIn(run, self))),
+  forEach: (run, self, args) => (map(run, self, args), UNDEFINED),
+  some: (run, self, [fn]) =>
+    search(
+      run,
+      itemsIn(run, self),
+      (item, index) => apply(run, fn, item, index, self),
+      () => TRUE,
+      FALSE,
+    ),
+  every: (run, self, [fn]) =>
+    search(
+      run,
+      itemsIn(run, self),
+      (item, index) => not(run, apply(run, fn, item, index, self)),
+      () => FALSE,
+      TRUE,
+    ),
+  findIndex: (run, self, [fn]) =>
+    search(
+      run,
+      itemsIn(run, self),
+      (item, index) => apply(run, fn, item, index, self),
+      () => literal(0),
+      literal(-1),
+    ),
+  // Code compares an index with -1 and little else, so any index that was found is read as 0.
+  indexOf: (run, self, args) =>
+    run.branch(
+      includes(run, self, args),
+      () => literal(0),
+      () => literal(-1),
+    ),
+  reduce: reduce(false),
+  reduceRight: reduce(true),
+  shift: take(0),
+  pop: take(-1),
+  sort: reordered,
+  toSorted: reordered,
+  reverse: (run, self, args) =>
+    self.kind === 'object' && self.items
+      ? (run.state.write(self.items, { ...itemsIn(run, self), list: [...itemsIn(run, self).list].reverse() }), self)
+      : reordered(run, self, args),
+  values: (_, self) => self,
+  splice: part,
+  concat: (run, self, args) =>
+    run.array(
+      concatenate([
+        itemsIn(run, self),
+        flatten(
+          run,
+          exactly(
+            args.map((arg) =>
+              arg.kind === 'input' && self.kind === 'object'
+                ? (arg.input.suggest({ type: 'array' }), run.array(itemsIn(run, arg)))
+                : arg,
+            ),
+          ),
+        ),
+      ]),
+    ),
+  slice(run, self, args) {
+    const { list, exact } = itemsIn(run, self);
+    return exact && args.every((arg) => numberIn(arg) !== undefined)
+      ? run.array(exactly(list.slice(...args.map(numberIn))))
+      : part(run, self, args);
+  },
+  at(run, self, args) {
+    const { list, exact } = itemsIn(run, self);
+    return exact && numberIn(args[0]) !== undefined
+      ? (list.at(numberIn(args[0])!) ?? UNDEFINED)
+      : anyElement(run, self, args);
+  },
+  entries(run, self) {
+    const items = itemsIn(run, self);
+    return run.array({
+      ...items,
+      list: items.list.map((item, index) => run.array(exactly([indexValue(items.exact ? index : undefined), item]))),
+    });
+  },
+  join(run, self, [separator = literal(',')]) {
+    const { list, exact, nonEmpty } = itemsIn(run, self);
+    if (!exact || list.length > 20) return typed(STRING, nonEmpty || undefined);
+    return list.reduce<Value>(
+      (text, item, index) => add(run, index === 0 ? text : add(run, text, separator, true), item, true),
+      literal(''),
+    );
+  },
+};
+
+export function arrayFrom(run: Run, [source = UNDEFINED, fn]: Value[]): Value {
+  const items = source.kind === 'object' && !source.items ? pooled([unknown()], false) : itemsIn(run, source);
+  return run.array(fn ? map(run, run.array(items), [fn]) : items);
+}

@@ -1,0 +1,53 @@
+// A method of an unknown value still tells something by its name.
+import { DATE_TIME, type Schema, STRING, typesOf } from '../../../schema/schema';
+import { call } from '../calls';
+import { maybe } from '../comparisons';
+import { getMember } from '../members';
+import { then } from '../promises';
+import type { Run } from '../run';
+import { credentialIn } from '../inputs/taint';
+import { opaqueCall } from '../unread';
+import { isCallable, literal, stringIn, typed, UNDEFINED, type Unknown, type Value } from '../../values/values';
+import { ARRAY_METHODS } from './arrays';
+import { dateMethod } from './collections';
+import { PURE_METHODS } from './strings';
+
+const BY_NAME = new Map<string, Schema>([
+  ['toISOString', DATE_TIME],
+  ['split', { type: 'array', items: STRING }],
+  ...'toString toFixed toLowerCase toUpperCase trim substring toLocaleString toLocaleDateString padStart'
+    .split(' ')
+    .map((name): [string, Schema] => [name, STRING]),
+]);
+
+/** Only with a callback are these sure to be an array's: query builders have `find` and `filter` too. */
+const WITH_CALLBACK = new Set(['map', 'flatMap', 'filter', 'forEach', 'some', 'every', 'findIndex', 'reduce']);
+
+export function unknownMethod(run: Run, self: Unknown, name: string, args: Value[]): Value {
+  const own = self.props?.has(name) || self.host ? getMember(run, self, name) : undefined;
+  if (own && run.leaves(own).some(isCallable)) return call(run, own, self, args);
+  const [first = UNDEFINED, second] = args;
+  if (name === 'then') return then(run, self, first, second);
+  if (name === 'catch') return then(run, self, UNDEFINED, first);
+  if (name === 'finally') return self;
+  if (name === 'pipe' && first.kind === 'object' && first.role === 'reply') return run.exchange.stream();
+  const schema = self.schema && run.analysis.libraries.resolve(self.schema);
+  const type = schema && typesOf(schema)[0];
+  if (schema?.format === 'date-time' && !PURE_METHODS.has(name)) return dateMethod(name);
+  if (self.prefix !== undefined && name === 'startsWith' && (stringIn(first)?.length ?? Infinity) <= self.prefix.length)
+    return literal(self.prefix.startsWith(stringIn(first)!));
+  if (type === 'string' && name === 'concat') return { ...typed(STRING), prefix: self.prefix, truthy: self.truthy };
+  const result = (type === 'string' ? PURE_METHODS.get(name) : undefined) ?? BY_NAME.get(name);
+  if (result) return { ...typed(result), implies: self.implies };
+  const takesCallback =
+    isCallable(first) &&
+    (WITH_CALLBACK.has(name) ||
+      (name === 'find' && first.kind === 'closure' && 'params' in first.node && first.node.params.length === 1));
+  if ((type === 'array' || takesCallback) && Object.hasOwn(ARRAY_METHODS, name))
+    return ARRAY_METHODS[name]!(run, self, args);
+  if (name === 'includes' || name === 'startsWith' || name === 'endsWith' || name === 'hasOwnProperty')
+    return { ...maybe(), implies: credentialIn(run, args) ?? self.implies };
+  const outcome = opaqueCall(run, self, args);
+  // A stream's `on` returns the stream, which may be piped next.
+  return name === 'on' || name === 'once' ? self : outcome;
+}

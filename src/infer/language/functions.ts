@@ -1,0 +1,125 @@
+// Entering a function's body.
+import type * as ES from 'acorn';
+import { evaluate } from './expressions';
+import { LIMITS } from '../values/limits';
+import { bind } from './patterns';
+import { asPromise } from './promises';
+import type { Run } from './run';
+import { type Code, type Frame, newFrame, Scope } from './scope';
+import { executeAll } from './statements';
+import { hoistedNames } from '../source/syntax';
+import {
+  type Closure,
+  exactly,
+  isCallable,
+  native,
+  numberIn,
+  same,
+  TRUE,
+  UNDEFINED,
+  unknown,
+  type Value,
+} from '../values/values';
+
+export function makeClosure(run: Run, node: ES.Function | ES.Class, scope: Scope): Closure {
+  const named = node.type === 'FunctionExpression' && node.id ? scope.child() : scope;
+  const closure: Closure = { kind: 'closure', node, scope: named, frame: run.stack.at(-1)!, statics: run.object() };
+  closure.frame.isCaptured = true;
+  if (named !== scope) named.cells.set(node.id!.name, run.cell(closure));
+  return closure;
+}
+
+/** The scope in which a live function's free variables are found. */
+export function rootScope(run: Run, code: Code): Scope {
+  let scope = run.roots.get(code.fn);
+  if (!scope) {
+    run.roots.set(code.fn, (scope = new Scope(code)));
+    // A function expression's own name is in no enclosing scope.
+    if (code.node.id)
+      scope.cells.set(code.node.id.name, run.cell({ kind: 'live', value: code.fn, name: code.node.id.name }));
+  }
+  return scope;
+}
+
+export function enterClosure(run: Run, closure: Closure, self: Value, args: Value[]): Value {
+  run.entered.add(closure);
+  const frame = newFrame(closure.scope.code, self, args);
+  frame.identity = closure.node;
+  frame.parent = closure.parent;
+  if (closure.node.type === 'ArrowFunctionExpression') frame.lexical = closure.frame;
+  return enter(run, closure.node as ES.Function, closure.scope, frame);
+}
+
+export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Value {
+  const frame = newFrame(code, code.node.type === 'ArrowFunctionExpression' ? undefined : self, args);
+  frame.identity = code.fn;
+  return enter(run, code.node as ES.Function, rootScope(run, code), frame);
+}
+
+/** Wrappers, compilers' helpers and middleware runners nest in themselves without recursing: each time they get another function or index. */
+function recurses({ stack }: Run, frame: Frame): boolean {
+  const active = stack.filter(({ identity }) => identity === frame.identity);
+  if (active.length === 0) return false;
+  const differs = (arg: Value, index: number): boolean =>
+    active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
+  const isCombinator =
+    (frame.identity !== frame.code.fn && frame.args.every((arg) => arg.kind === 'literal' || arg.kind === 'input')) ||
+    frame.args.some((arg, index) => (isCallable(arg) || numberIn(arg) !== undefined) && differs(arg, index));
+  return (
+    active.length >=
+    (isCombinator
+      ? LIMITS.combinatorRecursion
+      : frame.args.some((arg, index) => arg.kind !== 'unknown' && differs(arg, index))
+        ? LIMITS.recursion
+        : 1)
+  );
+}
+
+/** Runs `body` as the given call, if the bounds allow one more. */
+export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
+  if (recurses(run, frame)) return unknown('it is computed by recursion');
+  if (run.stack.length >= LIMITS.callDepth) {
+    run.gap(
+      'limit',
+      `Calls nest deeper than ${LIMITS.callDepth}, and the deeper ones were not read. Describe what they add with doc().`,
+      true,
+    );
+    return unknown('calls nest too deep');
+  }
+  const { at } = run;
+  frame.isGone = false;
+  run.stack.push(frame);
+  try {
+    return body();
+  } finally {
+    run.stack.pop();
+    frame.isGone = !frame.isCaptured;
+    run.at = at;
+  }
+}
+
+export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): Value {
+  const body = (): Value => {
+    const scope = outer.child();
+    if (node.body.type === 'BlockStatement')
+      for (const name of hoistedNames(node.body)) scope.cells.set(name, run.variable(UNDEFINED));
+    node.params.forEach((param, index) =>
+      bind(
+        run,
+        param,
+        param.type === 'RestElement' ? run.array(exactly(frame.args.slice(index))) : (frame.args[index] ?? UNDEFINED),
+        scope,
+        true,
+      ),
+    );
+    if (node.body.type !== 'BlockStatement') return evaluate(run, node.body, scope);
+    executeAll(run, node.body.body, scope);
+    return run.merge([...frame.returns, run.leave()]);
+  };
+  if (!node.async && !node.generator) return inFrame(run, frame, body);
+  const promise = inFrame(run, frame, () => asPromise(run, body));
+  if (!node.generator) return promise;
+  // The body has run as if it were async, so whatever drives the generator finds it finished, with that promise.
+  const iterator = run.object({ next: native(() => run.object({ done: TRUE, value: promise })) });
+  return { kind: 'unknown', truthy: true, reason: 'it comes from a generator', props: iterator.props };
+}

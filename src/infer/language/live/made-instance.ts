@@ -1,0 +1,116 @@
+// An instance that nothing holds any more, made again from the text of its class and of the app's `new`.
+import type * as ES from 'acorn';
+import { APP } from '../../../closure/scripts';
+import type { SourceFile } from '../../../closure/source-file';
+import { construct, defineClass } from '../classes';
+import { evaluate } from '../expressions';
+import { inFrame } from '../functions';
+import { forgetLaterState } from './later-state';
+import type { Run } from '../run';
+import { type Code, newFrame } from '../scope';
+import { State } from '../../values/state';
+import { isClassNode } from '../../source/syntax';
+import { nameGivenTo, type Site, TextScopes } from './text-scope';
+import { live, UNDEFINED, unknown, type Value } from '../../values/values';
+
+interface Hints {
+  /** Live instances of the class, any of which may be the one. */
+  candidates: object[];
+  isRouteFile(file: SourceFile): boolean;
+}
+
+const MAX_HEIRS = 20;
+const UNKNOWN_ARGUMENTS = 8;
+
+/** Undefined if the arrow is in no class. */
+export function instanceFromText(run: Run, code: Code, { candidates, isRouteFile }: Hints): Value | undefined {
+  const { closures, programs } = run.analysis;
+  const place = closures.scripts.locate(code.fn);
+  const around = place ? programs.around(place.file, place.offset) : [];
+  const home = homeOf(around, place?.offset ?? 0);
+  if (!place || !home) return undefined;
+  const { file } = place;
+  const files = [...new Set([APP, file.packageName])].flatMap((name) => closures.scripts.files(name));
+  const scopes = new TextScopes(run, { ...code, shift: place.offset }, files);
+  const name = nameGivenTo(home.node, around);
+  const family = name === undefined ? [] : familyOf(scopes, name);
+  const sites = family.flatMap((each) => scopes.callsOf(each, 'NewExpression'));
+  const unnamed = around[around.indexOf(home.node as ES.AnyNode) - 1];
+  if (unnamed?.type === 'NewExpression' && unnamed.callee === home.node) sites.push({ file, node: unnamed });
+  if (candidates.length === 1 && sites.length <= 1 && !home.isStatic) return live(candidates[0]!);
+
+  // A library may make an instance for its own ends too, and each route file may make one of a shared class.
+  const choices = [
+    sites,
+    sites.filter((each) => each.file.packageName === APP),
+    sites.filter((each) => isRouteFile(each.file)),
+  ];
+  const chosen = choices.find((each) => each.length === 1)?.[0];
+  const instance = asAtStartUp(run, code, () => {
+    const type = defineClass(run, home.node, scopes.at({ file, node: home.node as ES.AnyNode }, code.fn));
+    if (home.isStatic) return type;
+    if (name !== undefined) scopes.given.set(name, type);
+    if (chosen) return constructAt(run, chosen, scopes, type, name);
+    const args = Array.from({ length: UNKNOWN_ARGUMENTS }, () => unknown("it is one of the constructor's arguments"));
+    return construct(run, type, args);
+  });
+  if (instance.kind !== 'object') return home.isStatic ? instance : undefined;
+  const text = file.text.slice(home.node.start, home.node.end);
+  if (!chosen && (family.length > 1 || /\bconstructor\s*\(\s*[^\s)]/.test(text))) {
+    const problem = `The instance of ${name ?? 'a class'} was not found, so its arguments and subclass are not known.`;
+    run.gap('unknown-this', `${problem} Export the instance, or describe the route with doc().`, true);
+  }
+  forgetLaterState(run, instance);
+  return instance;
+}
+
+/** The class whose `this` an arrow at the offset has. */
+function homeOf(around: ES.AnyNode[], offset: number): { node: ES.Class; isStatic: boolean } | undefined {
+  const index = around.findLastIndex((node) => node.start < offset && bindsThis(node));
+  const [binder, parent] = [around[index], around[index - 1]];
+  const member = binder?.type === 'FunctionExpression' ? parent : binder;
+  if (member?.type !== 'MethodDefinition' && member?.type !== 'PropertyDefinition') return undefined;
+  return { node: around.slice(0, index).findLast(isClassNode) as ES.Class, isStatic: member.static };
+}
+
+function bindsThis({ type }: ES.Node): boolean {
+  return type === 'FunctionExpression' || type === 'FunctionDeclaration' || type === 'PropertyDefinition';
+}
+
+/** The name of a class, and those of all that descend from it. */
+function familyOf(scopes: TextScopes, name: string): string[] {
+  const family = new Set([name]);
+  for (const each of family) {
+    if (family.size < MAX_HEIRS) for (const heir of scopes.heirsOf(each)) family.add(heir);
+  }
+  return [...family];
+}
+
+function constructAt(
+  run: Run,
+  site: Site<ES.CallExpression | ES.NewExpression>,
+  scopes: TextScopes,
+  type: Value,
+  name: string | undefined,
+): Value {
+  const { callee, arguments: given } = site.node;
+  const scope = scopes.at(site);
+  const args = given.map((node) => (node.type === 'SpreadElement' ? unknown() : evaluate(run, node, scope)));
+  const isSameClass = name === undefined || site.file.text.slice(callee.start, callee.end).split('.').at(-1) === name;
+  return construct(run, isSameClass ? type : evaluate(run, callee, scope), args);
+}
+
+/** Start-up is no part of the request: nothing that it throws or hands to a library counts, and what it makes is the same on every path. */
+function asAtStartUp(run: Run, code: Code, body: () => Value): Value {
+  const { state, hazards, promise, tryDepth, repeating, isStartingUp } = run;
+  const gaps = run.gaps.length;
+  Object.assign(run, { state: new State(), promise: undefined, tryDepth: 0, repeating: 0, isStartingUp: true });
+  try {
+    const { value } = run.attempt(() => inFrame(run, { ...newFrame(code, UNDEFINED, []), identity: body }, body));
+    for (const [cell, content] of run.state.cells) cell.value = content;
+    return run.settle(value);
+  } finally {
+    Object.assign(run, { state, hazards, promise, tryDepth, repeating, isStartingUp });
+    run.gaps.length = gaps;
+  }
+}

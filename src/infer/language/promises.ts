@@ -1,0 +1,130 @@
+// Asynchrony is read as if it were sequential: a promise is already settled, on each path in its own way.
+import { call } from './calls';
+import type { Exit, Run } from './run';
+import { isCallable, native, NEVER, promised, UNDEFINED, type Unknown, unknown, type Value } from '../values/values';
+
+const PENDING = promised('pending', UNDEFINED);
+
+/** Whatever unread code throws. */
+export function someFailure(): Unknown {
+  return { kind: 'unknown', truthy: true, thrown: true, reason: 'it is thrown by code that was not read' };
+}
+
+function fulfilment(value: Unknown): Value {
+  if (value.awaited) return value.awaited();
+  value.external = false;
+  return value;
+}
+
+/** `Promise.resolve(value)` */
+export function resolved(run: Run, value: Value): Value {
+  return run.map(value, (leaf) =>
+    leaf.kind === 'promise' || (leaf.kind === 'unknown' && (leaf.external || leaf.awaited))
+      ? leaf
+      : promised('fulfilled', leaf),
+  );
+}
+
+/** Runs `body` and gives the promise of its result. */
+export function asPromise(run: Run, body: () => Value): Value {
+  const entry = run.state.fork();
+  const outer = run.promise;
+  const promise: Run['promise'] = (run.promise = {});
+  const { value, thrown } = run.attempt(body);
+  run.promise = outer;
+  if (promise.hazard) thrown.push({ state: promise.hazard, value: someFailure() });
+  const completed = run.leave(resolved(run, value));
+  const result = run.merge([
+    completed,
+    ...thrown.map(({ state, value: error }) => ({ state, value: promised('rejected', error) })),
+  ]);
+  if (!run.state.dead) return result;
+  run.state = entry;
+  return PENDING;
+}
+
+export function awaitValue(run: Run, value: Value): Value {
+  if (
+    !run
+      .leaves(value)
+      .some((leaf) => leaf.kind === 'promise' || (leaf.kind === 'unknown' && (leaf.external || leaf.awaited)))
+  )
+    return value;
+  return run.each(value, (leaf) => {
+    if (leaf.kind === 'promise')
+      return leaf.status === 'fulfilled'
+        ? leaf.value
+        : leaf.status === 'rejected'
+          ? run.raise(leaf.value)
+          : (run.leave(), NEVER);
+    if (leaf.kind !== 'unknown' || (!leaf.external && !leaf.awaited)) return leaf;
+    run.hazards++;
+    if (run.promise) run.promise.hazard ??= run.state.fork();
+    return fulfilment(leaf);
+  });
+}
+
+/** Follows a promise, or a value that may be one, to its two ends. Each is taken once, however many ways lead to it. */
+export function whenSettled(
+  run: Run,
+  value: Value,
+  onValue: (value: Value) => Value,
+  onError: (error: Value) => Value,
+): Value {
+  const [fulfilled, rejected]: [Exit[], Exit[]] = [[], []];
+  const end = (exits: Exit[], result: Value): Value => (exits.push(run.leave(result)), NEVER);
+  const unsettled = run.each(value, (leaf) => {
+    if (leaf.kind === 'promise')
+      return leaf.status === 'pending' ? leaf : end(leaf.status === 'fulfilled' ? fulfilled : rejected, leaf.value);
+    if (leaf.kind !== 'unknown' || (!leaf.external && !leaf.awaited)) return end(fulfilled, leaf);
+    const failure = someFailure();
+    const succeed = (): Value => end(fulfilled, fulfilment(leaf));
+    return run.fork(
+      () => (leaf.implies ? run.branch(leaf.implies, succeed, () => end(rejected, failure)) : succeed()),
+      () => end(rejected, failure),
+    );
+  });
+  const pending = run.leave(unsettled);
+  const take = (exits: Exit[], handle: (result: Value) => Value): Exit => {
+    const result = run.merge(exits);
+    return run.follow(run.state, () => handle(result));
+  };
+  return run.merge([take(fulfilled, onValue), take(rejected, onError), pending]);
+}
+
+export function then(run: Run, promise: Value, onFulfilled: Value = UNDEFINED, onRejected: Value = UNDEFINED): Value {
+  const handle =
+    (handler: Value, status: 'fulfilled' | 'rejected') =>
+    (value: Value): Value =>
+      isCallable(handler) || handler.kind === 'unknown'
+        ? asPromise(run, () => call(run, handler, UNDEFINED, [value]))
+        : promised(status, value);
+  // Anything with a `then` is a promise, whether or not it is known to come from unread code.
+  const thenable = run.map(promise, (leaf) =>
+    leaf.kind === 'unknown' && !leaf.awaited && !leaf.external ? { ...leaf, external: true } : leaf,
+  );
+  return whenSettled(run, thenable, handle(onFulfilled, 'fulfilled'), handle(onRejected, 'rejected'));
+}
+
+/** `new Promise(executor)` */
+export function newPromise(run: Run, executor: Value): Value {
+  const outcome = run.cell(PENDING);
+  const settle = (make: (value: Value) => Value): Value =>
+    native((_run, _self, [value = UNDEFINED]) => {
+      run.state.write(
+        outcome,
+        run.map(run.read(outcome), (before) => (before === PENDING ? make(value) : before)),
+      );
+      return UNDEFINED;
+    });
+  const reject = settle((error) => promised('rejected', error));
+  const { thrown } = run.attempt(() =>
+    call(run, executor, UNDEFINED, [settle((value) => resolved(run, value)), reject]),
+  );
+  run.merge([
+    run.leave(),
+    ...thrown.map(({ state, value }) => run.follow(state, () => call(run, reject, UNDEFINED, [value]))),
+  ]);
+  const result = run.read(outcome);
+  return result === PENDING ? { ...unknown('its promise is settled elsewhere'), external: true } : result;
+}

@@ -1,0 +1,234 @@
+import type * as ES from 'acorn';
+import type { AnyFunction } from '../../closure/reflect';
+import type { Route } from '../../route/route';
+import type { Analysis } from '../source/analysis';
+import type { Exchange } from '../http/exchange';
+import type { Facts, Gap, Source } from '../../contracts/facts';
+import type { Choice } from '../values/knowledge';
+import { LIMITS } from '../values/limits';
+import type { Frame, Scope } from './scope';
+import { Cell, DEAD, State } from '../values/state';
+import { assume } from '../values/truth';
+import { cases, leaves, mapLeaves, settle, union } from '../values/unions';
+import { type Items, type Made, NEVER, UNDEFINED, type Value } from '../values/values';
+
+/** A path that left the straight line, with what it carried. */
+export interface Exit {
+  state: State;
+  value: Value;
+}
+
+export class OutOfSteps extends Error {}
+
+/** A choice's options are bits of one integer. */
+const MAX_OPTIONS = 30;
+
+/** The interpretation of one route's chain. Paths are followed one after another, and joined where the code joins. */
+export class Run {
+  state = new State();
+  readonly exchange: Exchange;
+  readonly gaps: Gap[] = [];
+  readonly specs: Facts['specs'] = [];
+  /** The outermost scope of each live function that was entered, so that its assignments last. */
+  readonly roots = new Map<AnyFunction, Scope>();
+  /** The `this` of each live arrow function that used it. */
+  readonly owners = new Map<AnyFunction, Value>();
+  readonly stack: Frame[] = [];
+  /** Whether the code being read is that which made an instance, long before the request. */
+  isStartingUp = false;
+  /** The closures that were entered, which tells whether a library ever called its callback. */
+  readonly entered = new Set<Value>();
+  /** Where a `throw` goes. */
+  thrown: Exit[] = [];
+  tryDepth = 0;
+  /** For the promise being computed, the state at its first `await` of unread code: from there it may reject. */
+  promise?: { hazard?: State };
+  /** Counts calls into unread code, any of which may throw. */
+  hazards = 0;
+  /** Above zero inside a loop or callback that runs an unknown number of times. */
+  repeating = 0;
+  steps = 0;
+  stepLimit: number = LIMITS.stepsPerFunction;
+  /** The step count past which calls that cannot answer the request are no longer entered. */
+  detourLimit = Infinity;
+  /** A function that a model asks to have read, whatever package it is from. */
+  invited?: unknown;
+  /** The member or call being evaluated. */
+  at?: ES.Node;
+
+  constructor(
+    readonly analysis: Analysis,
+    readonly route: Route,
+    makeExchange: (run: Run) => Exchange,
+  ) {
+    this.exchange = makeExchange(this);
+  }
+
+  get source(): Source {
+    const frame = this.stack.at(-1);
+    return frame
+      ? { fn: frame.code.fn, offset: (this.at?.start ?? 0) - frame.code.shift }
+      : { fn: this.exchange.step?.fn };
+  }
+
+  tick(): void {
+    if (++this.steps > this.stepLimit) throw new OutOfSteps();
+  }
+
+  gap(code: string, message: string, serious = false): void {
+    if (!this.gaps.some((gap) => gap.message === message))
+      this.gaps.push({ code, message, source: this.source, serious });
+  }
+
+  cell(value: Value): Cell {
+    return new Cell(value, this.state.epoch);
+  }
+
+  /** A cell for a variable of the current call. */
+  variable(value: Value): Cell {
+    return new Cell(value, this.state.epoch, this.stack.at(-1));
+  }
+
+  read(cell: Cell): Value {
+    return this.settle(this.state.read(cell));
+  }
+
+  object(props: Record<string, Value> = {}): Made {
+    const object: Made = { kind: 'object', epoch: this.state.epoch, props: new Map() };
+    for (const name in props) object.props.set(name, this.cell(props[name]!));
+    return object;
+  }
+
+  array(items: Items): Made {
+    return { kind: 'object', epoch: this.state.epoch, props: new Map(), items: this.cell(items) };
+  }
+
+  settle(value: Value): Value {
+    return settle(value, this.state.known);
+  }
+
+  leaves(value: Value): Value[] {
+    return leaves(value, this.state.known);
+  }
+
+  /** See `mapLeaves`. */
+  map(value: Value, change: (leaf: Value) => Value): Value {
+    return value.kind !== 'union' && value.kind !== 'never'
+      ? change(value)
+      : mapLeaves(value, this.state.known, change);
+  }
+
+  /** Ends the current path, and returns it for whoever takes it up. */
+  leave(value: Value = UNDEFINED): Exit {
+    const exit = { state: this.state, value };
+    this.state = DEAD;
+    return exit;
+  }
+
+  raise(error: Value): Value {
+    if (!this.state.dead) this.thrown.push(this.leave(error));
+    return NEVER;
+  }
+
+  /** Runs `body` and catches what it throws. The current path is then the one that did not throw. */
+  attempt(body: () => Value): { value: Value; thrown: Exit[] } {
+    const outer = this.thrown;
+    const thrown: Exit[] = (this.thrown = []);
+    try {
+      return { value: body(), thrown };
+    } finally {
+      this.thrown = outer;
+    }
+  }
+
+  /** The states in which the value is truthy and falsy. The current path ends. */
+  split(test: Value): [State, State] {
+    const { state } = this.leave();
+    if (state.dead) return [DEAD, DEAD];
+    const whenTrue = assume(test, true, state.known);
+    const whenFalse = assume(test, false, state.known);
+    if (whenTrue && whenFalse) return [state.fork(whenTrue), state.fork(whenFalse)];
+    state.known = whenTrue ?? whenFalse ?? state.known;
+    return [whenTrue ? state : DEAD, whenFalse ? state : DEAD];
+  }
+
+  branch(test: Value, onTrue: () => Value, onFalse: () => Value): Value {
+    const [yes, no] = this.split(test);
+    return this.merge([this.follow(yes, onTrue), this.follow(no, onFalse)]);
+  }
+
+  /**
+   * Like `branch` on a test of `value`, where the side that passes gives the value itself. That side's union is made
+   * anew from the options that pass, since what ruled out the others does not survive the join.
+   */
+  keepIf(value: Value, test: (leaf: Value) => Value, otherwise: () => Value): Value {
+    const passing = (leaf: Value): Value =>
+      this.branch(
+        test(leaf),
+        () => leaf,
+        () => (this.leave(), NEVER),
+      );
+    return this.branch(
+      this.map(value, test),
+      () => (value.kind === 'union' ? this.each(value, passing) : value),
+      otherwise,
+    );
+  }
+
+  /** Follows each alternative from here, with nothing known about which is taken. */
+  fork(...alternatives: (() => Value)[]): Value {
+    const { state } = this;
+    return this.merge(alternatives.map((alternative) => this.follow(state.fork(), alternative)));
+  }
+
+  /** Follows one path for each value that a union can be. */
+  each(value: Value, body: (leaf: Value) => Value): Value {
+    const { state } = this;
+    if (state.dead) return NEVER;
+    if (value.kind !== 'union' && value.kind !== 'never') return body(value);
+    return this.merge(
+      cases(value, state.known).map((each) => this.follow(state.fork(each.known), () => body(each.value))),
+    );
+  }
+
+  follow(state: State, body: () => Value): Exit {
+    this.state = state;
+    return this.leave(state.dead ? NEVER : body());
+  }
+
+  /** Joins paths into the current one, and returns the union of what they carried. */
+  merge(all: Exit[]): Value {
+    const exits = all.filter(({ state }) => !state.dead);
+    if (exits.length <= 1) {
+      this.state = exits[0]?.state ?? DEAD;
+      return exits[0]?.value ?? NEVER;
+    }
+    while (exits.length > MAX_OPTIONS) exits.push(this.leave(this.merge(exits.splice(0, MAX_OPTIONS))));
+    const known = exits.map(({ state }) => state.known).reduce((a, b) => a.or(b));
+    const choice: Choice = { options: exits.map(({ state }) => state.known.beyond(known)) };
+    let { cells } = exits[0]!.state;
+    if (exits.some(({ state }) => state.cells !== cells)) {
+      cells = new Map();
+      for (const exit of exits) {
+        for (const cell of exit.state.cells.keys()) {
+          if (!cells.has(cell) && !cell.frame?.isGone)
+            cells.set(
+              cell,
+              union(
+                choice,
+                exits.map(({ state }) => state.read(cell)),
+              ),
+            );
+        }
+      }
+      // Joining is work too, and code with many variables and many branches must not escape the bound.
+      this.steps += cells.size >> 3;
+    }
+    this.steps += known.size >> 4;
+    this.state = new State(known, cells);
+    return union(
+      choice,
+      exits.map(({ state, value }) => settle(value, state.known)),
+    );
+  }
+}

@@ -1,0 +1,61 @@
+import type { AnyFunction } from '../../closure/reflect';
+import type { Exit } from './run';
+import type { Cell } from '../values/state';
+import type { Parsed } from '../source/syntax';
+import type { Value } from '../values/values';
+
+/** A live function and its parsed text. */
+export interface Code extends Parsed {
+  fn: AnyFunction;
+}
+
+export class Scope {
+  readonly cells = new Map<string, Cell>();
+
+  /** The outermost scope has no parent: its variables are the live ones that `code.fn` closes over, or those that `declared` gives. */
+  constructor(
+    readonly code: Code,
+    readonly parent?: Scope,
+    readonly declared?: (name: string) => Value | undefined,
+  ) {}
+
+  child(): Scope {
+    return new Scope(this.code, this);
+  }
+}
+
+/** Where `break` and `continue` go. */
+export interface JumpTarget {
+  labels: string[];
+  kind: 'loop' | 'switch' | 'block';
+  breaks: Exit[];
+  continues: Exit[];
+}
+
+/** One call in progress. */
+export interface Frame {
+  code: Code;
+  /** What is running, to tell recursion. */
+  identity?: unknown;
+  /** For an arrow, the frame whose `this`, `arguments` and `super` it uses. */
+  lexical?: Frame;
+  /** Undefined for a live arrow until its owner is looked for. */
+  self?: Value;
+  args: Value[];
+  /** The parent class, in a constructor; where `super.x` looks, in a method. */
+  parent?: Value;
+  /** Runs a derived class's field initialisers once `super()` has returned. */
+  afterSuper?: () => void;
+  /** Whether a function was made in it, which may use its variables later. */
+  isCaptured?: boolean;
+  /** It has returned and nothing can read its variables, so joins need not keep them. */
+  isGone?: boolean;
+  /** A function that was made in it is left on the request or the reply. */
+  outlivesStep?: boolean;
+  returns: Exit[];
+  targets: JumpTarget[];
+}
+
+export function newFrame(code: Code, self: Value | undefined, args: Value[]): Frame {
+  return { code, self, args, returns: [], targets: [] };
+}

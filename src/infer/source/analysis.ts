@@ -1,0 +1,126 @@
+import type { Closures } from '../../closure/closures';
+import type { Keys } from '../../closure/listing';
+import { appModules, exportsOf } from '../../closure/modules';
+import { Reach } from '../../closure/reach';
+import { type AnyFunction, isReadable, sourceOf } from '../../closure/reflect';
+import { APP, RUNTIME } from '../../closure/scripts';
+import { memo } from '../../memo';
+import type { DocSpec } from '../../contracts/doc-spec';
+import type { Route } from '../../route/route';
+import type { Resolve } from '../../schema/combine';
+import type { Schema } from '../../schema/schema';
+import type { SchemaValues } from '../../secrets/schema-values';
+import { Bindings } from './bindings';
+import { LIMITS } from '../values/limits';
+import { Programs } from './programs';
+import type { Code } from '../language/scope';
+import { type Parsed, parseFunction } from './syntax';
+import type { Literal, Live, Model, Value } from '../values/values';
+import type { Run } from '../language/run';
+
+/** Like a `Model`, but it may decline. */
+export type Guess = (run: Run, self: Value, args: Value[]) => ReturnType<Model> | undefined;
+
+/** What the interpreter is told about libraries; it knows none itself. */
+export interface Libraries {
+  functionModel(callee: Live): Guess | undefined;
+  methodModel(receiver: Live, name: string): Guess | undefined;
+  /** The input side of any schema that a route declares. `shared` holds those that a `$ref` may name. */
+  schemaOf(value: unknown, shared?: Record<string, unknown>): Schema | undefined;
+  /** Whether a package is small and plain enough to be read like the app's own code. */
+  isTransparent(packageName: string): boolean;
+  /** What `doc()` says of a function. */
+  specsOf(fn: AnyFunction): readonly DocSpec[];
+  /** The reference to a schema that is to be a component of this name. */
+  component(name: string, schema: Schema): Schema;
+  resolve: Resolve;
+  values: SchemaValues;
+}
+
+/** Trees of functions that several routes share stay; the rest must not pile up while 10,000 routes are read. */
+const MAX_CACHED_TREES = 500;
+
+/** What the routes of one build share. */
+export class Analysis {
+  readonly bindings: Bindings;
+  readonly programs = new Programs();
+  /** The app's functions and decorators, from which instances are looked for. */
+  roots: () => unknown[] = () => [];
+  private readonly reaches = new Map<string, Reach>();
+  private trees = new Map<string, Parsed | undefined>();
+  private olderTrees = new Map<string, Parsed | undefined>();
+
+  constructor(
+    readonly closures: Closures,
+    readonly libraries: Libraries,
+  ) {
+    this.bindings = new Bindings(closures.scripts, this.programs);
+  }
+
+  /** What the app's modules and routes can reach, through the app's own code and that of one package. */
+  reach(packageName: string): Reach {
+    return memo(
+      this.reaches,
+      packageName,
+      () => new Reach(this.closures, [APP, packageName], [...appModules().map(exportsOf), ...this.roots()]),
+    );
+  }
+
+  /** The keys of a live object, found in time that follows the code and not the data. */
+  keysOf(run: Run, object: object, name?: string): Keys {
+    const { scripts, listing } = this.closures;
+    const functions = [handlerOf(run.route), ...run.stack.slice(-1).map(({ code }) => code.fn)];
+    const packages = new Set([APP, ...functions.map((fn) => scripts.packageOf(fn))]);
+    return listing.keys(
+      object,
+      name,
+      [...packages].map((each) => scripts.vocabulary(each)),
+    );
+  }
+
+  codeOf(fn: AnyFunction): Code | undefined {
+    const source = sourceOf(fn);
+    if (source.length > LIMITS.sourceLength || !isReadable(fn)) return undefined;
+    if (this.trees.size >= MAX_CACHED_TREES) [this.olderTrees, this.trees] = [this.trees, new Map()];
+    const parsed = memo(this.trees, source, () => this.olderTrees.get(source) ?? parseFunction(source));
+    return parsed && { fn, node: parsed.node, shift: parsed.shift };
+  }
+
+  /** Whether a function belongs to the app, or to the project whose package the route's handler comes from. */
+  isOwn(fn: AnyFunction, route: Route): boolean {
+    const { scripts } = this.closures;
+    const handler = handlerOf(route);
+    if (fn === handler || scripts.sameScript(fn, handler)) return true;
+    const name = scripts.packageOf(fn);
+    return name === APP || (name !== RUNTIME && projectOf(name) === projectOf(scripts.packageOf(handler)));
+  }
+
+  /** Asks the app's scripts, and those of the package that the route's handler comes from. */
+  mentions(
+    route: Route,
+    question: 'spells' | 'names' | 'fills' | 'indexes' | 'toggles' | 'matchesWith',
+    text: string,
+  ): boolean {
+    const { scripts } = this.closures;
+    return (
+      scripts.vocabulary(APP)[question](text) || scripts.vocabulary(scripts.packageOf(handlerOf(route)))[question](text)
+    );
+  }
+
+  isWritten({ basis }: Literal, route: Route): boolean {
+    return basis?.every((text) => this.mentions(route, 'names', text)) ?? true;
+  }
+
+  isPublishable({ basis, secret }: Literal, route: Route): boolean {
+    return !secret && (basis?.every((text) => this.mentions(route, 'spells', text)) ?? true);
+  }
+}
+
+/** One project often publishes `shop`, `@shop/core` and `@shop/auth`. */
+function projectOf(packageName: string): string {
+  return packageName.startsWith('@') ? packageName.slice(1, packageName.indexOf('/')) : packageName;
+}
+
+export function handlerOf(route: Route): AnyFunction {
+  return (route.chain.findLast((step) => step.route === 'own' && step.role === 'handler') ?? route.chain[0]!).fn;
+}

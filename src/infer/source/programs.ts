@@ -1,0 +1,45 @@
+// Whole scripts as syntax trees, for the questions that a function's own text cannot answer.
+import { parse } from 'acorn';
+import type * as ES from 'acorn';
+import type { SourceFile } from '../../closure/source-file';
+import { memo } from '../../memo';
+import { childrenOf, PARSER_OPTIONS } from './syntax';
+
+/** Parsing cannot pause, and takes about a second for this much. */
+const MAX_PARSED_LENGTH = 8_000_000;
+
+export class Programs {
+  private readonly parsed = new Map<SourceFile, ES.Program | undefined>();
+
+  of(file: SourceFile): ES.Program | undefined {
+    return memo(this.parsed, file, () => parseScript(file.text));
+  }
+
+  /** The nodes around an offset, outermost first. */
+  around(file: SourceFile, offset: number): ES.AnyNode[] {
+    const nodes: ES.AnyNode[] = [];
+    let node: ES.AnyNode | undefined = this.of(file);
+    while (node) {
+      nodes.push(node);
+      node = childrenOf(node).find(({ start, end }) => start <= offset && offset < end);
+    }
+    return nodes;
+  }
+}
+
+function parseScript(text: string): ES.Program | undefined {
+  if (text.length > MAX_PARSED_LENGTH) return undefined;
+  for (const sourceType of ['script', 'module'] as const) {
+    try {
+      return parse(text, {
+        ...PARSER_OPTIONS,
+        sourceType,
+        allowReturnOutsideFunction: true,
+        allowAwaitOutsideFunction: sourceType === 'module',
+      });
+    } catch {
+      // not this kind of script
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,110 @@
+// What is known of one input on one path through the code.
+import { escapeRegExp } from '../../regexp/source';
+import type { Literal } from './values';
+
+export const MISSING = 1;
+export const NULLED = 2;
+export const FALSY = 4;
+export const TRUTHY = 8;
+export const NULLISH = MISSING | NULLED;
+export const PRESENT = NULLED | FALSY | TRUTHY;
+export const ANY = MISSING | PRESENT;
+
+export interface Bound {
+  value: number;
+  exclusive?: boolean;
+}
+
+/** What the input's value satisfies if it is there. */
+export interface Rules {
+  types?: readonly string[];
+  values?: readonly Literal[];
+  /** It matches at least one of them. */
+  patterns?: readonly RegExp[];
+  format?: string;
+  min?: Bound;
+  max?: Bound;
+  minLength?: Bound;
+  maxLength?: Bound;
+}
+
+export interface Domain {
+  presence: number;
+  /** Undefined on a path that treats the input as not given, which then puts no demand on a given one. */
+  rules: Rules | undefined;
+}
+
+/** The input was tested on the way here, but nothing is known. */
+export const TESTED: Domain = { presence: ANY, rules: {} };
+
+export function given(rules: Rules = {}, presence: number = FALSY | TRUTHY): Domain {
+  return { presence, rules };
+}
+
+export const THERE = given({}, TRUTHY);
+
+export function notGiven(presence: number): Domain {
+  return { presence, rules: undefined };
+}
+
+const lower = (a: Bound, b: Bound): boolean => a.value < b.value || (a.value === b.value && !a.exclusive);
+const higher = (a: Bound, b: Bound): boolean => a.value > b.value || (a.value === b.value && !a.exclusive);
+const BOUNDS = [
+  ['min', lower],
+  ['max', higher],
+  ['minLength', lower],
+  ['maxLength', higher],
+] as const;
+const hasValue = (values: readonly Literal[], one: Literal): boolean => values.some(({ value }) => value === one.value);
+
+/** What holds on either of two paths. */
+export function joinDomains(a: Domain, b: Domain): Domain {
+  if (a === b) return a;
+  if (a === TESTED || b === TESTED) return TESTED;
+  return {
+    presence: a.presence | b.presence,
+    rules: a.rules && b.rules ? joinRules(a.rules, b.rules) : (a.rules ?? b.rules),
+  };
+}
+
+function joinRules(a: Rules, b: Rules): Rules {
+  if (a === b) return a;
+  const rules: Rules = {};
+  if (a.types && b.types) rules.types = [...new Set([...a.types, ...b.types])];
+  if (a.values && b.values) rules.values = [...a.values, ...b.values.filter((one) => !hasValue(a.values!, one))];
+  // "An image, or exactly this type" is a list of values and a pattern: neither alone describes it.
+  const [first, second] = [a, b].map(
+    ({ patterns, values }) => patterns ?? (a.patterns || b.patterns ? values?.map(exactPattern) : undefined),
+  );
+  if (first && second && !rules.values && [...first, ...second].every((pattern) => pattern !== undefined))
+    rules.patterns = [...new Set([...first, ...second])] as RegExp[];
+  if (a.format === b.format && a.format) rules.format = a.format;
+  for (const [key, looser] of BOUNDS) {
+    const [x, y] = [a[key], b[key]];
+    if (x && y) rules[key] = looser(x, y) ? x : y;
+  }
+  return rules;
+}
+
+function exactPattern({ value, basis, secret }: Literal): RegExp | undefined {
+  return typeof value === 'string' && !basis && !secret ? new RegExp(`^${escapeRegExp(value)}$`) : undefined;
+}
+
+/** What holds when both do; undefined if they cannot. */
+export function meetDomains(a: Domain, b: Domain): Domain | undefined {
+  if (a === b || b === TESTED) return a;
+  if (a === TESTED) return b;
+  const presence = a.presence & b.presence;
+  if (presence === 0) return undefined;
+  if (b === THERE && presence === a.presence) return a;
+  if (!a.rules || !b.rules) return notGiven(presence);
+  const rules = { ...a.rules, ...b.rules };
+  if (a.rules.values && b.rules.values) rules.values = a.rules.values.filter((one) => hasValue(b.rules!.values!, one));
+  if (a.rules.types?.includes('integer') && b.rules.types?.includes('number')) rules.types = a.rules.types;
+  for (const [key, looser] of BOUNDS) {
+    const [x, y] = [a.rules[key], b.rules[key]];
+    if (x && y) rules[key] = looser(x, y) ? y : x;
+  }
+  if (rules.values?.length !== 0) return { presence, rules };
+  return presence & NULLISH ? notGiven(presence & NULLISH) : undefined;
+}

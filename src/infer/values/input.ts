@@ -1,0 +1,110 @@
+import { memo } from '../../memo';
+import type { Schema } from '../../schema/schema';
+import { couldAuthenticate } from '../../secrets/credential-names';
+import type { SecurityScheme, Source, Upload } from '../../contracts/facts';
+import { Cell } from './state';
+import { ABSENT, type InputValue, type Literal } from './values';
+
+/** `session` is what a session cookie unlocks; `probe` is a value that a recognizer wants to learn about. */
+export type Part = 'query' | 'path' | 'header' | 'cookie' | 'body' | 'files' | 'session' | 'probe';
+
+/** A schema that the chain applies to an input. It is also the key under which a path knows the verdict. */
+export interface Validation {
+  schema: Schema;
+  source: Source;
+  position: number;
+}
+
+export const VALID = 1;
+export const INVALID = 2;
+
+/** A part of the request, or a field in one, and what the code does with it on any path. */
+export class Input {
+  readonly value: InputValue = { kind: 'input', input: this, view: 'raw' };
+  readonly children = new Map<string, Input>();
+  /** The input that a client presents to make this one exist, if that is a credential. */
+  credential?: Input;
+  /** Where it is read, once for each function. Empty until it is. */
+  readonly sources: Source[] = [];
+  readonly validations: Validation[] = [];
+  /** What its use suggests, as opposed to what a check demands. */
+  hint?: Schema;
+  isUsedAsText?: boolean;
+  fallback?: Literal;
+  /** For a list in one string, what parts it. */
+  separator?: string;
+  items?: Input;
+  upload?: Upload;
+  /** A body field that the code takes for a part of a multipart form. */
+  isPart?: boolean;
+  scheme?: SecurityScheme;
+  /** The code splits a scheme's name off the credential. */
+  prefixed?: boolean;
+  /** A recognizer says that the client sends it, whatever package reads it. */
+  vouched?: boolean;
+  /** The position in the chain of the first step that reads it. Earlier answers owe nothing to it. */
+  position?: number;
+  /** What the code wrote over its fields. */
+  overrides?: Map<string, Cell>;
+  /** The fields that the code wrote before it had read them, so that what a client sends there is lost. */
+  readonly setByServer = new Set<string>();
+
+  constructor(
+    readonly part: Part,
+    public name: string = '',
+    readonly parent?: Input,
+  ) {
+    const isTop = parent !== undefined && parent.parent === undefined;
+    if (part === 'session') this.credential = parent && (parent.credential ?? parent);
+    else if (isTop && (part === 'header' || part === 'query' || part === 'cookie') && couldAuthenticate(name))
+      this.credential = this;
+  }
+
+  get depth(): number {
+    return this.parent ? this.parent.depth + 1 : 0;
+  }
+
+  /** A file's type or name, where a test of any part of the text, such as its extension, tells what is accepted. */
+  get isMediaType(): boolean {
+    return this.part === 'probe' || (this.part === 'files' && this.name === 'mimetype' && this.depth === 2);
+  }
+
+  child(name: string): Input {
+    const key = this.part === 'header' ? name.toLowerCase() : name;
+    let child = this.children.get(key);
+    if (!child) this.children.set(key, (child = new Input(this.part, name, this)));
+    // `req.headers` has only lower case, so another spelling is the one that the author chose.
+    else if (name !== key && child.name === key) child.name = name;
+    return child;
+  }
+
+  /** The cell for what the code writes over a field. */
+  override(name: string): Cell {
+    if (!this.children.has(name)) this.setByServer.add(name);
+    this.overrides ??= new Map();
+    return memo(this.overrides, name, () => new Cell(ABSENT));
+  }
+
+  element(): Input {
+    return (this.items ??= new Input(this.part, this.name, this));
+  }
+
+  readAt(source: Source): void {
+    if (!this.sources.some(({ fn }) => fn === source.fn)) this.sources.push(source);
+  }
+
+  /** Marks what is new as first met at this position of the chain. */
+  stamp(position: number): void {
+    if (this.sources.length === 0 && this.children.size === 0 && !this.items) return;
+    if (this.sources.length > 0 || this.children.size > 0) this.position ??= position;
+    for (const child of this.children.values()) child.stamp(position);
+    this.items?.stamp(position);
+  }
+
+  /** The first use wins, except that a more exact one may follow a string or a number. */
+  suggest(hint: Schema): void {
+    const refines =
+      this.hint?.type === 'string' ? !this.hint.format : this.hint?.type === 'number' && hint.type === 'integer';
+    if (this.parent && (!this.hint || refines)) this.hint = hint;
+  }
+}

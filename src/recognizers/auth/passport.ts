@@ -1,0 +1,147 @@
+// passport 0.4 to 0.7, with the strategies jwt, http-bearer, basic, headerapikey, local, anonymous and session.
+import { isFunction, isList, isPlainObject, itemsOf, read, textOf } from '../../closure/reflect';
+import type { SecurityScheme } from '../../contracts/facts';
+import { STRING } from '../../schema/schema';
+import type { Call, Recognizer, Term } from '../../contracts/recognizer';
+
+type Path = () => Term | void;
+
+interface Setup {
+  strategies: unknown[];
+  options: unknown;
+  callback?: Term;
+}
+
+const isAuthenticator = (value: unknown): boolean => isPlainObject(read(value, '_strategies'));
+const strategiesOf = (authenticator: unknown, names: unknown): unknown[] =>
+  (isList(names) ? itemsOf(names) : [names]).map((name) =>
+    typeof name === 'string' ? read(authenticator, '_strategies', name) : name,
+  );
+
+export const passport: Recognizer = {
+  name: 'passport',
+  function(fn, { source, captured }) {
+    if (
+      source.includes('.isUnauthenticated') &&
+      source.includes('_passport') &&
+      source.length < 2500 &&
+      !source.includes('Unknown authentication')
+    )
+      return (call) => (extendRequest(call), call.next());
+    if (!source.includes('Unknown authentication strategy')) return undefined;
+    const values = captured(fn);
+    const authenticator = values.find(isAuthenticator);
+    const options = values.find(
+      (value) => isPlainObject(value) && !isFunction(read(value, 'logIn')) && !read(value, 'STATUS_CODES'),
+    );
+    const callback = values.find((value) => isFunction(value) && !read(value, 'prototype', 'name'));
+    const strategies = strategiesOf(authenticator, values.find(isList));
+    return (call) =>
+      authenticate(call, { strategies, options, callback: callback === undefined ? undefined : call.live(callback) });
+  },
+  method(receiver, name) {
+    if (name !== 'authenticate' || !isAuthenticator(receiver)) return undefined;
+    return (call) => {
+      const [names, ...rest] = call.args;
+      const callback = rest.find((arg) => call.isFunction(arg));
+      const setup = {
+        strategies: strategiesOf(receiver, call.data(names)),
+        options: call.data(rest.find((arg) => arg !== callback)),
+        callback,
+      };
+      return call.fn((inner) => authenticate(inner, setup));
+    };
+  },
+};
+
+function extendRequest(call: Call): void {
+  const isSignedIn = (inner: Call, yes: boolean): Term =>
+    inner.when(
+      inner.get(inner.request, 'user'),
+      () => yes,
+      () => !yes,
+    );
+  const finish = call.fn((inner) => (inner.isFunction(inner.args.at(-1)) ? inner.next() : undefined));
+  call.set(
+    call.request,
+    'isAuthenticated',
+    call.fn((inner) => isSignedIn(inner, true)),
+  );
+  call.set(
+    call.request,
+    'isUnauthenticated',
+    call.fn((inner) => isSignedIn(inner, false)),
+  );
+  for (const name of ['login', 'logIn', 'logout', 'logOut']) call.set(call.request, name, finish);
+}
+
+function authenticate(call: Call, { strategies, options, callback }: Setup): Term {
+  extendRequest(call);
+  const succeed = (): Term => {
+    const user = call.any(undefined, { truthy: true });
+    if (callback) return call.invoke(callback, null, user);
+    call.set(call.request, textOf(read(options, 'assignProperty')) ?? 'user', user);
+    return read(options, 'successRedirect') || read(options, 'successReturnToOrRedirect')
+      ? call.respond(302)
+      : call.next();
+  };
+  const fail = (status: number): Term => {
+    if (callback) return call.invoke(callback, null, false, call.any());
+    if (read(options, 'failureRedirect')) return call.respond(302);
+    return read(options, 'failWithError')
+      ? call.next(call.error(['AuthenticationError'], call.any(STRING), { status }))
+      : call.respond(status, call.any(STRING));
+  };
+  const from = (index: number, status: number): Term =>
+    index === strategies.length
+      ? fail(status)
+      : attempt(call, strategies[index], succeed, (failure = 401) => from(index + 1, failure));
+  from(0, 401);
+  return undefined;
+}
+
+function attempt(call: Call, strategy: unknown, succeed: Path, fail: (status?: number) => Term): Term {
+  const name = read(strategy, 'name');
+  const byHeader = (header: string, scheme?: SecurityScheme): Term =>
+    call.authenticate(call.input('header', header), scheme, succeed, fail);
+  const extractor = read(strategy, '_jwtFromRequest');
+  if (extractor) return call.authenticate(call.invoke(call.live(extractor), call.request), undefined, succeed, fail);
+  const keyHeader = textOf(read(strategy, 'apiKeyHeader', 'header'));
+  if (keyHeader)
+    return byHeader(
+      keyHeader,
+      /^bearer $/i.test(textOf(read(strategy, 'apiKeyHeader', 'prefix')) ?? '')
+        ? { type: 'http', scheme: 'bearer' }
+        : { type: 'apiKey', in: 'header', name: keyHeader },
+    );
+  if (name === 'bearer' || name === 'basic') return byHeader('authorization', { type: 'http', scheme: name });
+  if (name === 'anonymous') return call.next();
+  if (name === 'session') {
+    const user = call.input('session', 'passport');
+    call.set(
+      call.request,
+      'user',
+      call.when(
+        user,
+        () => call.any(undefined, { truthy: true }),
+        () => undefined,
+      ),
+    );
+    return call.next();
+  }
+  const fields = ['_usernameField', '_passwordField'].flatMap((key) => textOf(read(strategy, key)) ?? []);
+  if (fields.length === 2) {
+    const schema = {
+      type: 'object',
+      properties: Object.fromEntries(fields.map((field) => [field, STRING])),
+      required: fields,
+    };
+    return call.validate(
+      call.input('body'),
+      { schema },
+      () => call.either(succeed, fail),
+      () => fail(400),
+    );
+  }
+  return read(strategy, '_oauth2') ? call.either(() => call.respond(302), succeed, fail) : call.either(succeed, fail);
+}

@@ -1,0 +1,55 @@
+import { STATUS_CODES } from 'node:http';
+import { keysOf, numberOf, read } from '../../closure/reflect';
+import { STRING } from '../../schema/schema';
+import { NOT_KNOWN } from '../call';
+import type { Call, Recognizer, Term } from '../../contracts/recognizer';
+
+export const httpErrors: Recognizer = {
+  name: 'http-errors',
+  function(fn, { source }) {
+    if (source.includes('non-error status code')) return create;
+    const status = numberOf(read(fn, 'prototype', 'statusCode'));
+    if (
+      status === undefined ||
+      typeof read(fn, 'prototype', 'expose') !== 'boolean' ||
+      !source.includes('captureStackTrace') ||
+      !source.includes('defineProperty')
+    )
+      return undefined;
+    return (call) => httpError(call, status, call.args[0]);
+  },
+};
+
+function httpError(call: Call, status: Term, message: Term): Term {
+  const code = numberOf(call.data(status));
+  const phrase = code === undefined ? undefined : STATUS_CODES[code];
+  const name = `${phrase?.replace(/\W|Error$/g, '') ?? 'Http'}Error`;
+  const text = call.when(
+    message,
+    () => message,
+    () => phrase ?? call.any(STRING),
+  );
+  return call.error([name, name.replace(/Error$/, ''), 'HttpError'], text, {
+    message: text,
+    status,
+    statusCode: status,
+    expose: code === undefined ? call.any() : code < 500,
+  });
+}
+
+/** `createError(status?, message or error?, properties?)` */
+function create(call: Call): Term {
+  const [first] = call.args;
+  const hasStatus = typeof call.data(first) === 'number' || (call.data(first) === NOT_KNOWN && call.args.length > 1);
+  const rest = call.args.slice(hasStatus ? 1 : 0);
+  const properties = rest.find((arg) => typeof call.data(arg) === 'object');
+  const message = rest.find((arg) => arg !== properties);
+  const error = httpError(
+    call,
+    hasStatus ? first : 500,
+    message === undefined || typeof call.data(message) === 'string' ? message : call.any(STRING, { truthy: true }),
+  );
+  for (const name of keysOf(call.data(properties)))
+    if (!/^(?:status(?:Code)?|\.\.\.)$/.test(name)) call.set(error, name, call.get(properties, name));
+  return error;
+}
