@@ -58,10 +58,10 @@ test('--out, --format, --openapi-version and --document', async (t) => {
 test('--check compares by content, and lists what differs', async (t) => {
   const cwd = folderWith(t, { 'app.mjs': `${ESM} export default ${expressApp()};` });
   const document = await exported(cwd, 'app.mjs');
-  const check = (content) => (
-    writeFileSync(join(cwd, 'api.json'), content),
-    cli(cwd, 'export', 'app.mjs', '--check', '--out', 'api.json')
-  );
+  const check = (content) => {
+    writeFileSync(join(cwd, 'api.json'), content);
+    return cli(cwd, 'export', 'app.mjs', '--check', '--out', 'api.json');
+  };
   const reordered = JSON.stringify(
     document,
     (key, value) => (value?.constructor === Object ? Object.fromEntries(Object.entries(value).reverse()) : value),

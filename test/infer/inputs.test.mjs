@@ -285,6 +285,7 @@ describe('body', () =>
     [
       'a helper that returns a verdict',
       (req, res) => {
+        // eslint-disable-next-line no-nested-ternary -- the code being read
         const problem = (({ email }) => (!email ? 'missing' : email.includes('@') ? null : 'wrong'))(req.body);
         return problem ? bad(res) : res.end();
       },

@@ -51,7 +51,9 @@ const answerWith = (status) => (req, res) => res.sendStatus(status);
 const notes = [];
 const seeded = [{ id: 1, title: 'first', done: false }];
 let isDraining = false;
-export const drain = () => (isDraining = true);
+export const drain = () => {
+  isDraining = true;
+};
 const ERROR = 'json {error!: string}';
 
 describe('bodies', () =>
@@ -422,7 +424,10 @@ test('a literal message describes its 4xx, and a recurring error shape is one co
 test('what a store lacks now, a request may add', async () => {
   const byAccount = {};
   const app = express()
-    .put('/notes', (req, res) => res.json((byAccount[req.query.account] = {})))
+    .put('/notes', (req, res) => {
+      byAccount[req.query.account] = {};
+      res.json({});
+    })
     .get('/notes', (req, res) => res.sendStatus(byAccount[req.get('X-Account') ?? 'main'] ? 200 : 404));
   const document = await documentOf(app);
   assert.deepEqual(inputs(document, document.paths['/notes'].get), ['header X-Account: string default=main']);
@@ -431,7 +436,10 @@ test('what a store lacks now, a request may add', async () => {
 test("an error handler that tests with lodash answers a plain object's status", async () => {
   const document = await documentOf(
     expressRoute([
-      (req, res, next) => (res.status(201), next({ ok: true })),
+      (req, res, next) => {
+        res.status(201);
+        next({ ok: true });
+      },
       (value, req, res, next) => (lodash.isError(value) ? res.sendStatus(500) : res.json(value)),
     ]),
   );

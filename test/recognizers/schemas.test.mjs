@@ -185,7 +185,10 @@ test('a request uses the input side and a response the output side', async () =>
 
 test('components are named from an id, a title or a variable, and a clash is numbered whatever the order', async () => {
   const invoiceSchema = z.object({ total: z.number() });
-  const parse = (req, res) => void (invoiceSchema.parse(req.body), res.end());
+  const parse = (req, res) => {
+    invoiceSchema.parse(req.body);
+    res.end();
+  };
   const titled = [
     z.object({ a: z.string() }).meta({ title: 'Item' }),
     z.object({ b: z.string() }).meta({ title: 'Item' }),

@@ -81,7 +81,7 @@ function appOf(t, { name, create, route, doc }, random) {
     info: { title: `Shop ${DB_PWD}` },
     servers: [{ url: `https://example.com/${BOT_TOKEN}` }],
     ui: { oauth: { clientSecret: DB_PWD } },
-    beforeServe: (document) => void (document['x-built-with'] = BOT_TOKEN),
+    beforeServe: (document) => void Object.assign(document, { 'x-built-with': BOT_TOKEN }),
   });
   handlers.forEach((handler, index) => route(app, 'POST', `/r${index}`, handler));
   for (const path of [

@@ -27,7 +27,7 @@ async function largestWork(t, app) {
   let largest = 0;
   const watch = (holder, name, sizeOf) => {
     const original = holder[name];
-    t.after(() => (holder[name] = original));
+    t.after(() => Object.assign(holder, { [name]: original }));
     holder[name] = function (...args) {
       const result = original.apply(this, args);
       largest = Math.max(largest, sizeOf(result));

@@ -28,7 +28,10 @@ import { z as z3 } from 'zod3';
 import { inputs } from '../support/brief.mjs';
 
 const calls = [];
-const callback = () => (calls.push(new Error('callback')), 'a');
+const callback = () => {
+  calls.push(new Error('callback'));
+  return 'a';
+};
 const sly = () => ({
   get a() {
     return callback();

@@ -23,7 +23,7 @@ for (const { name, create, route, guard, doc } of FRAMEWORKS) {
       new Proxy(
         target,
         Object.fromEntries(
-          Object.getOwnPropertyNames(Reflect).map((trap) => [trap, (...args) => (count(trap), Reflect[trap](...args))]),
+          Object.getOwnPropertyNames(Reflect).map((trap) => [trap, (...args) => count(trap) && Reflect[trap](...args)]),
         ),
       );
     const [object, list, callable] = [spy({ status: 418 }), spy([1]), spy(() => 1)];

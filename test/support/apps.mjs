@@ -6,6 +6,8 @@ import fastify5 from 'fastify';
 import fastify4 from 'fastify4';
 import * as forExpress from 'routelens';
 import * as forFastify from 'routelens/fastify';
+import { convertVersion } from '../../dist/src/document/publish/versions/convert.js';
+import { Pacer } from '../../dist/src/pacer.js';
 import { assertValid } from './validate.mjs';
 
 export const EXPRESS = [
@@ -20,10 +22,12 @@ export const FASTIFY = [
 /** The app's 3.1 document, after checking that it is valid in every version. */
 export async function build(app, options) {
   const { createDocument } = app.hasRoute ? forFastify : forExpress;
-  for (const version of ['2.0', '3.0', '3.2'])
-    await assertValid((await createDocument(app, { ...options, version })).document);
   const result = await createDocument(app, options);
   await assertValid(result.document);
+  // Reading an app takes far longer than converting its document, so the other versions share this build.
+  for (const version of ['2.0', '3.0', '3.2']) {
+    await assertValid(await convertVersion(structuredClone(result.document), version, new Pacer(), () => undefined));
+  }
   return result;
 }
 

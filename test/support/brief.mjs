@@ -16,16 +16,8 @@ export function brief(document, schema, within = []) {
   const { type, properties, required, items, anyOf, oneOf, allOf, additionalProperties, discriminator, ...rest } =
     deref(document, schema);
   const orNull = Array.isArray(type) && type.includes('null') ? '|null' : '';
-  const more =
-    additionalProperties === undefined
-      ? []
-      : [
-          additionalProperties === false
-            ? 'closed'
-            : additionalProperties === true
-              ? '...'
-              : `*: ${inner(additionalProperties)}`,
-        ];
+  const restOf = (others) => ({ false: 'closed', true: '...' })[others] ?? `*: ${inner(others)}`;
+  const more = additionalProperties === undefined ? [] : [restOf(additionalProperties)];
   if (anyOf ?? oneOf ?? allOf)
     return `(${(anyOf ?? oneOf ?? allOf).map(inner).join(allOf ? ' & ' : ' | ')})${keywords(rest)}`;
   if (properties || more.length > 0)

@@ -18,7 +18,10 @@ export function browserTest(title, body) {
     const problems = [];
     await context.route(
       (url) => url.hostname !== '127.0.0.1',
-      (route) => (problems.push(`asked ${route.request().url()}`), route.abort()),
+      (route) => {
+        problems.push(`asked ${route.request().url()}`);
+        return route.abort();
+      },
     );
     context.on('weberror', (error) => problems.push(String(error.error())));
     context.on(

@@ -56,5 +56,8 @@ export const FRAMEWORKS = [
 export function setEnv(t, name, value) {
   const before = process.env[name];
   process.env[name] = value;
-  t.after(() => (before === undefined ? delete process.env[name] : (process.env[name] = before)));
+  t.after(() => {
+    if (before === undefined) delete process.env[name];
+    else process.env[name] = before;
+  });
 }

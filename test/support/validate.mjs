@@ -43,9 +43,10 @@ export async function assertValid(document) {
   // From 3.1 on, the official schema does not look inside Schema Objects.
   if (/^3\.[12]/.test(document.openapi)) {
     JSON.stringify(document, (key, value) => {
-      for (const schema of key === 'schemas' ? Object.values(value) : key === 'schema' ? [value] : [])
+      if (key !== 'schema' && key !== 'schemas') return value;
+      for (const schema of key === 'schemas' ? Object.values(value) : [value])
         assert.ok(metaValidator.validateSchema(schema), JSON.stringify([schema, metaValidator.errors]));
-      return key === 'schema' || key === 'schemas' ? undefined : value;
+      return undefined;
     });
   }
   assert.doesNotMatch(JSON.stringify(document), /routelens:\d/);

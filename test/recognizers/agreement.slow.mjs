@@ -217,11 +217,8 @@ const chainsOf = (node) =>
         .isString()
         .isLength(range)
         .matches(field.pattern ?? /^/);
-    return field.kind === 'number'
-      ? chain[field.integer ? 'isInt' : 'isFloat'](range)
-      : field.kind === 'enum'
-        ? chain.isIn(field.values)
-        : chain.isBoolean({ strict: true });
+    if (field.kind === 'number') return chain[field.integer ? 'isInt' : 'isFloat'](range);
+    return field.kind === 'enum' ? chain.isIn(field.values) : chain.isBoolean({ strict: true });
   });
 
 const hasList = (value, node) =>

@@ -87,7 +87,9 @@ browserTest('OAuth2 by authorization code with PKCE, under helmet', async (t, pa
   t.after(() => provider.stop());
   const issuer = `http://127.0.0.1:${provider.address().port}`;
   const seen = {};
-  provider.service.on('beforeAuthorizeRedirect', (redirect, { query }) => (seen.challenge = query.code_challenge));
+  provider.service.on('beforeAuthorizeRedirect', (redirect, { query }) => {
+    seen.challenge = query.code_challenge;
+  });
   provider.service.on('beforeResponse', ({ body }, request) =>
     Object.assign(seen, { token: body.access_token, verifier: request.body.code_verifier }),
   );
