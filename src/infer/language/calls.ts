@@ -1,6 +1,9 @@
 // Calls: to what is modelled, to what is read, and to what stays unread.
 import { type AnyFunction, isFunction, isNative, nameOf, sourceOf } from '../../closure/reflect';
 import { RUNTIME } from '../../closure/scripts';
+import { isClassNode } from '../source/syntax';
+import { LIMITS } from '../values/limits';
+import { isNullish, type Live, type Value } from '../values/values';
 import { collectionMethod } from './builtins/collections';
 import { INTRINSICS } from './builtins/intrinsics';
 import { literalMethod } from './builtins/strings';
@@ -8,15 +11,20 @@ import { unknownMethod } from './builtins/unknowns';
 import { enterClosure, enterLive } from './functions';
 import { inputMethod } from './inputs/input-members';
 import { lift } from './live/lift';
-import { LIMITS } from '../values/limits';
 import { getMember } from './members';
 import type { Run } from './run';
-import { isClassNode } from '../source/syntax';
+import type { Code } from './scope';
 import { callLeftovers, opaqueCall } from './unread';
-import { isNullish, type Live, NEVER, type Value } from '../values/values';
 
 /** A library's `isSomeError(error)` is short, and decides which answer an error handler gives. */
 const MAX_PREDICATE_LENGTH = 400;
+
+const LONG_DETOUR =
+  `A helper needs more than ${LIMITS.stepsPerDetour} steps, and the rest of it was not read. ` +
+  'Describe what it adds with doc().';
+const unreadable = (fn: AnyFunction): string =>
+  `${nameOf(fn) || 'A function'} could not be parsed or is longer than ${LIMITS.sourceLength} characters. ` +
+  'Describe what it does with doc().';
 
 export function call(run: Run, callee: Value, self: Value, args: Value[]): Value {
   const isUnion = run.settle(callee).kind === 'union';
@@ -25,7 +33,7 @@ export function call(run: Run, callee: Value, self: Value, args: Value[]): Value
     if (target.kind === 'native') return target.call(run, self, args);
     if (target.kind === 'closure' && !isClassNode(target.node)) return enterClosure(run, target, self, args);
     if (target.kind === 'live' && isFunction(target.value)) return callLive(run, target, self, args);
-    if (isUnion && isNullish(target)) return (run.leave(), NEVER);
+    if (isUnion && isNullish(target)) return run.abandon();
     return opaqueCall(run, target, args);
   });
 }
@@ -33,17 +41,18 @@ export function call(run: Run, callee: Value, self: Value, args: Value[]): Value
 export function callMethod(run: Run, receiver: Value, name: string, args: Value[]): Value {
   const isUnion = run.settle(receiver).kind === 'union';
   return run.each(run.settle(receiver), (target) => {
-    if (isUnion && isNullish(target)) return (run.leave(), NEVER);
+    if (isUnion && isNullish(target)) return run.abandon();
     if (target.kind === 'input' && !target.input.overrides?.has(name)) return inputMethod(run, target, name, args);
     if (target.kind === 'unknown') return unknownMethod(run, target, name, args);
     if (target.kind === 'literal' && !isNullish(target)) return literalMethod(run, target, name, args);
-    const modelled =
-      target.kind === 'live'
-        ? (run.analysis.libraries.methodModel(target, name)?.(run, target, args) ??
-          collectionMethod(run, target, name, args))
-        : undefined;
+    const modelled = target.kind === 'live' ? modelledMethod(run, target, name, args) : undefined;
     return modelled ?? call(run, getMember(run, target, name), target, args);
   });
+}
+
+function modelledMethod(run: Run, target: Live, name: string, args: Value[]): Value | undefined {
+  const model = run.analysis.libraries.methodModel(target, name);
+  return model?.(run, target, args) ?? collectionMethod(run, target, name, args);
 }
 
 function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
@@ -53,45 +62,44 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   const { closures, libraries } = run.analysis;
   run.exchange.noteCall(callee, args);
   const bound = closures.bound(fn);
-  if (bound)
-    return call(run, lift(bound.target, callee.name), lift(bound.self), [
-      ...bound.args.map((arg) => lift(arg)),
-      ...args,
-    ]);
+  if (bound) {
+    const target = lift(bound.target, callee.name);
+    return call(run, target, lift(bound.self), [...bound.args.map((arg) => lift(arg)), ...args]);
+  }
   const modelled = libraries.functionModel(callee)?.(run, self, args);
   if (modelled) return modelled;
   const involved = [self, ...args].some((arg) => isPartOfExchange(run, arg));
   if (!mayEnter(run, fn, [self, ...args])) return opaqueCall(run, callee, args);
   const code = run.analysis.codeOf(fn);
   if (!code || isClassNode(code.node)) {
-    if (involved)
-      run.gap(
-        'unreadable-function',
-        `${nameOf(fn) || 'A function'} could not be parsed or is longer than ${LIMITS.sourceLength} characters. Describe what it does with doc().`,
-        true,
-      );
+    if (involved) run.gap('unreadable-function', unreadable(fn), true);
     return opaqueCall(run, callee, args);
   }
   const { detourLimit } = run;
-  const outcomes = run.exchange.outcomes.length;
   run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.steps + LIMITS.stepsPerDetour);
   try {
-    const isLibrary =
-      run.stack.length > 0 &&
-      args.some((arg) => arg.kind === 'closure' || (arg.kind === 'object' && arg.role === 'reply')) &&
-      !run.analysis.isOwn(fn, run.route);
-    const result = enterLive(run, code, self, args);
-    if (isLibrary) callLeftovers(run, args, run.exchange.outcomes.length > outcomes);
-    return result;
+    return readCall(run, fn, code, self, args);
   } finally {
     run.detourLimit = detourLimit;
   }
 }
 
+function readCall(run: Run, fn: AnyFunction, code: Code, self: Value, args: Value[]): Value {
+  const outcomes = run.exchange.outcomes.length;
+  const isLibrary = run.stack.length > 0 && args.some(mayBeKept) && !run.analysis.isOwn(fn, run.route);
+  const result = enterLive(run, code, self, args);
+  if (isLibrary) callLeftovers(run, args, run.exchange.outcomes.length > outcomes);
+  return result;
+}
+
+function mayBeKept(arg: Value): boolean {
+  return arg.kind === 'closure' || (arg.kind === 'object' && arg.role === 'reply');
+}
+
 /** Whether the value is the request, the reply or `next`, or an object that holds one. */
 function isPartOfExchange(run: Run, value: Value, depth = 0): boolean {
   if (value.kind === 'native') return value.role === 'next';
-  if (value.kind === 'closure') return 'generator' in value.node && value.node.generator;
+  if (value.kind === 'closure') return isGenerator(value);
   if (value.kind !== 'object') return false;
   if (value.role) return value.role === 'request' || value.role === 'reply';
   if (depth > 0) return false;
@@ -106,32 +114,32 @@ export function mayEnter(run: Run, fn: AnyFunction, args: Value[]): boolean {
   if (isNative(fn)) return false;
   const caller = run.stack.at(-1)?.code.fn;
   if (!caller || fn === run.invited) return true;
-  const {
-    closures: { scripts },
-    libraries,
-  } = run.analysis;
+  const { scripts } = run.analysis.closures;
   const involved = args.some((arg) => isPartOfExchange(run, arg));
   if (!involved && run.steps > run.detourLimit) {
-    run.gap(
-      'limit',
-      `A helper needs more than ${LIMITS.stepsPerDetour} steps, and the rest of it was not read. Describe what it adds with doc().`,
-      true,
-    );
+    run.gap('limit', LONG_DETOUR, true);
     return false;
   }
   if (scripts.sameScript(fn, caller) || run.analysis.isOwn(fn, run.route)) return true;
   const packageName = scripts.packageOf(fn);
-  const testsError =
-    args.some((arg) => arg.kind === 'object' && arg.role === 'error') && sourceOf(fn).length < MAX_PREDICATE_LENGTH;
-  // A library that gets the request or the reply with a callback watches a stream, and all that matters is the callback.
-  const takesStream =
-    args.some((arg) => arg.kind === 'closure' || (arg.kind === 'native' && !arg.role)) &&
-    !(args.includes(run.exchange.request) && args.includes(run.exchange.reply));
-  return (
-    packageName !== RUNTIME &&
-    ((involved && (!takesStream || args.some((arg) => arg.kind === 'closure' && isPartOfExchange(run, arg)))) ||
-      testsError ||
-      packageName === scripts.packageOf(caller) ||
-      libraries.isTransparent(packageName))
-  );
+  if (packageName === RUNTIME) return false;
+  if (involved && !watchesStream(run, args)) return true;
+  if (testsError(fn, args)) return true;
+  return packageName === scripts.packageOf(caller) || run.analysis.libraries.isTransparent(packageName);
+}
+
+/** A library that gets the request or the reply with a callback watches a stream, and only the callback matters. */
+function watchesStream(run: Run, args: Value[]): boolean {
+  const hasCallback = args.some((arg) => arg.kind === 'closure' || (arg.kind === 'native' && !arg.role));
+  const hasBoth = args.includes(run.exchange.request) && args.includes(run.exchange.reply);
+  return hasCallback && !hasBoth && !args.some(isGenerator);
+}
+
+function testsError(fn: AnyFunction, args: Value[]): boolean {
+  const hasError = args.some((arg) => arg.kind === 'object' && arg.role === 'error');
+  return hasError && sourceOf(fn).length < MAX_PREDICATE_LENGTH;
+}
+
+function isGenerator(value: Value): boolean {
+  return value.kind === 'closure' && 'generator' in value.node && value.node.generator;
 }

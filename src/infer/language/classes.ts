@@ -1,8 +1,10 @@
 // `new`, `class` and `super`.
 import type * as ES from 'acorn';
 import { type AnyFunction, isFunction, methodNamesOf, ownDescriptor, prototypeOf, read } from '../../closure/reflect';
-import { STRING } from '../../schema/schema';
 import { RUNTIME } from '../../closure/scripts';
+import { STRING } from '../../schema/schema';
+import { isClassNode } from '../source/syntax';
+import { type Closure, type Live, live, type Made, typed, UNDEFINED, unknown, type Value } from '../values/values';
 import { CONSTRUCTORS, isErrorConstructor } from './builtins/constructors';
 import { mayEnter } from './calls';
 import { evaluate, propertyKey } from './expressions';
@@ -11,10 +13,10 @@ import { getMember, getters, keyIn, setMember } from './members';
 import { defineHidden, initialiseError } from './objects';
 import type { Run } from './run';
 import { newFrame, type Scope } from './scope';
-import { isClassNode } from '../source/syntax';
 import { opaqueCall } from './unread';
-import { type Closure, live, type Made, typed, UNDEFINED, unknown, type Value } from '../values/values';
 import { ownFrame, thisValue } from './variables';
+
+type Member = ES.MethodDefinition | ES.PropertyDefinition;
 
 export function defineClass(run: Run, node: ES.Class, scope: Scope): Closure {
   const inner = scope.child();
@@ -22,69 +24,79 @@ export function defineClass(run: Run, node: ES.Class, scope: Scope): Closure {
   if (node.id) inner.cells.set(node.id.name, run.cell(closure));
   const prototype = run.object();
   if (node.superClass) {
-    closure.parent = closure.statics.proto = evaluate(run, node.superClass, scope);
-    prototype.proto = getMember(run, closure.parent, 'prototype');
+    const parent = evaluate(run, node.superClass, scope);
+    closure.statics.proto = parent;
+    closure.parent = parent;
+    prototype.proto = getMember(run, parent, 'prototype');
   }
   defineHidden(run, prototype, 'constructor', closure);
   defineHidden(run, closure.statics, 'prototype', prototype);
   for (const member of node.body.body) {
-    if (
-      member.type === 'StaticBlock' ||
-      !member.value ||
-      (member.type === 'MethodDefinition' ? member.kind === 'set' || member.kind === 'constructor' : !member.static)
-    )
-      continue;
+    if (member.type === 'StaticBlock' || !member.value || !isDefinedWithClass(member)) continue;
     const value = evaluate(run, member.value, inner);
     if (value.kind === 'closure') value.parent = member.static ? closure.parent : prototype.proto;
     if (member.type === 'MethodDefinition' && member.kind === 'get') getters.add(value);
-    defineHidden(
-      run,
-      member.static ? closure.statics : prototype,
-      keyIn(propertyKey(run, member.key, member.computed, inner)) ?? '',
-      value,
-    );
+    defineHidden(run, member.static ? closure.statics : prototype, memberName(run, member, inner), value);
   }
   return closure;
+}
+
+function isDefinedWithClass(member: Member): boolean {
+  if (member.type === 'PropertyDefinition') return member.static;
+  return member.kind !== 'set' && member.kind !== 'constructor';
+}
+
+function isDefinedOnInstance(member: Member): boolean {
+  if (member.static) return false;
+  if (member.type === 'PropertyDefinition') return true;
+  return member.key.type === 'PrivateIdentifier' && member.kind === 'method';
+}
+
+function isConstructor(member: Member | ES.StaticBlock): member is ES.MethodDefinition {
+  return member.type === 'MethodDefinition' && member.kind === 'constructor';
+}
+
+function memberName(run: Run, member: Member, scope: Scope): string {
+  return keyIn(propertyKey(run, member.key, member.computed, scope)) ?? '';
 }
 
 export function construct(run: Run, callee: Value, args: Value[], newTarget?: Value): Value {
   return run.each(callee, (target) => {
     if (target.kind === 'native') return target.call(run, UNDEFINED, args);
-    if (target.kind === 'live') {
-      const model =
-        newTarget && isErrorConstructor(target.value)
-          ? undefined
-          : (CONSTRUCTORS.get(target.value) ?? run.analysis.libraries.functionModel(target));
-      const modelled = model?.(run, UNDEFINED, args);
-      if (modelled)
-        return newTarget && modelled.kind === 'object'
-          ? Object.assign(modelled, { proto: getMember(run, newTarget, 'prototype') })
-          : modelled;
-    }
+    const modelled = target.kind === 'live' ? modelledInstance(run, target, args, newTarget) : undefined;
+    if (modelled) return modelled;
     const instance: Made = { ...run.object(), proto: getMember(run, newTarget ?? target, 'prototype') };
-    return (
-      initialise(run, target, instance, args) ??
-      run.map(opaqueCall(run, target, args), (leaf) => ({
-        ...(leaf.kind === 'unknown' ? leaf : unknown()),
-        truthy: true,
-        external: false,
-      }))
-    );
+    return initialise(run, target, instance, args) ?? unreadInstance(run, target, args);
   });
+}
+
+function modelledInstance(run: Run, target: Live, args: Value[], newTarget: Value | undefined): Value | undefined {
+  if (newTarget && isErrorConstructor(target.value)) return undefined;
+  const model = CONSTRUCTORS.get(target.value) ?? run.analysis.libraries.functionModel(target);
+  const instance = model?.(run, UNDEFINED, args);
+  if (newTarget && instance?.kind === 'object') instance.proto = getMember(run, newTarget, 'prototype');
+  return instance;
+}
+
+function unreadInstance(run: Run, target: Value, args: Value[]): Value {
+  return run.map(opaqueCall(run, target, args), (leaf) => ({
+    ...(leaf.kind === 'unknown' ? leaf : unknown()),
+    truthy: true,
+    external: false,
+  }));
 }
 
 /** Runs a constructor on an instance. Undefined if the constructor cannot be read. */
 function initialise(run: Run, constructor: Value, instance: Made, args: Value[]): Value | undefined {
-  if (constructor.kind === 'closure')
+  if (constructor.kind === 'closure') {
     return runConstructor(run, constructor.node, constructor.scope, constructor.parent, instance, args);
+  }
   if (constructor.kind !== 'live' || !isFunction(constructor.value)) return undefined;
   if (isErrorConstructor(constructor.value)) return initialiseError(run, instance, args[0]);
   const isError = inheritsError(constructor.value);
-  const code =
-    (isError && run.analysis.closures.scripts.packageOf(constructor.value) !== RUNTIME) ||
-    mayEnter(run, constructor.value, args)
-      ? run.analysis.codeOf(constructor.value)
-      : undefined;
+  const isCustomError = isError && run.analysis.closures.scripts.packageOf(constructor.value) !== RUNTIME;
+  const isRead = isCustomError || mayEnter(run, constructor.value, args);
+  const code = isRead ? run.analysis.codeOf(constructor.value) : undefined;
   if (!code) return isError ? initialiseError(run, instance, typed(STRING)) : undefined;
   const parent = prototypeOf(constructor.value);
   const result = runConstructor(run, code.node, rootScope(run, code), parent && live(parent), instance, args);
@@ -93,8 +105,9 @@ function initialise(run: Run, constructor: Value, instance: Made, args: Value[])
 }
 
 function inheritsError(constructor: AnyFunction): boolean {
-  for (let at = prototypeOf(read(constructor, 'prototype')); at; at = prototypeOf(at))
+  for (let at = prototypeOf(read(constructor, 'prototype')); at; at = prototypeOf(at)) {
     if (isErrorConstructor(ownDescriptor(at, 'constructor')?.value)) return true;
+  }
   return false;
 }
 
@@ -107,44 +120,53 @@ function runConstructor(
   args: Value[],
 ): Value {
   const frame = { ...newFrame(scope.code, instance, args), identity: node, parent };
-  const result = (returned: Value): Value =>
-    run.leaves(returned).every((leaf) => leaf.kind === 'object') && returned.kind !== 'never' ? returned : instance;
-  if (!isClassNode(node)) return result(enter(run, node, scope, frame));
-  const setFields = (): void => {
-    for (const member of node.body.body) {
-      if (
-        member.type === 'StaticBlock' ||
-        member.static ||
-        (member.type === 'MethodDefinition' && (member.key.type !== 'PrivateIdentifier' || member.kind !== 'method'))
-      )
-        continue;
-      const name = keyIn(propertyKey(run, member.key, member.computed, scope)) ?? '';
-      const value = member.value ? evaluate(run, member.value, scope) : UNDEFINED;
-      if (name.startsWith('#')) defineHidden(run, instance, name, value);
-      else setMember(run, instance, name, value);
-    }
-  };
-  const own = node.body.body.find((member) => member.type === 'MethodDefinition' && member.kind === 'constructor') as
-    ES.MethodDefinition | undefined;
-  if (node.superClass) frame.afterSuper = setFields;
-  else inFrame(run, frame, () => (setFields(), UNDEFINED));
-  if (own) return result(enter(run, own.value, scope, frame));
+  if (!isClassNode(node)) return constructed(run, enter(run, node, scope, frame), instance);
+  const own = node.body.body.find(isConstructor);
+  if (node.superClass) {
+    frame.afterSuper = () => setFields(run, node, scope, instance);
+  } else {
+    inFrame(run, frame, () => {
+      setFields(run, node, scope, instance);
+      return UNDEFINED;
+    });
+  }
+  if (own) return constructed(run, enter(run, own.value, scope, frame), instance);
   if (node.superClass) inFrame(run, frame, () => superCall(run, args));
   return instance;
 }
 
+/** An object that a constructor returns takes the place of the instance. */
+function constructed(run: Run, returned: Value, instance: Made): Value {
+  const isObject = run.leaves(returned).every((leaf) => leaf.kind === 'object') && returned.kind !== 'never';
+  return isObject ? returned : instance;
+}
+
+function setFields(run: Run, node: ES.Class, scope: Scope, instance: Made): void {
+  for (const member of node.body.body) {
+    if (member.type === 'StaticBlock' || !isDefinedOnInstance(member)) continue;
+    const name = memberName(run, member, scope);
+    const value = member.value ? evaluate(run, member.value, scope) : UNDEFINED;
+    if (name.startsWith('#')) defineHidden(run, instance, name, value);
+    else setMember(run, instance, name, value);
+  }
+}
+
 export function superCall(run: Run, args: Value[]): Value {
   const { parent, self, afterSuper } = ownFrame(run);
-  if (parent && self?.kind === 'object') {
-    const modelled =
-      parent.kind === 'live' ? run.analysis.libraries.functionModel(parent)?.(run, UNDEFINED, args) : undefined;
-    if (modelled?.kind === 'object')
-      Object.assign(self, { props: modelled.props, role: modelled.role, classes: modelled.classes });
-    else if (!initialise(run, parent, self, args))
-      (self.spreads ??= []).push({ value: unknown('its base class was not read'), over: new Set() });
-  }
+  if (parent && self?.kind === 'object') initialiseBase(run, parent, self, args);
   afterSuper?.();
   return self ?? UNDEFINED;
+}
+
+function initialiseBase(run: Run, parent: Value, self: Made, args: Value[]): void {
+  const model = parent.kind === 'live' ? run.analysis.libraries.functionModel(parent) : undefined;
+  const modelled = model?.(run, UNDEFINED, args);
+  if (modelled?.kind === 'object') {
+    Object.assign(self, { props: modelled.props, role: modelled.role, classes: modelled.classes });
+  } else if (!initialise(run, parent, self, args)) {
+    self.spreads ??= [];
+    self.spreads.push({ value: unknown('its base class was not read'), over: new Set() });
+  }
 }
 
 /** Where `super.x` looks. A live method does not say which class it is in, so its holder is searched for. */

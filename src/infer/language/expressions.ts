@@ -1,25 +1,11 @@
 import type * as ES from 'acorn';
 import { INTEGER, NUMBER } from '../../schema/schema';
-import { call, callMethod } from './calls';
-import { construct, defineClass, superCall, superObject } from './classes';
-import { not } from './comparisons';
 import { NULLISH } from '../values/domain';
-import { makeClosure } from './functions';
-import { dereference, suggestDefault } from './inputs/input-members';
-import { getIndexed, getMember, getters, keyIn, setIndexed, setMember } from './members';
-import { copyInto } from './objects';
-import { add, BINARY_OPERATORS, UNARY_OPERATORS } from './operators';
-import { bind, isEmptyObject } from './patterns';
-import { awaitValue } from './promises';
-import type { Exit, Run } from './run';
-import type { Scope } from './scope';
-import { concatenate, itemsIn } from './sequences';
 import { nullishTest, truthOf } from '../values/truth';
 import {
   ABSENT,
-  exactly,
   FALSE,
-  type Items,
+  type Made,
   literal,
   live,
   NEVER,
@@ -30,19 +16,29 @@ import {
   unknown,
   type Value,
 } from '../values/values';
+import { argumentsOf, type Link, link, listOf } from './chains';
+import { construct, defineClass, superObject } from './classes';
+import { not } from './comparisons';
+import { makeClosure } from './functions';
+import { suggestDefault } from './inputs/input-members';
+import { getMember, getters, keyIn, setIndexed, setMember } from './members';
+import { copyInto } from './objects';
+import { add, BINARY_OPERATORS, UNARY_OPERATORS } from './operators';
+import { bind, isEmptyObject } from './patterns';
+import { awaitValue } from './promises';
+import type { Exit, Run } from './run';
+import type { Scope } from './scope';
 import { readVariable, thisValue } from './variables';
 
-type Evaluators = {
-  [Type in ES.Expression['type']]: (run: Run, node: Extract<ES.Expression, { type: Type }>, scope: Scope) => Value;
-};
-type Link = ES.Expression | ES.Super;
+type Evaluator<Node> = (run: Run, node: Node, scope: Scope) => Value;
+type Evaluators = { [Type in ES.Expression['type']]: Evaluator<Extract<ES.Expression, { type: Type }>> };
 
 export function evaluate(run: Run, node: Link | ES.PrivateIdentifier, scope: Scope): Value {
   if (run.state.dead) return NEVER;
   run.tick();
   if (node.type === 'Super') return superObject(run);
   if (node.type === 'PrivateIdentifier') return literal(`#${node.name}`);
-  return (EVALUATORS[node.type] as (run: Run, node: ES.Expression, scope: Scope) => Value)(run, node, scope);
+  return (EVALUATORS[node.type] as Evaluator<ES.Expression>)(run, node, scope);
 }
 
 export function propertyKey(
@@ -56,12 +52,10 @@ export function propertyKey(
 
 const EVALUATORS: Evaluators = {
   Identifier: (run, node, scope) => readVariable(run, scope, node.name),
-  Literal: (_, node) =>
-    node.regex
-      ? node.value
-        ? { ...live(node.value as RegExp), written: true }
-        : unknown()
-      : literal(node.value as Primitive),
+  Literal(_, node) {
+    if (!node.regex) return literal(node.value as Primitive);
+    return node.value ? { ...live(node.value as RegExp), written: true } : unknown();
+  },
   ThisExpression: (run) => thisValue(run),
   TemplateLiteral: (run, { quasis, expressions }, scope) =>
     expressions.reduce<Value>((text, expression, index) => {
@@ -81,14 +75,7 @@ const EVALUATORS: Evaluators = {
   ClassExpression: defineClass,
   UnaryExpression(run, { operator, argument }, scope) {
     if (operator !== 'delete') return UNARY_OPERATORS[operator](run, evaluate(run, argument, scope));
-    if (argument.type !== 'MemberExpression') return TRUE;
-    const object = evaluate(run, argument.object, scope);
-    const name = keyIn(propertyKey(run, argument.property, argument.computed, scope));
-    return run.each(object, (leaf) => {
-      if (name !== undefined) setMember(run, leaf, name, leaf.kind === 'object' && !leaf.spreads ? ABSENT : UNDEFINED);
-      else if (leaf.kind === 'object') leaf.escaped = true;
-      return TRUE;
-    });
+    return argument.type === 'MemberExpression' ? deleteMember(run, argument, scope) : TRUE;
   },
   UpdateExpression(run, { operator, argument, prefix }, scope) {
     const before = evaluate(run, argument, scope);
@@ -100,38 +87,12 @@ const EVALUATORS: Evaluators = {
     BINARY_OPERATORS[node.operator](run, evaluate(run, node.left, scope), evaluate(run, node.right, scope)),
   LogicalExpression: (run, node, scope) =>
     logical(run, node.operator, evaluate(run, node.left, scope), node.right, scope),
-  AssignmentExpression(run, { operator, left, right }, scope) {
-    const operation = operator.slice(0, -1);
-    let value: Value;
-    if (operation === '') value = evaluate(run, right, scope);
-    else if (operation === '||' || operation === '&&' || operation === '??')
-      value = logical(run, operation, evaluate(run, left as ES.Expression, scope), right, scope);
-    else
-      value = accumulate(
-        run,
-        BINARY_OPERATORS[operation as ES.BinaryOperator](
-          run,
-          evaluate(run, left as ES.Expression, scope),
-          evaluate(run, right, scope),
-        ),
-      );
-    bind(run, left, value, scope, false);
+  AssignmentExpression(run, node, scope) {
+    const value = assignedValue(run, node, scope);
+    bind(run, node.left, value, scope, false);
     return value;
   },
-  ConditionalExpression(run, node, scope) {
-    const test = evaluate(run, node.test, scope);
-    const arms: Value[] = [];
-    const result = run.branch(
-      test,
-      () => (arms[0] = evaluate(run, node.consequent, scope)),
-      () => (arms[1] = evaluate(run, node.alternate, scope)),
-    );
-    // `x ? Number(x) : 10`, and what compilers make of `x ?? 10`.
-    if (arms[0] && arms[1])
-      for (const [given, fallback] of [arms, [arms[1], arms[0]]] as [Value, Value][])
-        if (testsPresence(run, test, given)) suggestDefault(run, given, fallback);
-    return result;
-  },
+  ConditionalExpression: conditional,
   SequenceExpression: (run, node, scope) =>
     node.expressions.reduce<Value>((_, expression) => evaluate(run, expression, scope), UNDEFINED),
   MemberExpression: (run, node, scope) => link(run, node, scope, []),
@@ -156,128 +117,104 @@ const EVALUATORS: Evaluators = {
   ParenthesizedExpression: (run, node, scope) => evaluate(run, node.expression, scope),
 };
 
+function deleteMember(run: Run, node: ES.MemberExpression, scope: Scope): Value {
+  const object = evaluate(run, node.object, scope);
+  const name = keyIn(propertyKey(run, node.property, node.computed, scope));
+  return run.each(object, (leaf) => {
+    if (name !== undefined) setMember(run, leaf, name, leaf.kind === 'object' && !leaf.spreads ? ABSENT : UNDEFINED);
+    else if (leaf.kind === 'object') leaf.escaped = true;
+    return TRUE;
+  });
+}
+
+function assignedValue(run: Run, { operator, left, right }: ES.AssignmentExpression, scope: Scope): Value {
+  if (operator === '=') return evaluate(run, right, scope);
+  const operation = operator.slice(0, -1);
+  const before = evaluate(run, left as ES.Expression, scope);
+  if (operation === '||' || operation === '&&' || operation === '??') {
+    return logical(run, operation, before, right, scope);
+  }
+  const apply = BINARY_OPERATORS[operation as ES.BinaryOperator];
+  return accumulate(run, apply(run, before, evaluate(run, right, scope)));
+}
+
 /** A sum that grows an unknown number of times is not the value of its first turn. */
 function accumulate(run: Run, value: Value): Value {
   if (run.repeating === 0) return value;
-  return run.map(value, (leaf) =>
-    leaf.kind !== 'literal'
-      ? leaf
-      : typed(typeof leaf.value === 'string' ? { type: 'string' } : Number.isInteger(leaf.value) ? INTEGER : NUMBER),
+  return run.map(value, (leaf) => {
+    if (leaf.kind !== 'literal') return leaf;
+    if (typeof leaf.value === 'string') return typed({ type: 'string' });
+    return typed(Number.isInteger(leaf.value) ? INTEGER : NUMBER);
+  });
+}
+
+function conditional(run: Run, node: ES.ConditionalExpression, scope: Scope): Value {
+  const test = evaluate(run, node.test, scope);
+  const arms: Value[] = [];
+  const arm = (index: number, expression: ES.Expression): Value => {
+    arms[index] = evaluate(run, expression, scope);
+    return arms[index];
+  };
+  const result = run.branch(
+    test,
+    () => arm(0, node.consequent),
+    () => arm(1, node.alternate),
   );
+  const [consequent, alternate] = arms;
+  // `x ? Number(x) : 10`, and what compilers make of `x ?? 10`.
+  if (consequent && alternate) {
+    if (testsPresence(run, test, consequent)) suggestDefault(run, consequent, alternate);
+    if (testsPresence(run, test, alternate)) suggestDefault(run, alternate, consequent);
+  }
+  return result;
 }
 
 /** Whether a test is about nothing but the presence of the one input that `value` is made from. */
 function testsPresence(run: Run, test: Value, value: Value): boolean {
   const input = run.leaves(value).find((leaf) => leaf.kind === 'input')?.input;
-  if (test.kind === 'input' || !input) return test.kind === 'input' && test.input === input;
-  return (
-    test.kind === 'union' && test.choice.options.some((known) => known.domain(input) && !known.domain(input)!.rules)
-  );
+  if (!input) return false;
+  if (test.kind === 'input') return test.input === input;
+  if (test.kind !== 'union') return false;
+  return test.choice.options.some((known) => {
+    const domain = known.domain(input);
+    return domain && !domain.rules;
+  });
 }
 
 function logical(run: Run, operator: ES.LogicalOperator, left: Value, right: ES.Expression, scope: Scope): Value {
-  if (operator === '&&')
+  if (operator === '&&') {
     return run.keepIf(
       left,
       (leaf) => truthOf(leaf, false),
       () => evaluate(run, right, scope),
     );
+  }
   // A missing object and an empty one have the same fields.
   if (left.kind === 'input' && left.view === 'raw' && isEmptyObject(right)) return left;
   const fallback = (): Value => {
     const value = evaluate(run, right, scope);
-    if (value !== FALSE || right.type === 'Literal' || right.type === 'UnaryExpression')
-      suggestDefault(run, left, value);
+    const isSpelt = right.type === 'Literal' || right.type === 'UnaryExpression';
+    if (value !== FALSE || isSpelt) suggestDefault(run, left, value);
     return value;
   };
   return run.keepIf(left, (leaf) => (operator === '||' ? leaf : not(run, nullishTest(leaf, NULLISH))), fallback);
-}
-
-function listOf(run: Run, elements: (ES.Expression | ES.SpreadElement | null)[], scope: Scope): Items {
-  if (!elements.some((element) => element?.type === 'SpreadElement'))
-    return exactly(elements.map((element) => (element ? evaluate(run, element as ES.Expression, scope) : UNDEFINED)));
-  return concatenate(
-    elements.map((element) =>
-      element?.type === 'SpreadElement'
-        ? itemsIn(run, evaluate(run, element.argument, scope))
-        : exactly([element ? evaluate(run, element, scope) : UNDEFINED]),
-    ),
-  );
-}
-
-function argumentsOf(run: Run, elements: (ES.Expression | ES.SpreadElement)[], scope: Scope): Value[] {
-  return listOf(run, elements, scope).list.map((value) => run.settle(value));
 }
 
 function objectLiteral(run: Run, node: ES.ObjectExpression, scope: Scope): Value {
   const object = run.object();
   for (const property of node.properties) {
     if (property.type === 'SpreadElement') copyInto(run, object, evaluate(run, property.argument, scope));
-    else if (property.kind !== 'set') {
-      const key = propertyKey(run, property.key, property.computed, scope);
-      const value = evaluate(run, property.value, scope);
-      if (property.kind === 'get') getters.add(value);
-      if (property.computed) setIndexed(run, object, key, value);
-      else if (object.props.has(keyIn(key)!)) setMember(run, object, keyIn(key)!, value);
-      else object.props.set(keyIn(key)!, run.cell(value));
-    }
+    else if (property.kind !== 'set') defineProperty(run, object, property, scope);
   }
   return object;
 }
 
-/** One member access or call of a chain. Paths that an optional link cuts short go to `skipped`. */
-function link(run: Run, node: Link, scope: Scope, skipped: Exit[]): Value {
-  if (node.type === 'MemberExpression') {
-    const object = receiverOf(run, node, scope, skipped);
-    const key = propertyKey(run, node.property, node.computed, scope);
-    run.at = node;
-    if (node.object.type === 'Super') return getMember(run, object, keyIn(key) ?? '', thisValue(run));
-    return node.computed ? getIndexed(run, object, key) : getMember(run, object, keyIn(key) ?? '');
-  }
-  if (node.type !== 'CallExpression') return evaluate(run, node, scope);
-  const { callee } = node;
-  const withArguments = (invoke: (args: Value[]) => Value): Value => {
-    const args = argumentsOf(run, node.arguments, scope);
-    run.at = node;
-    return run.state.dead ? NEVER : invoke(args);
-  };
-  if (callee.type === 'Super') return withArguments((args) => superCall(run, args));
-  if (callee.type !== 'MemberExpression') {
-    const fn = link(run, callee, scope, skipped);
-    if (node.optional) skipNullish(run, fn, skipped);
-    return withArguments((args) => call(run, fn, UNDEFINED, args));
-  }
-  const receiver = receiverOf(run, callee, scope, skipped, true);
-  const key = propertyKey(run, callee.property, callee.computed, scope);
-  const name = keyIn(key);
-  if (node.optional && name !== undefined && receiver.kind !== 'input')
-    skipNullish(run, getMember(run, receiver, name), skipped);
-  if (callee.object.type === 'Super')
-    return withArguments((args) => call(run, getIndexed(run, receiver, key), thisValue(run), args));
-  return withArguments((args) =>
-    name === undefined
-      ? call(run, getIndexed(run, receiver, key), receiver, args)
-      : callMethod(run, receiver, name, args),
-  );
-}
-
-function receiverOf(run: Run, node: ES.MemberExpression, scope: Scope, skipped: Exit[], isCalled = false): Value {
-  run.tick();
-  const object = link(run, node.object, scope, skipped);
-  if (node.optional) skipNullish(run, object, skipped, isCalled);
-  else dereference(run, object);
-  return object;
-}
-
-/** A field of a missing input is missing too, and one of an unknown is unknown, so those cut a chain short only before a call. */
-function skipNullish(run: Run, value: Value, skipped: Exit[], isCalled = false): void {
-  const [nullish, other] = run.split(
-    run.map(value, (leaf) =>
-      leaf.kind === 'literal' || (isCalled && leaf.kind === 'input' && leaf.view === 'raw')
-        ? nullishTest(leaf, NULLISH)
-        : FALSE,
-    ),
-  );
-  skipped.push({ state: nullish, value: UNDEFINED });
-  run.state = other;
+function defineProperty(run: Run, object: Made, property: ES.Property, scope: Scope): void {
+  const key = propertyKey(run, property.key, property.computed, scope);
+  const value = evaluate(run, property.value, scope);
+  if (property.kind === 'get') getters.add(value);
+  if (property.computed) return setIndexed(run, object, key, value);
+  const name = keyIn(key)!;
+  if (object.props.has(name)) setMember(run, object, name, value);
+  else object.props.set(name, run.cell(value));
 }

@@ -1,13 +1,7 @@
 // Entering a function's body.
 import type * as ES from 'acorn';
-import { evaluate } from './expressions';
-import { LIMITS } from '../values/limits';
-import { bind } from './patterns';
-import { asPromise } from './promises';
-import type { Run } from './run';
-import { type Code, type Frame, newFrame, Scope } from './scope';
-import { executeAll } from './statements';
 import { hoistedNames } from '../source/syntax';
+import { LIMITS } from '../values/limits';
 import {
   type Closure,
   exactly,
@@ -20,6 +14,16 @@ import {
   unknown,
   type Value,
 } from '../values/values';
+import { evaluate } from './expressions';
+import { bind } from './patterns';
+import { asPromise } from './promises';
+import type { Run } from './run';
+import { type Code, type Frame, newFrame, Scope } from './scope';
+import { executeAll } from './statements';
+
+const TOO_DEEP =
+  `Calls nest deeper than ${LIMITS.callDepth}, and the deeper ones were not read. ` +
+  'Describe what they add with doc().';
 
 export function makeClosure(run: Run, node: ES.Function | ES.Class, scope: Scope): Closure {
   const named = node.type === 'FunctionExpression' && node.id ? scope.child() : scope;
@@ -31,13 +35,13 @@ export function makeClosure(run: Run, node: ES.Function | ES.Class, scope: Scope
 
 /** The scope in which a live function's free variables are found. */
 export function rootScope(run: Run, code: Code): Scope {
-  let scope = run.roots.get(code.fn);
-  if (!scope) {
-    run.roots.set(code.fn, (scope = new Scope(code)));
-    // A function expression's own name is in no enclosing scope.
-    if (code.node.id)
-      scope.cells.set(code.node.id.name, run.cell({ kind: 'live', value: code.fn, name: code.node.id.name }));
-  }
+  const known = run.roots.get(code.fn);
+  if (known) return known;
+  const scope = new Scope(code);
+  run.roots.set(code.fn, scope);
+  // A function expression's own name is in no enclosing scope.
+  const { id } = code.node;
+  if (id) scope.cells.set(id.name, run.cell({ kind: 'live', value: code.fn, name: id.name }));
   return scope;
 }
 
@@ -56,34 +60,32 @@ export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Val
   return enter(run, code.node as ES.Function, rootScope(run, code), frame);
 }
 
-/** Wrappers, compilers' helpers and middleware runners nest in themselves without recursing: each time they get another function or index. */
+/**
+ * Wrappers, compilers' helpers and middleware runners nest in themselves without recursing: each time they get another
+ * function or index.
+ */
 function recurses({ stack }: Run, frame: Frame): boolean {
   const active = stack.filter(({ identity }) => identity === frame.identity);
   if (active.length === 0) return false;
   const differs = (arg: Value, index: number): boolean =>
     active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
+  const isInner = frame.identity !== frame.code.fn;
   const isCombinator =
-    (frame.identity !== frame.code.fn && frame.args.every((arg) => arg.kind === 'literal' || arg.kind === 'input')) ||
-    frame.args.some((arg, index) => (isCallable(arg) || numberIn(arg) !== undefined) && differs(arg, index));
-  return (
-    active.length >=
-    (isCombinator
-      ? LIMITS.combinatorRecursion
-      : frame.args.some((arg, index) => arg.kind !== 'unknown' && differs(arg, index))
-        ? LIMITS.recursion
-        : 1)
-  );
+    (isInner && frame.args.every(isPlainData)) ||
+    frame.args.some((arg, index) => isFunctionOrIndex(arg) && differs(arg, index));
+  if (isCombinator) return active.length >= LIMITS.combinatorRecursion;
+  const hasNewArgument = frame.args.some((arg, index) => arg.kind !== 'unknown' && differs(arg, index));
+  return !hasNewArgument || active.length >= LIMITS.recursion;
 }
+
+const isPlainData = (value: Value): boolean => value.kind === 'literal' || value.kind === 'input';
+const isFunctionOrIndex = (value: Value): boolean => isCallable(value) || numberIn(value) !== undefined;
 
 /** Runs `body` as the given call, if the bounds allow one more. */
 export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
   if (recurses(run, frame)) return unknown('it is computed by recursion');
   if (run.stack.length >= LIMITS.callDepth) {
-    run.gap(
-      'limit',
-      `Calls nest deeper than ${LIMITS.callDepth}, and the deeper ones were not read. Describe what they add with doc().`,
-      true,
-    );
+    run.gap('limit', TOO_DEEP, true);
     return unknown('calls nest too deep');
   }
   const { at } = run;
@@ -101,17 +103,13 @@ export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
 export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): Value {
   const body = (): Value => {
     const scope = outer.child();
-    if (node.body.type === 'BlockStatement')
+    if (node.body.type === 'BlockStatement') {
       for (const name of hoistedNames(node.body)) scope.cells.set(name, run.variable(UNDEFINED));
-    node.params.forEach((param, index) =>
-      bind(
-        run,
-        param,
-        param.type === 'RestElement' ? run.array(exactly(frame.args.slice(index))) : (frame.args[index] ?? UNDEFINED),
-        scope,
-        true,
-      ),
-    );
+    }
+    node.params.forEach((param, index) => {
+      const value = param.type === 'RestElement' ? run.array(exactly(frame.args.slice(index))) : frame.args[index];
+      bind(run, param, value ?? UNDEFINED, scope, true);
+    });
     if (node.body.type !== 'BlockStatement') return evaluate(run, node.body, scope);
     executeAll(run, node.body.body, scope);
     return run.merge([...frame.returns, run.leave()]);

@@ -2,16 +2,11 @@
 import { findDescriptor, isPlainObject, nameOf } from '../../closure/reflect';
 import { flatFields } from '../../schema/combine';
 import { INTEGER, own, type Schema, STRING, typesOf } from '../../schema/schema';
-import { call } from './calls';
-import { inputIndex, inputMember, suggestDefault } from './inputs/input-members';
-import { isStore, liveLookup, liveMember } from './live/lift';
-import type { Run } from './run';
-import { itemsIn, pushItem } from './sequences';
 import { Cell } from '../values/state';
-import { credentialIn } from './inputs/taint';
 import { anyOf } from '../values/unions';
 import {
   ABSENT,
+  type Closure,
   derivedLiteral,
   isCallable,
   isNullish,
@@ -21,7 +16,6 @@ import {
   live,
   type Made,
   NEVER,
-  type Primitive,
   same,
   typed,
   UNDEFINED,
@@ -29,6 +23,12 @@ import {
   unknown,
   type Value,
 } from '../values/values';
+import { call } from './calls';
+import { inputIndex, inputMember, suggestDefault } from './inputs/input-members';
+import { credentialIn } from './inputs/taint';
+import { isStore, liveLookup, liveMember } from './live/lift';
+import type { Run } from './run';
+import { itemsIn, pushItem } from './sequences';
 
 const PROTOTYPES = {
   string: live(String.prototype),
@@ -38,14 +38,19 @@ const PROTOTYPES = {
   promise: live(Promise.prototype),
 };
 
+const INDEX = /^\d+$/;
+/** The members of a thrown value that decide the status of the answer. */
+const STATUS_MEMBER = /^(?:status|code|output)/;
+
 /** A getter written in the interpreted code, as it sits in its property's cell. */
 export const getters = new WeakSet<Value>();
 
 export function getMember(run: Run, object: Value, name: string, receiver?: Value): Value {
   const settled = run.settle(object);
   // Reading from undefined throws, so where there is another option that one was the case.
-  if (settled.kind === 'union')
+  if (settled.kind === 'union') {
     return run.map(settled, (leaf) => (isNullish(leaf) ? NEVER : leafMember(run, leaf, name, receiver ?? leaf)));
+  }
   return leafMember(run, settled, name, receiver ?? settled);
 }
 
@@ -64,33 +69,35 @@ function leafMember(run: Run, object: Value, name: string, receiver: Value): Val
     case 'native':
       return liveMember(run, PROTOTYPES.function, name, receiver);
     case 'closure':
-      if (name === 'length' && 'params' in object.node) return literal(object.node.params.length);
-      if (name === 'prototype' && !object.statics.props.has(name))
-        object.statics.props.set(name, new Cell(run.object()));
-      return object.statics.props.has(name) || object.statics.proto
-        ? madeMember(run, object.statics, name, receiver)
-        : liveMember(run, PROTOTYPES.function, name, receiver);
+      return closureMember(run, object, name, receiver);
     case 'literal':
-      if (typeof object.value !== 'string')
-        return isNullish(object) ? unknown(`\`${name}\` is read from a value that is not set yet`) : UNDEFINED;
-      if (name === 'length' || /^\d+$/.test(name))
-        return derivedLiteral(object.value[name as 'length'] as Primitive, [object]);
-      return liveMember(run, PROTOTYPES.string, name, receiver);
+      return literalMember(run, object, name, receiver);
     default:
       return NEVER;
   }
 }
 
+function closureMember(run: Run, { node, statics }: Closure, name: string, receiver: Value): Value {
+  if (name === 'length' && 'params' in node) return literal(node.params.length);
+  if (name === 'prototype' && !statics.props.has(name)) statics.props.set(name, new Cell(run.object()));
+  if (statics.props.has(name) || statics.proto) return madeMember(run, statics, name, receiver);
+  return liveMember(run, PROTOTYPES.function, name, receiver);
+}
+
+function literalMember(run: Run, object: Literal, name: string, receiver: Value): Value {
+  if (isNullish(object)) return unknown(`\`${name}\` is read from a value that is not set yet`);
+  if (typeof object.value !== 'string') return UNDEFINED;
+  if (name === 'length' || INDEX.test(name)) return derivedLiteral(object.value[name as 'length'], [object]);
+  return liveMember(run, PROTOTYPES.string, name, receiver);
+}
+
 function madeMember(run: Run, object: Made, name: string, receiver: Value): Value {
   const cell = object.props.get(name);
   if (!cell) return inherited(run, object, name, receiver, false);
-  const value = run.map(run.read(cell), (leaf) =>
-    leaf === ABSENT
-      ? inherited(run, object, name, receiver, true)
-      : getters.has(leaf)
-        ? call(run, leaf, receiver, [])
-        : leaf,
-  );
+  const value = run.map(run.read(cell), (leaf) => {
+    if (leaf === ABSENT) return inherited(run, object, name, receiver, true);
+    return getters.has(leaf) ? call(run, leaf, receiver, []) : leaf;
+  });
   const cover = object.spreads?.findLast(({ over }) => over.has(name));
   if (!cover || run.state.cells.has(cell)) return value;
   const covering = getMember(run, cover.value, name);
@@ -103,7 +110,7 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
   if (hosted) return hosted;
   if (object.items) {
     if (name === 'length') return run.map(run.read(object.items), (items) => lengthOf(items as Items));
-    if (/^\d+$/.test(name)) return run.map(run.read(object.items), (items) => itemAt(items as Items, Number(name)));
+    if (INDEX.test(name)) return run.map(run.read(object.items), (items) => itemAt(items as Items, Number(name)));
   }
   const spread = object.spreads?.at(-1);
   if (spread && !(name in Object.prototype)) {
@@ -111,16 +118,11 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
     const method = object.proto ? getMember(run, object.proto, name, receiver) : UNDEFINED;
     return isNullish(method) ? getMember(run, spread.value, name) : method;
   }
-  const found = getMember(run, object.proto ?? (object.items ? PROTOTYPES.array : PROTOTYPES.object), name, receiver);
-  if (
-    !object.role ||
-    object.role === 'error' ||
-    setElsewhere ||
-    name.startsWith('@@') ||
-    found.kind !== 'literal' ||
-    found.value
-  )
-    return found;
+  const prototype = object.proto ?? (object.items ? PROTOTYPES.array : PROTOTYPES.object);
+  const found = getMember(run, prototype, name, receiver);
+  const isShared = object.role && object.role !== 'error';
+  if (!isShared || setElsewhere || name.startsWith('@@')) return found;
+  if (found.kind !== 'literal' || found.value) return found;
   // Code that was not read may have put it there, or replaced the empty value that a decorator starts with.
   const foreign = unknown(`\`${name}\` is set by code that was not read`);
   object.props.set(name, new Cell(foreign));
@@ -128,13 +130,13 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
 }
 
 function lengthOf({ list, exact, nonEmpty }: Items): Value {
-  return exact
-    ? literal(list.length)
-    : typed(nonEmpty ? { type: 'integer', minimum: 1 } : INTEGER, nonEmpty || undefined);
+  if (exact) return literal(list.length);
+  return nonEmpty ? typed({ type: 'integer', minimum: 1 }, true) : typed(INTEGER);
 }
 
 function itemAt({ list, exact, nonEmpty }: Items, index: number): Value {
-  return exact ? (list[index] ?? UNDEFINED) : anyOf(nonEmpty && index === 0 ? list : [...list, UNDEFINED]);
+  if (exact) return list[index] ?? UNDEFINED;
+  return anyOf(nonEmpty && index === 0 ? list : [...list, UNDEFINED]);
 }
 
 function unknownMember(run: Run, object: Unknown, name: string): Value {
@@ -146,29 +148,28 @@ function unknownMember(run: Run, object: Unknown, name: string): Value {
     kind: 'unknown',
     reason: object.reason,
     implies: object.implies,
-    thrown: object.thrown && /^(?:status|code|output)/.test(name),
+    thrown: object.thrown && STATUS_MEMBER.test(name),
     ...(object.schema && typedMember(run, object.schema, name)),
   };
   if (name === 'length' || name === 'size') member.schema ??= INTEGER;
   if (name === 'message' && object.thrown) member.schema = STRING;
-  (object.props ??= new Map()).set(name, new Cell(member));
+  object.props ??= new Map();
+  object.props.set(name, new Cell(member));
   return member;
 }
 
 function typedMember(run: Run, schema: Schema, name: string): Partial<Unknown> | undefined {
   const { resolve } = run.analysis.libraries;
   const resolved = resolve(schema);
-  if (/^\d+$/.test(name) && resolved.items) return { schema: resolved.items, optional: true };
+  if (INDEX.test(name) && resolved.items) return { schema: resolved.items, optional: true };
   const field = own(resolved.properties, name)
     ? ([name, resolved.properties![name]!, resolved.required?.includes(name)] as const)
     : flatFields(resolved, resolve).find(([each]) => each === name);
   if (!field) return undefined;
-  const type = typesOf(resolve(field[1])).join();
-  return {
-    schema: field[1],
-    optional: !field[2],
-    truthy: (field[2] && (type === 'object' || type === 'array')) || undefined,
-  };
+  const [, fieldSchema, isRequired] = field;
+  const type = typesOf(resolve(fieldSchema)).join();
+  const isContainer = type === 'object' || type === 'array';
+  return { schema: fieldSchema, optional: !isRequired, truthy: (isRequired && isContainer) || undefined };
 }
 
 /** The property name that a value stands for. */
@@ -179,74 +180,70 @@ export function keyIn(key: Value): string | undefined {
 
 /** `object[key]` */
 export function getIndexed(run: Run, object: Value, key: Value): Value {
-  return run.map(key, (leaf) => {
-    const name = keyIn(leaf);
-    return run.map(object, (target) => {
-      // Under its own symbols a library keeps what it has noted about the request.
-      if (
-        leaf.kind === 'literal' &&
-        typeof leaf.value === 'symbol' &&
-        target === run.exchange.request &&
-        !target.props.has(name!)
-      )
-        return unknown('a library sets it');
-      const isData =
-        leaf.kind === 'literal' && leaf.secret && target.kind === 'input' && !run.analysis.isWritten(leaf, run.route);
-      // `headers[name.toLowerCase()]` still shows how the author spells the header.
-      const spelt =
-        leaf.kind === 'literal' && target === run.exchange.parts.header.value
-          ? leaf.basis?.find((text) => text.toLowerCase() === name)
-          : undefined;
-      // What a store lacks now, a request may add.
-      const mayAppear =
-        name !== undefined &&
-        target.kind === 'live' &&
-        isPlainObject(target.value) &&
-        !findDescriptor(target.value, name) &&
-        isStore(run, target);
-      return name !== undefined && !isData && !mayAppear
-        ? getMember(run, target, spelt ?? name)
-        : lookup(run, target, leaf);
-    });
-  });
+  return run.map(key, (leaf) =>
+    run.map(object, (target) => (leaf.kind === 'literal' ? memberAt(run, target, leaf) : lookup(run, target, leaf))),
+  );
+}
+
+function memberAt(run: Run, target: Value, key: Literal): Value {
+  const name = keyIn(key)!;
+  const { request, parts } = run.exchange;
+  // Under its own symbols a library keeps what it has noted about the request.
+  const isLibraryNote = typeof key.value === 'symbol' && target === request && !request.props.has(name);
+  if (isLibraryNote) return unknown('a library sets it');
+  const isData = key.secret && target.kind === 'input' && !run.analysis.isWritten(key, run.route);
+  if (isData || mayAppear(run, target, name)) return lookup(run, target, key);
+  // `headers[name.toLowerCase()]` still shows how the author spells the header.
+  const spelt = target === parts.header.value ? key.basis?.find((text) => text.toLowerCase() === name) : undefined;
+  return getMember(run, target, spelt ?? name);
+}
+
+/** What a store lacks now, a request may add. */
+function mayAppear(run: Run, target: Value, name: string): boolean {
+  if (target.kind !== 'live' || !isPlainObject(target.value)) return false;
+  return !findDescriptor(target.value, name) && isStore(run, target);
 }
 
 function lookup(run: Run, object: Value, key: Value): Value {
   if (object.kind === 'input') return inputIndex(run, object, key);
   const implies = credentialIn(run, [key]);
-  if (object.kind === 'object' && object.items) return anyOf([...itemsIn(run, object).list, UNDEFINED]);
-  if (object.kind === 'object' && !object.role && !object.spreads && !object.host && !implies)
-    return anyOf([...[...object.props.values()].map((cell) => run.read(cell)), UNDEFINED]);
-  const found =
-    object.kind === 'live'
-      ? liveLookup(run, object)
-      : object.kind === 'unknown'
-        ? { ...(itemsIn(run, object).list[0] as Unknown), truthy: undefined, optional: true }
-        : unknown();
+  if (object.kind === 'object') {
+    if (object.items) return anyOf([...itemsIn(run, object).list, UNDEFINED]);
+    const hasOtherKeys = object.role || object.spreads || object.host;
+    if (!hasOtherKeys && !implies) {
+      const values = [...object.props.values()].map((cell) => run.read(cell));
+      return anyOf([...values, UNDEFINED]);
+    }
+  }
+  const found = someMember(run, object);
   return found.kind === 'unknown' ? { ...found, implies } : found;
+}
+
+function someMember(run: Run, object: Value): Value {
+  if (object.kind === 'live') return liveLookup(run, object);
+  if (object.kind !== 'unknown') return unknown();
+  return { ...(itemsIn(run, object).list[0] as Unknown), truthy: undefined, optional: true };
 }
 
 export function setMember(run: Run, object: Value, name: string, value: Value): void {
   const targets = run.leaves(object);
+  const isAmbiguous = targets.filter((target) => !isNullish(target)).length > 1;
   for (const target of targets) {
     const cell = cellFor(run, target, name);
     if (!cell) continue;
-    if (target.kind === 'object' && target.role && isCallable(value))
+    if (target.kind === 'object' && target.role && isCallable(value)) {
       for (const frame of run.stack) frame.outlivesStep = true;
+    }
     // A home-made body parser.
-    if (
-      target === run.exchange.request &&
-      name === 'body' &&
-      run.leaves(value).some((leaf) => leaf.kind === 'unknown' && leaf.parsed)
-    )
-      return run.exchange.parsesJson();
+    if (target === run.exchange.request && name === 'body' && isParsed(run, value)) return run.exchange.parsesJson();
     cell.written = true;
     const before = run.state.read(cell);
-    run.state.write(
-      cell,
-      targets.filter((each) => !isNullish(each)).length > 1 && !same(before, value) ? anyOf([before, value]) : value,
-    );
+    run.state.write(cell, isAmbiguous && !same(before, value) ? anyOf([before, value]) : value);
   }
+}
+
+function isParsed(run: Run, value: Value): boolean {
+  return run.leaves(value).some((leaf) => leaf.kind === 'unknown' && leaf.parsed);
 }
 
 function cellFor(run: Run, target: Value, name: string): Cell | undefined {
@@ -259,7 +256,8 @@ function cellFor(run: Run, target: Value, name: string): Cell | undefined {
   if (target.kind !== 'object') return undefined;
   if (target.role === 'reply' && !run.exchange.mayReplace(name)) return undefined;
   if (target.role === 'reply' && name === 'statusCode') return run.exchange.status;
-  return target.props.get(name) ?? target.props.set(name, new Cell(ABSENT, target.epoch)).get(name);
+  if (!target.props.has(name)) target.props.set(name, new Cell(ABSENT, target.epoch));
+  return target.props.get(name);
 }
 
 /** `object[key] = value` */
@@ -267,30 +265,31 @@ export function setIndexed(run: Run, object: Value, key: Value, value: Value): v
   const keys = run.leaves(key);
   for (const target of run.leaves(object)) {
     if (target.kind === 'object' && target.items) return pushItem(run, target, value, true);
+    const isRecord = target.kind === 'object' && !target.role;
     // A key that came from data must not become a property's name in the document.
-    if (
-      keys.every(
-        (leaf) => leaf.kind === 'literal' && (target.kind !== 'object' || target.role || isFieldName(run, leaf)),
-      )
-    )
-      continue;
-    if (target.kind === 'object' && !target.role)
-      (target.spreads ??= []).push({ value: unknown('its keys are computed'), over: new Set() });
+    if (keys.every((leaf) => leaf.kind === 'literal' && (!isRecord || isFieldName(run, leaf)))) continue;
+    if (isRecord) {
+      target.spreads ??= [];
+      target.spreads.push({ value: unknown('its keys are computed'), over: new Set() });
+    }
     return;
   }
-  run.each(key, (leaf) => (setMember(run, object, keyIn(leaf)!, value), UNDEFINED));
+  run.each(key, (leaf) => {
+    setMember(run, object, keyIn(leaf)!, value);
+    return UNDEFINED;
+  });
 }
 
 /** A key taken from a table or a map names a field only if the request has such a field too. */
 export function isFieldName(run: Run, key: Literal): boolean {
   if (!run.analysis.isWritten(key, run.route)) return false;
-  return (
-    !key.secret ||
-    Object.values(run.exchange.parts).some((part) => part.children.has(String(key.value)) || key.value === part.part)
-  );
+  if (!key.secret) return true;
+  const parts = Object.values(run.exchange.parts);
+  return parts.some((part) => part.children.has(String(key.value)) || key.value === part.part);
 }
 
 /** The name of a class or function value. */
 export function classNameOf(value: Value): string {
-  return value.kind === 'live' ? nameOf(value.value) : value.kind === 'closure' ? (value.node.id?.name ?? '') : '';
+  if (value.kind === 'live') return nameOf(value.value);
+  return value.kind === 'closure' ? (value.node.id?.name ?? '') : '';
 }

@@ -1,18 +1,30 @@
 // Whole objects: their keys, spreading them, and making errors.
 import { isList } from '../../closure/reflect';
 import { STRING } from '../../schema/schema';
+import { LIMITS } from '../values/limits';
+import {
+  ABSENT,
+  type Literal,
+  literal,
+  type Live,
+  live,
+  type Made,
+  typed,
+  UNDEFINED,
+  type Value,
+} from '../values/values';
 import { call } from './calls';
 import { isStore } from './live/lift';
-import { LIMITS } from '../values/limits';
 import { getMember, isFieldName, setMember } from './members';
 import type { Run } from './run';
-import { ABSENT, type Literal, literal, live, type Made, typed, UNDEFINED, type Value } from '../values/values';
 
 /** The enumerable keys that an object may have, or undefined if they are not all known. */
 export function keysIn(run: Run, object: Value): Literal[] | undefined {
   if (object.kind === 'literal') return [];
-  if (object.kind === 'object' && !object.spreads && !object.items && !object.host)
-    return ownKeys(run, object).map(literal);
+  if (object.kind === 'object') {
+    const hasOtherKeys = object.spreads || object.items || object.host;
+    return hasOtherKeys ? undefined : ownKeys(run, object).map(literal);
+  }
   if (object.kind !== 'live' || isList(object.value) || object.value === process.env) return undefined;
   if (isStore(run, object)) return undefined;
   const { keys, isWhole } = run.analysis.keysOf(run, object.value, object.name);
@@ -31,23 +43,42 @@ export function copyInto(run: Run, target: Value, source: Value): void {
     .leaves(target)
     .map((leaf) => (leaf.kind === 'unknown' ? leaf.host?.('@@assign', run) : undefined))
     .find((found) => found);
-  if (assign) return void call(run, assign, target, [source]);
+  if (assign) {
+    call(run, assign, target, [source]);
+    return;
+  }
   run.each(source, (leaf) => {
-    if (leaf.kind === 'object' && !leaf.items && leaf.role !== 'request' && leaf.role !== 'reply') {
-      for (const spread of leaf.spreads ?? []) copyInto(run, target, spread.value);
-      for (const name of ownKeys(run, leaf)) setMember(run, target, name, mayBeAbsent(run, leaf, target, name));
-    } else if (leaf.kind === 'live' && !leaf.secret && target.kind === 'object' && target.role) {
-      for (const key of keysIn(run, leaf) ?? [])
-        if (isFieldName(run, { ...key, secret: false }))
-          setMember(run, target, key.value as string, getMember(run, leaf, key.value as string));
-    } else if (leaf.kind !== 'literal') {
-      if (leaf.kind === 'input') leaf.input.readAt(run.source);
-      for (const each of run.leaves(target))
-        if (each.kind === 'object' && !each.role)
-          (each.spreads ??= []).push({ value: leaf, over: new Set(ownKeys(run, each)) });
-    }
+    const targetHasRole = target.kind === 'object' && target.role;
+    if (leaf.kind === 'object' && isRecord(leaf)) copyMade(run, target, leaf);
+    else if (leaf.kind === 'live' && !leaf.secret && targetHasRole) copyLive(run, target, leaf);
+    else if (leaf.kind !== 'literal') addSpread(run, target, leaf);
     return UNDEFINED;
   });
+}
+
+function isRecord({ items, role }: Made): boolean {
+  return !items && role !== 'request' && role !== 'reply';
+}
+
+function copyMade(run: Run, target: Value, source: Made): void {
+  for (const spread of source.spreads ?? []) copyInto(run, target, spread.value);
+  for (const name of ownKeys(run, source)) setMember(run, target, name, mayBeAbsent(run, source, target, name));
+}
+
+function copyLive(run: Run, target: Value, source: Live): void {
+  for (const key of keysIn(run, source) ?? []) {
+    const name = key.value as string;
+    if (isFieldName(run, { ...key, secret: false })) setMember(run, target, name, getMember(run, source, name));
+  }
+}
+
+function addSpread(run: Run, target: Value, source: Value): void {
+  if (source.kind === 'input') source.input.readAt(run.source);
+  for (const object of run.leaves(target)) {
+    if (object.kind !== 'object' || object.role) continue;
+    object.spreads ??= [];
+    object.spreads.push({ value: source, over: new Set(ownKeys(run, object)) });
+  }
 }
 
 function mayBeAbsent(run: Run, source: Made, target: Value, name: string): Value {

@@ -1,13 +1,7 @@
 import type * as ES from 'acorn';
 import { findDescriptor } from '../../closure/reflect';
 import { INTEGER, NUMBER, STRING } from '../../schema/schema';
-import { compare, equals, instanceOf, maybe, not, typeOf } from './comparisons';
-import { presenceTest } from './inputs/input-members';
-import { isStore } from './live/lift';
 import { LIMITS } from '../values/limits';
-import { getMember, keyIn } from './members';
-import type { Run } from './run';
-import { credentialIn } from './inputs/taint';
 import {
   ABSENT,
   derivedLiteral,
@@ -15,6 +9,7 @@ import {
   isNullish,
   type Literal,
   literal,
+  type Made,
   type Primitive,
   stringIn,
   TRUE,
@@ -24,87 +19,111 @@ import {
   type Value,
   viewOf,
 } from '../values/values';
+import { compare, equals, instanceOf, maybe, not, typeOf } from './comparisons';
+import { presenceTest } from './inputs/input-members';
+import { credentialIn } from './inputs/taint';
+import { isStore } from './live/lift';
+import { getMember, keyIn } from './members';
+import type { Run } from './run';
 
 type Binary = (run: Run, left: Value, right: Value) => Value;
 
-const isInteger = (value: Value): boolean =>
-  value.kind === 'literal'
-    ? Number.isInteger(value.value)
-    : value.kind === 'unknown'
-      ? value.schema?.type === 'integer'
-      : value.kind === 'input' && (value.view === 'length' || value.input.hint?.type === 'integer');
+/** The most pairs of literals that are added one by one. */
+const MAX_SUMS = 4;
 
-const isNumeric = (value: Value): boolean =>
-  value.kind === 'literal'
-    ? typeof value.value === 'number'
-    : value.kind === 'unknown'
-      ? value.schema?.type === 'number' || isInteger(value)
-      : value.kind === 'input' && (value.view === 'number' || value.view === 'length');
+function isInteger(value: Value): boolean {
+  if (value.kind === 'literal') return Number.isInteger(value.value);
+  if (value.kind === 'unknown') return value.schema?.type === 'integer';
+  return value.kind === 'input' && (value.view === 'length' || value.input.hint?.type === 'integer');
+}
 
-const isTextual = (value: Value): boolean =>
-  value.kind === 'literal'
-    ? typeof value.value === 'string'
-    : value.kind === 'unknown'
-      ? value.schema?.type === 'string'
-      : value.kind === 'input' && (value.view === 'text' || value.view === 'coerced');
+function isNumeric(value: Value): boolean {
+  if (value.kind === 'literal') return typeof value.value === 'number';
+  if (value.kind === 'unknown') return value.schema?.type === 'number' || isInteger(value);
+  return value.kind === 'input' && (value.view === 'number' || value.view === 'length');
+}
+
+function isTextual(value: Value): boolean {
+  if (value.kind === 'literal') return typeof value.value === 'string';
+  if (value.kind === 'unknown') return value.schema?.type === 'string';
+  return value.kind === 'input' && (value.view === 'text' || value.view === 'coerced');
+}
 
 const isPlain = (value: Value): value is Literal =>
   value.kind === 'literal' && typeof value.value !== 'symbol' && typeof value.value !== 'bigint';
 
 function arithmetic(apply: (a: number, b: number) => number, keepsIntegers: boolean): Binary {
+  const isNeutral = (operand: number): boolean => apply(7, operand) === 7 && apply(11, operand) === 11;
   return (run, left, right) => {
-    const [a, b] = [run.settle(left), run.settle(right)];
+    const a = run.settle(left);
+    const b = run.settle(right);
     if (isPlain(a) && isPlain(b)) return derivedLiteral(apply(a.value as number, b.value as number), [a, b]);
     const operands = [...run.leaves(a), ...run.leaves(b)];
-    for (const operand of operands)
+    for (const operand of operands) {
       if (operand.kind === 'input' && operand.view === 'raw') operand.input.suggest(NUMBER);
+    }
     // `req.query.page * 1` is a conversion.
-    if (a.kind === 'input' && isPlain(b) && apply(7, b.value as number) === 7 && apply(11, b.value as number) === 11)
-      return toNumber(run, a);
+    if (a.kind === 'input' && isPlain(b) && isNeutral(b.value as number)) return toNumber(run, a);
     return typed(keepsIntegers && operands.every(isInteger) ? INTEGER : NUMBER);
   };
 }
 
 /** `left + right`; with `asText`, as a template literal joins them. */
 export function add(run: Run, left: Value, right: Value, asText = false): Value {
-  const [first, second] = [run.leaves(left), run.leaves(right)];
+  const first = run.leaves(left);
+  const second = run.leaves(right);
   const operands = [...first, ...second];
-  if (operands.every(isPlain) && first.length * second.length <= 4) {
-    return run.map(left, (a) =>
-      run.map(right, (b) => {
-        const sum =
-          (asText ? String((a as Literal).value) : ((a as Literal).value as string)) + ((b as Literal).value as string);
-        return sum.length > LIMITS.stringLength
-          ? typed(STRING, true)
-          : { ...derivedLiteral(sum, [a as Literal, b as Literal]), url: (b as Literal).url };
-      }),
-    );
+  if (operands.every(isPlain) && first.length * second.length <= MAX_SUMS) {
+    return run.map(left, (a) => run.map(right, (b) => addLiterals(a as Literal, b as Literal, asText)));
   }
   if (asText || first.every(isTextual) || second.every(isTextual)) {
-    const [head] = first;
-    const prefix = first.length !== 1 ? undefined : head?.kind === 'unknown' ? head.prefix : stringIn(head);
-    if (prefix === '' && second.length === 1 && second[0]!.kind === 'input') return toText(run, right);
-    if (head?.kind === 'input' && first.length === 1 && stringIn(second[0]) === '') return toText(run, left);
-    if (second.length === 1 && second[0]!.kind === 'literal' && second[0]!.url) return second[0]!;
-    const json = head?.kind === 'unknown' && stringIn(second[0])?.trim() === '' ? head.json : undefined;
-    return {
-      kind: 'unknown',
-      schema: STRING,
-      prefix: prefix || undefined,
-      suffix: second.length === 1 ? stringIn(second[0]) : undefined,
-      truthy: prefix || second.every((leaf) => stringIn(leaf)) ? true : undefined,
-      json,
-    };
+    const head = soleLeaf(first);
+    const tail = soleLeaf(second);
+    if (prefixOf(head) === '' && tail?.kind === 'input') return toText(run, right);
+    if (head?.kind === 'input' && stringIn(second[0]) === '') return toText(run, left);
+    if (tail?.kind === 'literal' && tail.url) return tail;
+    return joinedText(first, second);
   }
-  return operands.every(isNumeric) ? typed(operands.every(isInteger) ? INTEGER : NUMBER) : unknown();
+  if (!operands.every(isNumeric)) return unknown();
+  return typed(operands.every(isInteger) ? INTEGER : NUMBER);
+}
+
+function addLiterals(a: Literal, b: Literal, asText: boolean): Value {
+  const start = asText ? String(a.value) : (a.value as string);
+  const sum = start + (b.value as string);
+  return sum.length > LIMITS.stringLength ? typed(STRING, true) : { ...derivedLiteral(sum, [a, b]), url: b.url };
+}
+
+function joinedText(first: Value[], second: Value[]): Value {
+  const [head] = first;
+  const prefix = prefixOf(soleLeaf(first));
+  const addsOnlySpace = stringIn(second[0])?.trim() === '';
+  return {
+    kind: 'unknown',
+    schema: STRING,
+    prefix: prefix || undefined,
+    suffix: stringIn(soleLeaf(second)),
+    truthy: prefix || second.every((leaf) => stringIn(leaf)) ? true : undefined,
+    json: head?.kind === 'unknown' && addsOnlySpace ? head.json : undefined,
+  };
+}
+
+function soleLeaf(leaves: Value[]): Value | undefined {
+  return leaves.length === 1 ? leaves[0] : undefined;
+}
+
+function prefixOf(text: Value | undefined): string | undefined {
+  return text?.kind === 'unknown' ? text.prefix : stringIn(text);
 }
 
 export function toText(run: Run, value: Value): Value {
   return run.map(value, (leaf) => {
-    if (leaf.kind === 'literal')
+    if (leaf.kind === 'literal') {
       return typeof leaf.value === 'string' ? leaf : derivedLiteral(String(leaf.value), [leaf]);
-    if (leaf.kind === 'input' && leaf.view !== 'number' && leaf.view !== 'length')
+    }
+    if (leaf.kind === 'input' && leaf.view !== 'number' && leaf.view !== 'length') {
       return leaf.view === 'raw' ? viewOf(leaf.input, 'coerced') : leaf;
+    }
     return { kind: 'unknown', schema: STRING, implies: leaf.kind === 'unknown' ? leaf.implies : undefined };
   });
 }
@@ -117,8 +136,9 @@ export function toNumber(
 ): Value {
   return run.map(value, (leaf) => {
     if (isPlain(leaf)) return derivedLiteral(convert(leaf.value), [leaf]);
-    if (leaf.kind !== 'input' || leaf.view === 'derived' || leaf.view === 'list')
+    if (leaf.kind !== 'input' || leaf.view === 'derived' || leaf.view === 'list') {
       return typed(isInteger(leaf) ? INTEGER : schema);
+    }
     if (leaf.view === 'date' || leaf.view === 'length') return leaf;
     leaf.input.suggest(schema);
     return viewOf(leaf.input, 'number');
@@ -127,21 +147,32 @@ export function toNumber(
 
 /** `key in object` */
 export function hasKey(run: Run, key: Value, object: Value): Value {
-  return run.map(key, (leaf) =>
-    run.map(object, (target) => {
-      const name = keyIn(leaf);
-      if (name === undefined) return { ...maybe(), implies: credentialIn(run, [leaf]) };
-      if (target.kind === 'input') return presenceTest(run, target, name);
-      if (target.kind === 'live')
-        return isStore(run, target) ? maybe() : literal(findDescriptor(target.value, name) !== undefined);
-      if (target.kind !== 'object') return target.kind === 'unknown' ? maybe() : FALSE;
-      if (target.host?.(name, run)) return TRUE;
-      const cell = target.props.get(name);
-      if (cell) return run.map(run.read(cell), (held) => literal(held !== ABSENT));
-      return run.map(getMember(run, target, name), (held) =>
-        held.kind === 'unknown' || held.kind === 'input' ? maybe() : isNullish(held) ? FALSE : TRUE,
-      );
-    }),
+  return run.map(key, (leaf) => run.map(object, (target) => leafHasKey(run, leaf, target)));
+}
+
+function leafHasKey(run: Run, key: Value, target: Value): Value {
+  const name = keyIn(key);
+  if (name === undefined) return { ...maybe(), implies: credentialIn(run, [key]) };
+  switch (target.kind) {
+    case 'input':
+      return presenceTest(run, target, name);
+    case 'live':
+      return isStore(run, target) ? maybe() : literal(findDescriptor(target.value, name) !== undefined);
+    case 'object':
+      return madeHasKey(run, target, name);
+    case 'unknown':
+      return maybe();
+    default:
+      return FALSE;
+  }
+}
+
+function madeHasKey(run: Run, object: Made, name: string): Value {
+  if (object.host?.(name, run)) return TRUE;
+  const cell = object.props.get(name);
+  if (cell) return run.map(run.read(cell), (held) => literal(held !== ABSENT));
+  return run.map(getMember(run, object, name), (held) =>
+    held.kind === 'unknown' || held.kind === 'input' ? maybe() : literal(!isNullish(held)),
   );
 }
 

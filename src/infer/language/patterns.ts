@@ -1,7 +1,9 @@
 // Declarations and assignments, with destructuring.
 import type * as ES from 'acorn';
-import { not } from './comparisons';
 import { MISSING } from '../values/domain';
+import { nullishTest } from '../values/truth';
+import { exactly, type Value } from '../values/values';
+import { not } from './comparisons';
 import { evaluate, propertyKey } from './expressions';
 import { dereference, suggestDefault } from './inputs/input-members';
 import { getIndexed, getMember, keyIn, setIndexed, setMember } from './members';
@@ -9,8 +11,6 @@ import { without } from './objects';
 import type { Run } from './run';
 import type { Scope } from './scope';
 import { itemsIn } from './sequences';
-import { nullishTest } from '../values/truth';
-import { exactly, type Value } from '../values/values';
 import { cellOf } from './variables';
 
 /** With `declare` the pattern's names become new variables of `scope`; without, existing ones are assigned. */
@@ -73,13 +73,10 @@ function bindArray(run: Run, pattern: ES.ArrayPattern, value: Value, scope: Scop
   pattern.elements.forEach((element, index) => {
     if (element?.type === 'RestElement') {
       const items = itemsIn(run, value);
-      bind(
-        run,
-        element.argument,
-        run.array(items.exact ? exactly(items.list.slice(index)) : { ...items, nonEmpty: false }),
-        scope,
-        declare,
-      );
-    } else if (element) bind(run, element, getMember(run, value, String(index)), scope, declare);
+      const rest = items.exact ? exactly(items.list.slice(index)) : { ...items, nonEmpty: false };
+      bind(run, element.argument, run.array(rest), scope, declare);
+    } else if (element) {
+      bind(run, element, getMember(run, value, String(index)), scope, declare);
+    }
   });
 }

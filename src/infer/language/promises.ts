@@ -1,13 +1,21 @@
 // Asynchrony is read as if it were sequential: a promise is already settled, on each path in its own way.
+import { isCallable, native, NEVER, promised, UNDEFINED, type Unknown, unknown, type Value } from '../values/values';
 import { call } from './calls';
 import type { Exit, Run } from './run';
-import { isCallable, native, NEVER, promised, UNDEFINED, type Unknown, unknown, type Value } from '../values/values';
 
 const PENDING = promised('pending', UNDEFINED);
 
 /** Whatever unread code throws. */
 export function someFailure(): Unknown {
   return { kind: 'unknown', truthy: true, thrown: true, reason: 'it is thrown by code that was not read' };
+}
+
+function mayBePromise(value: Unknown): boolean {
+  return Boolean(value.external || value.awaited);
+}
+
+function isAwaitable(value: Value): boolean {
+  return value.kind === 'promise' || (value.kind === 'unknown' && mayBePromise(value));
 }
 
 function fulfilment(value: Unknown): Value {
@@ -18,46 +26,34 @@ function fulfilment(value: Unknown): Value {
 
 /** `Promise.resolve(value)` */
 export function resolved(run: Run, value: Value): Value {
-  return run.map(value, (leaf) =>
-    leaf.kind === 'promise' || (leaf.kind === 'unknown' && (leaf.external || leaf.awaited))
-      ? leaf
-      : promised('fulfilled', leaf),
-  );
+  return run.map(value, (leaf) => (isAwaitable(leaf) ? leaf : promised('fulfilled', leaf)));
 }
 
 /** Runs `body` and gives the promise of its result. */
 export function asPromise(run: Run, body: () => Value): Value {
   const entry = run.state.fork();
   const outer = run.promise;
-  const promise: Run['promise'] = (run.promise = {});
+  const promise: Run['promise'] = {};
+  run.promise = promise;
   const { value, thrown } = run.attempt(body);
   run.promise = outer;
   if (promise.hazard) thrown.push({ state: promise.hazard, value: someFailure() });
   const completed = run.leave(resolved(run, value));
-  const result = run.merge([
-    completed,
-    ...thrown.map(({ state, value: error }) => ({ state, value: promised('rejected', error) })),
-  ]);
+  const rejections = thrown.map(({ state, value: error }) => ({ state, value: promised('rejected', error) }));
+  const result = run.merge([completed, ...rejections]);
   if (!run.state.dead) return result;
   run.state = entry;
   return PENDING;
 }
 
 export function awaitValue(run: Run, value: Value): Value {
-  if (
-    !run
-      .leaves(value)
-      .some((leaf) => leaf.kind === 'promise' || (leaf.kind === 'unknown' && (leaf.external || leaf.awaited)))
-  )
-    return value;
+  if (!run.leaves(value).some(isAwaitable)) return value;
   return run.each(value, (leaf) => {
-    if (leaf.kind === 'promise')
-      return leaf.status === 'fulfilled'
-        ? leaf.value
-        : leaf.status === 'rejected'
-          ? run.raise(leaf.value)
-          : (run.leave(), NEVER);
-    if (leaf.kind !== 'unknown' || (!leaf.external && !leaf.awaited)) return leaf;
+    if (leaf.kind === 'promise') {
+      if (leaf.status === 'fulfilled') return leaf.value;
+      return leaf.status === 'rejected' ? run.raise(leaf.value) : run.abandon();
+    }
+    if (leaf.kind !== 'unknown' || !mayBePromise(leaf)) return leaf;
     run.hazards++;
     if (run.promise) run.promise.hazard ??= run.state.fork();
     return fulfilment(leaf);
@@ -71,18 +67,22 @@ export function whenSettled(
   onValue: (value: Value) => Value,
   onError: (error: Value) => Value,
 ): Value {
-  const [fulfilled, rejected]: [Exit[], Exit[]] = [[], []];
-  const end = (exits: Exit[], result: Value): Value => (exits.push(run.leave(result)), NEVER);
+  const fulfilled: Exit[] = [];
+  const rejected: Exit[] = [];
+  const end = (exits: Exit[], result: Value): Value => {
+    exits.push(run.leave(result));
+    return NEVER;
+  };
   const unsettled = run.each(value, (leaf) => {
-    if (leaf.kind === 'promise')
-      return leaf.status === 'pending' ? leaf : end(leaf.status === 'fulfilled' ? fulfilled : rejected, leaf.value);
-    if (leaf.kind !== 'unknown' || (!leaf.external && !leaf.awaited)) return end(fulfilled, leaf);
+    if (leaf.kind === 'promise') {
+      if (leaf.status === 'pending') return leaf;
+      return end(leaf.status === 'fulfilled' ? fulfilled : rejected, leaf.value);
+    }
+    if (leaf.kind !== 'unknown' || !mayBePromise(leaf)) return end(fulfilled, leaf);
     const failure = someFailure();
     const succeed = (): Value => end(fulfilled, fulfilment(leaf));
-    return run.fork(
-      () => (leaf.implies ? run.branch(leaf.implies, succeed, () => end(rejected, failure)) : succeed()),
-      () => end(rejected, failure),
-    );
+    const fail = (): Value => end(rejected, failure);
+    return run.fork(() => (leaf.implies ? run.branch(leaf.implies, succeed, fail) : succeed()), fail);
   });
   const pending = run.leave(unsettled);
   const take = (exits: Exit[], handle: (result: Value) => Value): Exit => {
@@ -101,7 +101,7 @@ export function then(run: Run, promise: Value, onFulfilled: Value = UNDEFINED, o
         : promised(status, value);
   // Anything with a `then` is a promise, whether or not it is known to come from unread code.
   const thenable = run.map(promise, (leaf) =>
-    leaf.kind === 'unknown' && !leaf.awaited && !leaf.external ? { ...leaf, external: true } : leaf,
+    leaf.kind === 'unknown' && !mayBePromise(leaf) ? { ...leaf, external: true } : leaf,
   );
   return whenSettled(run, thenable, handle(onFulfilled, 'fulfilled'), handle(onRejected, 'rejected'));
 }
@@ -111,20 +111,16 @@ export function newPromise(run: Run, executor: Value): Value {
   const outcome = run.cell(PENDING);
   const settle = (make: (value: Value) => Value): Value =>
     native((_run, _self, [value = UNDEFINED]) => {
-      run.state.write(
-        outcome,
-        run.map(run.read(outcome), (before) => (before === PENDING ? make(value) : before)),
-      );
+      const after = run.map(run.read(outcome), (before) => (before === PENDING ? make(value) : before));
+      run.state.write(outcome, after);
       return UNDEFINED;
     });
+  const resolve = settle((value) => resolved(run, value));
   const reject = settle((error) => promised('rejected', error));
-  const { thrown } = run.attempt(() =>
-    call(run, executor, UNDEFINED, [settle((value) => resolved(run, value)), reject]),
-  );
-  run.merge([
-    run.leave(),
-    ...thrown.map(({ state, value }) => run.follow(state, () => call(run, reject, UNDEFINED, [value]))),
-  ]);
+  const { thrown } = run.attempt(() => call(run, executor, UNDEFINED, [resolve, reject]));
+  const completed = run.leave();
+  const rejections = thrown.map(({ state, value }) => run.follow(state, () => call(run, reject, UNDEFINED, [value])));
+  run.merge([completed, ...rejections]);
   const result = run.read(outcome);
   return result === PENDING ? { ...unknown('its promise is settled elsewhere'), external: true } : result;
 }

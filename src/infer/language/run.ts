@@ -1,16 +1,16 @@
 import type * as ES from 'acorn';
 import type { AnyFunction } from '../../closure/reflect';
-import type { Route } from '../../route/route';
-import type { Analysis } from '../source/analysis';
-import type { Exchange } from '../http/exchange';
 import type { Facts, Gap, Source } from '../../contracts/facts';
+import type { Route } from '../../route/route';
+import type { Exchange } from '../http/exchange';
+import type { Analysis } from '../source/analysis';
 import type { Choice } from '../values/knowledge';
 import { LIMITS } from '../values/limits';
-import type { Frame, Scope } from './scope';
 import { Cell, DEAD, State } from '../values/state';
 import { assume } from '../values/truth';
 import { cases, leaves, mapLeaves, settle, union } from '../values/unions';
 import { type Items, type Made, NEVER, UNDEFINED, type Value } from '../values/values';
+import type { Frame, Scope } from './scope';
 
 /** A path that left the straight line, with what it carried. */
 export interface Exit {
@@ -66,18 +66,18 @@ export class Run {
 
   get source(): Source {
     const frame = this.stack.at(-1);
-    return frame
-      ? { fn: frame.code.fn, offset: (this.at?.start ?? 0) - frame.code.shift }
-      : { fn: this.exchange.step?.fn };
+    if (!frame) return { fn: this.exchange.step?.fn };
+    return { fn: frame.code.fn, offset: (this.at?.start ?? 0) - frame.code.shift };
   }
 
   tick(): void {
-    if (++this.steps > this.stepLimit) throw new OutOfSteps();
+    this.steps++;
+    if (this.steps > this.stepLimit) throw new OutOfSteps();
   }
 
   gap(code: string, message: string, serious = false): void {
-    if (!this.gaps.some((gap) => gap.message === message))
-      this.gaps.push({ code, message, source: this.source, serious });
+    if (this.gaps.some((gap) => gap.message === message)) return;
+    this.gaps.push({ code, message, source: this.source, serious });
   }
 
   cell(value: Value): Cell {
@@ -113,9 +113,8 @@ export class Run {
 
   /** See `mapLeaves`. */
   map(value: Value, change: (leaf: Value) => Value): Value {
-    return value.kind !== 'union' && value.kind !== 'never'
-      ? change(value)
-      : mapLeaves(value, this.state.known, change);
+    if (value.kind !== 'union' && value.kind !== 'never') return change(value);
+    return mapLeaves(value, this.state.known, change);
   }
 
   /** Ends the current path, and returns it for whoever takes it up. */
@@ -123,6 +122,12 @@ export class Run {
     const exit = { state: this.state, value };
     this.state = DEAD;
     return exit;
+  }
+
+  /** Ends the current path, which nobody takes up. */
+  abandon(): Value {
+    this.leave();
+    return NEVER;
   }
 
   raise(error: Value): Value {
@@ -133,7 +138,8 @@ export class Run {
   /** Runs `body` and catches what it throws. The current path is then the one that did not throw. */
   attempt(body: () => Value): { value: Value; thrown: Exit[] } {
     const outer = this.thrown;
-    const thrown: Exit[] = (this.thrown = []);
+    const thrown: Exit[] = [];
+    this.thrown = thrown;
     try {
       return { value: body(), thrown };
     } finally {
@@ -166,7 +172,7 @@ export class Run {
       this.branch(
         test(leaf),
         () => leaf,
-        () => (this.leave(), NEVER),
+        () => this.abandon(),
       );
     return this.branch(
       this.map(value, test),
@@ -186,9 +192,8 @@ export class Run {
     const { state } = this;
     if (state.dead) return NEVER;
     if (value.kind !== 'union' && value.kind !== 'never') return body(value);
-    return this.merge(
-      cases(value, state.known).map((each) => this.follow(state.fork(each.known), () => body(each.value))),
-    );
+    const exits = cases(value, state.known).map((each) => this.follow(state.fork(each.known), () => body(each.value)));
+    return this.merge(exits);
   }
 
   follow(state: State, body: () => Value): Exit {
@@ -208,27 +213,25 @@ export class Run {
     const choice: Choice = { options: exits.map(({ state }) => state.known.beyond(known)) };
     let { cells } = exits[0]!.state;
     if (exits.some(({ state }) => state.cells !== cells)) {
-      cells = new Map();
-      for (const exit of exits) {
-        for (const cell of exit.state.cells.keys()) {
-          if (!cells.has(cell) && !cell.frame?.isGone)
-            cells.set(
-              cell,
-              union(
-                choice,
-                exits.map(({ state }) => state.read(cell)),
-              ),
-            );
-        }
-      }
+      cells = joinCells(exits, choice);
       // Joining is work too, and code with many variables and many branches must not escape the bound.
       this.steps += cells.size >> 3;
     }
     this.steps += known.size >> 4;
     this.state = new State(known, cells);
-    return union(
-      choice,
-      exits.map(({ state, value }) => settle(value, state.known)),
-    );
+    const values = exits.map(({ state, value }) => settle(value, state.known));
+    return union(choice, values);
   }
+}
+
+function joinCells(exits: Exit[], choice: Choice): Map<Cell, Value> {
+  const cells = new Map<Cell, Value>();
+  for (const exit of exits) {
+    for (const cell of exit.state.cells.keys()) {
+      if (cells.has(cell) || cell.frame?.isGone) continue;
+      const values = exits.map(({ state }) => state.read(cell));
+      cells.set(cell, union(choice, values));
+    }
+  }
+  return cells;
 }

@@ -1,8 +1,8 @@
 import type { AnyFunction } from '../../closure/reflect';
-import type { Exit } from './run';
-import type { Cell } from '../values/state';
 import type { Parsed } from '../source/syntax';
+import type { Cell } from '../values/state';
 import type { Value } from '../values/values';
+import type { Exit } from './run';
 
 /** A live function and its parsed text. */
 export interface Code extends Parsed {
@@ -12,7 +12,10 @@ export interface Code extends Parsed {
 export class Scope {
   readonly cells = new Map<string, Cell>();
 
-  /** The outermost scope has no parent: its variables are the live ones that `code.fn` closes over, or those that `declared` gives. */
+  /**
+   * The outermost scope has no parent: its variables are the live ones that `code.fn` closes over, or those that
+   * `declared` gives.
+   */
   constructor(
     readonly code: Code,
     readonly parent?: Scope,

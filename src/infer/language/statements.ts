@@ -1,55 +1,53 @@
 import type * as ES from 'acorn';
 import { STRING } from '../../schema/schema';
+import { LIMITS } from '../values/limits';
+import type { State } from '../values/state';
+import { exactly, type Items, someOf, TRUE, typed, UNDEFINED, type Value } from '../values/values';
 import { defineClass } from './classes';
 import { equals } from './comparisons';
 import { evaluate } from './expressions';
 import { makeClosure } from './functions';
-import { LIMITS } from '../values/limits';
 import { keysIn } from './objects';
 import { bind } from './patterns';
 import { awaitValue, someFailure } from './promises';
 import type { Exit, Run } from './run';
 import type { JumpTarget, Scope } from './scope';
 import { forEachItem, itemsIn, repeatedly } from './sequences';
-import { exactly, someOf, TRUE, typed, UNDEFINED, type Value } from '../values/values';
 
-type Executors = {
-  [Type in ES.Statement['type']]: (
-    run: Run,
-    node: Extract<ES.Statement, { type: Type }>,
-    scope: Scope,
-    labels: string[],
-  ) => void;
-};
+type Executor<Node> = (run: Run, node: Node, scope: Scope, labels: string[]) => void;
+type Executors = { [Type in ES.Statement['type']]: Executor<Extract<ES.Statement, { type: Type }>> };
+type ConditionalLoop = ES.WhileStatement | ES.DoWhileStatement | ES.ForStatement;
+type CollectionLoop = ES.ForOfStatement | ES.ForInStatement;
+
+const FEW_TURNS = 8;
+const LONG_LOOP =
+  `A loop runs more than ${LIMITS.iterations} times, and its later turns were not read. ` +
+  'Describe what they add with doc().';
 
 export function execute(run: Run, node: ES.Statement, scope: Scope, labels: string[] = []): Value {
   if (run.state.dead) return UNDEFINED;
   run.tick();
-  (EXECUTORS[node.type] as (run: Run, node: ES.Statement, scope: Scope, labels: string[]) => void)(
-    run,
-    node,
-    scope,
-    labels,
-  );
+  (EXECUTORS[node.type] as Executor<ES.Statement>)(run, node, scope, labels);
   return UNDEFINED;
 }
 
 export function executeAll(run: Run, statements: ES.Statement[], scope: Scope): void {
-  for (const node of statements)
+  for (const node of statements) {
     if (node.type === 'FunctionDeclaration') scope.cells.set(node.id.name, run.cell(makeClosure(run, node, scope)));
+  }
   for (const node of statements) execute(run, node, scope);
 }
 
-const FEW_TURNS = 8;
 const nothing = (): void => undefined;
 
 const EXECUTORS: Executors = {
   ExpressionStatement: (run, node, scope) => evaluate(run, node.expression, scope),
   BlockStatement: (run, node, scope) => executeAll(run, node.body, scope.child()),
   VariableDeclaration(run, node, scope) {
+    const isLexical = node.kind !== 'var';
     for (const { id, init } of node.declarations) {
-      if (init || node.kind !== 'var')
-        bind(run, id, init ? evaluate(run, init, scope) : UNDEFINED, scope, node.kind !== 'var');
+      if (init) bind(run, id, evaluate(run, init, scope), scope, isLexical);
+      else if (isLexical) bind(run, id, UNDEFINED, scope, true);
     }
   },
   ClassDeclaration: (run, node, scope) => scope.cells.set(node.id.name, run.cell(defineClass(run, node, scope))),
@@ -87,13 +85,10 @@ const EXECUTORS: Executors = {
 };
 
 function jumpTarget(run: Run, { type, label }: ES.BreakStatement | ES.ContinueStatement): JumpTarget | undefined {
-  return run.stack
-    .at(-1)!
-    .targets.findLast(
-      ({ kind, labels }) =>
-        (type === 'ContinueStatement' ? kind === 'loop' : label || kind !== 'block') &&
-        (!label || labels.includes(label.name)),
-    );
+  return run.stack.at(-1)!.targets.findLast(({ kind, labels }) => {
+    if (type === 'ContinueStatement' && kind !== 'loop') return false;
+    return label ? labels.includes(label.name) : kind !== 'block';
+  });
 }
 
 /** Runs a statement that `break` can leave, and joins those paths with the one that ends normally. */
@@ -112,36 +107,28 @@ function turn(run: Run, body: ES.Statement, scope: Scope, target: JumpTarget): v
 }
 
 /** Turns are followed one by one while the test is decided. After that, two more stand for any number. */
-function conditionalLoop(
-  run: Run,
-  node: ES.WhileStatement | ES.DoWhileStatement | ES.ForStatement,
-  scope: Scope,
-  labels: string[],
-): void {
+function conditionalLoop(run: Run, node: ConditionalLoop, scope: Scope, labels: string[]): void {
+  const { test } = node;
+  const isEndless = !test || test.type === 'Literal' || test.type === 'UnaryExpression';
   within(run, 'loop', labels, (target) => {
+    const countExits = (): number => target.breaks.length + run.stack.at(-1)!.returns.length;
     const oneTurn = (): void => {
       turn(run, node.body, scope, target);
       if (node.type === 'ForStatement' && node.update) evaluate(run, node.update, scope);
     };
     if (node.type === 'DoWhileStatement') oneTurn();
-    for (let turns = 0, undecided = 0; !run.state.dead && undecided < 2; turns++) {
-      const exitsBefore = target.breaks.length + run.stack.at(-1)!.returns.length;
-      const [goesOn, ends] = run.split(node.test ? evaluate(run, node.test, scope) : TRUE);
+    let undecided = 0;
+    for (let turns = 0; !run.state.dead && undecided < 2; turns++) {
+      const exitsBefore = countExits();
+      const [goesOn, ends] = run.split(test ? evaluate(run, test, scope) : TRUE);
       if (!ends.dead) target.breaks.push({ state: ends, value: UNDEFINED });
       run.state = goesOn;
-      if (turns === LIMITS.iterations)
-        run.gap(
-          'limit',
-          `A loop runs more than ${LIMITS.iterations} times, and its later turns were not read. Describe what they add with doc().`,
-          true,
-        );
+      if (turns === LIMITS.iterations) run.gap('limit', LONG_LOOP, true);
       // In `while (!found && index < list.length)` the count still ends the loop, though each test is undecided.
-      const isCounted = ends.dead || (node.test?.type === 'LogicalExpression' && turns < FEW_TURNS);
+      const isCounted = ends.dead || (test?.type === 'LogicalExpression' && turns < FEW_TURNS);
       if (isCounted && undecided === 0 && turns < LIMITS.iterations) {
         oneTurn();
-        const isEndless = !node.test || node.test.type === 'Literal' || node.test.type === 'UnaryExpression';
-        if (isEndless && turns > FEW_TURNS && target.breaks.length + run.stack.at(-1)!.returns.length > exitsBefore)
-          undecided++;
+        if (isEndless && turns > FEW_TURNS && countExits() > exitsBefore) undecided++;
       } else {
         undecided++;
         repeatedly(run, oneTurn);
@@ -150,7 +137,7 @@ function conditionalLoop(
   });
 }
 
-function collectionLoop(run: Run, node: ES.ForOfStatement | ES.ForInStatement, outer: Scope, labels: string[]): void {
+function collectionLoop(run: Run, node: CollectionLoop, outer: Scope, labels: string[]): void {
   const visit = (item: Value, target: JumpTarget): void => {
     const scope = outer.child();
     const { left } = node;
@@ -161,13 +148,16 @@ function collectionLoop(run: Run, node: ES.ForOfStatement | ES.ForInStatement, o
   };
   within(run, 'loop', labels, (target) =>
     run.each(evaluate(run, node.right, outer), (collection) => {
-      const keys = node.type === 'ForInStatement' ? keysIn(run, collection) : undefined;
-      const items =
-        node.type === 'ForOfStatement' ? itemsIn(run, collection) : keys ? exactly(keys) : someOf([typed(STRING)]);
-      forEachItem(run, items, (item) => visit(item, target));
+      forEachItem(run, loopItems(run, node, collection), (item) => visit(item, target));
       return UNDEFINED;
     }),
   );
+}
+
+function loopItems(run: Run, node: CollectionLoop, collection: Value): Items {
+  if (node.type === 'ForOfStatement') return itemsIn(run, collection);
+  const keys = keysIn(run, collection);
+  return keys ? exactly(keys) : someOf([typed(STRING)]);
 }
 
 function switchStatement(run: Run, node: ES.SwitchStatement, outer: Scope, labels: string[]): void {
@@ -181,7 +171,8 @@ function switchStatement(run: Run, node: ES.SwitchStatement, outer: Scope, label
   });
   const unmatched = run.leave();
   within(run, 'switch', labels, (target) => {
-    if (entries.every((entry) => entry)) target.breaks.push(unmatched);
+    const hasDefault = entries.includes(undefined);
+    if (!hasDefault) target.breaks.push(unmatched);
     node.cases.forEach(({ consequent }, index) => {
       run.merge([run.leave(), entries[index] ?? unmatched]);
       executeAll(run, consequent, scope);
@@ -191,24 +182,32 @@ function switchStatement(run: Run, node: ES.SwitchStatement, outer: Scope, label
 
 function tryStatement(run: Run, { block, handler, finalizer }: ES.TryStatement, scope: Scope): void {
   const entry = run.state.fork();
-  if (handler) {
-    const { hazards, promise } = run;
-    run.tryDepth++;
-    run.promise = undefined;
-    const { thrown } = run.attempt(() => execute(run, block, scope));
-    run.tryDepth--;
-    run.promise = promise;
-    // One path from the start of the block stands for every place where unread code may throw.
-    if (run.hazards > hazards) thrown.push({ state: entry.fork(), value: someFailure() });
-    run.hazards = hazards;
-    const completed = run.leave();
-    const error = run.merge(thrown);
-    const inner = scope.child();
-    if (handler.param && !run.state.dead) bind(run, handler.param, error, inner, true);
-    execute(run, handler.body, inner);
-    run.merge([completed, run.leave()]);
-  } else execute(run, block, scope);
+  if (handler) catchThrown(run, handler, tryBlock(run, block, scope, entry), scope);
+  else execute(run, block, scope);
   if (!finalizer) return;
   if (!run.state.dead) execute(run, finalizer, scope);
   else run.follow(entry, () => execute(run, finalizer, scope));
+}
+
+/** Runs the block, and gives the paths on which it throws. */
+function tryBlock(run: Run, block: ES.BlockStatement, scope: Scope, entry: State): Exit[] {
+  const { hazards, promise } = run;
+  run.tryDepth++;
+  run.promise = undefined;
+  const { thrown } = run.attempt(() => execute(run, block, scope));
+  run.tryDepth--;
+  run.promise = promise;
+  // One path from the start of the block stands for every place where unread code may throw.
+  if (run.hazards > hazards) thrown.push({ state: entry.fork(), value: someFailure() });
+  run.hazards = hazards;
+  return thrown;
+}
+
+function catchThrown(run: Run, handler: ES.CatchClause, thrown: Exit[], outer: Scope): void {
+  const completed = run.leave();
+  const error = run.merge(thrown);
+  const scope = outer.child();
+  if (handler.param && !run.state.dead) bind(run, handler.param, error, scope, true);
+  execute(run, handler.body, scope);
+  run.merge([completed, run.leave()]);
 }

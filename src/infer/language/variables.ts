@@ -2,12 +2,12 @@
 import { types } from 'node:util';
 import { type AnyFunction, isList, itemsOf, ownDescriptor } from '../../closure/reflect';
 import { isCredentialName } from '../../secrets/credential-names';
+import { Cell } from '../values/state';
+import { exactly, literal, type Live, live, UNDEFINED, unknown, type Value } from '../values/values';
 import { lift, likeValue } from './live/lift';
 import { ownerOf } from './live/owner';
 import type { Run } from './run';
 import type { Frame, Scope } from './scope';
-import { Cell } from '../values/state';
-import { exactly, literal, live, UNDEFINED, unknown, type Value } from '../values/values';
 
 /** Taken as the globals without a look at the closure, which would copy every enclosing scope. */
 const GLOBALS = new Map<string, Value>([
@@ -53,6 +53,9 @@ const GLOBALS = new Map<string, Value>([
   ['Infinity', literal(Infinity)],
 ]);
 
+/** How a variable that holds a secret is spelt, as opposed to one that holds what a client sent. */
+const SECRET_SPELLING = /^[A-Z_\d]+$|[sS]ecret$|[aA]piKey$|^expected/;
+
 export function cellOf(run: Run, scope: Scope, name: string): Cell {
   let at = scope;
   for (;;) {
@@ -74,9 +77,8 @@ function freeVariable(run: Run, { code, declared }: Scope, name: string): Value 
   const found = declared ? declared(name) : liveVariable(run, code.fn, name);
   if (found) return found;
   const global = ownDescriptor(globalThis, name);
-  return global && 'value' in global
-    ? valueOfVariable(run, code.fn, name, global.value)
-    : unknown(`\`${name}\` cannot be read`);
+  if (global && 'value' in global) return valueOfVariable(run, code.fn, name, global.value);
+  return unknown(`\`${name}\` cannot be read`);
 }
 
 /** Undefined if the function closes over no variable of this name. */
@@ -86,24 +88,33 @@ export function liveVariable(run: Run, fn: AnyFunction, name: string): Value | u
 }
 
 function valueOfVariable(run: Run, fn: AnyFunction, name: string, value: unknown): Value {
-  const { bindings } = run.analysis;
   if (typeof value === 'function') return lift(value, name);
   // A secret that the environment does not hold today is still compared with tomorrow.
-  if (value === undefined && /^[A-Z_\d]+$|[sS]ecret$|[aA]piKey$|^expected/.test(name) && isCredentialName(name))
-    return { kind: 'unknown', truthy: true };
+  const isUnsetSecret = value === undefined && SECRET_SPELLING.test(name) && isCredentialName(name);
+  if (isUnsetSecret) return { kind: 'unknown', truthy: true };
   const lifted = lift(value, name);
-  if (lifted.kind === 'literal')
-    return bindings.isReassigned(fn, name) ? likeValue(value, `\`${name}\` changes while the server runs`) : lifted;
-  if (lifted.kind !== 'live') return lifted;
-  if (isList(value) || types.isSet(value)) {
-    const items = itemsOf(value, 2);
-    if (items.length > 0 && items.every((item) => typeof item === 'function')) return lifted;
-    const mayChange = items.length === 0 || run.analysis.mentions(run.route, 'fills', name);
-    const binding = mayChange ? bindings.describe(fn, name) : undefined;
-    if (bindings.isReassigned(fn, name) || binding?.filled) lifted.store = true;
-    else if (binding && (items.length > 0 ? typeof items[0] !== 'object' : binding.parameter)) lifted.store = false;
+  if (lifted.kind === 'literal' && run.analysis.bindings.isReassigned(fn, name)) {
+    return likeValue(value, `\`${name}\` changes while the server runs`);
+  }
+  if (lifted.kind === 'live' && (isList(value) || types.isSet(value))) {
+    markStore(run, fn, name, lifted, itemsOf(value, 2));
   }
   return lifted;
+}
+
+/** Notes whether requests change a collection, where its variable and its first items tell. */
+function markStore(run: Run, fn: AnyFunction, name: string, collection: Live, items: unknown[]): void {
+  const { bindings } = run.analysis;
+  const isEmpty = items.length === 0;
+  if (!isEmpty && items.every((item) => typeof item === 'function')) return;
+  const mayChange = isEmpty || run.analysis.mentions(run.route, 'fills', name);
+  const binding = mayChange ? bindings.describe(fn, name) : undefined;
+  if (bindings.isReassigned(fn, name) || binding?.filled) {
+    collection.store = true;
+  } else if (binding) {
+    const isFixed = isEmpty ? binding.parameter : typeof items[0] !== 'object';
+    if (isFixed) collection.store = false;
+  }
 }
 
 /** The frame that `this`, `arguments` and `super` belong to. */
