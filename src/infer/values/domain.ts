@@ -72,18 +72,25 @@ function joinRules(a: Rules, b: Rules): Rules {
   const rules: Rules = {};
   if (a.types && b.types) rules.types = [...new Set([...a.types, ...b.types])];
   if (a.values && b.values) rules.values = [...a.values, ...b.values.filter((one) => !hasValue(a.values!, one))];
-  // "An image, or exactly this type" is a list of values and a pattern: neither alone describes it.
-  const [first, second] = [a, b].map(
-    ({ patterns, values }) => patterns ?? (a.patterns || b.patterns ? values?.map(exactPattern) : undefined),
-  );
-  if (first && second && !rules.values && [...first, ...second].every((pattern) => pattern !== undefined))
-    rules.patterns = [...new Set([...first, ...second])] as RegExp[];
+  const patterns = rules.values ? undefined : joinPatterns(a, b);
+  if (patterns) rules.patterns = patterns;
   if (a.format === b.format && a.format) rules.format = a.format;
   for (const [key, looser] of BOUNDS) {
-    const [x, y] = [a[key], b[key]];
+    const x = a[key];
+    const y = b[key];
     if (x && y) rules[key] = looser(x, y) ? x : y;
   }
   return rules;
+}
+
+/** "An image, or exactly this type" is a list of values and a pattern: neither alone describes it. */
+function joinPatterns(a: Rules, b: Rules): RegExp[] | undefined {
+  if (!a.patterns && !b.patterns) return undefined;
+  const first = a.patterns ?? a.values?.map(exactPattern);
+  const second = b.patterns ?? b.values?.map(exactPattern);
+  if (!first || !second) return undefined;
+  const patterns = [...first, ...second];
+  return patterns.every((pattern) => pattern !== undefined) ? [...new Set(patterns)] : undefined;
 }
 
 function exactPattern({ value, basis, secret }: Literal): RegExp | undefined {
@@ -98,13 +105,19 @@ export function meetDomains(a: Domain, b: Domain): Domain | undefined {
   if (presence === 0) return undefined;
   if (b === THERE && presence === a.presence) return a;
   if (!a.rules || !b.rules) return notGiven(presence);
-  const rules = { ...a.rules, ...b.rules };
-  if (a.rules.values && b.rules.values) rules.values = a.rules.values.filter((one) => hasValue(b.rules!.values!, one));
-  if (a.rules.types?.includes('integer') && b.rules.types?.includes('number')) rules.types = a.rules.types;
-  for (const [key, looser] of BOUNDS) {
-    const [x, y] = [a.rules[key], b.rules[key]];
-    if (x && y) rules[key] = looser(x, y) ? y : x;
-  }
+  const rules = meetRules(a.rules, b.rules);
   if (rules.values?.length !== 0) return { presence, rules };
   return presence & NULLISH ? notGiven(presence & NULLISH) : undefined;
+}
+
+function meetRules(a: Rules, b: Rules): Rules {
+  const rules = { ...a, ...b };
+  if (a.values && b.values) rules.values = a.values.filter((one) => hasValue(b.values!, one));
+  if (a.types?.includes('integer') && b.types?.includes('number')) rules.types = a.types;
+  for (const [key, looser] of BOUNDS) {
+    const x = a[key];
+    const y = b[key];
+    if (x && y) rules[key] = looser(x, y) ? y : x;
+  }
+  return rules;
 }

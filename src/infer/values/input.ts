@@ -1,7 +1,7 @@
+import type { SecurityScheme, Source, Upload } from '../../contracts/facts';
 import { memo } from '../../memo';
 import type { Schema } from '../../schema/schema';
 import { couldAuthenticate } from '../../secrets/credential-names';
-import type { SecurityScheme, Source, Upload } from '../../contracts/facts';
 import { Cell } from './state';
 import { ABSENT, type InputValue, type Literal } from './values';
 
@@ -55,9 +55,9 @@ export class Input {
     readonly parent?: Input,
   ) {
     const isTop = parent !== undefined && parent.parent === undefined;
+    const carriesCredentials = part === 'header' || part === 'query' || part === 'cookie';
     if (part === 'session') this.credential = parent && (parent.credential ?? parent);
-    else if (isTop && (part === 'header' || part === 'query' || part === 'cookie') && couldAuthenticate(name))
-      this.credential = this;
+    else if (isTop && carriesCredentials && couldAuthenticate(name)) this.credential = this;
   }
 
   get depth(): number {
@@ -66,15 +66,15 @@ export class Input {
 
   /** A file's type or name, where a test of any part of the text, such as its extension, tells what is accepted. */
   get isMediaType(): boolean {
-    return this.part === 'probe' || (this.part === 'files' && this.name === 'mimetype' && this.depth === 2);
+    if (this.part === 'probe') return true;
+    return this.part === 'files' && this.name === 'mimetype' && this.depth === 2;
   }
 
   child(name: string): Input {
     const key = this.part === 'header' ? name.toLowerCase() : name;
-    let child = this.children.get(key);
-    if (!child) this.children.set(key, (child = new Input(this.part, name, this)));
+    const child = memo(this.children, key, () => new Input(this.part, name, this));
     // `req.headers` has only lower case, so another spelling is the one that the author chose.
-    else if (name !== key && child.name === key) child.name = name;
+    if (name !== key && child.name === key) child.name = name;
     return child;
   }
 
@@ -86,7 +86,8 @@ export class Input {
   }
 
   element(): Input {
-    return (this.items ??= new Input(this.part, this.name, this));
+    this.items ??= new Input(this.part, this.name, this);
+    return this.items;
   }
 
   readAt(source: Source): void {
@@ -103,8 +104,11 @@ export class Input {
 
   /** The first use wins, except that a more exact one may follow a string or a number. */
   suggest(hint: Schema): void {
-    const refines =
-      this.hint?.type === 'string' ? !this.hint.format : this.hint?.type === 'number' && hint.type === 'integer';
-    if (this.parent && (!this.hint || refines)) this.hint = hint;
+    if (this.parent && (!this.hint || refines(hint, this.hint))) this.hint = hint;
   }
+}
+
+function refines(hint: Schema, earlier: Schema): boolean {
+  if (earlier.type === 'string') return !earlier.format;
+  return earlier.type === 'number' && hint.type === 'integer';
 }

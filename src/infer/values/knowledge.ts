@@ -30,14 +30,13 @@ export class Knowledge {
   static about(input: Input, domain: Domain): Knowledge {
     let domains = extend(undefined, input, domain);
     const isThere = !(domain.presence & MISSING);
+    let child = input;
     // A loop over a list that is missing, or empty, checks no element, so an element says nothing of its list.
-    for (
-      let child = input, parent = input.parent;
-      parent && parent.items !== child;
-      child = parent, parent = parent.parent
-    ) {
-      if (parent.parent || (isThere && (parent.part === 'body' || parent.part === 'files')))
-        domains = extend(domains, parent, isThere ? THERE : TESTED);
+    while (child.parent && child.parent.items !== child) {
+      const { parent } = child;
+      const isOptionalPart = parent.part === 'body' || parent.part === 'files';
+      if (parent.parent || (isThere && isOptionalPart)) domains = extend(domains, parent, isThere ? THERE : TESTED);
+      child = parent;
     }
     const credential = isThere && domain.presence & TRUTHY ? input.credential : undefined;
     return new Knowledge(undefined, domains, credential ? [[credential]] : ANONYMOUS);
@@ -72,8 +71,9 @@ export class Knowledge {
     let { masks, domains } = this;
     for (let link = other.masks; link; link = link.next) {
       const before = lookUp(masks, link.key) ?? -1;
-      if ((before & link.value) === 0) return undefined;
-      if ((before & link.value) !== before) masks = extend(masks, link.key, before & link.value);
+      const after = before & link.value;
+      if (after === 0) return undefined;
+      if (after !== before) masks = extend(masks, link.key, after);
     }
     for (let link = other.domains; link; link = link.next) {
       const before = lookUp(domains, link.key);
@@ -129,12 +129,18 @@ export class Knowledge {
     let domains = tail;
     for (const { key } of [...entriesBefore(this.domains, tail), ...entriesBefore(other.domains, tail)]) {
       if (lookUp(domains, key, tail)) continue;
-      const [mine, theirs] = [this.domain(key), other.domain(key)];
-      const joined =
-        mine && theirs ? joinDomains(mine, theirs) : (mine ? other : this).skips(key) ? (mine ?? theirs)! : TESTED;
+      const joined = this.joinDomainOf(key, other);
       if (joined !== lookUp(tail, key)) domains = extend(domains, key, joined);
     }
     return domains;
+  }
+
+  private joinDomainOf(input: Input, other: Knowledge): Domain {
+    const mine = this.domain(input);
+    const theirs = other.domain(input);
+    if (mine && theirs) return joinDomains(mine, theirs);
+    const untested = mine ? other : this;
+    return untested.skips(input) ? (mine ?? theirs)! : TESTED;
   }
 }
 
@@ -145,30 +151,33 @@ function headOf<K, V>(mine: Trail<K, V>, common: Trail<K, V>): Trail<K, V> {
   );
 }
 
+const isWithin = (some: readonly Input[], all: readonly Input[]): boolean => some.every((input) => all.includes(input));
+
 const covers = (all: Credentials, some: Credentials): boolean =>
-  some.every((option) =>
-    all.some((other) => other.length === option.length && other.every((input) => option.includes(input))),
-  );
+  some.every((option) => all.some((other) => other.length === option.length && isWithin(other, option)));
 
 function joinCredentials(a: Credentials, b: Credentials): Credentials {
-  return a === b || covers(a, b) ? a : covers(b, a) ? b : minimal([...a, ...b]);
+  if (a === b || covers(a, b)) return a;
+  return covers(b, a) ? b : minimal([...a, ...b]);
 }
 
 function meetCredentials(a: Credentials, b: Credentials): Credentials {
-  if (b === ANONYMOUS || a === b || (a.length === b.length && covers(a, b))) return a;
-  return a === ANONYMOUS
-    ? b
-    : minimal(a.flatMap((first) => b.map((second) => first.concat(second.filter((input) => !first.includes(input))))));
+  if (b === ANONYMOUS || a === b) return a;
+  if (a.length === b.length && covers(a, b)) return a;
+  if (a === ANONYMOUS) return b;
+  return minimal(a.flatMap((first) => b.map((second) => together(first, second))));
+}
+
+function together(first: readonly Input[], second: readonly Input[]): Input[] {
+  return first.concat(second.filter((input) => !first.includes(input)));
 }
 
 /** Drops each alternative that only adds to another. The anonymous one does not absorb the rest: they are optional. */
 export function minimal(alternatives: Credentials): Credentials {
   const kept: (readonly Input[])[] = [];
   for (const option of [...alternatives].sort((a, b) => a.length - b.length)) {
-    if (
-      !kept.some((other) => (other.length > 0 || option.length === 0) && other.every((input) => option.includes(input)))
-    )
-      kept.push(option);
+    const isAbsorbed = kept.some((other) => (other.length > 0 || option.length === 0) && isWithin(other, option));
+    if (!isAbsorbed) kept.push(option);
   }
   return kept.length === 1 && kept[0]!.length === 0 ? ANONYMOUS : kept.slice(0, MAX_ALTERNATIVES);
 }

@@ -1,4 +1,5 @@
-// A map as an immutable list, newest entry first. Paths that forked share its tail, so they are compared by their heads alone.
+// A map as an immutable list, newest entry first.
+// Paths that forked share its tail, so they are compared by their heads alone.
 
 export interface Link<K, V> {
   readonly key: K;
@@ -20,7 +21,8 @@ export function lookUp<K, V>(trail: Trail<K, V>, key: K, end?: Trail<K, V>): V |
 }
 
 export function commonTail<K, V>(first: Trail<K, V>, second: Trail<K, V>): Trail<K, V> {
-  let [a, b] = [first, second];
+  let a = first;
+  let b = second;
   while (a && b && a !== b) {
     if (a.length >= b.length) a = a.next;
     else b = b.next;

@@ -27,14 +27,14 @@ const LESSONS: Record<View, [Domain, Domain | undefined]> = {
 
 /** The parts of a request that always exist. A body or an upload may be missing. */
 export function alwaysExists(input: Input): boolean {
-  return input.parent
-    ? input.upload?.alwaysListed === true
-    : input.part !== 'body' && input.part !== 'files' && input.part !== 'probe';
+  if (input.parent) return input.upload?.alwaysListed === true;
+  return input.part !== 'body' && input.part !== 'files' && input.part !== 'probe';
 }
 
 function inputLesson({ input, view }: InputValue, wanted: boolean, known: Knowledge): Knowledge | undefined {
   if (view === 'raw' && alwaysExists(input)) return wanted ? known : undefined;
-  const domain = view === 'length' && !wanted && input.part === 'files' ? NOT_THERE : LESSONS[view][wanted ? 0 : 1];
+  const hasNoFiles = view === 'length' && !wanted && input.part === 'files';
+  const domain = hasNoFiles ? NOT_THERE : LESSONS[view][wanted ? 0 : 1];
   return domain && known.and(Knowledge.about(input, domain));
 }
 
@@ -53,12 +53,14 @@ export function assume(value: Value, wanted: boolean, known: Knowledge): Knowled
   return narrow(value, known, (leaf, within) => {
     if (leaf.kind === 'input') return inputLesson(leaf, wanted, within);
     if (leaf.kind === 'unknown') return unknownLesson(leaf, wanted, within);
-    return (leaf.kind !== 'literal' || Boolean(leaf.value)) === wanted ? within : undefined;
+    const isTruthy = leaf.kind !== 'literal' || Boolean(leaf.value);
+    return isTruthy === wanted ? within : undefined;
   });
 }
 
 function decided(whenTrue: Knowledge | undefined, whenFalse: Knowledge | undefined): Value {
-  return whenTrue && whenFalse ? verdict(whenTrue, whenFalse) : whenTrue ? TRUE : FALSE;
+  if (!whenTrue) return FALSE;
+  return whenFalse ? verdict(whenTrue, whenFalse) : TRUE;
 }
 
 /** `Boolean(leaf)`, or with `wanted` false `!leaf`. */
@@ -73,19 +75,23 @@ export function inputTest(input: Input, whenTrue: Domain, whenFalse: Domain): Va
 
 /** `leaf === undefined` (MISSING), `leaf === null` (NULLED) or `leaf == null` (both). */
 export function nullishTest(leaf: Value, which: number): Value {
-  if (leaf.kind === 'literal')
-    return (leaf.value === undefined && which & MISSING) || (leaf.value === null && which & NULLED) ? TRUE : FALSE;
-  if (leaf.kind === 'input') {
-    const { input, view } = leaf;
-    if (view === 'derived' || view === 'text' || view === 'list')
-      return inputTest(input, TESTED, which & MISSING ? THERE : TESTED);
-    const possible = input.part === 'body' ? which : which & MISSING;
-    if (view !== 'raw' || alwaysExists(input) || !possible) return FALSE;
-    return inputTest(input, notGiven(possible), given({}, ANY & ~possible));
+  if (leaf.kind === 'literal') {
+    if (leaf.value === undefined && which & MISSING) return TRUE;
+    return leaf.value === null && which & NULLED ? TRUE : FALSE;
   }
+  if (leaf.kind === 'input') return nullishInputTest(leaf, which);
   if (leaf.kind !== 'unknown' || leaf.truthy) return FALSE;
   const whenTrue = assume(leaf, false, Knowledge.NONE)?.decide(leaf, IS_NULLISH);
   // A lookup by a credential finds a record or nothing, so having found something is as good as truthy.
   if (leaf.implies) return decided(whenTrue, assume(leaf, true, Knowledge.NONE));
   return decided(whenTrue, which === NULLISH ? Knowledge.NONE.decide(leaf, IS_TRUTHY | IS_FALSY) : Knowledge.NONE);
+}
+
+function nullishInputTest({ input, view }: InputValue, which: number): Value {
+  if (view === 'derived' || view === 'text' || view === 'list') {
+    return inputTest(input, TESTED, which & MISSING ? THERE : TESTED);
+  }
+  const possible = input.part === 'body' ? which : which & MISSING;
+  if (view !== 'raw' || alwaysExists(input) || !possible) return FALSE;
+  return inputTest(input, notGiven(possible), given({}, ANY & ~possible));
 }

@@ -1,7 +1,7 @@
 // Building unions and taking them apart, with no change to any state.
-import { LIMITS } from './limits';
 import { type Choice, Knowledge } from './knowledge';
-import { FALSE, type Items, NEVER, same, someOf, TRUE, unknown, type Value } from './values';
+import { LIMITS } from './limits';
+import { FALSE, type Items, NEVER, same, someOf, TRUE, type Union, unknown, type Value } from './values';
 
 export interface Case {
   value: Value;
@@ -9,6 +9,7 @@ export interface Case {
 }
 
 const MAX_POSSIBLE_ELEMENTS = 40;
+const TOO_MANY = 'it has too many possible values';
 
 export function union(choice: Choice, options: Value[]): Value {
   const first = options[0]!;
@@ -20,13 +21,11 @@ export function union(choice: Choice, options: Value[]): Value {
 
 function flatten(value: Value): Value {
   const found = cases(value, Knowledge.NONE);
-  if (found.length > LIMITS.unionOptions)
-    return found[0]!.value.kind === 'items'
-      ? pooled(
-          found.flatMap((each) => (each.value as Items).list),
-          false,
-        )
-      : unknown('it has too many possible values');
+  if (found.length > LIMITS.unionOptions) {
+    if (found[0]!.value.kind !== 'items') return unknown(TOO_MANY);
+    const elements = found.flatMap((each) => (each.value as Items).list);
+    return pooled(elements, false);
+  }
   if (found.length <= 1) return found[0]?.value ?? NEVER;
   return {
     kind: 'union',
@@ -39,7 +38,7 @@ function flatten(value: Value): Value {
 /** Any of the values, with nothing known about which. */
 export function anyOf(values: Value[]): Value {
   const distinct = values.filter((value, index) => values.findIndex((other) => same(other, value)) === index);
-  if (distinct.length > LIMITS.unionOptions) return unknown('it has too many possible values');
+  if (distinct.length > LIMITS.unionOptions) return unknown(TOO_MANY);
   return distinct.length === 0 ? NEVER : union({ options: distinct.map(() => Knowledge.NONE) }, distinct);
 }
 
@@ -58,6 +57,11 @@ export function verdict(whenTrue: Knowledge, whenFalse: Knowledge): Value {
   return { kind: 'union', choice: { options: [whenTrue, whenFalse] }, options: [TRUE, FALSE], size: 2 };
 }
 
+/** What is known if the union is its option at `index`; undefined if it cannot be. */
+function choosing({ choice }: Union, index: number, known: Knowledge): Knowledge | undefined {
+  return known.decide(choice, 1 << index)?.and(choice.options[index]!);
+}
+
 /** What is known if the value passes `test`; undefined if it cannot. */
 export function narrow(
   value: Value,
@@ -68,7 +72,7 @@ export function narrow(
   let result: Knowledge | undefined;
   value.options.forEach((option, index) => {
     if (option.kind === 'literal' && !test(option, known)) return;
-    const within = known.decide(value.choice, 1 << index)?.and(value.choice.options[index]!);
+    const within = choosing(value, index, known);
     const passed = within && narrow(option, within, test);
     if (passed) result = result ? result.or(passed) : passed;
   });
@@ -79,8 +83,7 @@ export function narrow(
 export function cases(value: Value, known: Knowledge, found: Case[] = []): Case[] {
   if (value.kind === 'union') {
     value.options.forEach((option, index) => {
-      const within =
-        option.kind === 'never' ? undefined : known.decide(value.choice, 1 << index)?.and(value.choice.options[index]!);
+      const within = option.kind === 'never' ? undefined : choosing(value, index, known);
       if (within) cases(option, within, found);
     });
   } else if (value.kind !== 'never') {
@@ -95,8 +98,12 @@ export function cases(value: Value, known: Knowledge, found: Case[] = []): Case[
 export function leaves(value: Value, known: Knowledge, found: Value[] = []): Value[] {
   if (value.kind === 'union') {
     const open = known.mask(value.choice) ?? -1;
-    value.options.forEach((option, index) => open & (1 << index) && leaves(option, known, found));
-  } else if (value.kind !== 'never' && !found.some((other) => same(other, value))) found.push(value);
+    value.options.forEach((option, index) => {
+      if (open & (1 << index)) leaves(option, known, found);
+    });
+  } else if (value.kind !== 'never' && !found.some((other) => same(other, value))) {
+    found.push(value);
+  }
   return found;
 }
 
@@ -104,7 +111,8 @@ export function leaves(value: Value, known: Knowledge, found: Value[] = []): Val
 export function settle(value: Value, known: Knowledge): Value {
   if (value.kind !== 'union') return value;
   const open = known.mask(value.choice);
-  return open !== undefined && (open & (open - 1)) === 0 ? settle(value.options[31 - Math.clz32(open)]!, known) : value;
+  const hasOneOption = open !== undefined && (open & (open - 1)) === 0;
+  return hasOneOption ? settle(value.options[31 - Math.clz32(open)]!, known) : value;
 }
 
 /** Applies a function that has no effect on the path to each option, and keeps what each knew. */

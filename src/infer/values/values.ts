@@ -1,10 +1,10 @@
 // The values that the interpreter computes with.
 import type * as ES from 'acorn';
 import type { Schema } from '../../schema/schema';
-import type { Input } from './input';
-import type { Choice } from './knowledge';
 import type { Run } from '../language/run';
 import type { Frame, Scope } from '../language/scope';
+import type { Input } from './input';
+import type { Choice } from './knowledge';
 import type { Cell } from './state';
 
 export type Primitive = string | number | boolean | bigint | symbol | null | undefined;
@@ -155,7 +155,9 @@ export const TRUE: Literal = { kind: 'literal', value: true };
 export const FALSE: Literal = { kind: 'literal', value: false };
 
 export function literal(value: Primitive): Literal {
-  return value === true ? TRUE : value === false ? FALSE : value === undefined ? UNDEFINED : { kind: 'literal', value };
+  if (value === true) return TRUE;
+  if (value === false) return FALSE;
+  return value === undefined ? UNDEFINED : { kind: 'literal', value };
 }
 
 /** A literal computed from others, and no more publishable than they are. */
@@ -203,17 +205,21 @@ export function promised(status: Promised['status'], value: Value): Promised {
 
 export function same(a: Value, b: Value): boolean {
   if (a === b) return true;
-  if (a.kind === 'literal' && b.kind === 'literal')
-    return Object.is(a.value, b.value) && a.secret === b.secret && a.basis === b.basis && a !== ABSENT && b !== ABSENT;
+  if (a.kind === 'literal' && b.kind === 'literal') return sameLiteral(a, b);
   if (a.kind === 'live' && b.kind === 'live') return a.value === b.value;
   if (a.kind === 'input' && b.kind === 'input') return a.input === b.input && a.view === b.view;
-  return a.kind === 'promise' && b.kind === 'promise' && a.status === b.status && same(a.value, b.value);
+  if (a.kind === 'promise' && b.kind === 'promise') return a.status === b.status && same(a.value, b.value);
+  return false;
+}
+
+function sameLiteral(a: Literal, b: Literal): boolean {
+  if (a === ABSENT || b === ABSENT) return false;
+  return Object.is(a.value, b.value) && a.secret === b.secret && a.basis === b.basis;
 }
 
 export function isCallable(value: Value): boolean {
-  return (
-    value.kind === 'closure' || value.kind === 'native' || (value.kind === 'live' && typeof value.value === 'function')
-  );
+  if (value.kind === 'live') return typeof value.value === 'function';
+  return value.kind === 'closure' || value.kind === 'native';
 }
 
 export function isNullish(value: Value): boolean {
