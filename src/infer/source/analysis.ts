@@ -4,19 +4,19 @@ import { appModules, exportsOf } from '../../closure/modules';
 import { Reach } from '../../closure/reach';
 import { type AnyFunction, isReadable, sourceOf } from '../../closure/reflect';
 import { APP, RUNTIME } from '../../closure/scripts';
-import { memo } from '../../memo';
 import type { DocSpec } from '../../contracts/doc-spec';
+import { memo } from '../../memo';
 import type { Route } from '../../route/route';
 import type { Resolve } from '../../schema/combine';
 import type { Schema } from '../../schema/schema';
 import type { SchemaValues } from '../../secrets/schema-values';
-import { Bindings } from './bindings';
-import { LIMITS } from '../values/limits';
-import { Programs } from './programs';
-import type { Code } from '../language/scope';
-import { type Parsed, parseFunction } from './syntax';
-import type { Literal, Live, Model, Value } from '../values/values';
 import type { Run } from '../language/run';
+import type { Code } from '../language/scope';
+import { LIMITS } from '../values/limits';
+import type { Literal, Live, Model, Value } from '../values/values';
+import { Bindings } from './bindings';
+import { Programs } from './programs';
+import { type Parsed, parseFunction } from './syntax';
 
 /** Like a `Model`, but it may decline. */
 export type Guess = (run: Run, self: Value, args: Value[]) => ReturnType<Model> | undefined;
@@ -71,17 +71,17 @@ export class Analysis {
     const { scripts, listing } = this.closures;
     const functions = [handlerOf(run.route), ...run.stack.slice(-1).map(({ code }) => code.fn)];
     const packages = new Set([APP, ...functions.map((fn) => scripts.packageOf(fn))]);
-    return listing.keys(
-      object,
-      name,
-      [...packages].map((each) => scripts.vocabulary(each)),
-    );
+    const vocabularies = [...packages].map((each) => scripts.vocabulary(each));
+    return listing.keys(object, name, vocabularies);
   }
 
   codeOf(fn: AnyFunction): Code | undefined {
     const source = sourceOf(fn);
     if (source.length > LIMITS.sourceLength || !isReadable(fn)) return undefined;
-    if (this.trees.size >= MAX_CACHED_TREES) [this.olderTrees, this.trees] = [this.trees, new Map()];
+    if (this.trees.size >= MAX_CACHED_TREES) {
+      this.olderTrees = this.trees;
+      this.trees = new Map();
+    }
     const parsed = memo(this.trees, source, () => this.olderTrees.get(source) ?? parseFunction(source));
     return parsed && { fn, node: parsed.node, shift: parsed.shift };
   }
@@ -92,7 +92,8 @@ export class Analysis {
     const handler = handlerOf(route);
     if (fn === handler || scripts.sameScript(fn, handler)) return true;
     const name = scripts.packageOf(fn);
-    return name === APP || (name !== RUNTIME && projectOf(name) === projectOf(scripts.packageOf(handler)));
+    if (name === APP) return true;
+    return name !== RUNTIME && projectOf(name) === projectOf(scripts.packageOf(handler));
   }
 
   /** Asks the app's scripts, and those of the package that the route's handler comes from. */
@@ -102,9 +103,8 @@ export class Analysis {
     text: string,
   ): boolean {
     const { scripts } = this.closures;
-    return (
-      scripts.vocabulary(APP)[question](text) || scripts.vocabulary(scripts.packageOf(handlerOf(route)))[question](text)
-    );
+    const isIn = (packageName: string): boolean => scripts.vocabulary(packageName)[question](text);
+    return isIn(APP) || isIn(scripts.packageOf(handlerOf(route)));
   }
 
   isWritten({ basis }: Literal, route: Route): boolean {
@@ -122,5 +122,6 @@ function projectOf(packageName: string): string {
 }
 
 export function handlerOf(route: Route): AnyFunction {
-  return (route.chain.findLast((step) => step.route === 'own' && step.role === 'handler') ?? route.chain[0]!).fn;
+  const step = route.chain.findLast((each) => each.route === 'own' && each.role === 'handler') ?? route.chain[0]!;
+  return step.fn;
 }

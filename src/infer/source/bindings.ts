@@ -5,7 +5,7 @@ import type { Scripts } from '../../closure/scripts';
 import type { SourceFile } from '../../closure/source-file';
 import { memo } from '../../memo';
 import type { Programs } from './programs';
-import { childrenOf, hoistedNames, isFunctionNode, namesIn } from './syntax';
+import { assignedBy, childrenOf, hoistedNames, isFunctionNode, namesIn } from './syntax';
 
 export interface Binding {
   parameter: boolean;
@@ -21,6 +21,7 @@ const ASSIGNED =
   /(?<![\w$.])(?<!\b(?:const|let|var)\s+)([\w$]+)\s*(?:=(?![=>])|\+\+|--|(?:[-+*]|\|\||&&|\?\?)=)|(?:\+\+|--)([\w$]+)/g;
 const DECLARED = /\b(?:let|var)\s+([\w$]+)/g;
 const MUTATORS = new Set(['push', 'unshift', 'splice', 'pop', 'shift', 'add', 'set', 'delete', 'clear']);
+const NO_NAMES = new Map<string, boolean>();
 
 export class Bindings {
   private readonly scans = new Map<SourceFile, { assigned: Set<string>; declared: Set<string> }>();
@@ -41,8 +42,9 @@ export class Bindings {
       assigned: found(ASSIGNED),
       declared: found(DECLARED),
     }));
+    if (!assigned.has(name)) return false;
     // Minified names are reused everywhere, so the scan says nothing about them.
-    return assigned.has(name) && (this.describe(fn, name)?.reassigned ?? (name.length > 3 && declared.has(name)));
+    return this.describe(fn, name)?.reassigned ?? (name.length > 3 && declared.has(name));
   }
 
   /** Undefined where the declaration cannot be found, as for an import. */
@@ -50,40 +52,30 @@ export class Bindings {
     const place = this.scripts.locate(fn);
     const program = place && place.file.text.length <= MAX_PARSED_LENGTH && this.programs.of(place.file);
     if (!program) return undefined;
+    const owner = this.ownerOf(name, program, place.offset);
+    if (!owner) return undefined;
+    const known = memo(this.bindings, owner, () => new Map<string, Binding>());
+    return memo(known, name, () => this.inspect(owner, name));
+  }
+
+  /** The innermost scope around the offset that declares the name. */
+  private ownerOf(name: string, program: ES.Program, offset: number): ES.Node | undefined {
     let owner: ES.Node | undefined;
-    for (
-      let node: ES.Node | undefined = program;
-      node;
-      node = childrenOf(node).find(({ start, end }) => start < place.offset && place.offset < end)
-    ) {
+    let node: ES.Node | undefined = program;
+    while (node) {
       if (this.declared(node).has(name)) owner = node;
+      node = childrenOf(node).find(({ start, end }) => start < offset && offset < end);
     }
-    const scope = owner;
-    return (
-      scope &&
-      memo(
-        memo(this.bindings, scope, () => new Map()),
-        name,
-        () => this.inspect(scope, name),
-      )
-    );
+    return owner;
   }
 
   private inspect(owner: ES.Node, name: string): Binding {
     const binding = { parameter: this.declared(owner).get(name)!, reassigned: false, filled: false };
-    const is = (node: ES.AnyNode): boolean => node.type === 'Identifier' && node.name === name;
     const pending = childrenOf(owner).map((node) => ({ node, nested: false }));
-    for (let next; (next = pending.pop());) {
-      const { node, nested } = next;
+    while (pending.length > 0) {
+      const { node, nested } = pending.pop()!;
       if (this.declared(node).has(name)) continue;
-      const target =
-        node.type === 'AssignmentExpression' ? node.left : node.type === 'UpdateExpression' ? node.argument : undefined;
-      if (nested && target) {
-        binding.reassigned ||= is(target);
-        binding.filled ||= target.type === 'MemberExpression' && target.computed && is(target.object);
-      }
-      if (nested && node.type === 'MemberExpression' && is(node.object) && node.property.type === 'Identifier')
-        binding.filled ||= MUTATORS.has(node.property.name);
+      if (nested) noteChange(binding, node, name);
       for (const child of childrenOf(node)) pending.push({ node: child, nested: nested || isFunctionNode(node) });
     }
     return binding;
@@ -91,23 +83,39 @@ export class Bindings {
 
   /** The names that a node declares as a scope, each with whether it is a parameter. */
   private declared(node: ES.Node): Map<string, boolean> {
-    if (!isFunctionNode(node) && node.type !== 'Program' && node.type !== 'BlockStatement') return NO_NAMES;
-    return memo(this.declarations, node, () => {
-      const names = new Map<string, boolean>();
-      if (isFunctionNode(node)) {
-        for (const name of hoistedNames(node.body)) names.set(name, false);
-        for (const name of node.params.flatMap(namesIn)) names.set(name, true);
-        return names;
-      }
-      for (const statement of (node as ES.Program).body) {
-        const declaration = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement;
-        if (declaration?.type !== 'VariableDeclaration' || (declaration.kind === 'var' && node.type !== 'Program'))
-          continue;
-        for (const { id } of declaration.declarations) for (const name of namesIn(id)) names.set(name, false);
-      }
-      return names;
-    });
+    if (isFunctionNode(node)) return memo(this.declarations, node, () => namesOfFunction(node));
+    if (node.type !== 'Program' && node.type !== 'BlockStatement') return NO_NAMES;
+    return memo(this.declarations, node, () => namesOfBlock(node as ES.Program | ES.BlockStatement));
   }
 }
 
-const NO_NAMES = new Map<string, boolean>();
+/** The variable itself is assigned, or the collection in it is changed. */
+function noteChange(binding: Binding, node: ES.AnyNode, name: string): void {
+  const isVariable = (each: ES.AnyNode): boolean => each.type === 'Identifier' && each.name === name;
+  const target = assignedBy(node);
+  if (target) {
+    binding.reassigned ||= isVariable(target);
+    binding.filled ||= target.type === 'MemberExpression' && target.computed && isVariable(target.object);
+  }
+  if (node.type === 'MemberExpression' && isVariable(node.object) && node.property.type === 'Identifier') {
+    binding.filled ||= MUTATORS.has(node.property.name);
+  }
+}
+
+function namesOfFunction({ body, params }: ES.Function): Map<string, boolean> {
+  const names = new Map<string, boolean>();
+  for (const name of hoistedNames(body)) names.set(name, false);
+  for (const name of params.flatMap(namesIn)) names.set(name, true);
+  return names;
+}
+
+function namesOfBlock(block: ES.Program | ES.BlockStatement): Map<string, boolean> {
+  const names = new Map<string, boolean>();
+  for (const statement of block.body) {
+    const declaration = statement.type === 'ExportNamedDeclaration' ? statement.declaration : statement;
+    if (declaration?.type !== 'VariableDeclaration') continue;
+    if (declaration.kind === 'var' && block.type !== 'Program') continue;
+    for (const name of declaration.declarations.flatMap(({ id }) => namesIn(id))) names.set(name, false);
+  }
+  return names;
+}

@@ -15,6 +15,7 @@ export const PARSER_OPTIONS: Options = {
   allowImportExportEverywhere: true,
 };
 const EXPRESSION = /^(?:async\s*)?(?:function\b|class\b|\(|[\w$]+\s*=>)/;
+const PRIVATE_METHOD = /^[^(]*#/;
 
 function asExpression(source: string): Parsed | undefined {
   const node = parseExpressionAt(source, 0, PARSER_OPTIONS);
@@ -23,13 +24,15 @@ function asExpression(source: string): Parsed | undefined {
 
 function asMethod(source: string): Parsed | undefined {
   // A private name is legal only in a class, and sloppy code only in an object.
-  const opening = /^[^(]*#/.test(source) ? 'class{' : '{';
-  const node = parseExpressionAt(`${opening}${source}\n}`, 0, PARSER_OPTIONS);
-  const [member] =
-    node.type === 'ClassExpression' ? node.body.body : node.type === 'ObjectExpression' ? node.properties : [];
-  return member && 'value' in member && member.value && isFunctionNode(member.value)
-    ? { node: member.value, shift: opening.length }
-    : undefined;
+  const opening = PRIVATE_METHOD.test(source) ? 'class{' : '{';
+  const [member] = membersOf(parseExpressionAt(`${opening}${source}\n}`, 0, PARSER_OPTIONS));
+  const value = member && 'value' in member ? member.value : undefined;
+  return value && isFunctionNode(value) ? { node: value, shift: opening.length } : undefined;
+}
+
+function membersOf(node: ES.Expression): ES.ClassBody['body'] | ES.ObjectExpression['properties'] {
+  if (node.type === 'ClassExpression') return node.body.body;
+  return node.type === 'ObjectExpression' ? node.properties : [];
 }
 
 export function parseFunction(source: string): Parsed | undefined {
@@ -58,13 +61,21 @@ export function isClassNode(node: ES.Node): node is ES.Class {
 
 export function childrenOf(node: ES.Node): ES.AnyNode[] {
   const children: ES.AnyNode[] = [];
-  for (const value of Object.values(node)) {
+  for (const value of Object.values(node) as unknown[]) {
     if (typeof value !== 'object' || value === null) continue;
-    if (!Array.isArray(value)) {
-      if (typeof value.type === 'string') children.push(value as ES.AnyNode);
-    } else for (const item of value) if (item) children.push(item as ES.AnyNode);
+    if (Array.isArray(value)) {
+      for (const item of value) if (item) children.push(item as ES.AnyNode);
+    } else if (typeof (value as Partial<ES.Node>).type === 'string') {
+      children.push(value as ES.AnyNode);
+    }
   }
   return children;
+}
+
+/** What an assignment, `++` or `--` writes to. */
+export function assignedBy(node: ES.AnyNode): ES.AnyNode | undefined {
+  if (node.type === 'AssignmentExpression') return node.left;
+  return node.type === 'UpdateExpression' ? node.argument : undefined;
 }
 
 /** The variables that a pattern declares. */
@@ -90,20 +101,21 @@ export function namesIn(pattern: ES.Pattern | null): string[] {
 const hoisted = new WeakMap<ES.Node, string[]>();
 const HOLDS_STATEMENTS = /Statement$|^SwitchCase$|^CatchClause$|^ExportNamedDeclaration$/;
 
+function holdsStatements({ type }: ES.Node): boolean {
+  return type !== 'ExpressionStatement' && type !== 'ReturnStatement' && HOLDS_STATEMENTS.test(type);
+}
+
 /** The `var` names of a function body or program. */
 export function hoistedNames(body: ES.Node): string[] {
   let names = hoisted.get(body);
   if (names) return names;
   names = [];
   const pending = childrenOf(body);
-  for (let node; (node = pending.pop());) {
-    if (node.type === 'VariableDeclaration') {
-      if (node.kind === 'var') for (const { id } of node.declarations) names.push(...namesIn(id));
-    } else if (
-      node.type !== 'ExpressionStatement' &&
-      node.type !== 'ReturnStatement' &&
-      HOLDS_STATEMENTS.test(node.type)
-    ) {
+  while (pending.length > 0) {
+    const node = pending.pop()!;
+    if (node.type === 'VariableDeclaration' && node.kind === 'var') {
+      for (const { id } of node.declarations) names.push(...namesIn(id));
+    } else if (holdsStatements(node)) {
       for (const child of childrenOf(node)) pending.push(child);
     }
   }
@@ -124,8 +136,10 @@ export function calleeName(node: ES.Node | undefined): string {
       return `${calleeName(callee.callee)}()`;
     case 'SequenceExpression':
       return calleeName(callee.expressions.at(-1));
-    case 'MemberExpression':
-      return `${calleeName(callee.object)}${!callee.computed && 'name' in callee.property ? `.${callee.property.name}` : '[…]'}`;
+    case 'MemberExpression': {
+      const member = !callee.computed && 'name' in callee.property ? `.${callee.property.name}` : '[…]';
+      return calleeName(callee.object) + member;
+    }
     default:
       return 'a function';
   }
