@@ -2,13 +2,13 @@
 import { nameOf } from '../../closure/reflect';
 import { messageOf } from '../../diagnostics';
 import type { Step } from '../../route/route';
-import type { Passage } from './exchange';
-import { LIMITS } from '../values/limits';
 import { incidentalError } from '../language/objects';
 import { OutOfSteps, type Run } from '../language/run';
-import type { State } from '../values/state';
+import { LIMITS } from '../values/limits';
+import type { Cell, State } from '../values/state';
 import { cases } from '../values/unions';
-import { UNDEFINED, type Value } from '../values/values';
+import { UNDEFINED, type Unknown, type Value } from '../values/values';
+import type { Outcome, Passage } from './exchange';
 
 interface Failure {
   state: State;
@@ -24,66 +24,95 @@ export interface Course {
   shadowedBy?: Step;
 }
 
+/** The paths that are between steps: those that go on, and those that look for an error step. */
+interface Traffic {
+  waiting: Passage[];
+  failures: Failure[];
+}
+
+const TOO_MANY_FAILURES =
+  `The chain can fail in more than ${LIMITS.failures} ways, and the earliest ones were not followed. ` +
+  'Describe their answers with doc().';
+
+const outOfSteps = (name: string): string =>
+  `${name} needs more steps than the limit allows, and the rest of it was not read. ` +
+  'Describe what is missing with doc().';
+
+function unreadable(name: string, error: unknown): string {
+  const cause = error instanceof RangeError ? 'it nests too deep' : messageOf(error).slice(0, 120);
+  return `${name} could not be read (${cause}). Describe what it does with doc().`;
+}
+
+const unknownError = ({ reason }: Unknown): string =>
+  `An error is thrown whose status is not known: ${reason ?? 'it was not read'}. Describe its answer with doc().`;
+
 export function followChain(run: Run): Course {
-  const {
-    exchange,
-    route: { chain },
-  } = run;
+  const { chain } = run.route;
   const course: Course = { passed: new Set() };
   const firstOwn = chain.findIndex((step) => step.route === 'own');
   const lastOwn = chain.findLastIndex((step) => step.route === 'own' && step.role === 'handler');
-  let waiting: Passage[] = [{ state: run.state }];
-  let failures: Failure[] = [];
-
-  const take = (step: Step, position: number, passages: Passage[]): void => {
-    for (const { state, error, skip } of passages) {
-      if (error) failures.push(...failuresOf(run, state, error).map((each) => ({ ...each, from: step, position })));
-      else waiting.push({ state, skip });
-    }
-  };
+  const traffic: Traffic = { waiting: [{ state: run.state }], failures: [] };
 
   for (const [position, step] of chain.entries()) {
     if (step.role === 'error') {
-      const due = failures.filter(({ from }) => from.scopes.includes(step.scopes.at(-1)!));
-      failures = failures.filter((failure) => !due.includes(failure));
-      if (due.length > LIMITS.failures)
-        run.gap(
-          'limit',
-          `The chain can fail in more than ${LIMITS.failures} ways, and the earliest ones were not followed. Describe their answers with doc().`,
-          true,
-        );
-      for (const failure of due.slice(-LIMITS.failures))
-        take(
-          step,
-          failure.position,
-          visit(run, step, failure.position, failure.state, failure.error).filter(({ error }) => error),
-        );
+      handleFailures(run, traffic, step);
       continue;
     }
     if (step.role === 'serializing') continue;
-    const arriving = waiting.filter(({ skip }) => !skip || !step.scopes.includes(skip));
-    if (arriving.length === 0) continue;
-    waiting = waiting.filter((passage) => !arriving.includes(passage));
-    run.merge(arriving.map(({ state }) => ({ state, value: UNDEFINED })));
-    run.state.forgetLocals();
-    const entry = run.state.fork();
-    const answers = exchange.outcomes.length;
+    const entry = enter(run, traffic, step);
+    if (!entry) continue;
+    const answeredBefore = run.exchange.outcomes.length;
     const passages = visit(run, step, position, run.state);
-    take(step, position, passages);
-    if (passages.some(({ error }) => !error)) course.passed.add(step);
-    else if (position < lastOwn && (waiting.length === 0 || step.route === 'own')) {
-      if (position < firstOwn && step.route === 'other' && exchange.outcomes.length > answers)
-        return { ...course, shadowedBy: step };
+    passOn(run, traffic, step, position, passages);
+    if (passages.some(({ error }) => !error)) {
+      course.passed.add(step);
+    } else if (position < lastOwn && (traffic.waiting.length === 0 || step.route === 'own')) {
+      const answers = run.exchange.outcomes.slice(answeredBefore);
+      if (position < firstOwn && step.route === 'other' && answers.length > 0) return { ...course, shadowedBy: step };
       // Middleware whose `next` was not found is far more likely to have hidden it than to stop every request.
-      const endsRoute =
-        step.route === 'own' &&
-        exchange.outcomes
-          .slice(answers)
-          .some(({ status = 0 }) => status < 400 || status === 405 || run.route.anyMethod);
-      if (!endsRoute) waiting.push({ state: entry });
+      if (!endsRoute(run, step, answers)) traffic.waiting.push({ state: entry });
     }
   }
 
+  answerRest(run, traffic);
+  return course;
+}
+
+/** Joins the paths that arrive at a step, and gives a copy of their state. Undefined if none does. */
+function enter(run: Run, traffic: Traffic, step: Step): State | undefined {
+  const arriving = traffic.waiting.filter(({ skip }) => !skip || !step.scopes.includes(skip));
+  if (arriving.length === 0) return undefined;
+  traffic.waiting = traffic.waiting.filter((passage) => !arriving.includes(passage));
+  run.merge(arriving.map(({ state }) => ({ state, value: UNDEFINED })));
+  run.state.forgetLocals();
+  return run.state.fork();
+}
+
+function passOn(run: Run, { waiting, failures }: Traffic, from: Step, position: number, passages: Passage[]): void {
+  for (const { state, error, skip } of passages) {
+    if (error) failures.push(...failuresOf(run, state, error).map((each) => ({ ...each, from, position })));
+    else waiting.push({ state, skip });
+  }
+}
+
+function handleFailures(run: Run, traffic: Traffic, step: Step): void {
+  const due = traffic.failures.filter(({ from }) => from.scopes.includes(step.scopes.at(-1)!));
+  traffic.failures = traffic.failures.filter((failure) => !due.includes(failure));
+  if (due.length > LIMITS.failures) run.gap('limit', TOO_MANY_FAILURES, true);
+  for (const { position, state, error } of due.slice(-LIMITS.failures)) {
+    const failedAgain = visit(run, step, position, state, error).filter((passage) => passage.error);
+    passOn(run, traffic, step, position, failedAgain);
+  }
+}
+
+function endsRoute({ route }: Run, step: Step, answers: Outcome[]): boolean {
+  if (step.route !== 'own') return false;
+  return answers.some(({ status = 0 }) => status < 400 || status === 405 || route.anyMethod);
+}
+
+/** The framework answers what is left at the end of the chain. */
+function answerRest(run: Run, { waiting, failures }: Traffic): void {
+  const { exchange } = run;
   exchange.step = undefined;
   for (const { state, error, position } of failures) {
     // Any route may fail with the framework's own 500; listing that everywhere would say nothing.
@@ -91,9 +120,8 @@ export function followChain(run: Run): Course {
     Object.assign(exchange, { position, failed: true });
     guarded(run, state, () => exchange.dialect.answerFailure(run, error));
   }
-  Object.assign(exchange, { position: chain.length, failed: false });
+  Object.assign(exchange, { position: run.route.chain.length, failed: false });
   for (const { state } of waiting) guarded(run, state, () => exchange.dialect.answerUnmatched(run));
-  return course;
 }
 
 function visit(run: Run, step: Step, position: number, state: State, error?: Value): Passage[] {
@@ -101,11 +129,13 @@ function visit(run: Run, step: Step, position: number, state: State, error?: Val
   Object.assign(exchange, { step, position, failed: error !== undefined, passages: [] });
   const entry = state.fork();
   const problem = guarded(run, state, () => exchange.dialect.invoke(run, step, error));
-  if (problem && step.route)
-    run.follow(
-      entry,
-      () => (exchange.inLastHandler ? exchange.record(undefined, undefined, []) : exchange.proceed(), UNDEFINED),
-    );
+  if (problem && step.route) {
+    run.follow(entry, () => {
+      if (exchange.inLastHandler) exchange.record(undefined, undefined, []);
+      else exchange.proceed();
+      return UNDEFINED;
+    });
+  }
   for (const part of Object.values(exchange.parts)) part.stamp(position);
   return exchange.passages;
 }
@@ -126,18 +156,8 @@ function guarded(run: Run, state: State, body: () => void): boolean {
     return false;
   } catch (error) {
     const name = nameOf(run.exchange.step?.fn) || 'A function in the chain';
-    if (error instanceof OutOfSteps)
-      run.gap(
-        'limit',
-        `${name} needs more steps than the limit allows, and the rest of it was not read. Describe what is missing with doc().`,
-        true,
-      );
-    else
-      run.gap(
-        'unreadable-function',
-        `${name} could not be read (${error instanceof RangeError ? 'it nests too deep' : messageOf(error).slice(0, 120)}). Describe what it does with doc().`,
-        true,
-      );
+    if (error instanceof OutOfSteps) run.gap('limit', outOfSteps(name), true);
+    else run.gap('unreadable-function', unreadable(name, error), true);
     return true;
   }
 }
@@ -149,21 +169,21 @@ function failuresOf(run: Run, state: State, thrown: Value): { state: State; erro
     if (value.kind !== 'unknown' && value.kind !== 'input') return { state: run.state, error: value };
     const written = value.kind === 'unknown' ? [...(value.props ?? [])].filter(([, cell]) => cell.written) : [];
     if (value.kind === 'unknown' && value.external && written.length === 0) {
-      run.gap(
-        'unknown-error',
-        `An error is thrown whose status is not known: ${value.reason ?? 'it was not read'}. Describe its answer with doc().`,
-      );
+      run.gap('unknown-error', unknownError(value));
       return [];
     }
-    const error = incidentalError(run);
-    for (const [name, cell] of written)
-      error.props.set(
-        name,
-        run.cell(
-          run.map(run.read(cell), (leaf) => (leaf.kind === 'unknown' && /^status/.test(name) ? UNDEFINED : leaf)),
-        ),
-      );
-    error.incidental = written.length === 0;
+    const error = errorWith(run, written);
     return { state: run.state, error };
   });
+}
+
+function errorWith(run: Run, written: [string, Cell][]): Value {
+  const error = incidentalError(run);
+  for (const [name, cell] of written) {
+    const isStatus = name.startsWith('status');
+    const value = run.map(run.read(cell), (leaf) => (leaf.kind === 'unknown' && isStatus ? UNDEFINED : leaf));
+    error.props.set(name, run.cell(value));
+  }
+  error.incidental = written.length === 0;
+  return error;
 }

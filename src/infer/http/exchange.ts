@@ -1,11 +1,11 @@
 // The request and the reply of one run, and the record of every way in which it ends.
 import { nameOf } from '../../closure/reflect';
+import type { Source } from '../../contracts/facts';
 import type { Step } from '../../route/route';
 import { BINARY, type Schema } from '../../schema/schema';
-import { handlerOf } from '../source/analysis';
-import type { Source } from '../../contracts/facts';
-import { Input, type Part } from '../values/input';
 import type { Run } from '../language/run';
+import { handlerOf } from '../source/analysis';
+import { Input, type Part } from '../values/input';
 import { Cell, type State } from '../values/state';
 import { pooled } from '../values/unions';
 import {
@@ -71,6 +71,10 @@ export interface Parser {
 
 const OK: Literal = { kind: 'literal', value: 200 };
 const NO_HEADERS = exactly([]);
+const UNKNOWN_STATUS = 'A status is computed at run time. List the possible ones with doc().';
+
+const handedOver = (name: string): string =>
+  `The reply is handed to ${name}, which was not read. Describe its answers with doc().`;
 
 export class Exchange {
   readonly parts: Record<Part, Input> = {
@@ -109,22 +113,8 @@ export class Exchange {
     readonly dialect: Dialect,
   ) {
     const { request, reply } = run.route.prototypes;
-    this.request = {
-      kind: 'object',
-      role: 'request',
-      epoch: -1,
-      props: new Map(),
-      host: hostOf(dialect.request),
-      proto: request && live(request),
-    };
-    this.reply = {
-      kind: 'object',
-      role: 'reply',
-      epoch: -1,
-      props: new Map(),
-      host: hostOf(dialect.reply),
-      proto: reply && live(reply),
-    };
+    this.request = messageObject('request', dialect.request, request);
+    this.reply = messageObject('reply', dialect.reply, reply);
   }
 
   get inLastHandler(): boolean {
@@ -149,8 +139,8 @@ export class Exchange {
   setHeader(name: Value, value: Value): void {
     const { run } = this;
     const names = run.leaves(name).filter((leaf): leaf is Literal => stringIn(leaf) !== undefined);
-    if (names.length === 1 && stringIn(names[0])!.toLowerCase() === 'content-type')
-      run.state.write(this.mediaType, value);
+    const isContentType = names.length === 1 && stringIn(names[0])!.toLowerCase() === 'content-type';
+    if (isContentType) run.state.write(this.mediaType, value);
     else if (this.isOwnCode) run.state.write(this.headers, pooled([...this.headersSet(), ...names], true));
   }
 
@@ -158,40 +148,16 @@ export class Exchange {
   send(body: Value | undefined, mediaType?: string, final = true): Value {
     const { run } = this;
     const codes = run.leaves(run.read(this.status)).flatMap((leaf) => numberIn(leaf) ?? []);
-    run.branch(
-      run.read(this.sent),
-      () => UNDEFINED,
-      () =>
-        run.each(run.read(this.status), (code) => {
-          const status = numberIn(code);
-          // `error.status || 500` is some error's status, and must not count as a success.
-          if (
-            status === undefined &&
-            (this.failed ||
-              (codes.length > 0 && codes.every((each) => each >= 400)) ||
-              (code.kind === 'unknown' && code.thrown))
-          )
-            return UNDEFINED;
-          const mediaTypes = run.leaves(run.read(this.mediaType)).flatMap((leaf) => {
-            if (leaf.kind === 'literal' && leaf.value === undefined) return mediaType ?? [];
-            return (
-              (leaf.kind === 'literal' && !leaf.secret
-                ? stringIn(leaf)
-                : leaf.kind === 'unknown' && leaf.prefix?.includes(';')
-                  ? leaf.prefix
-                  : undefined) ?? (mediaType === 'application/json' ? mediaType : 'application/octet-stream')
-            );
-          });
-          if (status === undefined)
-            run.gap('unknown-status', 'A status is computed at run time. List the possible ones with doc().');
-          this.record(
-            status !== undefined && status >= 100 && status < 600 ? status : undefined,
-            body,
-            body ? mediaTypes : [],
-          );
-          return UNDEFINED;
-        }),
-    );
+    const answer = (code: Value): Value => {
+      const status = numberIn(code);
+      if (status === undefined && this.isErrorStatus(code, codes)) return UNDEFINED;
+      const mediaTypes = run.leaves(run.read(this.mediaType)).flatMap((leaf) => mediaTypeIn(leaf, mediaType) ?? []);
+      if (status === undefined) run.gap('unknown-status', UNKNOWN_STATUS);
+      const isValid = status !== undefined && status >= 100 && status < 600;
+      this.record(isValid ? status : undefined, body, body ? mediaTypes : []);
+      return UNDEFINED;
+    };
+    this.unlessSent(() => run.each(run.read(this.status), answer));
     if (final) run.state.write(this.sent, TRUE);
     return this.reply;
   }
@@ -208,33 +174,32 @@ export class Exchange {
   handOver(name: string): void {
     const { run } = this;
     if (!this.step?.route && !this.failed) return;
-    run.gap('unread-call', `The reply is handed to ${name}, which was not read. Describe its answers with doc().`);
-    if (this.inLastHandler)
-      run.fork(
-        () =>
-          run.branch(
-            run.read(this.sent),
-            () => UNDEFINED,
-            () => (this.record(undefined, undefined, []), UNDEFINED),
-          ),
-        () => UNDEFINED,
-      );
+    run.gap('unread-call', handedOver(name));
+    if (!this.inLastHandler) return;
+    const answer = (): Value => {
+      this.record(undefined, undefined, []);
+      return UNDEFINED;
+    };
+    run.fork(
+      () => this.unlessSent(answer),
+      () => UNDEFINED,
+    );
   }
 
   record(status: number | undefined, body: Value | undefined, mediaTypes: string[]): void {
     const { run, step, position, failed } = this;
-    if (!run.state.dead)
-      this.outcomes.push({
-        status,
-        body,
-        mediaTypes,
-        headers: this.headersSet(),
-        state: run.state.fork(),
-        source: run.source,
-        step,
-        position,
-        failed,
-      });
+    if (run.state.dead) return;
+    this.outcomes.push({
+      status,
+      body,
+      mediaTypes,
+      headers: this.headersSet(),
+      state: run.state.fork(),
+      source: run.source,
+      step,
+      position,
+      failed,
+    });
   }
 
   /** Libraries wrap `end` and `write` to watch a reply; only the app's own wrappers change what is sent. */
@@ -244,21 +209,33 @@ export class Exchange {
 
   /** Collects what `doc()` says of a function, and notes one that the route's handler only wraps. */
   noteCall(callee: Live, [first, second]: Value[]): void {
-    const { run, handlers } = this;
-    for (const spec of run.analysis.libraries.specsOf(callee.value as Step['fn'])) {
-      if (!run.specs.some((each) => each.spec === spec))
-        run.specs.push({ spec, source: { fn: callee.value as Step['fn'], by: 'doc' } });
+    const { run } = this;
+    const fn = callee.value as Step['fn'];
+    for (const spec of run.analysis.libraries.specsOf(fn)) {
+      if (!run.specs.some((each) => each.spec === spec)) run.specs.push({ spec, source: { fn, by: 'doc' } });
     }
     if (first !== this.request || second !== this.reply || !this.inLastHandler) return;
-    // A wrapper calls its handler by a name of its own, such as `fn`; a handler calls a helper by the helper's name.
-    const caller = run.stack.at(-1)?.code.fn;
+    if (this.isNextHandler(callee)) this.handlers.push(callee);
+  }
+
+  private isNextHandler(callee: Live): boolean {
+    const { run, handlers } = this;
     const last = handlers.at(-1)?.value;
-    const isNext = last === undefined || caller === last || caller === handlers.at(-2)?.value;
-    if (
-      isNext &&
-      (last === undefined || callee.name !== nameOf(callee.value) || run.analysis.closures.bound(last) !== undefined)
-    )
-      handlers.push(callee);
+    if (last === undefined) return true;
+    const caller = run.stack.at(-1)?.code.fn;
+    if (caller !== last && caller !== handlers.at(-2)?.value) return false;
+    // A wrapper calls its handler by a name of its own, such as `fn`; a handler calls a helper by the helper's name.
+    return callee.name !== nameOf(callee.value) || run.analysis.closures.bound(last) !== undefined;
+  }
+
+  private unlessSent(answer: () => Value): Value {
+    return this.run.branch(this.run.read(this.sent), () => UNDEFINED, answer);
+  }
+
+  /** `error.status || 500` is some error's status, and must not count as a success. */
+  private isErrorStatus(code: Value, knownCodes: number[]): boolean {
+    if (this.failed || (code.kind === 'unknown' && code.thrown)) return true;
+    return knownCodes.length > 0 && knownCodes.every((each) => each >= 400);
   }
 
   private get isOwnCode(): boolean {
@@ -271,6 +248,17 @@ export class Exchange {
   }
 }
 
-function hostOf(members: Members): Host {
-  return (name, run) => (Object.hasOwn(members, name) ? members[name]!(run) : undefined);
+function messageObject(role: 'request' | 'reply', members: Members, prototype: object | undefined): Made {
+  const host: Host = (name, run) => (Object.hasOwn(members, name) ? members[name]!(run) : undefined);
+  return { kind: 'object', role, epoch: -1, props: new Map(), host, proto: prototype && live(prototype) };
+}
+
+/** The media type for one value of the Content-Type header. `usual` applies if that is not set. */
+function mediaTypeIn(header: Value, usual: string | undefined): string | undefined {
+  if (header.kind === 'literal') {
+    if (header.value === undefined) return usual;
+    if (!header.secret && typeof header.value === 'string') return header.value;
+  }
+  if (header.kind === 'unknown' && header.prefix?.includes(';')) return header.prefix;
+  return usual === 'application/json' ? usual : 'application/octet-stream';
 }

@@ -1,7 +1,6 @@
 // What Node's own request and response mean. Each framework's dialect builds on these.
 import { BINARY, BOOLEAN, STRING } from '../../schema/schema';
 import { call, callMethod } from '../language/calls';
-import type { Members } from './exchange';
 import { getIndexed, getMember } from '../language/members';
 import { keysIn } from '../language/objects';
 import type { Run } from '../language/run';
@@ -19,6 +18,7 @@ import {
   unknown,
   type Value,
 } from '../values/values';
+import type { Members } from './exchange';
 
 /** A member that is a method. */
 export function method(body: (run: Run, args: Value[]) => Value): Members[string] {
@@ -28,7 +28,10 @@ export function method(body: (run: Run, args: Value[]) => Value): Members[string
 
 /** A method of the reply that returns the reply. */
 export function chained(body: (run: Run, args: Value[]) => unknown): Members[string] {
-  return method((run, args) => (body(run, args), run.exchange.reply));
+  return method((run, args) => {
+    body(run, args);
+    return run.exchange.reply;
+  });
 }
 
 export function membersNamed(names: string, member: Members[string]): Members {
@@ -47,11 +50,15 @@ export function bodyOf(run: Run): Value {
 
 /** One header by name and value, or several in an object. */
 export function setHeaders(run: Run, [name = UNDEFINED, value]: Value[]): void {
-  if (value) return run.exchange.setHeader(name, value);
+  if (value) {
+    run.exchange.setHeader(name, value);
+    return;
+  }
   run.each(name, (headers) => {
     const known = headers.kind === 'object' ? { ...headers, spreads: undefined } : headers;
-    for (const key of keysIn(run, known) ?? [])
+    for (const key of keysIn(run, known) ?? []) {
       run.exchange.setHeader({ ...key, secret: false }, getIndexed(run, headers, key));
+    }
     return UNDEFINED;
   });
 }
@@ -60,7 +67,10 @@ export function setStatus(run: Run, status: Value = UNDEFINED): void {
   run.state.write(run.exchange.status, status);
 }
 
-/** The status that a framework gives an error: the first of `keys` that holds a 4xx or 5xx, or else the reply's own, or else 500. */
+/**
+ * The status that a framework gives an error:
+ * the first of `keys` that holds a 4xx or 5xx, or else the reply's own, or else 500.
+ */
 export function errorStatus(run: Run, error: Value, keys: string[]): Value {
   const candidates = [...keys.map((key) => getMember(run, error, key)), run.read(run.exchange.status)];
   const from = (index: number): Value =>
@@ -74,9 +84,9 @@ export function errorStatus(run: Run, error: Value, keys: string[]): Value {
 export function mediaTypeNamed(run: Run, type: Value, byExtension: (name: string) => string | undefined): Value {
   return run.map(type, (leaf) => {
     const text = stringIn(leaf) ?? (leaf.kind === 'unknown' ? leaf.suffix : undefined);
-    return text === undefined || (leaf.kind === 'literal' && text.includes('/') && !byExtension(text))
-      ? leaf
-      : literal(byExtension(text) ?? 'application/octet-stream');
+    if (text === undefined) return leaf;
+    const isMediaType = leaf.kind === 'literal' && text.includes('/') && !byExtension(text);
+    return isMediaType ? leaf : literal(byExtension(text) ?? 'application/octet-stream');
   });
 }
 
@@ -90,30 +100,35 @@ export function redirect(run: Run, status: Value): void {
 export function sendValue(run: Run, value: Value | undefined, textType: string): Value {
   return run.each(value ?? UNDEFINED, (body) => {
     if (isNullish(body) || stringIn(body) === '') return run.exchange.send(undefined);
-    const schema = body.kind === 'unknown' ? body.schema : undefined;
-    if (schema === BINARY || (body.kind === 'live' && ArrayBuffer.isView(body.value)))
-      return run.exchange.send(body, 'application/octet-stream');
-    const isText =
-      stringIn(body) !== undefined ||
-      (schema?.type === 'string' && !schema.format) ||
-      (body.kind === 'input' && body.input.parent && body.input.part !== 'body' && body.view !== 'number');
-    return isText ? run.exchange.send(body, textType) : sendJson(run, body);
+    if (isBytes(body)) return run.exchange.send(body, 'application/octet-stream');
+    return isText(body) ? run.exchange.send(body, textType) : sendJson(run, body);
   });
 }
 
+function isBytes(body: Value): boolean {
+  if (body.kind === 'unknown') return body.schema === BINARY;
+  return body.kind === 'live' && ArrayBuffer.isView(body.value);
+}
+
+function isText(body: Value): boolean {
+  if (body.kind === 'unknown') return body.schema?.type === 'string' && !body.schema.format;
+  if (body.kind !== 'input') return stringIn(body) !== undefined;
+  return body.input.parent !== undefined && body.input.part !== 'body' && body.view !== 'number';
+}
+
 export function sendJson(run: Run, value: Value = UNDEFINED): Value {
-  const serialised = run.each(value, (body) =>
-    body.kind === 'object' && !body.spreads && isCallable(getMember(run, body, 'toJSON'))
-      ? callMethod(run, body, 'toJSON', [])
-      : body,
-  );
+  const serialised = run.each(value, (body) => {
+    const hasToJson = body.kind === 'object' && !body.spreads && isCallable(getMember(run, body, 'toJSON'));
+    return hasToJson ? callMethod(run, body, 'toJSON', []) : body;
+  });
   return run.exchange.send(serialised === UNDEFINED ? undefined : serialised, 'application/json');
 }
 
 const listen = method((run, [event, listener = UNDEFINED]) => {
-  if (stringIn(event) === 'data' && run.exchange.step?.route) run.exchange.readsStream = true;
-  if (stringIn(event) === 'end') call(run, listener, UNDEFINED, []);
-  else if (stringIn(event) !== 'close' && stringIn(event) !== 'aborted') opaqueCall(run, unknown(), [listener]);
+  const name = stringIn(event);
+  if (name === 'data' && run.exchange.step?.route) run.exchange.readsStream = true;
+  if (name === 'end') call(run, listener, UNDEFINED, []);
+  else if (name !== 'close' && name !== 'aborted') opaqueCall(run, unknown(), [listener]);
   return run.exchange.request;
 });
 
@@ -129,20 +144,18 @@ export const NODE_REQUEST: Members = {
   ...membersNamed('ip hostname host protocol', () => typed(STRING, true)),
   ...membersNamed('socket connection log', () => ({ ...unknown(), truthy: true })),
   ...membersNamed('on once', listen),
-  pipe: method((run, [destination = UNDEFINED]) => ((run.exchange.readsStream = true), destination)),
+  pipe: method((run, [destination = UNDEFINED]) => {
+    run.exchange.readsStream = true;
+    return destination;
+  }),
 };
 
-const write = (run: Run, [chunk]: Value[]): Value => {
-  const isEmpty = !chunk || isCallable(chunk) || isNullish(chunk);
-  return isEmpty
-    ? run.exchange.send(undefined)
-    : run.exchange.send(
-        chunk,
-        (chunk.kind === 'unknown' && chunk.schema?.format !== 'binary' && chunk.schema) || chunk.kind === 'literal'
-          ? 'text/plain'
-          : 'application/octet-stream',
-      );
-};
+function write(run: Run, [chunk]: Value[]): Value {
+  if (!chunk || isCallable(chunk) || isNullish(chunk)) return run.exchange.send(undefined);
+  const schema = chunk.kind === 'unknown' ? chunk.schema : undefined;
+  const isPlain = chunk.kind === 'literal' || (schema && schema.format !== 'binary');
+  return run.exchange.send(chunk, isPlain ? 'text/plain' : 'application/octet-stream');
+}
 
 /** The head may go out long before a body that is written elsewhere, as with server-sent events. */
 function flushHead(run: Run): void {
@@ -157,7 +170,10 @@ export const NODE_REPLY: Members = {
   ...membersNamed('headersSent writableEnded finished', (run) => run.read(run.exchange.sent)),
   ...membersNamed(
     'setHeader appendHeader',
-    chained((run, args) => (setHeaders(run, args), flushHead(run))),
+    chained((run, args) => {
+      setHeaders(run, args);
+      flushHead(run);
+    }),
   ),
   getHeader: method((run, [name]) =>
     stringIn(name)?.toLowerCase() === 'content-type' ? run.read(run.exchange.mediaType) : unknown(),
@@ -170,9 +186,13 @@ export const NODE_REPLY: Members = {
   flushHeaders: chained(flushHead),
   writeHead: chained((run, [status, ...rest]) => {
     setStatus(run, status);
-    if (rest.length > 0 && stringIn(rest.at(-1)) === undefined) setHeaders(run, [rest.at(-1)!]);
+    const headers = rest.at(-1);
+    if (headers && stringIn(headers) === undefined) setHeaders(run, [headers]);
     flushHead(run);
   }),
-  write: method((run, args) => (write(run, args), typed(BOOLEAN))),
+  write: method((run, args) => {
+    write(run, args);
+    return typed(BOOLEAN);
+  }),
   end: chained(write),
 };

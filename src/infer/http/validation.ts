@@ -1,11 +1,11 @@
 // Applying a declared schema to whatever parts of the request a value is made of.
+import type { Source } from '../../contracts/facts';
 import { flatFields } from '../../schema/combine';
 import { objectOf, type Schema } from '../../schema/schema';
-import type { Source } from '../../contracts/facts';
-import { type Input, INVALID, VALID, type Validation } from '../values/input';
 import { getMember } from '../language/members';
 import type { Run } from '../language/run';
-import type { Value } from '../values/values';
+import { type Input, INVALID, VALID, type Validation } from '../values/input';
+import type { Made, Value, View } from '../values/values';
 
 export interface Check {
   value: Value;
@@ -13,10 +13,17 @@ export interface Check {
   required: boolean;
 }
 
+/** Applies a schema to an input. */
+type Add = (input: Input, schema: Schema) => void;
+
+const MAX_DEPTH = 2;
+/** The views of an input that a schema still describes. */
+const CHECKED_VIEWS = new Set<View>(['raw', 'number', 'text']);
+
 /** Follows the path on which every value fits its schema, and the one on which some does not. */
 export function validate(run: Run, checks: Check[], onValid: () => Value, onInvalid: () => Value): Value {
   const made: Validation[] = [];
-  for (const { value, schema, required } of checks) attach(run, value, schema, required, made, 0);
+  for (const check of checks) attach(run, check, made, 0);
   const verdict = (bit: number, go: () => Value) => (): Value => {
     for (const validation of made) run.state.known = run.state.known.decide(validation, bit) ?? run.state.known;
     return go();
@@ -24,50 +31,64 @@ export function validate(run: Run, checks: Check[], onValid: () => Value, onInva
   return run.fork(verdict(VALID, onValid), verdict(INVALID, onInvalid));
 }
 
-function attach(run: Run, value: Value, schema: Schema, required: boolean, made: Validation[], depth: number): void {
+function attach(run: Run, { value, schema, required }: Check, made: Validation[], depth: number): void {
   const { resolve } = run.analysis.libraries;
   const source: Source = { ...run.source, by: 'schema' };
-  const add = (input: Input, applied: Schema): void => {
-    if (input.parent)
-      return add(
-        input.parent,
-        input === input.parent.items ? { items: applied } : objectOf([[input.name, applied, required]]),
-      );
-    made.push({ schema: applied, source, position: run.exchange.position });
-    input.validations.push(made.at(-1)!);
+  const add: Add = (input, applied) => {
+    const { parent } = input;
+    if (parent) {
+      add(parent, input === parent.items ? { items: applied } : objectOf([[input.name, applied, required]]));
+      return;
+    }
+    const validation = { schema: applied, source, position: run.exchange.position };
+    made.push(validation);
+    input.validations.push(validation);
   };
   const options = run.leaves(value);
   for (const leaf of options) {
-    if (leaf.kind === 'input' && (leaf.view === 'raw' || leaf.view === 'number' || leaf.view === 'text')) {
+    if (leaf.kind === 'input' && CHECKED_VIEWS.has(leaf.view)) {
       required &&= options.length === 1;
-      const written = [...leaf.input.setByServer];
-      add(
-        leaf.input,
-        written.length === 0
-          ? schema
-          : objectOf(flatFields(schema, resolve).filter(([name]) => !written.includes(name))),
-      );
+      add(leaf.input, withoutServerFields(run, schema, leaf.input));
     }
-    if (leaf.kind !== 'object' || depth > 2) continue;
-    let fields = flatFields(schema, resolve);
-    const own = fields.filter(
-      ([name]) =>
-        leaf.role === 'request' || (leaf.props.has(name) && !leaf.spreads?.some(({ over }) => over.has(name))),
-    );
-    for (const [name, inner, isRequired] of own)
-      attach(run, getMember(run, leaf, name), inner, isRequired, made, depth + 1);
-    fields = fields.filter((field) => !own.includes(field));
-    // In `{ ...req.params, ...req.body }` the path takes the names that it has, and one other part takes the rest.
-    const spread = (leaf.spreads ?? []).flatMap(({ value: each }) => (each.kind === 'input' ? [each.input] : []));
-    const path = spread.find(({ part }) => part === 'path');
-    const inPath = path ? fields.filter(([name]) => run.route.sample.values.has(name)) : [];
-    if (path) add(path, objectOf(inPath));
-    const others = spread.filter((input) => input !== path);
-    const rest = others.find(({ part }) => part === (run.route.method === 'GET' ? 'query' : 'body')) ?? others[0];
-    if (rest)
-      add(
-        rest,
-        own.length + inPath.length === 0 ? schema : objectOf(fields.filter((field) => !inPath.includes(field))),
-      );
+    if (leaf.kind !== 'object' || depth > MAX_DEPTH) continue;
+    const fields = flatFields(schema, resolve);
+    const own = fields.filter(([name]) => hasOwnField(leaf, name));
+    for (const [name, inner, isRequired] of own) {
+      attach(run, { value: getMember(run, leaf, name), schema: inner, required: isRequired }, made, depth + 1);
+    }
+    const remaining = fields.filter((field) => !own.includes(field));
+    shareAmongSpreads(run, leaf, remaining, own.length === 0 ? schema : undefined, add);
   }
+}
+
+function withoutServerFields(run: Run, schema: Schema, { setByServer }: Input): Schema {
+  if (setByServer.size === 0) return schema;
+  return objectOf(flatFields(schema, run.analysis.libraries.resolve).filter(([name]) => !setByServer.has(name)));
+}
+
+function hasOwnField({ role, props, spreads }: Made, name: string): boolean {
+  if (role === 'request') return true;
+  return props.has(name) && !spreads?.some(({ over }) => over.has(name));
+}
+
+/**
+ * In `{ ...req.params, ...req.body }` the path takes the names that it has, and one other part takes the rest.
+ * `whole` is the schema that the fields come from, if they are all of it.
+ */
+function shareAmongSpreads(
+  { route }: Run,
+  { spreads = [] }: Made,
+  fields: ReturnType<typeof flatFields>,
+  whole: Schema | undefined,
+  add: Add,
+): void {
+  const inputs = spreads.flatMap(({ value }) => (value.kind === 'input' ? [value.input] : []));
+  const path = inputs.find(({ part }) => part === 'path');
+  const inPath = path ? fields.filter(([name]) => route.sample.values.has(name)) : [];
+  if (path) add(path, objectOf(inPath));
+  const others = inputs.filter((input) => input !== path);
+  const usualPart = route.method === 'GET' ? 'query' : 'body';
+  const rest = others.find(({ part }) => part === usualPart) ?? others[0];
+  if (!rest) return;
+  add(rest, whole && inPath.length === 0 ? whole : objectOf(fields.filter((field) => !inPath.includes(field))));
 }
