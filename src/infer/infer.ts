@@ -1,16 +1,18 @@
 import type { AnyFunction } from '../closure/reflect';
+import type { Facts } from '../contracts/facts';
 import type { Route } from '../route/route';
-import { type Analysis, handlerOf } from './source/analysis';
-import { type Course, followChain } from './http/chain';
 import { bodyOf } from './conclude/body';
 import { Endings } from './conclude/endings';
 import { Fields } from './conclude/fields';
 import { parametersOf } from './conclude/parameters';
 import { responsesOf } from './conclude/responses';
 import { securityOf } from './conclude/security';
+import { type Course, followChain } from './http/chain';
 import { type Dialect, Exchange, type Outcome } from './http/exchange';
-import type { Facts } from '../contracts/facts';
 import { Run } from './language/run';
+import { type Analysis, handlerOf } from './source/analysis';
+
+const SHADOWED = 'An earlier route seems to answer every request for this one. Register this one first.';
 
 /** Reads a route's chain, without running any of it. */
 export function infer(route: Route, dialect: Dialect, analysis: Analysis): Facts {
@@ -18,32 +20,20 @@ export function infer(route: Route, dialect: Dialect, analysis: Analysis): Facts
   const course = followChain(run);
   if (!course.shadowedBy) return conclude(run, course);
   const rival = course.shadowedBy.scopes.at(-1);
-  const facts = infer(
-    { ...route, chain: route.chain.filter((step) => step.scopes.at(-1) !== rival) },
-    dialect,
-    analysis,
-  );
-  if (!route.anyMethod)
-    facts.gaps.push({
-      code: 'shadowed-route',
-      message: 'An earlier route seems to answer every request for this one. Register this one first.',
-      source: { fn: course.shadowedBy.fn },
-      serious: true,
-    });
+  const chain = route.chain.filter((step) => step.scopes.at(-1) !== rival);
+  const facts = infer({ ...route, chain }, dialect, analysis);
+  if (!route.anyMethod) {
+    facts.gaps.push({ code: 'shadowed-route', message: SHADOWED, source: { fn: course.shadowedBy.fn }, serious: true });
+  }
   return facts;
 }
 
 function conclude(run: Run, course: Course): Facts {
   run.stepLimit = Infinity;
-  const { exchange, route, analysis } = run;
+  const { exchange, route } = run;
   const { body } = exchange.parts;
   const firstOwn = route.chain.findIndex((step) => step.route === 'own');
-  const outcomes = exchange.outcomes.filter((outcome) => {
-    // A library that serves its own URLs from app-wide middleware is not answering for this route.
-    const isBystander =
-      outcome.position < firstOwn && !outcome.failed && (outcome.status ?? 0) < 400 && !outcome.step?.route;
-    return !isBystander || analysis.isOwn(outcome.step!.fn, route);
-  });
+  const outcomes = exchange.outcomes.filter((outcome) => !isBystander(run, outcome, firstOwn));
   const endings = new Endings(outcomes);
   hideAccessValues(run, endings);
   const fields = new Fields(run, endings);
@@ -59,27 +49,39 @@ function conclude(run: Run, course: Course): Facts {
     specs: run.specs,
     handlers: handlers.length > 0 ? handlers : [handlerOf(route)],
     conduct: conductOf(route, course, outcomes, endings),
-    isPlain:
-      !run.gaps.some(({ code }) => code === 'limit') &&
-      (run.hazards === 0 ||
-        new Set(outcomes.filter(({ position }) => position >= firstOwn).map(({ status }) => status)).size <= 1),
+    isPlain: isPlain(run, outcomes, firstOwn),
     answeredByOther: endings.successes.some(({ step, position }) => step?.route === 'other' && position > firstOwn),
     setByServer: [...body.setByServer],
     gaps: run.gaps,
   };
 }
 
+/** A library that serves its own URLs from app-wide middleware is not answering for this route. */
+function isBystander({ analysis, route }: Run, outcome: Outcome, firstOwn: number): boolean {
+  const { position, failed, status = 0, step } = outcome;
+  const succeedsEarly = position < firstOwn && !failed && status < 400;
+  return succeedsEarly && !step?.route && !analysis.isOwn(step!.fn, route);
+}
+
+function isPlain(run: Run, outcomes: Outcome[], firstOwn: number): boolean {
+  if (run.gaps.some(({ code }) => code === 'limit')) return false;
+  if (run.hazards === 0) return true;
+  const statuses = outcomes.filter(({ position }) => position >= firstOwn).map(({ status }) => status);
+  return new Set(statuses).size <= 1;
+}
+
 function hideAccessValues({ exchange, analysis }: Run, endings: Endings): void {
   for (const validation of Object.values(exchange.parts).flatMap(({ validations }) => validations)) {
-    if (endings.guardsAccess(validation))
+    if (endings.guardsAccess(validation)) {
       validation.schema = analysis.libraries.values.limit(validation.schema, { isSpelled: () => false }, 'none');
+    }
   }
 }
 
 function conductOf(route: Route, course: Course, outcomes: Outcome[], endings: Endings): Facts['conduct'] {
   const isOwn = ({ position }: Outcome): boolean => route.chain[position]?.route === 'own';
   if (endings.successes.some(isOwn)) return 'answers';
-  if (course.passed.has(route.chain.findLast((step) => step.route === 'own' && step.role === 'handler')!))
-    return 'passes';
+  const handler = route.chain.findLast((step) => step.route === 'own' && step.role === 'handler')!;
+  if (course.passed.has(handler)) return 'passes';
   return outcomes.some(isOwn) ? 'refuses' : 'unknown';
 }

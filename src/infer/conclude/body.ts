@@ -1,14 +1,16 @@
+import type { BodyFact, FileFact, Source, Upload } from '../../contracts/facts';
 import { flatFields } from '../../schema/combine';
 import { typesAccepted } from '../../schema/media-types';
 import { BINARY, isOpen, type Schema } from '../../schema/schema';
 import type { Parser } from '../http/exchange';
-import type { BodyFact, FileFact } from '../../contracts/facts';
-import type { Input } from '../values/input';
 import type { Run } from '../language/run';
+import type { Input } from '../values/input';
 import type { Endings } from './endings';
 import type { Fields } from './fields';
 
 export const MULTIPART = 'multipart/form-data';
+
+const METHODS_WITH_BODY = ['POST', 'PUT', 'PATCH'];
 
 export function bodyOf(run: Run, fields: Fields, endings: Endings): BodyFact | undefined {
   const { exchange, route } = run;
@@ -16,39 +18,11 @@ export function bodyOf(run: Run, fields: Fields, endings: Endings): BodyFact | u
   const { body } = exchange.parts;
   const schema = fields.ofPart(body);
   const files = filesOf(run, endings);
-  const ownParsers = exchange.parsers.filter(({ own }) => own);
-  const isDescribed = !isOpen(schema);
-  const isTaken =
-    (exchange.usesBody && ['POST', 'PUT', 'PATCH'].includes(route.method)) || ownParsers.some(({ raw }) => raw);
-  if (!isDescribed && !isTaken && files.length === 0 && !exchange.readsStream) return undefined;
-
-  const consumes = route.declared?.consumes;
-  const isForm =
-    consumes?.[0] === MULTIPART ||
-    files.length > 0 ||
-    [...body.children.values()].some(({ isPart }) => isPart) ||
-    exchange.parsers.some(({ mediaTypes, raw }) => mediaTypes[0] === MULTIPART && !raw);
-  const parsers = isDescribed
-    ? exchange.parsers.filter(({ raw }) => !raw)
-    : ownParsers.length > 0
-      ? ownParsers
-      : exchange.parsers;
-  const raw = new Map<string, Schema>(
-    isForm
-      ? []
-      : parsers.flatMap((parser) => (parser.raw ? parser.mediaTypes.map((type) => [type, parser.raw!] as const) : [])),
-  );
-  if (!isDescribed && !isTaken && !isForm) raw.set('application/octet-stream', BINARY);
+  const content = contentOf(run, !isOpen(schema), files);
+  if (!content) return undefined;
   const found = flatFields(schema, run.analysis.libraries.resolve);
   return {
-    mediaTypes: isForm
-      ? [MULTIPART]
-      : consumes && isDescribed
-        ? consumes
-        : isDescribed || isTaken
-          ? structuredTypes(parsers, raw.size > 0)
-          : [],
-    raw,
+    ...content,
     schema,
     files,
     fields: found.map(([name]) => [name, body.validations[0]?.source ?? body.children.get(name)?.sources[0] ?? {}]),
@@ -57,44 +31,76 @@ export function bodyOf(run: Run, fields: Fields, endings: Endings): BodyFact | u
       files.some(({ required }) => required) ||
       endings.requires(body) ||
       body.validations.some(({ schema: declared }) => declared.type === 'array'),
-    source:
-      body.validations[0]?.source ??
-      [...body.children.values()][0]?.sources[0] ??
-      files[0]?.source ??
-      body.sources[0] ??
-      {},
+    source: sourceOfBody(body, files),
   };
+}
+
+/** Undefined if the route takes no body. */
+function contentOf(
+  run: Run,
+  isDescribed: boolean,
+  files: FileFact[],
+): Pick<BodyFact, 'mediaTypes' | 'raw'> | undefined {
+  const { exchange, route } = run;
+  const isExpected = isDescribed || takesBody(run);
+  if (!isExpected && files.length === 0 && !exchange.readsStream) return undefined;
+  if (files.length > 0 || isForm(run)) return { mediaTypes: [MULTIPART], raw: new Map() };
+
+  const parsers = parsersFor(exchange.parsers, isDescribed);
+  const raw = rawTypes(parsers);
+  if (!isExpected) {
+    raw.set('application/octet-stream', BINARY);
+    return { mediaTypes: [], raw };
+  }
+  const declared = isDescribed ? route.declared?.consumes : undefined;
+  return { mediaTypes: declared ?? structuredTypes(parsers, raw.size > 0), raw };
+}
+
+function takesBody({ exchange, route }: Run): boolean {
+  if (exchange.usesBody && METHODS_WITH_BODY.includes(route.method)) return true;
+  return exchange.parsers.some(({ own, raw }) => own && raw);
+}
+
+function isForm({ exchange, route }: Run): boolean {
+  return (
+    route.declared?.consumes?.[0] === MULTIPART ||
+    [...exchange.parts.body.children.values()].some(({ isPart }) => isPart) ||
+    exchange.parsers.some(({ mediaTypes, raw }) => mediaTypes[0] === MULTIPART && !raw)
+  );
+}
+
+function parsersFor(parsers: Parser[], isDescribed: boolean): Parser[] {
+  if (isDescribed) return parsers.filter(({ raw }) => !raw);
+  const ownParsers = parsers.filter(({ own }) => own);
+  return ownParsers.length > 0 ? ownParsers : parsers;
+}
+
+function rawTypes(parsers: Parser[]): Map<string, Schema> {
+  return new Map(parsers.flatMap(({ raw, mediaTypes }) => (raw ? mediaTypes.map((type) => [type, raw] as const) : [])));
+}
+
+function sourceOfBody(body: Input, files: FileFact[]): Source {
+  const [firstField] = body.children.values();
+  return body.validations[0]?.source ?? firstField?.sources[0] ?? files[0]?.source ?? body.sources[0] ?? {};
 }
 
 /** With no parser in sight, one that was not recognised is assumed, and JSON is what those parse. */
 function structuredTypes(parsers: Parser[], hasRaw: boolean): string[] {
   const types = [...new Set(parsers.flatMap(({ raw, mediaTypes }) => (raw ? [] : mediaTypes)))];
-  return types.length > 0 || hasRaw
-    ? types.sort((a, b) => Number(b.includes('json')) - Number(a.includes('json')))
-    : ['application/json'];
+  if (types.length === 0 && !hasRaw) return ['application/json'];
+  return types.sort((a, b) => Number(b.includes('json')) - Number(a.includes('json')));
 }
 
 function filesOf(run: Run, endings: Endings): FileFact[] {
   const root = run.exchange.parts.files;
-  const declared = [...root.children.values(), ...run.exchange.parts.body.children.values()].filter(
-    ({ upload }) => upload,
-  );
-  // A parser that takes any field learns the names from the code that reads them.
-  const inputs =
-    root.upload && !root.upload.inBody
-      ? [...root.children.values()].filter((input) => input.upload || input.sources.length > 0)
-      : declared;
+  const inputs = fileInputs(root, run.exchange.parts.body);
   const named = inputs.filter(({ upload }) => !upload?.anyName);
   const shown = named.length > 0 ? named : inputs;
   const needsOne = shown.length === 1 && (endings.requires(root) || inputs.some((input) => endings.requires(input)));
   return shown.map((input) => {
-    const { maxCount, maxBytes, types, anyName } = input.upload ?? {
-      ...root.upload,
-      maxCount: input.items || input.hint?.type === 'array' ? undefined : 1,
-    };
-    const checked = (shown.length === 1 ? inputs : [input])
-      .map((each) => typesChecked(each, endings))
-      .find((found) => found);
+    const { maxCount, maxBytes, types, anyName } = input.upload ?? inheritedUpload(input, root);
+    const judged = shown.length === 1 ? inputs : [input];
+    const checked = judged.map((each) => typesChecked(each, endings)).find((found) => found);
     return {
       name: input.name,
       required: needsOne || endings.requires(input),
@@ -105,6 +111,18 @@ function filesOf(run: Run, endings: Endings): FileFact[] {
       source: input.sources[0] ?? {},
     };
   });
+}
+
+function fileInputs(root: Input, body: Input): Input[] {
+  const files = [...root.children.values()];
+  // A parser that takes any field learns the names from the code that reads them.
+  if (root.upload && !root.upload.inBody) return files.filter((input) => input.upload || input.sources.length > 0);
+  return [...files, ...body.children.values()].filter(({ upload }) => upload);
+}
+
+function inheritedUpload(input: Input, root: Input): Upload {
+  const isList = input.items || input.hint?.type === 'array';
+  return { ...root.upload, maxCount: isList ? undefined : 1 };
 }
 
 /** The types that a handler's own check of `mimetype` lets through. */

@@ -1,6 +1,6 @@
 // What the recorded outcomes, taken together, demand of each input.
-import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../values/domain';
 import type { Outcome } from '../http/exchange';
+import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../values/domain';
 import { type Input, INVALID, VALID, type Validation } from '../values/input';
 
 export const isDenial = ({ status }: Outcome): boolean => status === 401 || status === 403;
@@ -29,7 +29,10 @@ export class Endings {
     return !(this.accepted(input).presence & MISSING) && this.refusalsWithout(input).length > 0;
   }
 
-  /** Every success has passed it. Where that was lost in a join, it is enough that failing it is seen to end otherwise. */
+  /**
+   * Every success has passed it.
+   * Where that was lost in a join, it is enough that failing it is seen to end otherwise.
+   */
   enforces(validation: Validation): boolean {
     const verdicts = this.successesFrom(validation.position).map(
       ({ state }) => state.known.mask(validation) ?? INVALID,
@@ -49,10 +52,9 @@ export class Endings {
     const possible = this.refusals.filter(
       (outcome) => outcome.position >= validation.position && verdictOf(outcome) !== VALID,
     );
-    return (
-      possible.some(isDenial) &&
-      !possible.some((outcome) => verdictOf(outcome) === INVALID || outcome.status === 400 || outcome.status === 422)
-    );
+    const explainsFailure = (outcome: Outcome): boolean =>
+      verdictOf(outcome) === INVALID || outcome.status === 400 || outcome.status === 422;
+    return possible.some(isDenial) && !possible.some(explainsFailure);
   }
 
   /** What every success demands, where something else is refused. What guards access is a secret, not a format. */
@@ -60,15 +62,9 @@ export class Endings {
     const { rules = {} } = this.accepted(input);
     const judged = this.refusals.filter(({ state }) => state.known.domain(input));
     if (judged.length === 0) return {};
-    const denies = judged.some((outcome) => {
-      const there = outcome.state.known.domain(input)!.rules;
-      return (
-        isDenial(outcome) &&
-        ((rules.values && !there?.values) ||
-          (rules.patterns && !there?.patterns) ||
-          (there?.values && there.values.length !== rules.values?.length))
-      );
-    });
+    const denies = judged.some(
+      (outcome) => isDenial(outcome) && expectsOther(rules, outcome.state.known.domain(input)!.rules),
+    );
     return denies ? { types: rules.types } : rules;
   }
 
@@ -78,4 +74,11 @@ export class Endings {
     );
     return domains.length === 0 ? TESTED : domains.reduce(joinDomains);
   }
+}
+
+/** Whether the values or patterns that are accepted differ from those on a refused path. */
+function expectsOther(accepted: Rules, refused: Rules = {}): boolean {
+  if (accepted.values && !refused.values) return true;
+  if (accepted.patterns && !refused.patterns) return true;
+  return refused.values !== undefined && refused.values.length !== accepted.values?.length;
 }

@@ -1,14 +1,16 @@
 // The schema of each part of the request: what the code does with it, under what validators declare.
 import { memo } from '../../memo';
-import { patternKeywords } from '../../schema/patterns';
 import { both, either, overlay } from '../../schema/combine';
+import { patternKeywords } from '../../schema/patterns';
 import { compact, jsonTypeOf, objectOf, type Schema, STRING } from '../../schema/schema';
 import { isCredentialName } from '../../secrets/credential-names';
+import type { Run } from '../language/run';
 import type { Bound, Rules } from '../values/domain';
 import type { Input, Validation } from '../values/input';
-import type { Run } from '../language/run';
 import type { Literal } from '../values/values';
 import type { Endings } from './endings';
+
+type Type = string | string[] | undefined;
 
 export class Fields {
   private readonly parts = new Map<Input, Schema>();
@@ -53,59 +55,62 @@ export class Fields {
   private fromCode(input: Input): Schema {
     const rules = this.endings.rulesOf(input);
     const children = [...input.children.values()].filter((child) => this.isShown(child));
-    if (
-      input.separator ||
-      (input.items && children.length === 0) ||
-      rules.types?.includes('array') ||
-      (!rules.types && input.hint?.type === 'array')
-    ) {
-      const list = {
-        type: 'array',
-        items: input.items ? this.fromCode(input.items) : input.part === 'body' ? {} : STRING,
-        ...lengths(rules, 'Items'),
-        ...this.listDefault(input),
-      };
-      // Code that takes one value or several is not demanding a list.
-      const takesText = !input.separator && (rules.types ? rules.types.includes('string') : input.isUsedAsText);
-      return !takesText ? list : input.part === 'body' ? { anyOf: [STRING, list] } : STRING;
-    }
-    if (children.length > 0)
+    if (isList(input, rules, children)) return this.list(input, rules);
+    if (children.length > 0) {
       return objectOf(children.map((child) => [child.name, this.fromCode(child), this.endings.requires(child)]));
+    }
     return input.parent ? this.scalar(input, rules) : {};
   }
 
+  private list(input: Input, rules: Rules): Schema {
+    const isInBody = input.part === 'body';
+    const anyItem = isInBody ? {} : STRING;
+    const list = {
+      type: 'array',
+      items: input.items ? this.fromCode(input.items) : anyItem,
+      ...lengths(rules, 'Items'),
+      ...this.listDefault(input),
+    };
+    // Code that takes one value or several is not demanding a list.
+    const takesText = rules.types ? rules.types.includes('string') : input.isUsedAsText;
+    if (input.separator || !takesText) return list;
+    return isInBody ? { anyOf: [STRING, list] } : STRING;
+  }
+
   private scalar(input: Input, rules: Rules): Schema {
-    const publishable = (each: Literal): boolean =>
-      !this.isSecret(input) && this.run.analysis.isPublishable(each, this.run.route);
+    const { values = [] } = rules;
     const type = typeOf(input, rules);
     const schema: Schema = { type, format: type === 'string' ? (rules.format ?? input.hint?.format) : undefined };
     // One expected value is a password in all but name.
-    if (rules.values && rules.values.length > 1 && type !== 'boolean' && rules.values.every(publishable))
-      schema.enum = [...new Set(rules.values.map(({ value }) => cast(value, type) ?? value))];
-    if (type === 'integer' || type === 'number')
+    const isChoice = values.length > 1 && type !== 'boolean';
+    if (isChoice && values.every((each) => this.isPublishable(input, each))) {
+      schema.enum = [...new Set(values.map(({ value }) => cast(value, type) ?? value))];
+    }
+    if (type === 'integer' || type === 'number') {
       Object.assign(schema, bound(rules.min, 'minimum', type), bound(rules.max, 'maximum', type));
-    else if (!schema.enum && (type === 'string' || type === undefined))
-      Object.assign(
-        schema,
-        lengths(rules, 'Length'),
-        !rules.patterns || this.isSecret(input) ? undefined : patternOf(rules),
-      );
-    const fallback =
-      input.fallback && publishable(input.fallback) && !this.endings.requires(input)
-        ? cast(input.fallback.value, type)
-        : undefined;
+    } else if (!schema.enum && (type === 'string' || type === undefined)) {
+      Object.assign(schema, lengths(rules, 'Length'));
+      if (rules.patterns && !this.isSecret(input)) Object.assign(schema, patternOf(rules));
+    }
+    const fallback = this.scalarDefault(input, type);
     if (fallback !== undefined && (schema.enum?.includes(fallback) ?? true)) schema.default = fallback;
     return compact(schema);
   }
 
+  private scalarDefault(input: Input, type: Type): unknown {
+    const { fallback } = input;
+    if (!fallback || !this.isPublishable(input, fallback)) return undefined;
+    return this.endings.requires(input) ? undefined : cast(fallback.value, type);
+  }
+
   private listDefault(input: Input): Schema {
     const { fallback, separator } = input;
-    const isShown =
-      separator &&
-      typeof fallback?.value === 'string' &&
-      !this.isSecret(input) &&
-      this.run.analysis.isPublishable(fallback, this.run.route);
-    return isShown ? { default: (fallback.value as string).split(separator) } : {};
+    if (!separator || typeof fallback?.value !== 'string') return {};
+    return this.isPublishable(input, fallback) ? { default: fallback.value.split(separator) } : {};
+  }
+
+  private isPublishable(input: Input, value: Literal): boolean {
+    return !this.isSecret(input) && this.run.analysis.isPublishable(value, this.run.route);
   }
 
   private isSecret(input: Input): boolean {
@@ -113,45 +118,59 @@ export class Fields {
   }
 }
 
-function typeOf({ part, hint, fallback }: Input, { types, values, patterns }: Rules): string | string[] | undefined {
-  const checked = types?.filter((type) => type !== 'integer' || !types.includes('number'));
-  const hinted = hint?.type as string | undefined;
-  if (checked && checked.length > 1) return part === 'body' ? checked : 'string';
+function isList(input: Input, { types }: Rules, shownChildren: Input[]): boolean {
+  if (input.separator || (input.items && shownChildren.length === 0)) return true;
+  return types ? types.includes('array') : input.hint?.type === 'array';
+}
+
+function typeOf(input: Input, rules: Rules): Type {
+  return checkedType(input, rules) ?? suggestedType(input, rules);
+}
+
+function checkedType({ part, hint }: Input, { types = [] }: Rules): Type {
+  const checked = types.filter((type) => type !== 'integer' || !types.includes('number'));
+  if (checked.length > 1) return part === 'body' ? checked : 'string';
+  const [type] = checked;
+  if (!type) return undefined;
   // Outside a body everything arrives as a string, so a check for one does not rule out a number in it.
-  if (checked?.[0] && (part === 'body' || (checked[0] !== 'string' && checked[0] !== 'object')))
-    return checked[0] === 'number' && hinted === 'integer' ? hinted : checked[0];
-  const listed = new Set(values?.map(({ value }) => jsonTypeOf(value)));
+  if (part !== 'body' && (type === 'string' || type === 'object')) return undefined;
+  return type === 'number' && hint?.type === 'integer' ? 'integer' : type;
+}
+
+function suggestedType({ part, hint, fallback }: Input, { values, patterns }: Rules): Type {
+  const hinted = hint?.type as string | undefined;
   if (hinted === 'boolean' && values?.some(({ value }) => cast(value, 'boolean') === undefined)) return 'string';
+  const listed = new Set(values?.map(({ value }) => jsonTypeOf(value)));
+  const ofValues = listed.size === 1 ? [...listed][0] : undefined;
   const fallbackType = fallback && jsonTypeOf(fallback.value);
-  return (
-    hinted ??
-    (listed.size === 1 ? [...listed][0] : undefined) ??
-    (part === 'body' && fallbackType === 'integer' ? 'number' : fallbackType) ??
-    (patterns || part !== 'body' ? 'string' : undefined)
-  );
+  const ofFallback = part === 'body' && fallbackType === 'integer' ? 'number' : fallbackType;
+  const isText = patterns || part !== 'body';
+  return hinted ?? ofValues ?? ofFallback ?? (isText ? 'string' : undefined);
 }
 
 /** The value as the given type, as a query string would carry it; undefined if it is not one. */
-function cast(value: unknown, type: string | string[] | undefined): unknown {
+function cast(value: unknown, type: Type): unknown {
   if (type === 'integer' || type === 'number') {
     const number = typeof value === 'string' && value.trim() !== '' ? Number(value) : value;
-    return (type === 'integer' ? Number.isInteger(number) : Number.isFinite(number)) ? number : undefined;
+    const fits = type === 'integer' ? Number.isInteger(number) : Number.isFinite(number);
+    return fits ? number : undefined;
   }
   if (type === 'boolean') return { true: true, false: false, 1: true, 0: false }[String(value)];
-  return (type === 'string' ? typeof value === 'string' : typeof value !== 'bigint' && typeof value !== 'symbol')
-    ? value
-    : undefined;
+  if (type === 'string') return typeof value === 'string' ? value : undefined;
+  return typeof value === 'bigint' || typeof value === 'symbol' ? undefined : value;
 }
 
 function bound(limit: Bound | undefined, keyword: 'minimum' | 'maximum', type: string): Schema {
   if (!limit?.exclusive) return { [keyword]: limit?.value };
-  if (type === 'integer')
+  if (type === 'integer') {
     return { [keyword]: keyword === 'minimum' ? Math.floor(limit.value) + 1 : Math.ceil(limit.value) - 1 };
+  }
   return { [keyword === 'minimum' ? 'exclusiveMinimum' : 'exclusiveMaximum']: limit.value };
 }
 
 function lengths({ minLength, maxLength }: Rules, unit: 'Length' | 'Items'): Schema {
-  const [min, max] = [bound(minLength, 'minimum', 'integer').minimum, bound(maxLength, 'maximum', 'integer').maximum];
+  const min = bound(minLength, 'minimum', 'integer').minimum;
+  const max = bound(maxLength, 'maximum', 'integer').maximum;
   return compact({
     [`min${unit}`]: min && min > 0 ? Math.ceil(min) : undefined,
     [`max${unit}`]: max !== undefined && max >= 0 ? Math.floor(max) : undefined,
@@ -161,7 +180,6 @@ function lengths({ minLength, maxLength }: Rules, unit: 'Length' | 'Items'): Sch
 function patternOf({ patterns = [] }: Rules): Schema {
   const parts = patterns.map(patternKeywords);
   if (parts.length <= 1) return parts[0] ?? {};
-  return parts.every(({ pattern }) => pattern)
-    ? { pattern: parts.map(({ pattern }) => `(?:${pattern})`).join('|') }
-    : {};
+  if (!parts.every(({ pattern }) => pattern)) return {};
+  return { pattern: parts.map(({ pattern }) => `(?:${pattern})`).join('|') };
 }

@@ -1,14 +1,16 @@
+import type { ParameterFact } from '../../contracts/facts';
 import { flatFields } from '../../schema/combine';
 import { type Schema, typesOf } from '../../schema/schema';
-import type { ParameterFact } from '../../contracts/facts';
-import type { Input } from '../values/input';
 import type { Run } from '../language/run';
+import type { Input } from '../values/input';
 import type { Fields } from './fields';
 
 /** Headers that HTTP clients and proxies set by themselves, or that OpenAPI describes elsewhere. */
 const TRANSPORT_HEADERS =
   /^(?:accept(?:-(?:charset|encoding))?|authorization|content-(?:type|length|encoding)|transfer-encoding|connection|upgrade|host|origin|referr?er|user-agent|cookie|via|forwarded|x-forwarded-.*|x-real-ip|access-control-request-.*|sec-.*)$/i;
 const STYLES: Record<string, string> = { ',': 'form', '|': 'pipeDelimited', ' ': 'spaceDelimited' };
+const HTTP_TOKEN = /^[\w!#$%&'*+.^`|~-]+$/;
+const LOCATIONS = ['path', 'query', 'header', 'cookie'] as const;
 
 export function isTransportHeader(name: string): boolean {
   return TRANSPORT_HEADERS.test(name);
@@ -17,42 +19,38 @@ export function isTransportHeader(name: string): boolean {
 /** How a query parameter of this schema is written in a URL, where that is not OpenAPI's default. */
 export function styleOf(schema: Schema, separator?: string): Record<string, unknown> | undefined {
   if (typesOf(schema).includes('object')) return { style: 'deepObject', explode: true };
-  return typesOf(schema).includes('array')
-    ? { style: STYLES[separator ?? ','], explode: separator === undefined }
-    : undefined;
+  if (!typesOf(schema).includes('array')) return undefined;
+  return { style: STYLES[separator ?? ','], explode: separator === undefined };
 }
 
 /** `credentials` became security schemes, and are not parameters as well. */
 export function parametersOf(run: Run, fields: Fields, credentials: Set<Input>): ParameterFact[] {
+  return LOCATIONS.flatMap((location) => parametersIn(run, location, fields, credentials));
+}
+
+function parametersIn(
+  run: Run,
+  location: (typeof LOCATIONS)[number],
+  fields: Fields,
+  credentials: Set<Input>,
+): ParameterFact[] {
   const { resolve } = run.analysis.libraries;
-  return (['path', 'query', 'header', 'cookie'] as const).flatMap((location) => {
-    const root = run.exchange.parts[location];
-    if (root.children.size + root.validations.length === 0) return [];
-    const found = new Map<string, ParameterFact>();
-    for (const [name, schema, required] of flatFields(fields.ofPart(root), resolve)) {
-      const key = location === 'header' ? name.toLowerCase() : name;
-      const input = root.children.get(key);
-      if (
-        name === '' ||
-        (input && credentials.has(input)) ||
-        (location === 'header' && (isTransportHeader(name) || !/^[\w!#$%&'*+.^`|~-]+$/.test(name)))
-      )
-        continue;
-      // A declared header comes first, and may be spelt in another case than the code's.
-      if (found.has(key)) continue;
-      const declared = root.validations.find((validation) =>
-        flatFields(validation.schema, resolve).some(([each]) => each === name),
-      );
-      const extra = location === 'query' ? styleOf(resolve(schema), input?.separator) : undefined;
-      found.set(key, {
-        in: location,
-        name,
-        schema,
-        required,
-        extra,
-        source: declared?.source ?? input?.sources[0] ?? {},
-      });
-    }
-    return [...found.values()];
-  });
+  const root = run.exchange.parts[location];
+  if (root.children.size + root.validations.length === 0) return [];
+  const found = new Map<string, ParameterFact>();
+  for (const [name, schema, required] of flatFields(fields.ofPart(root), resolve)) {
+    const key = location === 'header' ? name.toLowerCase() : name;
+    const input = root.children.get(key);
+    if (name === '' || (input && credentials.has(input))) continue;
+    if (location === 'header' && (isTransportHeader(name) || !HTTP_TOKEN.test(name))) continue;
+    // A declared header comes first, and may be spelt in another case than the code's.
+    if (found.has(key)) continue;
+    const declared = root.validations.find((validation) =>
+      flatFields(validation.schema, resolve).some(([each]) => each === name),
+    );
+    const extra = location === 'query' ? styleOf(resolve(schema), input?.separator) : undefined;
+    const source = declared?.source ?? input?.sources[0] ?? {};
+    found.set(key, { in: location, name, schema, required, extra, source });
+  }
+  return [...found.values()];
 }

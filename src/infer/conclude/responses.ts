@@ -1,10 +1,10 @@
+import type { ResponseFact } from '../../contracts/facts';
 import { memo } from '../../memo';
 import { either } from '../../schema/combine';
 import { BINARY, isOpen, type Schema, STRING } from '../../schema/schema';
 import type { Outcome } from '../http/exchange';
-import type { ResponseFact } from '../../contracts/facts';
 import type { Run } from '../language/run';
-import type { Value } from '../values/values';
+import type { Literal, Value } from '../values/values';
 import type { Fields } from './fields';
 import { Shapes } from './shape';
 
@@ -14,6 +14,14 @@ const PLUMBING =
 const MESSAGE_KEYS = ['message', 'msg', 'error', 'reason', 'detail', 'error_description'];
 const MAX_MESSAGES = 6;
 const MAX_MESSAGE_LENGTH = 200;
+const HEADER_NAME = /^[\w-]+$/;
+const MEDIA_TYPE = /^[\w.+*-]+\/[\w.+*-]+$/;
+const JSON_TYPE = /[/+]json$/;
+const TEXT_TYPE = /^text\/|[/+]xml$/;
+const PLAIN_LINE = /^[^<\n]+$/;
+
+const leftOpen = (status: number, reason: string): string =>
+  `Part of the ${status} body is left open: ${reason}. Describe it with doc(), or turn on observe.`;
 
 export function responsesOf(run: Run, outcomes: Outcome[], fields: Fields): Map<string, ResponseFact> {
   const byStatus = new Map<string, Outcome[]>();
@@ -28,30 +36,23 @@ function responseOf(run: Run, outcomes: Outcome[], fields: Fields): ResponseFact
   const headers: ResponseFact['headers'] = new Map();
   const messages = new Set<string>();
   const hasBody = run.route.method !== 'HEAD' && status !== 204 && status !== 304;
+  const isRefusal = status !== undefined && status >= 400 && status < 500;
   for (const { state, body, mediaTypes, headers: names } of outcomes) {
     run.state = state.fork();
-    for (const header of names) {
-      const name = header.value as string;
-      const isNew = ![...headers.keys()].some((known) => known.toLowerCase() === name.toLowerCase());
-      if (isNew && !PLUMBING.test(name) && /^[\w-]+$/.test(name) && !header.secret)
-        headers.set(name, { schema: STRING });
-    }
+    for (const name of names) addHeader(headers, name);
     if (!body) continue;
-    if (status !== undefined && status >= 400 && status < 500)
-      for (const message of messagesIn(run, body, 0)) messages.add(message);
-    for (const mediaType of hasBody ? mediaTypes.map(essenceOf) : []) {
+    if (isRefusal) for (const message of messagesIn(run, body, 0)) messages.add(message);
+    if (!hasBody) continue;
+    for (const mediaType of mediaTypes.map(essenceOf)) {
       const schemas = memo(bodies, mediaType, () => []);
-      if (/[/+]json$/.test(mediaType)) schemas.push(...jsonShapes(run, shapes, body));
-      else schemas.push(/^text\/|[/+]xml$/.test(mediaType) ? STRING : BINARY);
+      if (JSON_TYPE.test(mediaType)) schemas.push(...jsonShapes(run, shapes, body));
+      else schemas.push(TEXT_TYPE.test(mediaType) ? STRING : BINARY);
     }
   }
   if (status !== undefined && status < 300) {
-    for (const reason of shapes.reasons)
-      run.gaps.push({
-        code: 'open-response',
-        message: `Part of the ${status} body is left open: ${reason}. Describe it with doc(), or turn on observe.`,
-        source,
-      });
+    for (const reason of shapes.reasons) {
+      run.gaps.push({ code: 'open-response', message: leftOpen(status, reason), source });
+    }
   }
   const description = [...messages].slice(0, MAX_MESSAGES).join('; ') || undefined;
   return {
@@ -62,16 +63,24 @@ function responseOf(run: Run, outcomes: Outcome[], fields: Fields): ResponseFact
   };
 }
 
+function addHeader(headers: ResponseFact['headers'], header: Literal): void {
+  const name = header.value as string;
+  if (header.secret || PLUMBING.test(name) || !HEADER_NAME.test(name)) return;
+  const isNew = ![...headers.keys()].some((known) => known.toLowerCase() === name.toLowerCase());
+  if (isNew) headers.set(name, { schema: STRING });
+}
+
 export function essenceOf(mediaType: string): string {
   const essence = mediaType.split(';')[0]!.trim().toLowerCase();
-  return /^[\w.+*-]+\/[\w.+*-]+$/.test(essence) ? essence : 'application/octet-stream';
+  return MEDIA_TYPE.test(essence) ? essence : 'application/octet-stream';
 }
 
 /** Text sent as JSON is a serialised value, not a JSON string. */
 function jsonShapes(run: Run, shapes: Shapes, body: Value): Schema[] {
-  return run.leaves(body).some((leaf) => leaf.kind === 'unknown' && leaf.json)
-    ? run.leaves(body).flatMap((leaf) => (leaf.kind === 'unknown' && leaf.json ? shapes.alternatives(leaf.json) : [{}]))
-    : shapes.alternatives(body);
+  if (!run.leaves(body).some((leaf) => leaf.kind === 'unknown' && leaf.json)) return shapes.alternatives(body);
+  return run
+    .leaves(body)
+    .flatMap((leaf) => (leaf.kind === 'unknown' && leaf.json ? shapes.alternatives(leaf.json) : [{}]));
 }
 
 /** A body that is not known does not hide the ones that are. */
@@ -82,16 +91,15 @@ function offer(schemas: Schema[]): Schema {
   return { anyOf: [...(merged.anyOf ?? [merged]), {}] };
 }
 
+function isMessage({ analysis, route }: Run, text: Literal): boolean {
+  const { value } = text;
+  if (typeof value !== 'string' || value.length > MAX_MESSAGE_LENGTH) return false;
+  return PLAIN_LINE.test(value) && analysis.isPublishable(text, route);
+}
+
 function messagesIn(run: Run, value: Value, depth: number): string[] {
   return run.leaves(value).flatMap((leaf) => {
-    if (leaf.kind === 'literal') {
-      const isMessage =
-        typeof leaf.value === 'string' &&
-        leaf.value.length <= MAX_MESSAGE_LENGTH &&
-        /^[^<\n]+$/.test(leaf.value) &&
-        run.analysis.isPublishable(leaf, run.route);
-      return isMessage ? [leaf.value as string] : [];
-    }
+    if (leaf.kind === 'literal') return isMessage(run, leaf) ? [leaf.value as string] : [];
     if (leaf.kind === 'unknown' && leaf.json) return messagesIn(run, leaf.json, depth + 1);
     if (leaf.kind !== 'object' || depth > 2) return [];
     const found = MESSAGE_KEYS.map((key) =>

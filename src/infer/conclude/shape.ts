@@ -13,12 +13,12 @@ import {
   STRING,
 } from '../../schema/schema';
 import { dataShape } from '../language/live/data-shape';
-import { MISSING } from '../values/domain';
-import type { Input } from '../values/input';
-import { LIMITS } from '../values/limits';
 import { getMember, getters } from '../language/members';
 import type { Run } from '../language/run';
 import { itemsIn } from '../language/sequences';
+import { MISSING } from '../values/domain';
+import type { Input } from '../values/input';
+import { LIMITS } from '../values/limits';
 import type { Cell } from '../values/state';
 import { cases } from '../values/unions';
 import { ABSENT, type InputValue, isCallable, type Made, type Unknown, type Value } from '../values/values';
@@ -56,7 +56,10 @@ export class Shapes {
     const { state } = this.run;
     if (value.kind !== 'union') return value.kind === 'never' ? [] : [this.leaf(value)];
     const before = state.known;
-    const shapes = cases(value, before).map((each) => ((state.known = each.known), this.leaf(each.value)));
+    const shapes = cases(value, before).map((each) => {
+      state.known = each.known;
+      return this.leaf(each.value);
+    });
     state.known = before;
     return shapes;
   }
@@ -72,33 +75,32 @@ export class Shapes {
   private leaf(value: Value): Shape | undefined {
     if (getters.has(value) || value.kind === 'promise') return OPEN;
     if (isCallable(value)) return undefined;
-    if (this.within.length > LIMITS.fieldDepth || this.within.includes(value) || ++this.visited > MAX_VALUES)
-      return OPEN;
+    if (this.within.length > LIMITS.fieldDepth || this.within.includes(value)) return OPEN;
+    this.visited++;
+    if (this.visited > MAX_VALUES) return OPEN;
     this.within.push(value);
     try {
-      switch (value.kind) {
-        case 'literal':
-          return value.value === undefined || typeof value.value === 'symbol'
-            ? undefined
-            : { schema: this.literalSchema(value.value), always: true };
-        case 'live':
-          return { schema: dataShape(this.run, value.value, value.name), always: true };
-        case 'object':
-          return { schema: this.made(value), always: true };
-        case 'input':
-          return this.echo(value);
-        case 'unknown':
-          return this.unknown(value);
-        default:
-          return OPEN;
-      }
+      return this.byKind(value);
     } finally {
       this.within.pop();
     }
   }
 
-  private literalSchema(value: unknown): Schema {
-    return typeof value === 'bigint' ? INTEGER : { type: jsonTypeOf(value) };
+  private byKind(value: Value): Shape | undefined {
+    switch (value.kind) {
+      case 'literal':
+        return literalShape(value.value);
+      case 'live':
+        return { schema: dataShape(this.run, value.value, value.name), always: true };
+      case 'object':
+        return { schema: this.made(value), always: true };
+      case 'input':
+        return this.echo(value);
+      case 'unknown':
+        return this.unknown(value);
+      default:
+        return OPEN;
+    }
   }
 
   private made(object: Made): Schema {
@@ -108,23 +110,20 @@ export class Shapes {
       return items.length === 0 ? { type: 'array' } : arrayOf(either(items));
     }
     if (object.role === 'request' || object.role === 'reply') return {};
-    if (
-      !object.spreads &&
-      (object.proto || object.props.has('toJSON')) &&
-      isCallable(getMember(this.run, object, 'toJSON'))
-    )
-      return {};
+    const mayHaveToJson = !object.spreads && (object.proto || object.props.has('toJSON'));
+    if (mayHaveToJson && isCallable(getMember(this.run, object, 'toJSON'))) return {};
     const fields = new Map<string, Field>();
     const spreads = (object.spreads ?? []).map(({ value }) => this.of(value) ?? OPEN);
-    if (spreads.length === 1 && object.props.size === 0 && spreads[0]!.schema.$ref) return spreads[0]!.schema;
+    const isCopy = spreads.length === 1 && object.props.size === 0;
+    if (isCopy && spreads[0]!.schema.$ref) return spreads[0]!.schema;
     for (const { schema, always } of spreads) {
-      for (const [name, inner, required] of flatFields(schema, this.run.analysis.libraries.resolve))
+      for (const [name, inner, required] of flatFields(schema, this.run.analysis.libraries.resolve)) {
         fields.set(name, [name, inner, required && always]);
+      }
     }
     const schema = objectOf(this.withProps(fields, object.props, object.spreads?.at(-1)?.over));
-    return spreads.some(({ schema: spread }) => !spread.properties && !spread.$ref)
-      ? { ...schema, additionalProperties: true }
-      : schema;
+    const hasUnknownKeys = spreads.some(({ schema: spread }) => !spread.properties && !spread.$ref);
+    return hasUnknownKeys ? { ...schema, additionalProperties: true } : schema;
   }
 
   /** `covered` names properties that a later spread may have replaced. */
@@ -144,22 +143,16 @@ export class Shapes {
   private unknown(value: Unknown): Shape {
     const written = [...(value.props ?? [])].filter(([, cell]) => cell.written && this.run.read(cell) !== cell.value);
     if (!value.schema && value.reason) this.reasons.add(value.reason);
-    const always =
-      value.truthy === true ||
-      (value.schema !== undefined && !value.optional) ||
-      this.run.state.known.mask(value) === 1;
+    const isDefinedByType = value.schema !== undefined && !value.optional;
+    const always = value.truthy === true || isDefinedByType || this.run.state.known.mask(value) === 1;
     if (written.length === 0) return { schema: value.schema === BINARY ? {} : (value.schema ?? {}), always };
     const base = new Map(
       flatFields(value.schema ?? {}, this.run.analysis.libraries.resolve).map((field) => [field[0], field]),
     );
     const fields = this.withProps(base, written);
+    const keepsFields = written.every(([name]) => !base.has(name) || fields.some(([each]) => each === name));
     // Giving a record's field a new value leaves the record what it is.
-    if (
-      value.schema &&
-      value.host &&
-      written.every(([name]) => !base.has(name) || fields.some(([each]) => each === name))
-    )
-      return { schema: value.schema, always };
+    if (value.schema && value.host && keepsFields) return { schema: value.schema, always };
     // What it is may ignore a field that it does not know, so none that was added is promised.
     return {
       schema: objectOf(fields.map(([name, schema, required]) => [name, schema, required && base.has(name)])),
@@ -175,22 +168,21 @@ export class Shapes {
     if (view !== 'raw') return view === 'derived' ? OPEN : { schema: STRING, always: true };
     const known = this.run.state.known.domain(input);
     const sent = this.sent(input);
-    const always =
-      !input.parent || input.part === 'path' || sent.always || (known !== undefined && !(known.presence & MISSING));
-    if (input.part === 'session' || input.part === 'files' || input.part === 'probe')
-      return { schema: input.isMediaType ? STRING : {}, always };
+    const isKnownPresent = known !== undefined && !(known.presence & MISSING);
+    const isAlwaysSent = !input.parent || input.part === 'path' || sent.always;
+    return { schema: this.rawSchema(input, sent.schema), always: isAlwaysSent || isKnownPresent };
+  }
+
+  private rawSchema(input: Input, sent: Schema): Schema {
+    const { part } = input;
+    if (part === 'session' || part === 'files' || part === 'probe') return input.isMediaType ? STRING : {};
     // Only a body keeps its types; the rest arrives as text, unless a validator converts it.
-    const isDeclared = this.run.exchange.parts[input.part].validations.length > 0;
-    if (input.part !== 'body' && !isDeclared)
-      return {
-        schema: !input.parent || input.children.size > 0 ? { type: 'object' } : input.items ? {} : STRING,
-        always,
-      };
-    return {
-      schema:
-        sent.schema.$ref || sent.schema.properties ? sent.schema : compact({ ...sent.schema, default: undefined }),
-      always,
-    };
+    const isDeclared = this.run.exchange.parts[part].validations.length > 0;
+    if (part === 'body' || isDeclared) {
+      return sent.$ref || sent.properties ? sent : compact({ ...sent, default: undefined });
+    }
+    if (!input.parent || input.children.size > 0) return { type: 'object' };
+    return input.items ? {} : STRING;
   }
 
   private sent(input: Input): Shape {
@@ -201,4 +193,9 @@ export class Shapes {
     const field = flatFields(parent.schema, resolve).find(([name]) => name === input.name);
     return field ? { schema: field[1], always: parent.always && field[2] } : OPEN;
   }
+}
+
+function literalShape(value: unknown): Shape | undefined {
+  if (value === undefined || typeof value === 'symbol') return undefined;
+  return { schema: typeof value === 'bigint' ? INTEGER : { type: jsonTypeOf(value) }, always: true };
 }
