@@ -1,13 +1,6 @@
 // Array methods, for anything that `itemsIn` can see as a list.
 import { isList } from '../../../closure/reflect';
 import { INTEGER, STRING } from '../../../schema/schema';
-import { call } from '../calls';
-import { equals, maybe, not, oneOfTest } from '../comparisons';
-import { anyMember, isRow } from '../live/lift';
-import { add } from '../operators';
-import type { Run } from '../run';
-import { concatenate, forEachItem, itemsIn, pushItem, repeatedly } from '../sequences';
-import { credentialIn } from '../inputs/taint';
 import { anyOf, pooled } from '../../values/unions';
 import {
   exactly,
@@ -24,21 +17,26 @@ import {
   unknown,
   type Value,
 } from '../../values/values';
+import { call } from '../calls';
+import { equals, maybe, not, oneOfTest } from '../comparisons';
+import { credentialIn } from '../inputs/taint';
+import { anyMember, isRow } from '../live/lift';
+import { add } from '../operators';
+import type { Run } from '../run';
+import { concatenate, forEachItem, itemsIn, pushItem, repeatedly } from '../sequences';
+
+type Visit = (item: Value, index: number | undefined) => Value;
+
+const MAX_JOINED = 20;
 
 const indexValue = (index: number | undefined): Value => (index === undefined ? typed(INTEGER) : literal(index));
 
-function apply(run: Run, fn: Value | undefined, item: Value, index: number | undefined, self: Value): Value {
-  return call(run, fn ?? UNDEFINED, UNDEFINED, [item, indexValue(index), self]);
+function callbackOf(run: Run, self: Value, fn: Value = UNDEFINED): Visit {
+  return (item, index) => call(run, fn, UNDEFINED, [item, indexValue(index), self]);
 }
 
 /** Follows the path on which each element in turn is the first to pass `test`, and the one on which none does. */
-function search(
-  run: Run,
-  items: Items,
-  test: (item: Value, index: number | undefined) => Value,
-  found: (item: Value, index: number | undefined) => Value,
-  missing: Value,
-): Value {
+function search(run: Run, items: Items, test: Visit, found: Visit, missing: Value): Value {
   const exits: ReturnType<Run['leave']>[] = [];
   forEachItem(run, items, (item, index) => {
     const [passes, fails] = run.split(test(item, index));
@@ -50,13 +48,7 @@ function search(
 
 function find(run: Run, self: Value, [fn]: Value[]): Value {
   const items = itemsIn(run, self);
-  const result = search(
-    run,
-    items,
-    (item, index) => apply(run, fn, item, index, self),
-    (item) => item,
-    UNDEFINED,
-  );
+  const result = search(run, items, callbackOf(run, self, fn), (item) => item, UNDEFINED);
   const isRecord = (leaf: Value): boolean => leaf.kind === 'live' && isRow(run, leaf.value);
   if (self.kind !== 'live' || result.kind !== 'union' || !items.list.every(isRecord)) return result;
   // Which record a request picks, and what is in it, is data.
@@ -67,46 +59,46 @@ function find(run: Run, self: Value, [fn]: Value[]): Value {
 function includes(run: Run, self: Value, [wanted = UNDEFINED]: Value[]): Value {
   const { list, exact } = itemsIn(run, self);
   if (!exact) return { ...maybe(), implies: credentialIn(run, [wanted]) };
-  if (!list.every((item): item is Literal => item.kind === 'literal'))
-    return search(
-      run,
-      exactly(list),
-      (item) => equals(run, wanted, item),
-      () => TRUE,
-      FALSE,
-    );
+  if (!list.every((item): item is Literal => item.kind === 'literal')) {
+    const isWanted: Visit = (item) => equals(run, wanted, item);
+    return search(run, exactly(list), isWanted, () => TRUE, FALSE);
+  }
   return run.map(wanted, (leaf) => {
     if (leaf.kind === 'input') return oneOfTest(leaf, list);
-    return leaf.kind === 'unknown' && list.length > 0
-      ? { ...maybe(), implies: leaf.implies }
-      : literal(leaf.kind === 'literal' && list.some(({ value }) => value === leaf.value));
+    if (leaf.kind === 'unknown' && list.length > 0) return { ...maybe(), implies: leaf.implies };
+    return literal(leaf.kind === 'literal' && list.some(({ value }) => value === leaf.value));
   });
 }
 
 function map(run: Run, self: Value, [fn]: Value[]): Items {
   const items = itemsIn(run, self);
   const results: Value[] = [];
-  forEachItem(run, items, (item, index) => results.push(apply(run, fn, item, index, self)));
+  const callback = callbackOf(run, self, fn);
+  forEachItem(run, items, (item, index) => results.push(callback(item, index)));
   return items.exact ? exactly(results) : someOf(results, items.nonEmpty && self.kind !== 'input');
 }
 
 function filter(run: Run, self: Value, [fn]: Value[]): Value {
   const items = itemsIn(run, self);
   const kept = run.array(exactly([]));
-  forEachItem(run, items, (item, index) =>
-    run.branch(
-      apply(run, fn, item, index, self),
-      () => (pushItem(run, kept, item), UNDEFINED),
-      () => UNDEFINED,
-    ),
-  );
+  const callback = callbackOf(run, self, fn);
+  forEachItem(run, items, (item, index) => {
+    const keep = (): Value => {
+      pushItem(run, kept, item);
+      return UNDEFINED;
+    };
+    return run.branch(callback(item, index), keep, () => UNDEFINED);
+  });
   const isTable = self.kind === 'live' && items.list.some((item) => item.kind === 'live' && isRow(run, item.value));
   return isTable && run.read(kept.items!).kind === 'union' ? run.array(someOf([anyMember(run, self)])) : kept;
 }
 
+function isArray(item: Value): boolean {
+  if (item.kind === 'object') return item.items !== undefined;
+  return item.kind === 'live' && isList(item.value);
+}
+
 function flatten(run: Run, { list, exact }: Items): Items {
-  const isArray = (item: Value): boolean =>
-    (item.kind === 'object' && item.items !== undefined) || (item.kind === 'live' && isList(item.value));
   const flat = concatenate(list.map((item) => (run.leaves(item).some(isArray) ? itemsIn(run, item) : exactly([item]))));
   return exact ? flat : someOf(flat.list);
 }
@@ -135,27 +127,34 @@ const reduce =
   (run, self, [fn = UNDEFINED, initial]) => {
     const items = itemsIn(run, self);
     const list = fromRight ? [...items.list].reverse() : items.list;
-    if (items.exact)
-      return list
-        .slice(initial ? 0 : 1)
-        .reduce(
-          (sum, item, index) => call(run, fn, UNDEFINED, [sum, item, literal(index), self]),
-          initial ?? list[0] ?? UNDEFINED,
-        );
-    const start =
-      initial?.kind === 'literal' && typeof initial.value === 'number'
-        ? typed({ type: 'number' })
-        : (initial ?? unknown());
-    const result = list.reduce(
-      (sum, item) =>
-        run.fork(
-          () => repeatedly(run, () => call(run, fn, UNDEFINED, [sum, item, typed(INTEGER), self])),
-          () => sum,
-        ),
-      start,
-    );
+    const step = (sum: Value, item: Value, index?: number): Value =>
+      call(run, fn, UNDEFINED, [sum, item, indexValue(index), self]);
+    if (items.exact) return list.slice(initial ? 0 : 1).reduce(step, initial ?? list[0] ?? UNDEFINED);
+    const start = numberIn(initial) === undefined ? (initial ?? unknown()) : typed({ type: 'number' });
+    const anySteps = (sum: Value, item: Value): Value =>
+      run.fork(
+        () => repeatedly(run, () => step(sum, item)),
+        () => sum,
+      );
+    const result = list.reduce(anySteps, start);
     return start.kind === 'unknown' ? start : result;
   };
+
+const reverse: Model = (run, self, args) => {
+  if (self.kind !== 'object' || !self.items) return reordered(run, self, args);
+  run.state.write(self.items, { ...itemsIn(run, self), list: [...itemsIn(run, self).list].reverse() });
+  return self;
+};
+
+const concat: Model = (run, self, args) => {
+  const items = itemsIn(run, self);
+  const added = args.map((arg) => {
+    if (arg.kind !== 'input' || self.kind !== 'object') return arg;
+    arg.input.suggest({ type: 'array' });
+    return run.array(itemsIn(run, arg));
+  });
+  return run.array(concatenate([items, flatten(run, exactly(added))]));
+};
 
 export const ARRAY_METHODS: Record<string, Model> = {
   find,
@@ -167,31 +166,18 @@ export const ARRAY_METHODS: Record<string, Model> = {
   map: (run, self, args) => run.array(map(run, self, args)),
   flatMap: (run, self, args) => run.array(flatten(run, map(run, self, args))),
   flat: (run, self) => run.array(flatten(run, itemsIn(run, self))),
-  forEach: (run, self, args) => (map(run, self, args), UNDEFINED),
-  some: (run, self, [fn]) =>
-    search(
-      run,
-      itemsIn(run, self),
-      (item, index) => apply(run, fn, item, index, self),
-      () => TRUE,
-      FALSE,
-    ),
-  every: (run, self, [fn]) =>
-    search(
-      run,
-      itemsIn(run, self),
-      (item, index) => not(run, apply(run, fn, item, index, self)),
-      () => FALSE,
-      TRUE,
-    ),
+  forEach(run, self, args) {
+    map(run, self, args);
+    return UNDEFINED;
+  },
+  some: (run, self, [fn]) => search(run, itemsIn(run, self), callbackOf(run, self, fn), () => TRUE, FALSE),
+  every(run, self, [fn]) {
+    const callback = callbackOf(run, self, fn);
+    const fails: Visit = (item, index) => not(run, callback(item, index));
+    return search(run, itemsIn(run, self), fails, () => FALSE, TRUE);
+  },
   findIndex: (run, self, [fn]) =>
-    search(
-      run,
-      itemsIn(run, self),
-      (item, index) => apply(run, fn, item, index, self),
-      () => literal(0),
-      literal(-1),
-    ),
+    search(run, itemsIn(run, self), callbackOf(run, self, fn), () => literal(0), literal(-1)),
   // Code compares an index with -1 and little else, so any index that was found is read as 0.
   indexOf: (run, self, args) =>
     run.branch(
@@ -205,39 +191,20 @@ export const ARRAY_METHODS: Record<string, Model> = {
   pop: take(-1),
   sort: reordered,
   toSorted: reordered,
-  reverse: (run, self, args) =>
-    self.kind === 'object' && self.items
-      ? (run.state.write(self.items, { ...itemsIn(run, self), list: [...itemsIn(run, self).list].reverse() }), self)
-      : reordered(run, self, args),
+  reverse,
   values: (_, self) => self,
   splice: part,
-  concat: (run, self, args) =>
-    run.array(
-      concatenate([
-        itemsIn(run, self),
-        flatten(
-          run,
-          exactly(
-            args.map((arg) =>
-              arg.kind === 'input' && self.kind === 'object'
-                ? (arg.input.suggest({ type: 'array' }), run.array(itemsIn(run, arg)))
-                : arg,
-            ),
-          ),
-        ),
-      ]),
-    ),
+  concat,
   slice(run, self, args) {
     const { list, exact } = itemsIn(run, self);
-    return exact && args.every((arg) => numberIn(arg) !== undefined)
-      ? run.array(exactly(list.slice(...args.map(numberIn))))
-      : part(run, self, args);
+    const isKnown = exact && args.every((arg) => numberIn(arg) !== undefined);
+    return isKnown ? run.array(exactly(list.slice(...args.map(numberIn)))) : part(run, self, args);
   },
   at(run, self, args) {
     const { list, exact } = itemsIn(run, self);
-    return exact && numberIn(args[0]) !== undefined
-      ? (list.at(numberIn(args[0])!) ?? UNDEFINED)
-      : anyElement(run, self, args);
+    const index = numberIn(args[0]);
+    if (!exact || index === undefined) return anyElement(run, self, args);
+    return list.at(index) ?? UNDEFINED;
   },
   entries(run, self) {
     const items = itemsIn(run, self);
@@ -248,11 +215,11 @@ export const ARRAY_METHODS: Record<string, Model> = {
   },
   join(run, self, [separator = literal(',')]) {
     const { list, exact, nonEmpty } = itemsIn(run, self);
-    if (!exact || list.length > 20) return typed(STRING, nonEmpty || undefined);
-    return list.reduce<Value>(
-      (text, item, index) => add(run, index === 0 ? text : add(run, text, separator, true), item, true),
-      literal(''),
-    );
+    if (!exact || list.length > MAX_JOINED) return typed(STRING, nonEmpty || undefined);
+    return list.reduce<Value>((text, item, index) => {
+      const before = index === 0 ? text : add(run, text, separator, true);
+      return add(run, before, item, true);
+    }, literal(''));
   },
 };
 

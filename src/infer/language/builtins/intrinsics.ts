@@ -5,19 +5,9 @@ import { createReadStream } from 'node:fs';
 import { extname, join, resolve as resolvePath } from 'node:path';
 import { pipeline, promises as streamPromises, Readable } from 'node:stream';
 import { parse as parseUrl } from 'node:url';
-import { promisify } from 'node:util';
 import { isList } from '../../../closure/reflect';
 import { BINARY, INTEGER, NUMBER, type Schema, STRING } from '../../../schema/schema';
-import { call, callMethod } from '../calls';
-import { equals, maybe, not, numberTest, typeTest } from '../comparisons';
-import { makeError } from '../objects';
-import { toNumber, toText } from '../operators';
-import { asPromise, awaitValue, newPromise, resolved, then } from '../promises';
-import type { Run } from '../run';
-import { itemsIn } from '../sequences';
-import { credentialIn } from '../inputs/taint';
 import { truthOf } from '../../values/truth';
-import { opaqueCall } from '../unread';
 import {
   exactly,
   FALSE,
@@ -25,8 +15,6 @@ import {
   literal,
   type Model,
   native,
-  NEVER,
-  promised,
   stringIn,
   typed,
   UNDEFINED,
@@ -34,7 +22,16 @@ import {
   type Value,
   viewOf,
 } from '../../values/values';
+import { call, callMethod } from '../calls';
+import { equals, maybe, not, numberTest, typeTest } from '../comparisons';
+import { credentialIn } from '../inputs/taint';
+import { makeError } from '../objects';
+import { toNumber, toText } from '../operators';
+import type { Run } from '../run';
+import { itemsIn } from '../sequences';
+import { opaqueCall } from '../unread';
 import { ARRAY_METHODS, arrayFrom } from './arrays';
+import { ASYNC_FUNCTIONS } from './async-functions';
 import { CONSTRUCTORS, parsedUrl } from './constructors';
 import { OBJECT_FUNCTIONS } from './object-functions';
 import { PURE_METHODS, regExpMethod } from './strings';
@@ -49,34 +46,38 @@ const onFirst =
   (model: (run: Run, value: Value) => Value): Model =>
   (run, _, [value = UNDEFINED]) =>
     model(run, value);
-const derived = onFirst((run, value) =>
-  run.map(value, (leaf) =>
-    leaf.kind === 'input'
-      ? viewOf(leaf.input, 'derived')
-      : leaf.kind === 'literal'
-        ? leaf
-        : { ...typed(STRING), implies: credentialIn(run, [leaf]) },
-  ),
-);
+const onLeaves = (model: (leaf: Value, run: Run) => Value): Model =>
+  onFirst((run, value) => run.map(value, (leaf) => model(leaf, run)));
+const derived = onLeaves((leaf, run) => {
+  if (leaf.kind === 'input') return viewOf(leaf.input, 'derived');
+  return leaf.kind === 'literal' ? leaf : { ...typed(STRING), implies: credentialIn(run, [leaf]) };
+});
 const methodOf = (prototype: object, name: string): unknown => (prototype as Record<string, unknown>)[name];
 
 /** `passes` decides a literal; an input passes if it is a number of that type. */
 function numericTest(type: 'integer' | 'number', passes: (value: unknown) => boolean): Model {
-  return onFirst((run, value) =>
-    run.map(value, (leaf) =>
-      leaf.kind === 'input'
-        ? numberTest(leaf, type)
-        : leaf.kind === 'literal' && typeof leaf.value !== 'symbol' && typeof leaf.value !== 'bigint'
-          ? literal(passes(leaf.value))
-          : maybe(),
-    ),
-  );
+  return onLeaves((leaf) => {
+    if (leaf.kind === 'input') return numberTest(leaf, type);
+    if (leaf.kind !== 'literal' || typeof leaf.value === 'symbol' || typeof leaf.value === 'bigint') return maybe();
+    return literal(passes(leaf.value));
+  });
 }
 
 const negated =
   (model: Model): Model =>
   (run, self, args) =>
     not(run, model(run, self, args));
+
+function isWhole(leaf: Value): boolean {
+  if (leaf.kind === 'literal') return Number.isInteger(leaf.value);
+  if (leaf.kind === 'input') return leaf.input.hint === INTEGER;
+  return leaf.kind === 'unknown' && leaf.schema === INTEGER;
+}
+
+const extreme: Model = (run, _, args) => {
+  const operands = args.flatMap((arg) => run.leaves(toNumber(run, arg)));
+  return typed(operands.every(isWhole) ? INTEGER : NUMBER);
+};
 
 const NUMBERS: Entry[] = [
   [Number, onFirst(toNumber)],
@@ -91,19 +92,8 @@ const NUMBERS: Entry[] = [
   [Number.isSafeInteger, numericTest('integer', Number.isSafeInteger)],
   ...[Math.floor, Math.ceil, Math.round, Math.trunc, Date.now].map((fn): Entry => [fn, giving(INTEGER)]),
   ...[Math.random, Math.abs, Math.pow, Math.sqrt].map((fn): Entry => [fn, giving(NUMBER)]),
-  ...[Math.min, Math.max].map((fn): Entry => [
-    fn,
-    (run, _, args) => {
-      const operands = args.flatMap((arg) => run.leaves(toNumber(run, arg)));
-      const isWhole = (leaf: Value): boolean =>
-        leaf.kind === 'literal'
-          ? Number.isInteger(leaf.value)
-          : leaf.kind === 'input'
-            ? leaf.input.hint === INTEGER
-            : leaf.kind === 'unknown' && leaf.schema === INTEGER;
-      return typed(operands.every(isWhole) ? INTEGER : NUMBER);
-    },
-  ]),
+  [Math.min, extreme],
+  [Math.max, extreme],
   [Date.parse, CONSTRUCTORS.get(Date)!],
 ];
 
@@ -121,95 +111,36 @@ const FUNCTIONS: Entry[] = [
       role: fn.kind === 'native' ? fn.role : undefined,
     }),
   ],
-  ...[setImmediate, process.nextTick, queueMicrotask].map((fn): Entry => [
-    fn,
-    (run, _, [callback = UNDEFINED, ...args]) => (
-      asPromise(run, () => call(run, callback, UNDEFINED, args)),
-      unknown()
-    ),
-  ]),
-  [
-    setTimeout,
-    (run, _, [callback = UNDEFINED, , ...args]) => (
-      run.fork(
-        () => asPromise(run, () => call(run, callback, UNDEFINED, args)),
-        () => UNDEFINED,
-      ),
-      unknown()
-    ),
-  ],
-  [
-    promisify,
-    (_run, _, [fn = UNDEFINED]) =>
-      native((run, self, args) =>
-        newPromise(
-          run,
-          native((_r, _s, [resolve, reject]) => {
-            const callback = native((_r2, _s2, [error = UNDEFINED, value = UNDEFINED]) =>
-              run.branch(
-                error,
-                () => call(run, reject!, UNDEFINED, [error]),
-                () => call(run, resolve!, UNDEFINED, [value]),
-              ),
-            );
-            return call(run, fn, self, [...args, callback]);
-          }),
-        ),
-      ),
-  ],
-];
-
-const PROMISES: Entry[] = [
-  [Promise.resolve, onFirst(resolved)],
-  [Promise.reject, onFirst((_, error) => promised('rejected', error))],
-  [
-    Promise.all,
-    onFirst((run, list) =>
-      asPromise(run, () => {
-        const items = itemsIn(run, list);
-        return run.array({
-          ...items,
-          list: items.list.map((item) =>
-            items.exact
-              ? awaitValue(run, item)
-              : run.fork(
-                  () => awaitValue(run, item),
-                  () => NEVER,
-                ),
-          ),
-        });
-      }),
-    ),
-  ],
-  [Promise.prototype.then, (run, self, [onValue, onError]) => then(run, self, onValue, onError)],
-  [Promise.prototype.catch, (run, self, [onError]) => then(run, self, UNDEFINED, onError)],
-  [
-    Promise.prototype.finally,
-    (run, self, [callback = UNDEFINED]) => (asPromise(run, () => call(run, callback, UNDEFINED, [])), self),
-  ],
 ];
 
 const piped: Model = (run, _, args) => {
   if (args.some((arg) => arg.kind === 'object' && arg.role === 'request')) run.exchange.readsStream = true;
   if (args.some((arg) => arg.kind === 'object' && arg.role === 'reply')) run.exchange.stream();
-  return opaqueCall(
-    run,
-    unknown(),
-    args.filter((arg) => arg.kind !== 'object' || !arg.role),
-  );
+  const others = args.filter((arg) => arg.kind !== 'object' || !arg.role);
+  return opaqueCall(run, unknown(), others);
 };
 
+const asserted: Model = (run, _, [test = UNDEFINED, message]) => {
+  const fail = (): Value => {
+    const error = message?.kind === 'object' ? message : makeError(run, message, assert.AssertionError.prototype);
+    return run.raise(error);
+  };
+  return run.branch(test, () => UNDEFINED, fail);
+};
+
+const joinedPath: Model = (_run, _, args) => {
+  const last = args.at(-1);
+  return { ...typed(STRING, true), suffix: last?.kind === 'unknown' ? last.suffix : stringIn(last) };
+};
+
+const isBuffer = onLeaves((leaf) => {
+  if (leaf.kind === 'unknown') return leaf.schema ? literal(leaf.schema === BINARY) : maybe();
+  return leaf.kind === 'input' && !leaf.input.parent ? maybe() : FALSE;
+});
+
 const NODE: Entry[] = [
-  ...[assert, assert.strict].map((fn): Entry => [
-    fn,
-    (run, _, [test = UNDEFINED, message]) =>
-      run.branch(
-        test,
-        () => UNDEFINED,
-        () =>
-          run.raise(message?.kind === 'object' ? message : makeError(run, message, assert.AssertionError.prototype)),
-      ),
-  ]),
+  [assert, asserted],
+  [assert.strict, asserted],
   [randomUUID, giving({ type: 'string', format: 'uuid' }, true)],
   [timingSafeEqual, (run, _, args) => ({ ...maybe(), implies: credentialIn(run, args) })],
   [createReadStream, giving(BINARY, true)],
@@ -217,37 +148,41 @@ const NODE: Entry[] = [
   [pipeline, piped],
   [streamPromises.pipeline, piped],
   [extname, derived],
-  ...[join, resolvePath].map((fn): Entry => [
-    fn,
-    (_run, _, args) => ({
-      ...typed(STRING, true),
-      suffix: args.map((arg) => (arg.kind === 'unknown' ? arg.suffix : stringIn(arg))).at(-1),
-    }),
-  ]),
+  [join, joinedPath],
+  [resolvePath, joinedPath],
   [parseUrl, onFirst(parsedUrl)],
   ...[Buffer.alloc, Buffer.concat].map((fn): Entry => [fn, giving(BINARY, true)]),
   [Buffer.byteLength, giving(INTEGER)],
-  [
-    Buffer.isBuffer,
-    onFirst((run, value) =>
-      run.map(value, (leaf) =>
-        leaf.kind === 'unknown'
-          ? leaf.schema
-            ? literal(leaf.schema === BINARY)
-            : maybe()
-          : leaf.kind === 'input' && !leaf.input.parent
-            ? maybe()
-            : FALSE,
-      ),
-    ),
-  ],
+  [Buffer.isBuffer, isBuffer],
   [Buffer.from, CONSTRUCTORS.get(Buffer)!],
 ];
+
+const isArray = onLeaves((leaf, run) => {
+  if (leaf.kind === 'input') return typeTest(leaf, 'array');
+  if (leaf.kind === 'object') return literal(leaf.items !== undefined);
+  if (leaf.kind !== 'unknown') return literal(leaf.kind === 'live' && isList(leaf.value));
+  return leaf.schema?.type ? equals(run, literal(String(leaf.schema.type)), literal('array')) : maybe();
+});
+
+function parseJson(run: Run, text: Value): Value {
+  if (text.kind === 'unknown' && text.json) return text.json;
+  run.hazards++;
+  const { exchange } = run;
+  // Text that was gathered from the request's stream is its body.
+  if (exchange.readsStream && run.leaves(text).some((leaf) => leaf.kind === 'unknown' && !leaf.external)) {
+    exchange.parsesJson();
+    return exchange.parts.body.value;
+  }
+  return run.map(text, (leaf) => {
+    if (leaf.kind === 'input' && leaf.input.parent) return viewOf(leaf.input, 'derived');
+    return { ...unknown('it is parsed from text'), parsed: true };
+  });
+}
 
 export const INTRINSICS = new Map<unknown, Model>([
   ...NUMBERS,
   ...FUNCTIONS,
-  ...PROMISES,
+  ...ASYNC_FUNCTIONS,
   ...NODE,
   ...OBJECT_FUNCTIONS,
   ...[Error, TypeError, RangeError, Object, Array].map((fn): Entry => [fn, CONSTRUCTORS.get(fn)!]),
@@ -264,40 +199,15 @@ export const INTRINSICS = new Map<unknown, Model>([
   [RegExp.prototype.test, (run, self, args) => regExpMethod(run, self, 'test', args)],
   [Array.from, (run, _, args) => arrayFrom(run, args)],
   [Array.of, (run, _, args) => run.array(exactly(args))],
-  [
-    Array.isArray,
-    onFirst((run, value) =>
-      run.map(value, (leaf) => {
-        if (leaf.kind === 'input') return typeTest(leaf, 'array');
-        if (leaf.kind === 'unknown')
-          return leaf.schema?.type ? equals(run, literal(String(leaf.schema.type)), literal('array')) : maybe();
-        return literal(leaf.kind === 'object' ? leaf.items !== undefined : leaf.kind === 'live' && isList(leaf.value));
-      }),
-    ),
-  ],
+  [Array.isArray, isArray],
   [String, onFirst(toText)],
-  [Boolean, onFirst((run, value) => run.map(value, (leaf) => truthOf(leaf)))],
+  [Boolean, onLeaves((leaf) => truthOf(leaf))],
   [Symbol, (): Literal => literal(Symbol())],
   [encodeURIComponent, giving(STRING)],
   [decodeURIComponent, derived],
   [Error.captureStackTrace, () => UNDEFINED],
   [Error.prototype.toString, giving(STRING, true)],
   [JSON.stringify, onFirst((_, json) => ({ ...typed(STRING, true), json }))],
-  [
-    JSON.parse,
-    onFirst((run, text) => {
-      if (text.kind === 'unknown' && text.json) return text.json;
-      run.hazards++;
-      const { exchange } = run;
-      // Text that was gathered from the request's stream is its body.
-      if (exchange.readsStream && run.leaves(text).some((leaf) => leaf.kind === 'unknown' && !leaf.external))
-        return (exchange.parsesJson(), exchange.parts.body.value);
-      return run.map(text, (leaf) =>
-        leaf.kind === 'input' && leaf.input.parent
-          ? viewOf(leaf.input, 'derived')
-          : { ...unknown('it is parsed from text'), parsed: true },
-      );
-    }),
-  ],
+  [JSON.parse, onFirst(parseJson)],
 ]);
 INTRINSICS.delete(undefined);

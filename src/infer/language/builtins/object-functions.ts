@@ -1,15 +1,6 @@
 // Object.* and Reflect.*, as apps and compilers' helpers use them.
 import { isPlainObject, prototypeOf } from '../../../closure/reflect';
 import { STRING } from '../../../schema/schema';
-import { call } from '../calls';
-import { construct } from '../classes';
-import { maybe } from '../comparisons';
-import { anyMember } from '../live/lift';
-import { getIndexed, getMember, keyIn, setIndexed, setMember } from '../members';
-import { copyInto, keysIn } from '../objects';
-import { hasKey } from '../operators';
-import type { Run } from '../run';
-import { forEachItem, itemsIn, pushItem } from '../sequences';
 import {
   ABSENT,
   exactly,
@@ -26,6 +17,15 @@ import {
   type Value,
   viewOf,
 } from '../../values/values';
+import { call } from '../calls';
+import { construct } from '../classes';
+import { maybe } from '../comparisons';
+import { anyMember } from '../live/lift';
+import { getIndexed, getMember, keyIn, setIndexed, setMember } from '../members';
+import { copyInto, keysIn } from '../objects';
+import { hasKey } from '../operators';
+import type { Run } from '../run';
+import { forEachItem, itemsIn, pushItem } from '../sequences';
 
 /** An array with one entry for each key that is there, on each path. */
 function perKey(
@@ -37,12 +37,13 @@ function perKey(
       const keys = keysIn(run, object);
       if (!keys) return otherwise(run, object);
       const result = run.array(exactly([]));
-      for (const key of keys)
-        run.branch(
-          hasKey(run, key, object),
-          () => (pushItem(run, result, entry(run, object, key)), UNDEFINED),
-          () => UNDEFINED,
-        );
+      for (const key of keys) {
+        const addEntry = (): Value => {
+          pushItem(run, result, entry(run, object, key));
+          return UNDEFINED;
+        };
+        run.branch(hasKey(run, key, object), addEntry, () => UNDEFINED);
+      }
       return result;
     });
 }
@@ -53,16 +54,35 @@ const keys = perKey(
   (run, object) => (object.kind === 'input' ? viewOf(object.input, 'keys') : run.array(someOf([typed(STRING)]))),
 );
 
+function holdsRecords(run: Run, object: Value): boolean {
+  const isRecord = (leaf: Value): boolean => leaf.kind === 'live' && isPlainObject(leaf.value);
+  return keysIn(run, object)?.some((key) => run.leaves(getIndexed(run, object, key)).some(isRecord)) ?? false;
+}
+
+const anyValues = (run: Run, object: Value): Value => run.array(someOf([memberOf(run, object)]));
+
 const values: Model = (run, self, args) => {
   const [object] = args;
-  const isRecords =
-    object?.kind === 'live' &&
-    keysIn(run, object)?.some((key) =>
-      run.leaves(getIndexed(run, object, key)).some((leaf) => leaf.kind === 'live' && isPlainObject(leaf.value)),
-    );
-  return isRecords
-    ? run.array(someOf([memberOf(run, object)]))
-    : perKey(getIndexed, (_, each) => run.array(someOf([memberOf(run, each)])))(run, self, args);
+  if (object?.kind === 'live' && holdsRecords(run, object)) return anyValues(run, object);
+  return perKey(getIndexed, anyValues)(run, self, args);
+};
+
+const entries = perKey(
+  (run, object, key) => run.array(exactly([key, getIndexed(run, object, key)])),
+  (run, object) => run.array(someOf([run.array(exactly([typed(STRING), memberOf(run, object)]))])),
+);
+
+const fromEntries: Model = (run, _, [list = UNDEFINED]) => {
+  const object = run.object();
+  forEachItem(run, itemsIn(run, list), (entry) =>
+    setIndexed(run, object, getMember(run, entry, '0'), getMember(run, entry, '1')),
+  );
+  return object;
+};
+
+const assign: Model = (run, _, [target = UNDEFINED, ...sources]) => {
+  for (const source of sources) copyInto(run, target, source);
+  return target;
 };
 
 const hasOwn = (run: Run, object: Value = UNDEFINED, key: Value = UNDEFINED): Value => hasKey(run, key, object);
@@ -78,25 +98,24 @@ const defineProperty: Model = (run, _, [object = UNDEFINED, key = UNDEFINED, des
 
 const getPrototypeOf: Model = (run, _, [object = UNDEFINED]) =>
   run.map(object, (leaf) => {
-    const prototype = leaf.kind === 'live' ? prototypeOf(leaf.value) : undefined;
-    return leaf.kind === 'object'
-      ? (leaf.proto ?? live(Object.prototype))
-      : leaf.kind === 'live'
-        ? prototype
-          ? live(prototype)
-          : NULL
-        : unknown();
+    if (leaf.kind === 'object') return leaf.proto ?? live(Object.prototype);
+    if (leaf.kind !== 'live') return unknown();
+    const prototype = prototypeOf(leaf.value);
+    return prototype ? live(prototype) : NULL;
   });
 
 const setPrototypeOf: Model = (_run, _, [object = UNDEFINED, prototype]) => {
-  if (
-    object.kind === 'object' &&
-    !(object.role === 'request' || object.role === 'reply') &&
-    (prototype?.kind === 'live' || prototype?.kind === 'object') &&
-    prototype !== object
-  )
-    object.proto = prototype;
+  if (object.kind !== 'object' || object.role === 'request' || object.role === 'reply') return object;
+  const isObject = prototype?.kind === 'live' || prototype?.kind === 'object';
+  if (isObject && prototype !== object) object.proto = prototype;
   return object;
+};
+
+const deleteProperty: Model = (run, _, [object = UNDEFINED, key = UNDEFINED]) => {
+  const name = keyIn(key);
+  if (name === undefined) return FALSE;
+  setMember(run, object, name, ABSENT);
+  return TRUE;
 };
 
 const identity: Model = (_run, _, [value = UNDEFINED]) => value;
@@ -106,27 +125,9 @@ export const OBJECT_FUNCTIONS: [unknown, Model][] = [
   [Object.getOwnPropertyNames, keys],
   [Object.getOwnPropertySymbols, (run) => run.array(exactly([]))],
   [Object.values, values],
-  [
-    Object.entries,
-    perKey(
-      (run, object, key) => run.array(exactly([key, getIndexed(run, object, key)])),
-      (run, object) => run.array(someOf([run.array(exactly([typed(STRING), memberOf(run, object)]))])),
-    ),
-  ],
-  [
-    Object.assign,
-    (run, _, [target = UNDEFINED, ...sources]) => (sources.forEach((source) => copyInto(run, target, source)), target),
-  ],
-  [
-    Object.fromEntries,
-    (run, _, [entries = UNDEFINED]) => {
-      const object = run.object();
-      forEachItem(run, itemsIn(run, entries), (entry) =>
-        setIndexed(run, object, getMember(run, entry, '0'), getMember(run, entry, '1')),
-      );
-      return object;
-    },
-  ],
+  [Object.entries, entries],
+  [Object.assign, assign],
+  [Object.fromEntries, fromEntries],
   [
     Object.create,
     (run, _, [prototype]) => ({ ...run.object(), proto: prototype?.kind === 'literal' ? undefined : prototype }),
@@ -166,9 +167,5 @@ export const OBJECT_FUNCTIONS: [unknown, Model][] = [
   ],
   [Reflect.get, (run, _, [object = UNDEFINED, key = UNDEFINED]) => getIndexed(run, object, key)],
   [Reflect.has, (run, _, [object, key]) => hasOwn(run, object, key)],
-  [
-    Reflect.deleteProperty,
-    (run, _, [object = UNDEFINED, key = UNDEFINED]) =>
-      keyIn(key) === undefined ? FALSE : (setMember(run, object, keyIn(key)!, ABSENT), TRUE),
-  ],
+  [Reflect.deleteProperty, deleteProperty],
 ];

@@ -1,13 +1,13 @@
 // A method of an unknown value still tells something by its name.
 import { DATE_TIME, type Schema, STRING, typesOf } from '../../../schema/schema';
+import { isCallable, literal, stringIn, typed, UNDEFINED, type Unknown, type Value } from '../../values/values';
 import { call } from '../calls';
 import { maybe } from '../comparisons';
+import { credentialIn } from '../inputs/taint';
 import { getMember } from '../members';
 import { then } from '../promises';
 import type { Run } from '../run';
-import { credentialIn } from '../inputs/taint';
 import { opaqueCall } from '../unread';
-import { isCallable, literal, stringIn, typed, UNDEFINED, type Unknown, type Value } from '../../values/values';
 import { ARRAY_METHODS } from './arrays';
 import { dateMethod } from './collections';
 import { PURE_METHODS } from './strings';
@@ -22,6 +22,7 @@ const BY_NAME = new Map<string, Schema>([
 
 /** Only with a callback are these sure to be an array's: query builders have `find` and `filter` too. */
 const WITH_CALLBACK = new Set(['map', 'flatMap', 'filter', 'forEach', 'some', 'every', 'findIndex', 'reduce']);
+const TESTS = new Set(['includes', 'startsWith', 'endsWith', 'hasOwnProperty']);
 
 export function unknownMethod(run: Run, self: Unknown, name: string, args: Value[]): Value {
   const own = self.props?.has(name) || self.host ? getMember(run, self, name) : undefined;
@@ -34,20 +35,32 @@ export function unknownMethod(run: Run, self: Unknown, name: string, args: Value
   const schema = self.schema && run.analysis.libraries.resolve(self.schema);
   const type = schema && typesOf(schema)[0];
   if (schema?.format === 'date-time' && !PURE_METHODS.has(name)) return dateMethod(name);
-  if (self.prefix !== undefined && name === 'startsWith' && (stringIn(first)?.length ?? Infinity) <= self.prefix.length)
-    return literal(self.prefix.startsWith(stringIn(first)!));
-  if (type === 'string' && name === 'concat') return { ...typed(STRING), prefix: self.prefix, truthy: self.truthy };
-  const result = (type === 'string' ? PURE_METHODS.get(name) : undefined) ?? BY_NAME.get(name);
-  if (result) return { ...typed(result), implies: self.implies };
-  const takesCallback =
-    isCallable(first) &&
-    (WITH_CALLBACK.has(name) ||
-      (name === 'find' && first.kind === 'closure' && 'params' in first.node && first.node.params.length === 1));
-  if ((type === 'array' || takesCallback) && Object.hasOwn(ARRAY_METHODS, name))
-    return ARRAY_METHODS[name]!(run, self, args);
-  if (name === 'includes' || name === 'startsWith' || name === 'endsWith' || name === 'hasOwnProperty')
-    return { ...maybe(), implies: credentialIn(run, args) ?? self.implies };
+  const result = textMethod(self, type === 'string', name, first);
+  if (result) return result;
+  const isArray = type === 'array' || takesCallback(name, first);
+  if (isArray && Object.hasOwn(ARRAY_METHODS, name)) return ARRAY_METHODS[name]!(run, self, args);
+  if (TESTS.has(name)) return { ...maybe(), implies: credentialIn(run, args) ?? self.implies };
   const outcome = opaqueCall(run, self, args);
   // A stream's `on` returns the stream, which may be piped next.
   return name === 'on' || name === 'once' ? self : outcome;
+}
+
+function textMethod(
+  { prefix, truthy, implies }: Unknown,
+  isString: boolean,
+  name: string,
+  first: Value,
+): Value | undefined {
+  const start = name === 'startsWith' ? stringIn(first) : undefined;
+  if (prefix !== undefined && start !== undefined && start.length <= prefix.length) {
+    return literal(prefix.startsWith(start));
+  }
+  if (isString && name === 'concat') return { ...typed(STRING), prefix, truthy };
+  const result = (isString ? PURE_METHODS.get(name) : undefined) ?? BY_NAME.get(name);
+  return result && { ...typed(result), implies };
+}
+
+function takesCallback(name: string, first: Value): boolean {
+  if (name !== 'find') return WITH_CALLBACK.has(name) && isCallable(first);
+  return first.kind === 'closure' && 'params' in first.node && first.node.params.length === 1;
 }
