@@ -18,28 +18,25 @@ import type { Run } from '../run';
 const MAX_DEPTH = 5;
 const MAX_KEYS = 100;
 const MAX_SEEDS = 8;
+const IDENTIFIER = /^[A-Za-z_$][A-Za-z\d_$]*$/;
 
 export function dataShape(run: Run, value: unknown, name?: string, asMap = false, depth = 0): Schema {
   if (value === null || value === undefined || isFunction(value)) return {};
-  if (typeof value !== 'object')
-    return typeof value === 'symbol' || typeof value === 'bigint' ? {} : { type: jsonTypeOf(value) };
+  if (typeof value === 'symbol' || typeof value === 'bigint') return {};
+  if (typeof value !== 'object') return { type: jsonTypeOf(value) };
   if (!isReadable(value) || depth > MAX_DEPTH) return {};
   if (types.isDate(value)) return DATE_TIME;
-  if (isList(value) || (asMap && types.isSet(value)))
+  if (isList(value) || (asMap && types.isSet(value))) {
     return arrayOf(memberShape(run, itemsOf(value, MAX_SEEDS), depth));
+  }
   if (asMap && types.isMap(value)) return arrayOf(memberShape(run, mapValuesOf(value, MAX_SEEDS), depth));
   if (findDescriptor(value, 'toJSON') || ArrayBuffer.isView(value)) return {};
   const { keys, isWhole } = run.analysis.keysOf(run, value, name);
   const entries = keys.slice(0, MAX_KEYS).map((key): [string, unknown] => [key, ownDescriptor(value, key)?.value]);
-  if (asMap || !isWhole || keys.length > MAX_KEYS || servesAsMap(run, entries, name)) {
-    return {
-      type: 'object',
-      additionalProperties: memberShape(
-        run,
-        entries.slice(0, MAX_SEEDS).map(([, member]) => member),
-        depth,
-      ),
-    };
+  const hasTooManyKeys = !isWhole || keys.length > MAX_KEYS;
+  if (asMap || hasTooManyKeys || servesAsMap(run, entries, name)) {
+    const members = entries.slice(0, MAX_SEEDS).map(([, member]) => member);
+    return { type: 'object', additionalProperties: memberShape(run, members, depth) };
   }
   const written = entries.filter(
     ([key, member]) => !isFunction(member) && run.analysis.mentions(run.route, 'names', key),
@@ -49,24 +46,25 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
 
 function servesAsMap(run: Run, entries: [string, unknown][], name: string | undefined): boolean {
   if (name !== undefined && run.analysis.mentions(run.route, 'indexes', name)) return true;
-  if (entries.some(([key]) => !/^[A-Za-z_$][A-Za-z\d_$]*$/.test(key))) return true;
+  if (entries.some(([key]) => !IDENTIFIER.test(key))) return true;
   const layouts = new Set(
     entries.map(([, member]) => (isPlainObject(member) ? run.analysis.keysOf(run, member).keys.join() : undefined)),
   );
   return entries.length > 1 && layouts.size === 1 && !layouts.has(undefined);
 }
 
-/** The first member tells the shape, if it was written in the code. One that a request added would not be on every replica. */
+/**
+ * The first member tells the shape, if it was written in the code.
+ * One that a request added would not be on every replica.
+ */
 function memberShape(run: Run, members: unknown[], depth: number): Schema {
   const spelled = (member: unknown): boolean =>
     typeof member === 'string' && run.analysis.mentions(run.route, 'spells', member);
   const [first] = members;
   if (typeof first === 'number') return either(members.map((member) => dataShape(run, member)));
   const fields = isReadable(first) ? run.analysis.keysOf(run, first).keys : [];
-  const strings = fields.map((key) => read(first, key)).filter((field) => typeof field === 'string');
-  const isSeed =
-    typeof first === 'string'
-      ? depth > 0 || spelled(first)
-      : depth > 0 || strings.length === 0 || strings.some(spelled);
+  const values = typeof first === 'string' ? [first] : fields.map((key) => read(first, key));
+  const strings = values.filter((value) => typeof value === 'string');
+  const isSeed = depth > 0 || strings.length === 0 || strings.some(spelled);
   return isSeed ? dataShape(run, first, undefined, false, depth + 1) : {};
 }

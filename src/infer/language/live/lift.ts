@@ -10,12 +10,9 @@ import {
   itemsOf,
   ownDescriptor,
 } from '../../../closure/reflect';
-import { BOOLEAN, INTEGER, NUMBER, STRING } from '../../../schema/schema';
-import { call } from '../calls';
+import { BOOLEAN, INTEGER, NUMBER, type Schema, STRING } from '../../../schema/schema';
 import { isCredentialName } from '../../../secrets/credential-names';
-import { dataShape } from './data-shape';
 import { LIMITS } from '../../values/limits';
-import type { Run } from '../run';
 import { anyOf } from '../../values/unions';
 import {
   exactly,
@@ -30,34 +27,39 @@ import {
   unknown,
   type Value,
 } from '../../values/values';
+import { call } from '../calls';
+import type { Run } from '../run';
+import { dataShape } from './data-shape';
+
+/** A name such as `tokenHeader` tells of a credential, and holds none. */
+const ABOUT_CREDENTIAL = /status|error|message|header|name/i;
+const INDEX = /^\d+$/;
+
+const namesSecret = (name: string): boolean => isCredentialName(name) && !ABOUT_CREDENTIAL.test(name);
 
 export function lift(value: unknown, name?: string, withinSecret = false): Value {
   if (typeof value === 'boolean' || value === undefined || value === null) return literal(value);
   if (isFunction(value) && isReadable(value)) return { kind: 'live', value, name };
-  const secret =
-    withinSecret || (name !== undefined && isCredentialName(name) && !/status|error|message|header|name/i.test(name));
+  const secret = withinSecret || (name !== undefined && namesSecret(name));
   if (typeof value === 'string' && value.length > LIMITS.stringLength) return typed(STRING, true);
   if (typeof value === 'string') return { kind: 'literal', value, basis: [value], secret };
-  if (typeof value !== 'object' && typeof value !== 'function')
+  if (typeof value !== 'object' && typeof value !== 'function') {
     return { kind: 'literal', value: value as Primitive, secret };
-  return isReadable(value)
-    ? { kind: 'live', value, name, secret }
-    : { kind: 'unknown', truthy: true, reason: `\`${name ?? 'it'}\` is a proxy` };
+  }
+  if (isReadable(value)) return { kind: 'live', value, name, secret };
+  return { kind: 'unknown', truthy: true, reason: `\`${name ?? 'it'}\` is a proxy` };
 }
 
 /** Any value of the same type. */
 export function likeValue(value: unknown, reason: string): Unknown {
-  const schema =
-    typeof value === 'boolean'
-      ? BOOLEAN
-      : typeof value === 'string'
-        ? STRING
-        : typeof value === 'number'
-          ? Number.isInteger(value)
-            ? INTEGER
-            : NUMBER
-          : undefined;
-  return { kind: 'unknown', schema, reason };
+  return { kind: 'unknown', schema: scalarSchemaOf(value), reason };
+}
+
+function scalarSchemaOf(value: unknown): Schema | undefined {
+  if (typeof value === 'boolean') return BOOLEAN;
+  if (typeof value === 'string') return STRING;
+  if (typeof value === 'number') return Number.isInteger(value) ? INTEGER : NUMBER;
+  return undefined;
 }
 
 /** `receiver` is what a getter sees as `this`. Getters are read like any other function, never called. */
@@ -68,21 +70,27 @@ export function liveMember(run: Run, object: Live, name: string, receiver: Value
     const field = run.analysis.closures.privateField(value, name);
     return field ? stateOrConstant(run, object, name.slice(1), field.value) : unknown(`\`${name}\` cannot be read`);
   }
-  if ((isList(value) && name === 'length') || ((types.isSet(value) || types.isMap(value)) && name === 'size')) {
+  if (isCountOf(value, name)) {
     const { list, exact } = liveItems(run, object);
     return exact ? literal(list.length) : typed(INTEGER);
   }
-  if (isList(value) && /^\d+$/.test(name)) {
+  if (isList(value) && INDEX.test(name)) {
     const { list, exact } = liveItems(run, object);
     return exact ? (list[Number(name)] ?? UNDEFINED) : { ...(list[0] as Unknown), truthy: false, optional: true };
   }
-  const modelled =
-    name === '~standard' ? run.analysis.libraries.methodModel(object, `get ${name}`)?.(run, object, []) : undefined;
-  if (modelled) return modelled;
+  if (name === '~standard') {
+    const modelled = run.analysis.libraries.methodModel(object, `get ${name}`)?.(run, object, []);
+    if (modelled) return modelled;
+  }
   const descriptor = findDescriptor(value, name);
   if (descriptor?.get) return call(run, { kind: 'live', value: descriptor.get, name }, receiver, []);
   if (descriptor) return stateOrConstant(run, object, name, descriptor.value);
   return types.isNativeError(value) && name === 'stack' ? typed(STRING) : UNDEFINED;
+}
+
+function isCountOf(collection: object, name: string): boolean {
+  if (name === 'length') return isList(collection);
+  return name === 'size' && (types.isSet(collection) || types.isMap(collection));
 }
 
 function environmentVariable(name: string): Value {
@@ -95,10 +103,8 @@ function environmentVariable(name: string): Value {
 function stateOrConstant(run: Run, object: Live, name: string, value: unknown): Value {
   // A validator function keeps the errors of its last call on itself.
   if (name === 'errors' && (isFunction(object.value) || value === null || value === undefined)) return unknown();
-  const isState =
-    (typeof value === 'boolean' || typeof value === 'number' || value === null) &&
-    !isFunction(object.value) &&
-    run.analysis.mentions(run.route, 'toggles', name);
+  const couldToggle = typeof value === 'boolean' || typeof value === 'number' || value === null;
+  const isState = couldToggle && !isFunction(object.value) && run.analysis.mentions(run.route, 'toggles', name);
   return isState ? likeValue(value, `\`${name}\` changes while the server runs`) : lift(value, name, object.secret);
 }
 
@@ -133,28 +139,29 @@ export function anyMember(run: Run, { value, name }: Live): Unknown {
 
 export function liveItems(run: Run, object: Live): Items {
   const isSequence = isList(object.value) || types.isSet(object.value);
-  const items = isSequence && !isStore(run, object) ? itemsOf(object.value, 3 * LIMITS.iterations + 1) : undefined;
-  if (!items || items.length > 3 * LIMITS.iterations) return someOf([anyMember(run, object)]);
+  const maxItems = 3 * LIMITS.iterations;
+  const items = isSequence && !isStore(run, object) ? itemsOf(object.value, maxItems + 1) : undefined;
+  if (!items || items.length > maxItems) return someOf([anyMember(run, object)]);
   return exactly(items.map((item) => lift(item, undefined, object.secret || isRow(run, item))));
 }
 
 /** `object[key]` for a key that is not known: one of a dispatch table's entries, or else some record. */
 export function liveLookup(run: Run, object: Live): Value {
-  const values = isPlainObject(object.value)
-    ? run.analysis
-        .keysOf(run, object.value, object.name)
-        .keys.slice(0, LIMITS.unionOptions)
-        .map((key): unknown => ownDescriptor(object.value, key)?.value)
-    : [];
-  const isStatus = (value: unknown): boolean => typeof value === 'number' && value >= 200 && value < 600;
-  const isTable =
-    values.length > 0 &&
-    values.length < LIMITS.unionOptions &&
-    (values.every(isFunction) || values.every(isStatus)) &&
-    !isStore(run, object);
-  return isTable
-    ? anyOf([...values.map((value) => lift(value)), UNDEFINED])
-    : { ...anyMember(run, object), truthy: undefined, optional: true };
+  const values = tableValues(run, object);
+  if (values) return anyOf([...values.map((value) => lift(value)), UNDEFINED]);
+  return { ...anyMember(run, object), truthy: undefined, optional: true };
+}
+
+const isStatus = (value: unknown): boolean => typeof value === 'number' && value >= 200 && value < 600;
+
+/** Undefined unless the object is a small, constant table of functions or of statuses. */
+function tableValues(run: Run, object: Live): unknown[] | undefined {
+  if (!isPlainObject(object.value)) return undefined;
+  const { keys } = run.analysis.keysOf(run, object.value, object.name);
+  const values = keys.slice(0, LIMITS.unionOptions).map((key): unknown => ownDescriptor(object.value, key)?.value);
+  if (values.length === 0 || values.length >= LIMITS.unionOptions) return undefined;
+  const isUniform = values.every(isFunction) || values.every(isStatus);
+  return isUniform && !isStore(run, object) ? values : undefined;
 }
 
 export function regExpIn(value: Value | undefined): RegExp | undefined {

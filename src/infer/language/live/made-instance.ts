@@ -2,16 +2,16 @@
 import type * as ES from 'acorn';
 import { APP } from '../../../closure/scripts';
 import type { SourceFile } from '../../../closure/source-file';
+import { isClassNode } from '../../source/syntax';
+import { State } from '../../values/state';
+import { live, UNDEFINED, unknown, type Value } from '../../values/values';
 import { construct, defineClass } from '../classes';
 import { evaluate } from '../expressions';
 import { inFrame } from '../functions';
-import { forgetLaterState } from './later-state';
 import type { Run } from '../run';
 import { type Code, newFrame } from '../scope';
-import { State } from '../../values/state';
-import { isClassNode } from '../../source/syntax';
+import { forgetLaterState } from './later-state';
 import { nameGivenTo, type Site, TextScopes } from './text-scope';
-import { live, UNDEFINED, unknown, type Value } from '../../values/values';
 
 interface Hints {
   /** Live instances of the class, any of which may be the one. */
@@ -19,8 +19,15 @@ interface Hints {
   isRouteFile(file: SourceFile): boolean;
 }
 
+type CallSite = Site<ES.CallExpression | ES.NewExpression>;
+
 const MAX_HEIRS = 20;
 const UNKNOWN_ARGUMENTS = 8;
+const CONSTRUCTOR_WITH_PARAMETERS = /\bconstructor\s*\(\s*[^\s)]/;
+
+const notFound = (className = 'a class'): string =>
+  `The instance of ${className} was not found, so its arguments and subclass are not known. ` +
+  'Export the instance, or describe the route with doc().';
 
 /** Undefined if the arrow is in no class. */
 export function instanceFromText(run: Run, code: Code, { candidates, isRouteFile }: Hints): Value | undefined {
@@ -39,36 +46,38 @@ export function instanceFromText(run: Run, code: Code, { candidates, isRouteFile
   if (unnamed?.type === 'NewExpression' && unnamed.callee === home.node) sites.push({ file, node: unnamed });
   if (candidates.length === 1 && sites.length <= 1 && !home.isStatic) return live(candidates[0]!);
 
-  // A library may make an instance for its own ends too, and each route file may make one of a shared class.
-  const choices = [
-    sites,
-    sites.filter((each) => each.file.packageName === APP),
-    sites.filter((each) => isRouteFile(each.file)),
-  ];
-  const chosen = choices.find((each) => each.length === 1)?.[0];
+  const chosen = chooseSite(sites, isRouteFile);
   const instance = asAtStartUp(run, code, () => {
     const type = defineClass(run, home.node, scopes.at({ file, node: home.node as ES.AnyNode }, code.fn));
     if (home.isStatic) return type;
     if (name !== undefined) scopes.given.set(name, type);
-    if (chosen) return constructAt(run, chosen, scopes, type, name);
-    const args = Array.from({ length: UNKNOWN_ARGUMENTS }, () => unknown("it is one of the constructor's arguments"));
-    return construct(run, type, args);
+    return chosen ? constructAt(run, chosen, scopes, type, name) : construct(run, type, unknownArguments());
   });
   if (instance.kind !== 'object') return home.isStatic ? instance : undefined;
   const text = file.text.slice(home.node.start, home.node.end);
-  if (!chosen && (family.length > 1 || /\bconstructor\s*\(\s*[^\s)]/.test(text))) {
-    const problem = `The instance of ${name ?? 'a class'} was not found, so its arguments and subclass are not known.`;
-    run.gap('unknown-this', `${problem} Export the instance, or describe the route with doc().`, true);
+  if (!chosen && (family.length > 1 || CONSTRUCTOR_WITH_PARAMETERS.test(text))) {
+    run.gap('unknown-this', notFound(name), true);
   }
   forgetLaterState(run, instance);
   return instance;
 }
 
+/** A library may make an instance for its own ends too, and each route file may make one of a shared class. */
+function chooseSite(sites: CallSite[], isRouteFile: Hints['isRouteFile']): CallSite | undefined {
+  const inApp = sites.filter(({ file }) => file.packageName === APP);
+  const inRouteFiles = sites.filter(({ file }) => isRouteFile(file));
+  return [sites, inApp, inRouteFiles].find((each) => each.length === 1)?.[0];
+}
+
+function unknownArguments(): Value[] {
+  return Array.from({ length: UNKNOWN_ARGUMENTS }, () => unknown("it is one of the constructor's arguments"));
+}
+
 /** The class whose `this` an arrow at the offset has. */
 function homeOf(around: ES.AnyNode[], offset: number): { node: ES.Class; isStatic: boolean } | undefined {
   const index = around.findLastIndex((node) => node.start < offset && bindsThis(node));
-  const [binder, parent] = [around[index], around[index - 1]];
-  const member = binder?.type === 'FunctionExpression' ? parent : binder;
+  const binder = around[index];
+  const member = binder?.type === 'FunctionExpression' ? around[index - 1] : binder;
   if (member?.type !== 'MethodDefinition' && member?.type !== 'PropertyDefinition') return undefined;
   return { node: around.slice(0, index).findLast(isClassNode) as ES.Class, isStatic: member.static };
 }
@@ -86,21 +95,19 @@ function familyOf(scopes: TextScopes, name: string): string[] {
   return [...family];
 }
 
-function constructAt(
-  run: Run,
-  site: Site<ES.CallExpression | ES.NewExpression>,
-  scopes: TextScopes,
-  type: Value,
-  name: string | undefined,
-): Value {
+function constructAt(run: Run, site: CallSite, scopes: TextScopes, type: Value, name: string | undefined): Value {
   const { callee, arguments: given } = site.node;
   const scope = scopes.at(site);
   const args = given.map((node) => (node.type === 'SpreadElement' ? unknown() : evaluate(run, node, scope)));
-  const isSameClass = name === undefined || site.file.text.slice(callee.start, callee.end).split('.').at(-1) === name;
+  const calledName = site.file.text.slice(callee.start, callee.end).split('.').at(-1);
+  const isSameClass = name === undefined || calledName === name;
   return construct(run, isSameClass ? type : evaluate(run, callee, scope), args);
 }
 
-/** Start-up is no part of the request: nothing that it throws or hands to a library counts, and what it makes is the same on every path. */
+/**
+ * Start-up is no part of the request: nothing that it throws or hands to a library counts,
+ * and what it makes is the same on every path.
+ */
 function asAtStartUp(run: Run, code: Code, body: () => Value): Value {
   const { state, hazards, promise, tryDepth, repeating, isStartingUp } = run;
   const gaps = run.gaps.length;

@@ -1,14 +1,19 @@
-// The `this` of a live arrow function: the instance that holds it if that can be reached, or else one made from its class's text.
+// The `this` of a live arrow function: the instance that holds it if that can be reached,
+// or else one made from its class's text.
 import { exportsOf } from '../../../closure/modules';
 import { classTextsOf, Reach } from '../../../closure/reach';
 import { type AnyFunction, entriesOf, isFunction, prototypeOf, read, sourceOf } from '../../../closure/reflect';
 import { APP } from '../../../closure/scripts';
 import type { SourceFile } from '../../../closure/source-file';
 import { memo } from '../../../memo';
-import { instanceFromText } from './made-instance';
+import { live, unknown, type Value } from '../../values/values';
 import type { Run } from '../run';
 import type { Code } from '../scope';
-import { live, unknown, type Value } from '../../values/values';
+import { instanceFromText } from './made-instance';
+
+const NO_OWNER =
+  'An arrow function uses `this`, and neither its instance nor its class was found. ' +
+  'Export the instance, use a bound method, or describe the route with doc().';
 
 export function ownerOf(run: Run, code: Code): Value {
   return memo(run.owners, code.fn, () => {
@@ -16,12 +21,7 @@ export function ownerOf(run: Run, code: Code): Value {
     if (holder) return live(holder);
     const made = instanceFromText(run, code, { candidates, isRouteFile: (file) => exportsRouter(run, file) });
     if (made) return made;
-    const remedy = 'Export the instance, use a bound method, or describe the route with doc().';
-    run.gap(
-      'unknown-this',
-      `An arrow function uses \`this\`, and neither its instance nor its class was found. ${remedy}`,
-      true,
-    );
+    run.gap('unknown-this', NO_OWNER, true);
     return unknown('`this` of an arrow function was not found');
   });
 }

@@ -7,18 +7,18 @@ import type { AnyFunction } from '../../../closure/reflect';
 import type { SourceFile } from '../../../closure/source-file';
 import { memo } from '../../../memo';
 import { escapeRegExp } from '../../../regexp/source';
+import { isClassNode, isFunctionNode, namesIn } from '../../source/syntax';
+import { native, stringIn, UNDEFINED, unknown, type Value } from '../../values/values';
 import { defineClass } from '../classes';
 import { evaluate } from '../expressions';
 import { makeClosure } from '../functions';
-import { forgetField } from './later-state';
-import { lift } from './lift';
 import { getMember } from '../members';
 import { bind } from '../patterns';
 import type { Run } from '../run';
 import { type Code, Scope } from '../scope';
-import { isClassNode, isFunctionNode, namesIn } from '../../source/syntax';
-import { native, stringIn, UNDEFINED, unknown, type Value } from '../../values/values';
 import { liveVariable } from '../variables';
+import { forgetField } from './later-state';
+import { lift } from './lift';
 
 /** A node, and the script that it is in. */
 export interface Site<Node = ES.AnyNode> {
@@ -30,13 +30,20 @@ const NOT_KEPT = 'it was only kept while the app started';
 const MAX_MENTIONS = 50;
 const MAX_REEXPORTS = 4;
 const ENDINGS = ['', '.js', '.cjs', '.mjs', '.ts', '/index.js', '/index.ts'];
+const AFTER_NEW = String.raw`\bnew\s+[\w$.]*`;
+const AFTER_EXTENDS = String.raw`\bextends\s+[\w$.]*`;
+const BEFORE_ARGUMENTS = String.raw`\)?\s*\(`;
+const BEFORE_BODY = String.raw`\s*\{`;
 
 export class TextScopes {
   /** Values that stand for every variable of a name, whatever its declaration. */
   readonly given = new Map<string, Value>();
   private readonly declared = new Map<ES.Node, Map<string, Value>>();
 
-  /** `code` is the live function for whose sake this is read, and `files` are where a function's caller is looked for. */
+  /**
+   * `code` is the live function for whose sake this is read,
+   * and `files` are where a function's caller is looked for.
+   */
   constructor(
     private readonly run: Run,
     private readonly code: Code,
@@ -51,7 +58,8 @@ export class TextScopes {
 
   /** The calls of the function of this name, or the `new` expressions of the class. */
   callsOf(name: string, type: 'CallExpression' | 'NewExpression'): Site<ES.CallExpression | ES.NewExpression>[] {
-    const [before, after] = type === 'NewExpression' ? [String.raw`\bnew\s+[\w$.]*`, ''] : ['', String.raw`\)?\s*\(`];
+    const before = type === 'NewExpression' ? AFTER_NEW : '';
+    const after = type === 'NewExpression' ? '' : BEFORE_ARGUMENTS;
     return this.mentions(before, name, after).flatMap(({ file, nodes }) => {
       const node = nodes.findLast((each) => each.type === 'CallExpression' || each.type === 'NewExpression');
       return node?.type === type && nodes.includes(node.callee) ? [{ file, node }] : [];
@@ -60,7 +68,7 @@ export class TextScopes {
 
   /** The classes that extend the one of this name, with their own names. */
   heirsOf(name: string): string[] {
-    return this.mentions(String.raw`\bextends\s+[\w$.]*`, name, String.raw`\s*\{`).flatMap(({ nodes }) => {
+    return this.mentions(AFTER_EXTENDS, name, BEFORE_BODY).flatMap(({ nodes }) => {
       const heir = nodes.findLast(isClassNode) as ES.Class | undefined;
       const isHeir = heir?.superClass && nodes.includes(heir.superClass);
       return (isHeir && nameGivenTo(heir, nodes)) || [];
@@ -123,18 +131,15 @@ export class TextScopes {
     const declaration = this.run.analysis.programs
       .around(file, node.start)
       .findLast((each) => each.type === 'VariableDeclaration');
-    const assignment = new RegExp(
-      `(?<![\\w$.])(?<!\\b(?:const|let|var)\\s+)${escapeRegExp(name)}(?:\\.([\\w$]+))?\\s*=(?![=>])`,
-      'g',
-    );
-    const assigned = [...file.text.slice(node.end).matchAll(assignment)].map(([, field]) => field);
+    const assigned = assignmentsTo(name, file.text.slice(node.end));
     const isConstant =
       declaration?.kind === 'const' || node.init?.type === 'ClassExpression' || !assigned.includes(undefined);
     if (!node.init || !isConstant) return unknown(NOT_KEPT);
     const scope = this.at(site);
     const value = this.bound(node.id, evaluate(this.run, node.init, scope), name, scope);
-    for (const field of assigned)
-      if (field !== undefined && value.kind === 'object') forgetField(this.run, value, field);
+    if (value.kind === 'object') {
+      for (const field of assigned) if (field !== undefined) forgetField(this.run, value, field);
+    }
     return value;
   }
 
@@ -174,11 +179,8 @@ export class TextScopes {
       return exported === 'default' ? exports : getMember(this.run, exports, exported);
     }
     if (!id.startsWith('.')) return this.classInPackage(id, exported);
-    const path = pathOf(
-      file,
-      id,
-      this.files.map((each) => each.path),
-    );
+    const paths = this.files.map((each) => each.path);
+    const path = pathOf(file, id, paths);
     const source = this.files.find((each) => each.path === path);
     return source && depth < MAX_REEXPORTS ? this.exportOf(source, exported, depth) : undefined;
   }
@@ -191,25 +193,30 @@ export class TextScopes {
     return node && this.variable({ file: file!, node }, name, undefined);
   }
 
+  private defaultExport(site: Site<ES.ExportDefaultDeclaration>): Value {
+    const { declaration } = site.node;
+    const scope = this.at(site);
+    if (isClassNode(declaration)) return defineClass(this.run, declaration, scope);
+    if (isFunctionNode(declaration)) return makeClosure(this.run, declaration, scope);
+    return evaluate(this.run, declaration as ES.Expression, scope);
+  }
+
   private exportOf(file: SourceFile, exported: string, depth: number): Value | undefined {
     for (const node of this.run.analysis.programs.of(file)?.body ?? []) {
       const site = { file, node };
-      if (node.type === 'ExportDefaultDeclaration' && exported === 'default') {
-        const { declaration } = node;
-        if (isClassNode(declaration)) return defineClass(this.run, declaration, this.at(site));
-        if (isFunctionNode(declaration)) return makeClosure(this.run, declaration, this.at(site));
-        return evaluate(this.run, declaration as ES.Expression, this.at(site));
-      }
+      if (node.type === 'ExportDefaultDeclaration' && exported === 'default') return this.defaultExport({ file, node });
       const passedOn =
         node.type === 'ExportAllDeclaration' && this.importFrom(file, String(node.source.value), exported, depth + 1);
       if (passedOn) return passedOn;
       if (node.type !== 'ExportNamedDeclaration') continue;
       const renamed = node.specifiers.find((each) => identifierIn(each.exported) === exported);
-      if (renamed && node.source)
+      if (renamed && node.source) {
         return this.importFrom(file, String(node.source.value), identifierIn(renamed.local), depth + 1);
+      }
       if (renamed) return this.variable(site, identifierIn(renamed.local), undefined);
-      if (node.declaration && declarationAt(node.declaration, exported))
+      if (node.declaration && declarationAt(node.declaration, exported)) {
         return this.variable(site, exported, undefined);
+      }
     }
     return undefined;
   }
@@ -217,6 +224,14 @@ export class TextScopes {
 
 const identifierIn = (node: ES.Identifier | ES.Literal): string =>
   node.type === 'Identifier' ? node.name : String(node.value);
+
+/** For each assignment in the text, the variable's field that it sets, or undefined if it sets the variable. */
+function assignmentsTo(name: string, text: string): (string | undefined)[] {
+  const notDeclared = String.raw`(?<![\w$.])(?<!\b(?:const|let|var)\s+)`;
+  const fieldAndEquals = String.raw`(?:\.([\w$]+))?\s*=(?![=>])`;
+  const assignment = new RegExp(notDeclared + escapeRegExp(name) + fieldAndEquals, 'g');
+  return [...text.matchAll(assignment)].map(([, field]) => field);
+}
 
 /** Which of `paths` a relative specifier names. */
 function pathOf(from: SourceFile, id: string | undefined, paths: string[]): string | undefined {
@@ -241,8 +256,9 @@ function declarationIn(holder: ES.AnyNode, name: string): ES.AnyNode | undefined
 
 function declarationAt(node: ES.AnyNode, name: string): ES.AnyNode | undefined {
   if (node.type === 'VariableDeclaration') return node.declarations.find(({ id }) => namesIn(id).includes(name));
-  if (node.type === 'ImportDeclaration')
+  if (node.type === 'ImportDeclaration') {
     return node.specifiers.some(({ local }) => local.name === name) ? node : undefined;
+  }
   const isDeclaration = node.type === 'FunctionDeclaration' || node.type === 'ClassDeclaration';
   return isDeclaration && node.id?.name === name ? node : undefined;
 }
