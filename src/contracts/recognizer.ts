@@ -10,7 +10,10 @@ export interface Recognizer {
   name: string;
   /** Says what a function does, in place of reading it. Asked once for each function, middleware included. */
   function?(fn: object, context: FunctionContext): CallModel | undefined;
-  /** The same for a method of a live object, such as a schema or a database model. Reading `~standard` is asked as `get ~standard`. */
+  /**
+   * The same for a method of a live object, such as a schema or a database model.
+   * Reading `~standard` is asked as `get ~standard`.
+   */
   method?(receiver: object, name: string, context: Inspection): CallModel | undefined;
   /** Converts one of the library's schemas. */
   schema?(value: object, context: SchemaContext): Converted | undefined;
@@ -72,7 +75,10 @@ export interface Call {
   readonly self: Term;
   readonly args: Term[];
   readonly request: Term;
-  /** The route's method in upper case, a URL that reaches it, and whether this call is in another route that matches that URL too. */
+  /**
+   * The route's method in upper case, a URL that reaches it, and whether this call is in another route that matches
+   * that URL too.
+   */
   readonly route: { method: string; url: string; inAnother: boolean };
   /** Return this to have the function read after all. */
   readonly decline: Term;
@@ -96,8 +102,10 @@ export interface Call {
   live(value: unknown): Term;
   object(props: Record<string, Term>): Term;
   array(items: Term[]): Term;
-  /** Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop over it gets.
-   * It is also asked for `@@assign` by `Object.assign` and for `@@super` by `super`. */
+  /**
+   * Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop
+   * over it gets. `members` is also asked for `@@assign` by `Object.assign` and for `@@super` by `super`.
+   */
   any(
     schema?: Schema,
     more?: {
