@@ -1,12 +1,13 @@
+import type { Recognizer } from '../../contracts/recognizer';
 import { STRING } from '../../schema/schema';
 import { middlewareOrFactory } from '../middleware';
-import type { Recognizer } from '../../contracts/recognizer';
+
+const MARKS = ['.ifError(', 'WWW-Authenticate', '.pass'];
 
 export const expressBasicAuth: Recognizer = {
   name: 'express-basic-auth',
   function(_, { source }) {
-    if (!source.includes('.ifError(') || !source.includes('WWW-Authenticate') || !source.includes('.pass'))
-      return undefined;
+    if (!MARKS.every((mark) => source.includes(mark))) return undefined;
     return middlewareOrFactory((call) =>
       call.authenticate(
         call.input('header', 'authorization'),

@@ -1,9 +1,12 @@
 // express-unless 2, which is `.unless()` on express-jwt and others.
 import { copyRegExp, isFunction, isList, isPlainObject, itemsOf, labelOf, read } from '../../closure/reflect';
-import { boundedMatch } from '../../regexp/bounded-match';
 import type { Recognizer, Term } from '../../contracts/recognizer';
+import { boundedMatch } from '../../regexp/bounded-match';
 
-const listOf = (value: unknown): unknown[] => (isList(value) ? itemsOf(value) : value === undefined ? [] : [value]);
+function listOf(value: unknown): unknown[] {
+  if (isList(value)) return itemsOf(value);
+  return value === undefined ? [] : [value];
+}
 
 function exempts(rule: unknown, method: string, url: string): boolean {
   const regExp = copyRegExp(rule);

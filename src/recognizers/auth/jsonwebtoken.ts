@@ -1,5 +1,5 @@
-import { STRING } from '../../schema/schema';
 import type { Recognizer, Term } from '../../contracts/recognizer';
+import { STRING } from '../../schema/schema';
 
 export const jsonwebtoken: Recognizer = {
   name: 'jsonwebtoken',
@@ -17,16 +17,9 @@ export const jsonwebtoken: Recognizer = {
           return hasCallback ? call.next(error) : call.throw(error);
         };
       const invalid = refuse('JsonWebTokenError');
-      return call.when(
-        call.args[0],
-        () =>
-          call.either(
-            () => give(call.any(undefined, { truthy: true })),
-            invalid,
-            refuse('TokenExpiredError', 'JsonWebTokenError'),
-          ),
-        invalid,
-      );
+      const expired = refuse('TokenExpiredError', 'JsonWebTokenError');
+      const valid = (): Term => give(call.any(undefined, { truthy: true }));
+      return call.when(call.args[0], () => call.either(valid, invalid, expired), invalid);
     };
   },
 };

@@ -1,8 +1,8 @@
 // passport 0.4 to 0.7, with the strategies jwt, http-bearer, basic, headerapikey, local, anonymous and session.
 import { isFunction, isList, isPlainObject, itemsOf, read, textOf } from '../../closure/reflect';
 import type { SecurityScheme } from '../../contracts/facts';
-import { STRING } from '../../schema/schema';
 import type { Call, Recognizer, Term } from '../../contracts/recognizer';
+import { STRING } from '../../schema/schema';
 
 type Path = () => Term | void;
 
@@ -18,16 +18,20 @@ const strategiesOf = (authenticator: unknown, names: unknown): unknown[] =>
     typeof name === 'string' ? read(authenticator, '_strategies', name) : name,
   );
 
+function isInitializer(source: string): boolean {
+  const extendsRequest = source.includes('.isUnauthenticated') && source.includes('_passport');
+  return extendsRequest && source.length < 2500 && !source.includes('Unknown authentication');
+}
+
+function initialize(call: Call): Term {
+  extendRequest(call);
+  return call.next();
+}
+
 export const passport: Recognizer = {
   name: 'passport',
   function(fn, { source, captured }) {
-    if (
-      source.includes('.isUnauthenticated') &&
-      source.includes('_passport') &&
-      source.length < 2500 &&
-      !source.includes('Unknown authentication')
-    )
-      return (call) => (extendRequest(call), call.next());
+    if (isInitializer(source)) return initialize;
     if (!source.includes('Unknown authentication strategy')) return undefined;
     const values = captured(fn);
     const authenticator = values.find(isAuthenticator);
@@ -81,9 +85,8 @@ function authenticate(call: Call, { strategies, options, callback }: Setup): Ter
     const user = call.any(undefined, { truthy: true });
     if (callback) return call.invoke(callback, null, user);
     call.set(call.request, textOf(read(options, 'assignProperty')) ?? 'user', user);
-    return read(options, 'successRedirect') || read(options, 'successReturnToOrRedirect')
-      ? call.respond(302)
-      : call.next();
+    const redirects = read(options, 'successRedirect') || read(options, 'successReturnToOrRedirect');
+    return redirects ? call.respond(302) : call.next();
   };
   const fail = (status: number): Term => {
     if (callback) return call.invoke(callback, null, false, call.any());
@@ -107,28 +110,10 @@ function attempt(call: Call, strategy: unknown, succeed: Path, fail: (status?: n
   const extractor = read(strategy, '_jwtFromRequest');
   if (extractor) return call.authenticate(call.invoke(call.live(extractor), call.request), undefined, succeed, fail);
   const keyHeader = textOf(read(strategy, 'apiKeyHeader', 'header'));
-  if (keyHeader)
-    return byHeader(
-      keyHeader,
-      /^bearer $/i.test(textOf(read(strategy, 'apiKeyHeader', 'prefix')) ?? '')
-        ? { type: 'http', scheme: 'bearer' }
-        : { type: 'apiKey', in: 'header', name: keyHeader },
-    );
+  if (keyHeader) return byHeader(keyHeader, apiKeyScheme(strategy, keyHeader));
   if (name === 'bearer' || name === 'basic') return byHeader('authorization', { type: 'http', scheme: name });
   if (name === 'anonymous') return call.next();
-  if (name === 'session') {
-    const user = call.input('session', 'passport');
-    call.set(
-      call.request,
-      'user',
-      call.when(
-        user,
-        () => call.any(undefined, { truthy: true }),
-        () => undefined,
-      ),
-    );
-    return call.next();
-  }
+  if (name === 'session') return restoreSession(call);
   const fields = ['_usernameField', '_passwordField'].flatMap((key) => textOf(read(strategy, key)) ?? []);
   if (fields.length === 2) {
     const schema = {
@@ -144,4 +129,21 @@ function attempt(call: Call, strategy: unknown, succeed: Path, fail: (status?: n
     );
   }
   return read(strategy, '_oauth2') ? call.either(() => call.respond(302), succeed, fail) : call.either(succeed, fail);
+}
+
+function apiKeyScheme(strategy: unknown, header: string): SecurityScheme {
+  const prefix = textOf(read(strategy, 'apiKeyHeader', 'prefix')) ?? '';
+  return /^bearer $/i.test(prefix)
+    ? { type: 'http', scheme: 'bearer' }
+    : { type: 'apiKey', in: 'header', name: header };
+}
+
+function restoreSession(call: Call): Term {
+  const user = call.when(
+    call.input('session', 'passport'),
+    () => call.any(undefined, { truthy: true }),
+    () => undefined,
+  );
+  call.set(call.request, 'user', user);
+  return call.next();
 }

@@ -1,13 +1,13 @@
 // @hapi/boom 9 and 10. Its factories are read; they all end in this constructor.
 import { numberOf } from '../../closure/reflect';
-import { STRING } from '../../schema/schema';
 import type { Recognizer } from '../../contracts/recognizer';
+import { STRING } from '../../schema/schema';
 
 export const boom: Recognizer = {
   name: '@hapi/boom',
   function(_, { source }) {
-    if (!source.startsWith('class') || !source.includes('.boomify(') || !source.includes('hasInstance'))
-      return undefined;
+    const isBoom = source.startsWith('class') && source.includes('.boomify(') && source.includes('hasInstance');
+    if (!isBoom) return undefined;
     return (call) => {
       const [given, options] = call.args;
       const declared = options === undefined ? undefined : call.get(options, 'statusCode');

@@ -1,21 +1,19 @@
 import { STATUS_CODES } from 'node:http';
 import { keysOf, numberOf, read } from '../../closure/reflect';
+import type { Call, Recognizer, Term } from '../../contracts/recognizer';
 import { STRING } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
-import type { Call, Recognizer, Term } from '../../contracts/recognizer';
+
+/** `...` is how `data` marks a spread that is not known. */
+const NOT_COPIED = /^(?:status(?:Code)?|\.\.\.)$/;
 
 export const httpErrors: Recognizer = {
   name: 'http-errors',
   function(fn, { source }) {
     if (source.includes('non-error status code')) return create;
     const status = numberOf(read(fn, 'prototype', 'statusCode'));
-    if (
-      status === undefined ||
-      typeof read(fn, 'prototype', 'expose') !== 'boolean' ||
-      !source.includes('captureStackTrace') ||
-      !source.includes('defineProperty')
-    )
-      return undefined;
+    if (status === undefined || typeof read(fn, 'prototype', 'expose') !== 'boolean') return undefined;
+    if (!source.includes('captureStackTrace') || !source.includes('defineProperty')) return undefined;
     return (call) => httpError(call, status, call.args[0]);
   },
 };
@@ -44,12 +42,11 @@ function create(call: Call): Term {
   const rest = call.args.slice(hasStatus ? 1 : 0);
   const properties = rest.find((arg) => typeof call.data(arg) === 'object');
   const message = rest.find((arg) => arg !== properties);
-  const error = httpError(
-    call,
-    hasStatus ? first : 500,
-    message === undefined || typeof call.data(message) === 'string' ? message : call.any(STRING, { truthy: true }),
-  );
-  for (const name of keysOf(call.data(properties)))
-    if (!/^(?:status(?:Code)?|\.\.\.)$/.test(name)) call.set(error, name, call.get(properties, name));
+  const isKnown = message === undefined || typeof call.data(message) === 'string';
+  const text = isKnown ? message : call.any(STRING, { truthy: true });
+  const error = httpError(call, hasStatus ? first : 500, text);
+  for (const name of keysOf(call.data(properties))) {
+    if (!NOT_COPIED.test(name)) call.set(error, name, call.get(properties, name));
+  }
   return error;
 }

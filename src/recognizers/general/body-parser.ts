@@ -1,8 +1,8 @@
 // body-parser 1 and 2, which is also express.json(), urlencoded(), text() and raw().
 import { isFunction, itemsOf, read, sourceOf, textOf } from '../../closure/reflect';
+import type { Recognizer } from '../../contracts/recognizer';
 import { mediaTypeOf } from '../../schema/media-types';
 import { middlewareOrFactory } from '../middleware';
-import type { Recognizer } from '../../contracts/recognizer';
 
 const KINDS: Record<string, [mediaType: string, raw?: 'binary' | 'text']> = {
   json: ['application/json'],
@@ -11,21 +11,30 @@ const KINDS: Record<string, [mediaType: string, raw?: 'binary' | 'text']> = {
   raw: ['application/octet-stream', 'binary'],
 };
 
+const CALL_OF_SIX_ARGUMENTS = /\((?:[\w$]+,\s*){5}[\w$]+\)/;
+const DEBUG_NAMESPACE = /^body-parser:(\w+)$/;
+const MAKES_BOOLEAN = /Boolean\(|!!/;
+
+function mayBeParser(source: string): boolean {
+  if (source.includes('body already parsed')) return true;
+  // Late in version 2 each parser became a single call of six arguments.
+  return source.length < 600 && CALL_OF_SIX_ARGUMENTS.test(source);
+}
+
+const isTypeCheck = (value: unknown): boolean =>
+  isFunction(value) && MAKES_BOOLEAN.test(sourceOf(value)) && sourceOf(value).length < 120;
+
 export const bodyParser: Recognizer = {
   name: 'body-parser',
   function(fn, { source, captured }) {
-    // Late in version 2 each parser became a single call of six arguments.
-    if (!source.includes('body already parsed') && !(source.length < 600 && /\((?:[\w$]+,\s*){5}[\w$]+\)/.test(source)))
-      return undefined;
+    if (!mayBeParser(source)) return undefined;
     const values = captured(fn);
     const kind = values
-      .map((value) => /^body-parser:(\w+)$/.exec(textOf(read(value, 'namespace')) ?? '')?.[1])
+      .map((value) => DEBUG_NAMESPACE.exec(textOf(read(value, 'namespace')) ?? '')?.[1])
       .find((name) => name !== undefined);
     if (!kind || !KINDS[kind]) return undefined;
     const [fallback, raw] = KINDS[kind];
-    const check = values
-      .map((value) => read(value, 'shouldParse') ?? value)
-      .find((value) => isFunction(value) && /Boolean\(|!!/.test(sourceOf(value)) && sourceOf(value).length < 120);
+    const check = values.map((value) => read(value, 'shouldParse') ?? value).find(isTypeCheck);
     const inClosure = captured(check);
     return middlewareOrFactory((call, options) => {
       const declared = (options ? [read(options, 'type') ?? fallback] : inClosure)
@@ -34,7 +43,8 @@ export const bodyParser: Recognizer = {
       const types = declared.flatMap((type) => (type.includes('/') ? type : (mediaTypeOf(type) ?? [])));
       // A structured body needs one type that a client can really send.
       const usable = raw ? types : types.map((type) => (type.includes('*') ? fallback : type));
-      call.parses(usable.length > 0 ? usable : [raw === 'binary' ? '*/*' : fallback], raw);
+      const byDefault = raw === 'binary' ? '*/*' : fallback;
+      call.parses(usable.length > 0 ? usable : [byDefault], raw);
       return call.next();
     });
   },

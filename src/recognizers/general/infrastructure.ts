@@ -1,7 +1,7 @@
 // Middleware that serves the browser or the operator, and adds nothing to an API.
 import { isList, nameOf, read } from '../../closure/reflect';
-import { middlewareOrFactory } from '../middleware';
 import type { Recognizer } from '../../contracts/recognizer';
+import { middlewareOrFactory } from '../middleware';
 
 /** Each package, with text of its middleware that minifying leaves alone. */
 const MARKS: Record<string, string[]> = {
@@ -20,8 +20,7 @@ export const infrastructure: Recognizer = {
   function(fn, { source, packageOf }) {
     const isMarked = Object.values(MARKS).some((marks) => marks.every((mark) => source.includes(mark)));
     const isRouter = isList(read(fn, 'stack')) && source.includes('.handle(');
-    return isMarked || isRouter || (NAMES.has(nameOf(fn)) && packageOf(fn) !== '')
-      ? middlewareOrFactory((call) => call.next())
-      : undefined;
+    const isNamed = (): boolean => NAMES.has(nameOf(fn)) && packageOf(fn) !== '';
+    return isMarked || isRouter || isNamed() ? middlewareOrFactory((call) => call.next()) : undefined;
   },
 };

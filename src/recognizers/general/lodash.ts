@@ -1,7 +1,7 @@
 // The few lodash functions through which handlers read a request or build a reply.
 import { itemsOf } from '../../closure/reflect';
-import { mapValues } from '../../schema/schema';
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
+import { mapValues } from '../../schema/schema';
 
 const namesIn = (call: Call, terms: Term[]): string[] =>
   terms
@@ -44,21 +44,20 @@ const MODELS: Record<string, CallModel> = {
         call.invoke(call.live(predicate), call.args[0]),
   ),
   noop: () => undefined,
-  pick: (call) =>
-    call.object(
-      Object.fromEntries(namesIn(call, call.args.slice(1)).map((name) => [name, call.get(call.args[0], name)])),
-    ),
+  pick(call) {
+    const names = namesIn(call, call.args.slice(1));
+    return call.object(Object.fromEntries(names.map((name) => [name, call.get(call.args[0], name)])));
+  },
   omit,
   get(call) {
     const steps = stepsIn(call, call.args[1]);
     const value = steps.length > 0 ? call.get(call.args[0], ...steps) : call.any();
-    return call.args.length > 2
-      ? call.when(
-          value,
-          () => value,
-          () => call.args[2],
-        )
-      : value;
+    if (call.args.length <= 2) return value;
+    return call.when(
+      value,
+      () => value,
+      () => call.args[2],
+    );
   },
   isEmpty: (call) =>
     call.when(

@@ -1,6 +1,6 @@
 import { numberOf, read } from '../../closure/reflect';
-import { middlewareOrFactory } from '../middleware';
 import type { Recognizer } from '../../contracts/recognizer';
+import { middlewareOrFactory } from '../middleware';
 
 export const expressFileupload: Recognizer = {
   name: 'express-fileupload',

@@ -1,9 +1,10 @@
-// multer 1 and 2. Its middleware closes over a bound `setup`, whose `this` is the instance and whose closure has the fields.
+// multer 1 and 2. Its middleware closes over a bound `setup`,
+// whose `this` is the instance and whose closure has the fields.
 import { isFunction, isList, itemsOf, numberOf, read, textOf } from '../../closure/reflect';
+import type { Call, Recognizer, Term } from '../../contracts/recognizer';
+import { typesAccepted, typesNamed } from '../../schema/media-types';
 import { STRING } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
-import { typesAccepted, typesNamed } from '../../schema/media-types';
-import type { Call, Recognizer, Term } from '../../contracts/recognizer';
 
 type Strategy = 'VALUE' | 'ARRAY' | 'OBJECT' | 'NONE' | 'ANY';
 
@@ -25,8 +26,9 @@ const METHODS: Record<string, (args: unknown[]) => Pick<Setup, 'strategy' | 'fie
 export const multer: Recognizer = {
   name: 'multer',
   function(fn, { source, captured, bound }) {
-    if (source.includes('Expected object for argument options') && isFunction(read(fn, 'diskStorage')))
+    if (source.includes('Expected object for argument options') && isFunction(read(fn, 'diskStorage'))) {
       return (call) => instance(call, call.args[0] ?? call.object({}));
+    }
     if (!source.includes('.fileStrategy') || !source.includes('multipart')) return undefined;
     const setup = captured(fn)
       .map(bound)
@@ -53,11 +55,8 @@ function optionsOf(call: Call, options: Term): Pick<Setup, 'maxBytes' | 'filter'
 
 /** `multer(options)` inside a handler. */
 function instance(call: Call, options: Term): Term {
-  return call.object(
-    Object.fromEntries(
-      Object.keys(METHODS).map((name) => [name, call.fn((inner) => middleware(inner, options, name))]),
-    ),
-  );
+  const method = (name: string): Term => call.fn((inner) => middleware(inner, options, name));
+  return call.object(Object.fromEntries(Object.keys(METHODS).map((name) => [name, method(name)])));
 }
 
 function middleware(call: Call, options: Term, method: string): Term {
@@ -85,30 +84,24 @@ function receive(call: Call, { strategy, fields, maxBytes, filter }: Setup): Ter
     ...(maxBytes === undefined ? [] : ['LIMIT_FILE_SIZE']),
     ...(strategy === 'ANY' ? [] : ['LIMIT_UNEXPECTED_FILE']),
   ];
-  return call.either(
-    () => call.next(),
-    ...codes.map(
-      (code) => () => call.next(call.error(['MulterError'], call.any(STRING), { code, field: call.any(STRING) }, true)),
-    ),
-  );
+  const refuse = (code: string) => (): Term =>
+    call.next(call.error(['MulterError'], call.any(STRING), { code, field: call.any(STRING) }, true));
+  return call.either(() => call.next(), ...codes.map(refuse));
 }
 
 /** Reads `fileFilter` for one field: the types of the files that it lets in. What it refuses goes on as an error. */
 function readFilter(call: Call, filter: Term, fieldname: string | undefined): string[] | undefined {
-  const [mimetype, originalname] = [call.probe(), call.probe()];
+  const mimetype = call.probe();
+  const originalname = call.probe();
   const accepted: (string[] | undefined)[] = [];
+  const accept = (): void => {
+    accepted.push(typesAccepted(call.learned(mimetype)) ?? typesNamed(call.learned(originalname)));
+  };
   const callback = call.fn(({ args: [error, include] }) =>
     call.when(
       error,
       () => call.next(error),
-      () =>
-        call.when(
-          include,
-          () => {
-            accepted.push(typesAccepted(call.learned(mimetype)) ?? typesNamed(call.learned(originalname)));
-          },
-          () => undefined,
-        ),
+      () => call.when(include, accept, () => undefined),
     ),
   );
   const file = call.object({
@@ -122,7 +115,6 @@ function readFilter(call: Call, filter: Term, fieldname: string | undefined): st
     () => call.promise(() => call.invoke(filter, call.request, file, callback)),
     () => undefined,
   );
-  return accepted.length > 0 && accepted.every((types) => types !== undefined)
-    ? [...new Set(accepted.flat())]
-    : undefined;
+  if (accepted.length === 0 || !accepted.every((types) => types !== undefined)) return undefined;
+  return [...new Set(accepted.flat())];
 }
