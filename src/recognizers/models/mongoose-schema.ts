@@ -55,38 +55,25 @@ export function fieldsOfSchema(schema: unknown, reading: Reading, prefix = '', d
   const pres = read(schema, 's', 'hooks', '_pres');
   const hooks = itemsOf(mapGet(pres, 'validate')).map((hook) => read(hook, 'fn'));
   const flat = entriesOf(read(schema, 'paths')).flatMap(([name, path]): Field[] => {
-    const isAutomatic =
-      (name === '_id' && read(path, 'options', 'auto') === true) || name === versionKey || stamps.includes(name);
-    if (
-      name.includes('$*') ||
-      (reading.side === 'input'
-        ? isAutomatic
-        : !reading.shows(prefix + name, read(path, 'options', 'select') === false))
-    )
-      return [];
+    if (name.includes('$*')) return [];
+    const isAutoId = name === '_id' && read(path, 'options', 'auto') === true;
+    const isAutomatic = isAutoId || name === versionKey || stamps.includes(name);
+    const isHidden = read(path, 'options', 'select') === false;
+    const isLeftOut = reading.side === 'input' ? isAutomatic : !reading.shows(prefix + name, isHidden);
+    if (isLeftOut) return [];
     const fallback = read(path, 'options', 'default');
     const isRequired = option(path, 'required') === true;
     const type = pathSchema(path, reading, prefix + name, depth);
     const value = fallback === null ? nullable(type) : type;
-    if (reading.side === 'output')
-      return [
-        [
-          name,
-          value,
-          name !== versionKey &&
-            (isRequired ||
-              isAutomatic ||
-              fallback !== undefined ||
-              (type.type === 'array' && !hasOwn(read(path, 'options'), 'default'))),
-        ],
-      ];
-    return [
-      [
-        name,
-        compact({ ...value, default: isFunction(fallback) ? undefined : jsonValue(fallback) }),
-        isRequired && fallback === undefined && type.type !== 'array' && !isFilledBy(hooks, name),
-      ],
-    ];
+    if (reading.side === 'output') {
+      const startsEmpty = type.type === 'array' && !hasOwn(read(path, 'options'), 'default');
+      const hasDefault = fallback !== undefined || startsEmpty;
+      const isAlwaysSet = isRequired || isAutomatic || hasDefault;
+      return [[name, value, name !== versionKey && isAlwaysSet]];
+    }
+    const withDefault = compact({ ...value, default: isFunction(fallback) ? undefined : jsonValue(fallback) });
+    const fillsItself = fallback !== undefined || type.type === 'array';
+    return [[name, withDefault, isRequired && !fillsItself && !isFilledBy(hooks, name)]];
   });
   return nest(flat);
 }
@@ -109,32 +96,28 @@ function pathSchema(path: unknown, reading: Reading, name: string, depth: number
     depth >= MAX_DEPTH
       ? { type: 'object' }
       : objectOf(fieldsOfSchema(read(path, 'schema'), reading, `${name}.`, depth + 1));
+  const inner = (element: unknown): Schema => (depth < MAX_DEPTH ? pathSchema(element, reading, name, depth + 1) : {});
   if (instance === 'Array' || instance === 'DocumentArray') {
     const element = read(path, 'embeddedSchemaType') ?? read(path, '$embeddedSchemaType') ?? read(path, 'caster');
     const populated = reading.populated(name, read(element, 'options', 'ref') ?? read(path, 'options', 'ref'));
-    return arrayOf(
-      populated ??
-        (read(path, 'schema') ? subdocument() : depth < MAX_DEPTH ? pathSchema(element, reading, name, depth + 1) : {}),
-    );
+    if (populated) return arrayOf(populated);
+    return arrayOf(read(path, 'schema') ? subdocument() : inner(element));
   }
   if (read(path, 'schema')) return subdocument();
-  if (instance === 'Map')
-    return {
-      type: 'object',
-      additionalProperties: depth < MAX_DEPTH ? pathSchema(read(path, '$__schemaType'), reading, name, depth + 1) : {},
-    };
+  if (instance === 'Map') return { type: 'object', additionalProperties: inner(read(path, '$__schemaType')) };
   // A reference to a record that is gone is populated with null.
   const populated = reading.populated(name, read(path, 'options', 'ref'));
-  if (populated) return nullable(populated);
+  return populated ? nullable(populated) : scalarSchema(path, instance);
+}
+
+function scalarSchema(path: unknown, instance: string): Schema {
   const base = TYPES[instance] ?? {};
   const allowed = itemsOf(read(path, 'enumValues') ?? read(path, 'options', 'enum'));
   if (allowed.length > 0) return listed(allowed).schema;
-  if (instance === 'String')
-    return [
-      size(STRING, option(path, 'minLength', 'minlength'), option(path, 'maxLength', 'maxlength')),
-      pattern(option(path, 'match')),
-    ].reduce(tighten, base);
-  return base === NUMBER || base === INTEGER
-    ? { ...base, ...bound('min', option(path, 'min')), ...bound('max', option(path, 'max')) }
-    : base;
+  if (instance === 'String') {
+    const length = size(STRING, option(path, 'minLength', 'minlength'), option(path, 'maxLength', 'maxlength'));
+    return [length, pattern(option(path, 'match'))].reduce(tighten, base);
+  }
+  if (base !== NUMBER && base !== INTEGER) return base;
+  return { ...base, ...bound('min', option(path, 'min')), ...bound('max', option(path, 'max')) };
 }

@@ -1,10 +1,12 @@
 // What the two model libraries share: how a record is serialised, and how a body becomes one.
 import { sourceOf } from '../../closure/reflect';
-import { isCredentialName } from '../../secrets/credential-names';
-import { objectOf, type Schema, STRING } from '../../schema/schema';
 import type { Call, Term } from '../../contracts/recognizer';
+import { objectOf, type Schema, STRING } from '../../schema/schema';
+import { isCredentialName } from '../../secrets/credential-names';
 
 export type Field = [name: string, schema: Schema, required: boolean];
+
+const STARTS_ASSIGNMENT = /^\s*(?:\?\?|\|\|)?=[^=]/;
 
 /** A plain object with a record's fields, as `toObject()` gives. */
 export function plainRecord(call: Call, fields: Field[]): Term {
@@ -20,16 +22,17 @@ export function serialised(call: Call, fields: Field[], read: () => Term): Schem
     () => {
       call.catch(
         read,
-        (result) => void (schema = call.schemaOf(result)),
+        (result) => {
+          schema = call.schemaOf(result);
+        },
         () => undefined,
       );
       call.assume(false);
     },
     () => undefined,
   );
-  return schema?.properties && !schema.additionalProperties
-    ? schema
-    : objectOf(fields.filter(([name]) => !isCredentialName(name)).map(([name, inner]) => [name, inner]));
+  if (schema?.properties && !schema.additionalProperties) return schema;
+  return objectOf(fields.filter(([name]) => !isCredentialName(name)).map(([name, inner]) => [name, inner]));
 }
 
 /** Whether one of the app's hooks gives a field its value, so that the client need not. */
@@ -38,7 +41,7 @@ export function isFilledBy(hooks: unknown[], name: string): boolean {
     sourceOf(hook)
       .split(`.${name}`)
       .slice(1)
-      .some((after) => /^\s*(?:\?\?|\|\|)?=[^=]/.test(after)),
+      .some((after) => STARTS_ASSIGNMENT.test(after)),
   );
 }
 
@@ -66,14 +69,11 @@ export function create(
 
 /** An update may bring any of the fields, and has no defaults. */
 export function update(call: Call, { name, fields }: Writable, source: Term): void {
+  const withoutDefault = (inner: Schema): Schema =>
+    Object.fromEntries(Object.entries(inner).filter(([keyword]) => keyword !== 'default'));
   const schema = call.component(
     `${name}Update`,
-    objectOf(
-      fields.map(([field, inner]) => [
-        field,
-        Object.fromEntries(Object.entries(inner).filter(([keyword]) => keyword !== 'default')),
-      ]),
-    ),
+    objectOf(fields.map(([field, inner]) => [field, withoutDefault(inner)])),
   );
   call.validate(
     source,

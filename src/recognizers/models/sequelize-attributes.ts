@@ -31,6 +31,8 @@ const TYPES: Record<string, Schema> = {
   DATEONLY: { type: 'string', format: 'date' },
 };
 
+const FORMATS = { isEmail: 'email', isUUID: 'uuid' };
+
 function typeSchema(type: unknown): Schema {
   const key = textOf(read(type, 'key')) ?? '';
   if (key === 'ENUM') return listed(itemsOf(read(type, 'values'))).schema;
@@ -42,19 +44,20 @@ function rules(attribute: unknown, base: Schema): Schema[] {
   const args = (name: string): unknown[] => {
     const rule = read(attribute, 'validate', name);
     const given = read(rule, 'args') ?? rule;
-    return isList(given) ? itemsOf(given) : given === undefined || given === false ? [] : [given];
+    if (isList(given)) return itemsOf(given);
+    return given === undefined || given === false ? [] : [given];
   };
   const [allowed] = args('isIn');
   if (isList(allowed)) return [listed(itemsOf(allowed)).schema];
   if (base.type !== 'string') return [bound('min', args('min')[0]), bound('max', args('max')[0])];
-  const length = ['STRING', 'CHAR'].includes(read(attribute, 'type', 'key') as string)
-    ? numberOf(read(attribute, 'type', 'options', 'length'))
-    : undefined;
+  const hasLength = ['STRING', 'CHAR'].includes(read(attribute, 'type', 'key') as string);
+  const length = hasLength ? numberOf(read(attribute, 'type', 'options', 'length')) : undefined;
+  const format = Object.entries(FORMATS).find(([rule]) => args(rule).length > 0)?.[1];
   return [
     size(STRING, args('notEmpty').length, length),
     size(STRING, ...(args('len') as [unknown, unknown])),
     pattern(args('is')[0]),
-    compact({ format: args('isEmail').length > 0 ? 'email' : args('isUUID').length > 0 ? 'uuid' : undefined }),
+    compact({ format }),
   ];
 }
 
@@ -65,11 +68,8 @@ export function fieldsOfModel(model: object, side: 'input' | 'output'): Field[] 
     const fallback = read(attribute, 'defaultValue');
     const isKey = read(attribute, 'primaryKey') === true;
     const isVirtual = read(attribute, 'type', 'key') === 'VIRTUAL';
-    const isGenerated =
-      read(attribute, 'autoIncrement') === true ||
-      (isKey && fallback !== undefined) ||
-      stamps.includes(name) ||
-      name === read(model, '_versionAttribute');
+    const isGeneratedKey = read(attribute, 'autoIncrement') === true || (isKey && fallback !== undefined);
+    const isGenerated = isGeneratedKey || stamps.includes(name) || name === read(model, '_versionAttribute');
     // A getter may turn the stored value into anything.
     const base = side === 'output' && read(attribute, 'get') ? {} : typeSchema(read(attribute, 'type'));
     const isNullable = read(attribute, 'allowNull') !== false && !isKey;
@@ -77,13 +77,9 @@ export function fieldsOfModel(model: object, side: 'input' | 'output'): Field[] 
     const schema = isNullable ? nullable(checked) : checked;
     // A record that was just created lacks the nullable columns that were not given.
     if (side === 'output') return [[name, schema, !isNullable && !isVirtual]];
-    if (isGenerated || (isVirtual && !read(attribute, 'set') && read(attribute, 'get'))) return [];
-    return [
-      [
-        name,
-        compact({ ...schema, default: jsonValue(fallback) }),
-        !isNullable && fallback === undefined && !isFilledBy(hooks, name),
-      ],
-    ];
+    const isComputed = isVirtual && !read(attribute, 'set') && read(attribute, 'get');
+    if (isGenerated || isComputed) return [];
+    const isRequired = !isNullable && fallback === undefined && !isFilledBy(hooks, name);
+    return [[name, compact({ ...schema, default: jsonValue(fallback) }), isRequired]];
   });
 }

@@ -11,10 +11,10 @@ import {
   read,
   textOf,
 } from '../../closure/reflect';
+import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { nullable } from '../../schema/combine';
 import { arrayOf, BOOLEAN, INTEGER, objectOf, type Schema } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
-import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { create, type Field, orNull, pending, plainRecord, serialised, update, type Writable } from './records';
 import { fieldsOfModel } from './sequelize-attributes';
 
@@ -27,10 +27,16 @@ interface View {
 
 const MAX_INCLUDE_DEPTH = 3;
 
+const CONVERTED_TYPE = /boolean|date-time/;
+
 const isModel = (value: unknown): value is object =>
   isFunction(value) && isPlainObject(read(value, 'rawAttributes')) && read(value, 'sequelize') !== undefined;
 const viewOf = (model: object, options?: unknown): View => ({ model, scopes: [read(model, '_scope')], options });
-const listOf = (value: unknown): unknown[] => (isList(value) ? itemsOf(value) : value === undefined ? [] : [value]);
+
+function listOf(value: unknown): unknown[] {
+  if (isList(value)) return itemsOf(value);
+  return value === undefined ? [] : [value];
+}
 
 function selected({ model, scopes, options }: View): Field[] {
   const all = fieldsOfModel(model, 'output');
@@ -46,67 +52,64 @@ function selected({ model, scopes, options }: View): Field[] {
   const excluded = choices.flatMap((each) => listOf(read(each, 'exclude')));
   const added = choices.flatMap((each) => listOf(read(each, 'include'))).flatMap(named);
   const isUncertain = choices.includes(NOT_KNOWN) || excluded.includes(NOT_KNOWN);
-  const fields = (list ? itemsOf(list).flatMap(named) : all).filter(
-    ([name]) => !excluded.includes(name) || (list === choices.at(-1) && list !== undefined),
-  );
+  const listOverrides = list !== undefined && list === choices.at(-1);
+  const candidates = list ? itemsOf(list).flatMap(named) : all;
+  const fields = candidates.filter(([name]) => listOverrides || !excluded.includes(name));
   return [...fields, ...added].map(([name, schema, required]) => [name, schema, required && !isUncertain]);
 }
 
 function included(call: Call, view: View, depth: number): Field[] {
   const associations = entriesOf(read(view.model, 'associations')).map(([, association]) => association);
   const requests = [...view.scopes, view.options].flatMap((each) => listOf(read(each, 'include')));
-  return requests.flatMap((request) => {
-    const target = isModel(request) ? request : read(request, 'model');
-    const alias =
-      textOf(request) ??
-      textOf(read(request, 'association')) ??
-      textOf(read(request, 'association', 'as')) ??
-      (isModel(request) ? undefined : textOf(read(request, 'as')));
-    const matches = associations.filter(
-      (each) =>
-        read(request, 'all') === true ||
-        (alias ? read(each, 'as') === alias : read(each, 'target', 'rawAttributes') === read(target, 'rawAttributes')),
-    );
-    return matches.slice(0, read(request, 'all') === true ? undefined : 1).flatMap((association): Field[] => {
-      const inner = viewOf(
-        isModel(target) ? target : (read(association, 'target') as object),
-        isPlainObject(request) ? request : undefined,
-      );
-      if (isList(read(inner.options, 'attributes')) && itemsOf(read(inner.options, 'attributes')).length === 0)
-        return [];
-      const row = depth < MAX_INCLUDE_DEPTH ? schemaOf(call, inner, depth + 1) : {};
-      return [
-        [
-          read(association, 'as') as string,
-          read(association, 'isMultiAssociation')
-            ? arrayOf(row)
-            : read(request, 'required') === true
-              ? row
-              : nullable(row),
-          true,
-        ],
-      ];
-    });
-  });
+  return requests.flatMap((request) =>
+    requested(associations, request).flatMap((association) => associationField(call, association, request, depth)),
+  );
+}
+
+const targetOf = (request: unknown): unknown => (isModel(request) ? request : read(request, 'model'));
+
+function aliasOf(request: unknown): string | undefined {
+  const association = read(request, 'association');
+  const named = textOf(request) ?? textOf(association) ?? textOf(read(association, 'as'));
+  return named ?? (isModel(request) ? undefined : textOf(read(request, 'as')));
+}
+
+/** The associations that one entry of `include` asks for. */
+function requested(associations: unknown[], request: unknown): unknown[] {
+  if (read(request, 'all') === true) return associations;
+  const alias = aliasOf(request);
+  const attributes = read(targetOf(request), 'rawAttributes');
+  const matches = (each: unknown): boolean =>
+    alias ? read(each, 'as') === alias : read(each, 'target', 'rawAttributes') === attributes;
+  return associations.filter(matches).slice(0, 1);
+}
+
+function associationField(call: Call, association: unknown, request: unknown, depth: number): Field[] {
+  const target = targetOf(request);
+  const model = isModel(target) ? target : (read(association, 'target') as object);
+  const inner = viewOf(model, isPlainObject(request) ? request : undefined);
+  const attributes = read(inner.options, 'attributes');
+  if (isList(attributes) && itemsOf(attributes).length === 0) return [];
+  const row = depth < MAX_INCLUDE_DEPTH ? schemaOf(call, inner, depth + 1) : {};
+  const name = read(association, 'as') as string;
+  if (read(association, 'isMultiAssociation')) return [[name, arrayOf(row), true]];
+  return [[name, read(request, 'required') === true ? row : nullable(row), true]];
 }
 
 const isRaw = ({ options }: View): boolean => read(options, 'raw') === true;
 
 function fieldsOf(call: Call, view: View, depth = 0): Field[] {
+  if (!isRaw(view)) return [...selected(view), ...included(call, view, depth)];
   // Raw rows have what is included under dotted names, and the driver's own types.
-  return isRaw(view)
-    ? selected(view).map(([name, schema, required]) => [
-        name,
-        /boolean|date-time/.test(JSON.stringify(schema)) ? {} : schema,
-        required,
-      ])
-    : [...selected(view), ...included(call, view, depth)];
+  const rawType = (schema: Schema): Schema => (CONVERTED_TYPE.test(JSON.stringify(schema)) ? {} : schema);
+  return selected(view).map(([name, schema, required]) => [name, rawType(schema), required]);
 }
 
 /** The app's own `toJSON`. Sequelize's is on the last class of the chain. */
 function customToJson(model: object): unknown {
-  for (let at = read(model, 'prototype'); prototypeOf(prototypeOf(at)); at = prototypeOf(at))
+  for (let at = read(model, 'prototype'); prototypeOf(prototypeOf(at)); at = prototypeOf(at)) {
     if (ownDescriptor(at, 'toJSON')) return read(at, 'toJSON');
+  }
   return undefined;
 }
 
@@ -114,21 +117,16 @@ function schemaOf(call: Call, view: View, depth = 0): Schema {
   const fields = fieldsOf(call, view, depth);
   const toJson = isRaw(view) ? undefined : customToJson(view.model);
   const copy = call.fn(() => plainRecord(call, fields));
-  const members = (name: string): Term =>
-    name === 'get'
-      ? copy
-      : name === 'dataValues'
-        ? plainRecord(call, fields)
-        : name === '@@super'
-          ? call.object({ toJSON: copy })
-          : undefined;
+  const members = (name: string): Term => {
+    if (name === 'get') return copy;
+    if (name === 'dataValues') return plainRecord(call, fields);
+    return name === '@@super' ? call.object({ toJSON: copy }) : undefined;
+  };
   const custom = (): Term =>
     call.method(call.live(toJson), 'call', call.any(objectOf(fields), { truthy: true, members }));
   const schema = toJson ? serialised(call, fields, custom) : objectOf(fields);
-  const isWhole =
-    !isRaw(view) &&
-    JSON.stringify(fields) ===
-      JSON.stringify(selected({ model: view.model, scopes: [read(view.model, 'options', 'defaultScope')] }));
+  const byDefault = { model: view.model, scopes: [read(view.model, 'options', 'defaultScope')] };
+  const isWhole = !isRaw(view) && JSON.stringify(fields) === JSON.stringify(selected(byDefault));
   return isWhole ? call.component(nameOf(view.model), schema) : schema;
 }
 
@@ -143,15 +141,20 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
   const schema = schemaOf(call, view);
   if (isRaw(view)) return call.any(schema, { truthy: true });
   const plain = (): Term => plainRecord(call, fieldsOf(call, view));
-  const change: CallModel = ({ args }) => (update(call, writable(view.model, call.data(args[1])), args[0]), self);
+  const change: CallModel = ({ args }) => {
+    update(call, writable(view.model, call.data(args[1])), args[0]);
+    return self;
+  };
+  const save = (): Term => {
+    if (source === undefined) return self;
+    return create(call, writable(view.model, undefined), source, () => self, call.assigned(self));
+  };
   const methods: Record<string, CallModel> = {
-    save: () =>
-      pending(call, () =>
-        source === undefined
-          ? self
-          : create(call, writable(view.model, undefined), source, () => self, call.assigned(self)),
-      ),
-    update: (inner) => (change(inner), pending(call, () => self)),
+    save: () => pending(call, save),
+    update(inner) {
+      change(inner);
+      return pending(call, () => self);
+    },
     reload: ({ args }) =>
       pending(call, () => (args.length > 0 ? instanceOf(call, { ...view, options: call.data(args[0]) }) : self)),
     toJSON: () => call.any(schema, { truthy: true }),
@@ -162,8 +165,10 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
   };
   const self: Term = call.any(schema, {
     truthy: true,
-    members: (name) =>
-      Object.hasOwn(methods, name) ? call.fn(methods[name]!) : name === 'dataValues' ? plain() : undefined,
+    members(name) {
+      if (Object.hasOwn(methods, name)) return call.fn(methods[name]!);
+      return name === 'dataValues' ? plain() : undefined;
+    },
   });
   return self;
 }
@@ -183,12 +188,10 @@ const FINDERS: Record<string, (call: Call, view: View) => Term> = {
   destroy: (call) => pending(call, () => call.any(INTEGER)),
   findAndCountAll(call, view) {
     const options = call.data(call.args[0]);
-    return pending(call, () =>
-      call.object({
-        count: call.any(read(options, 'group') ? { type: 'array' } : INTEGER),
-        rows: rows(call, { ...view, options }),
-      }),
-    );
+    return pending(call, () => {
+      const count = call.any(read(options, 'group') ? { type: 'array' } : INTEGER);
+      return call.object({ count, rows: rows(call, { ...view, options }) });
+    });
   },
   findOrCreate: (call, view) => pending(call, () => call.array([instanceOf(call, view), call.any(BOOLEAN)])),
   build: (call, view) => instanceOf(call, view, call.args[0] ?? call.object({})),
@@ -202,27 +205,26 @@ const FINDERS: Record<string, (call: Call, view: View) => Term> = {
     ),
   update(call, view) {
     update(call, writable(view.model, call.data(call.args[1])), call.args[0]);
-    return pending(call, () =>
-      call.array([call.any(INTEGER), ...(read(call.data(call.args[1]), 'returning') ? [rows(call, view)] : [])]),
-    );
+    return pending(call, () => {
+      const count = call.any(INTEGER);
+      const givesRows = read(call.data(call.args[1]), 'returning');
+      return call.array(givesRows ? [count, rows(call, view)] : [count]);
+    });
   },
   unscoped: (call, view) => scoped(call, { ...view, scopes: [] }),
   scope(call, view) {
-    const named = (name: unknown): unknown =>
-      name === 'defaultScope'
-        ? read(view.model, 'options', name)
-        : typeof name === 'string'
-          ? read(view.model, 'options', 'scopes', name)
-          : name;
-    return scoped(call, {
-      ...view,
-      scopes: call.args
-        .flatMap((arg) => listOf(call.data(arg)))
-        .map(named)
-        .map((scope) => (isFunction(scope) || read(scope, 'method') ? NOT_KNOWN : scope)),
-    });
+    const scopes = call.args
+      .flatMap((arg) => listOf(call.data(arg)))
+      .map((name) => scopeNamed(view.model, name))
+      .map((scope) => (isFunction(scope) || read(scope, 'method') ? NOT_KNOWN : scope));
+    return scoped(call, { ...view, scopes });
   },
 };
+
+function scopeNamed(model: object, name: unknown): unknown {
+  if (name === 'defaultScope') return read(model, 'options', name);
+  return typeof name === 'string' ? read(model, 'options', 'scopes', name) : name;
+}
 
 function scoped(call: Call, view: View): Term {
   return call.any(undefined, {
