@@ -1,8 +1,8 @@
 // celebrate 15 and 16.
 import { types } from 'node:util';
 import { mapEntriesOf, numberOf, read } from '../../closure/reflect';
+import type { Call, Inspection, Recognizer, Term } from '../../contracts/recognizer';
 import { INTEGER, STRING } from '../../schema/schema';
-import type { Recognizer, Term } from '../../contracts/recognizer';
 import { withPreferences } from './joi';
 
 const PARTS = {
@@ -14,48 +14,49 @@ const PARTS = {
   body: 'body',
 } as const;
 
+type Rule = [part: keyof typeof PARTS, schema: unknown];
+
 export const celebrate: Recognizer = {
   name: 'celebrate',
-  function(fn, { source, captured, convert }) {
-    if (source.includes('.details.entries()') && source.includes('validation')) {
-      const status =
-        captured(fn)
-          .map((value) => numberOf(read(value, 'statusCode')))
-          .find((found) => found) ?? 400;
-      return (call) =>
-        call.when(
-          call.get(call.args[0], '@@celebrated'),
-          () => {
-            call.respond(
-              status,
-              call.object({
-                statusCode: call.any(INTEGER),
-                error: call.any(STRING),
-                message: 'Validation failed',
-                validation: call.any({ type: 'object' }),
-              }),
-            );
-          },
-          () => call.next(call.args[0]),
-        );
+  function(fn, context) {
+    const { source, captured } = context;
+    const isErrorHandler = source.includes('.details.entries()') && source.includes('validation');
+    if (isErrorHandler) {
+      const statuses = captured(fn).map((value) => numberOf(read(value, 'statusCode')));
+      const status = statuses.find((found) => found) ?? 400;
+      return (call) => handleError(call, status);
     }
     if (read(fn, '_schema') === undefined || !source.includes('warnings')) return undefined;
     const values = captured(fn);
-    const rules = mapEntriesOf(values.find((value) => types.isMap(value))) as [keyof typeof PARTS, unknown][];
+    const rules = mapEntriesOf(values.find((value) => types.isMap(value))) as Rule[];
     const options = values.find(
       (value) => read(value, 'allowUnknown') ?? read(value, 'stripUnknown') ?? read(value, 'presence'),
     );
     return (call) => {
-      const refuse = (): Term =>
-        call.next(call.error(['CelebrateError'], 'Validation failed', { details: call.any(), '@@celebrated': true }));
-      const from = (entries: [keyof typeof PARTS, unknown][]): Term => {
-        const [first, ...rest] = entries;
-        const schema = first && convert(withPreferences(first[1], options), 'input');
-        return first && schema
-          ? call.validate(call.input(PARTS[first[0]]), schema, () => from(rest), refuse)
-          : call.next();
-      };
-      from(rules);
+      validateParts(call, rules, options, context);
     };
   },
 };
+
+function handleError(call: Call, status: number): Term {
+  const answer = (): void => {
+    const body = call.object({
+      statusCode: call.any(INTEGER),
+      error: call.any(STRING),
+      message: 'Validation failed',
+      validation: call.any({ type: 'object' }),
+    });
+    call.respond(status, body);
+  };
+  return call.when(call.get(call.args[0], '@@celebrated'), answer, () => call.next(call.args[0]));
+}
+
+function validateParts(call: Call, [first, ...rest]: Rule[], options: unknown, inspection: Inspection): Term {
+  if (!first) return call.next();
+  const [part, joi] = first;
+  const schema = inspection.convert(withPreferences(joi, options), 'input');
+  if (!schema) return call.next();
+  const refuse = (): Term =>
+    call.next(call.error(['CelebrateError'], 'Validation failed', { details: call.any(), '@@celebrated': true }));
+  return call.validate(call.input(PARTS[part]), schema, () => validateParts(call, rest, options, inspection), refuse);
+}

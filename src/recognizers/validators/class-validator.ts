@@ -16,9 +16,9 @@ import {
   sourceOf,
   textOf,
 } from '../../closure/reflect';
+import type { Call, Converted, Inspection, Recognizer, SchemaContext, Term } from '../../contracts/recognizer';
 import { nullable } from '../../schema/combine';
 import { compact, DATE_TIME, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
-import type { Call, Converted, Inspection, Recognizer, SchemaContext, Term } from '../../contracts/recognizer';
 import { bound, enumValues, listed, multipleOf, shape, size, tighten } from './keywords';
 import { CHECKS } from './validator-js';
 
@@ -27,6 +27,14 @@ const ISSUE = objectOf([
   ['property', STRING, true],
   ['constraints', { type: 'object', additionalProperties: STRING }],
 ]);
+
+/** `ValidateNested` alone, like `Allow`, lets a missing value through. */
+const ALLOWS_MISSING = ['nestedValidation', 'whitelistValidation'];
+const RETURNED_NAME = /(?:=>|return)\s*([\w$]+)(?:\.([\w$]+))?[\s;}]*$/;
+const TRANSFORMER_STORAGE = /class-transformer[\\/](?:cjs[\\/])?storage\.js$/;
+const CALLS_PLAIN_TO_INSTANCE = /^function [\w$]*\([^)]*\)\s*\{\s*return [\w$]+\.plainTo(?:Instance|Class)\(/;
+const CALLS_VALIDATOR = /\.Validator\)\.(validate(?:Sync|OrReject)?)\(/;
+const TESTS_NOT_NULL = /!==\s*null/;
 
 const DECORATORS: Record<string, (constraints: unknown[]) => Schema> = {
   ...CHECKS,
@@ -57,28 +65,31 @@ const DECORATORS: Record<string, (constraints: unknown[]) => Schema> = {
 
 const classesOf = (type: unknown): unknown[] =>
   isFunction(type) && nameOf(type) !== '' ? [...classesOf(prototypeOf(type)), type] : [];
+const decoratorName = (decorator: unknown): unknown => read(decorator, 'name') ?? read(decorator, 'type');
+const isEach = (decorator: unknown): boolean => read(decorator, 'each') === true;
+
 /** class-validator keeps its decorators in one store on the global object. */
 function decoratorsOf(type: unknown): unknown[] {
   const all = read(ownDescriptor(globalThis, 'classValidatorMetadataStorage')?.value, 'validationMetadatas');
-  return all
-    ? classesOf(type).flatMap((each) =>
-        types.isMap(all) ? itemsOf(mapGet(all, each)) : itemsOf(all).filter((entry) => read(entry, 'target') === each),
-      )
-    : [];
+  if (!all) return [];
+  return classesOf(type).flatMap((each) =>
+    types.isMap(all) ? itemsOf(mapGet(all, each)) : itemsOf(all).filter((entry) => read(entry, 'target') === each),
+  );
 }
 
 /** What `() => Address` or `() => module.Address` would return, read from its closure. */
 function returnedBy(thunk: unknown, inspection: Inspection): unknown {
-  const [, name, member] = /(?:=>|return)\s*([\w$]+)(?:\.([\w$]+))?[\s;}]*$/.exec(sourceOf(thunk)) ?? [];
-  const value =
-    name === undefined ? undefined : (inspection.variable(thunk, name) ?? { String, Number, Boolean, Date }[name]);
-  const descriptor = member === undefined ? undefined : findDescriptor(value, member);
-  return member === undefined ? value : descriptor?.get ? returnedBy(descriptor.get, inspection) : descriptor?.value;
+  const [, name, member] = RETURNED_NAME.exec(sourceOf(thunk)) ?? [];
+  if (name === undefined) return undefined;
+  const value = inspection.variable(thunk, name) ?? { String, Number, Boolean, Date }[name];
+  if (member === undefined) return value;
+  const descriptor = findDescriptor(value, member);
+  return descriptor?.get ? returnedBy(descriptor.get, inspection) : descriptor?.value;
 }
 
 function declaredType(type: unknown, property: string, inspection: Inspection): unknown {
   const stores = loadedModules()
-    .filter((file) => /class-transformer[\\/](?:cjs[\\/])?storage\.js$/.test(file))
+    .filter((file) => TRANSFORMER_STORAGE.test(file))
     .map((file) => read(exportsOf(file), 'defaultMetadataStorage', '_typeMetadatas'));
   const thunk = stores
     .flatMap((store) => classesOf(type).map((each) => read(mapGet(mapGet(store, each), property), 'typeFunction')))
@@ -90,41 +101,29 @@ function declaredType(type: unknown, property: string, inspection: Inspection): 
   );
 }
 
+function describe(decorators: unknown[]): Schema {
+  const keywords = decorators.map((each) =>
+    DECORATORS[textOf(decoratorName(each))!]?.(itemsOf(read(each, 'constraints'))),
+  );
+  const schema = keywords.reduce<Schema>(tighten, {});
+  const needsText = schema.type === 'string' && decorators.some((each) => read(each, 'name') === 'isNotEmpty');
+  return needsText ? tighten(schema, { minLength: 1 }) : schema;
+}
+
 function propertyOf(type: object, name: string, decorators: unknown[], context: SchemaContext): Converted {
-  const named = (wanted: string): boolean =>
-    decorators.some((each) => (read(each, 'name') ?? read(each, 'type')) === wanted);
-  const describe = (list: unknown[]): Schema => {
-    const keywords = list.map((each) =>
-      DECORATORS[textOf(read(each, 'name') ?? read(each, 'type'))!]?.(itemsOf(read(each, 'constraints'))),
-    );
-    const schema = keywords.reduce<Schema>(tighten, {});
-    return schema.type === 'string' && list.some((each) => read(each, 'name') === 'isNotEmpty')
-      ? tighten(schema, { minLength: 1 })
-      : schema;
-  };
-  const isEach = (decorator: unknown): boolean => read(decorator, 'each') === true;
-  const nested = decorators.some((each) => read(each, 'type') === 'nestedValidation')
-    ? context.inner(declaredType(type, name, context)).schema
-    : undefined;
+  const isNested = decorators.some((each) => read(each, 'type') === 'nestedValidation');
+  const nested = isNested ? context.inner(declaredType(type, name, context)).schema : undefined;
   const own = describe(decorators.filter((each) => !isEach(each)));
   const isList = own.type === 'array' || decorators.some(isEach);
   const schema = isList ? { ...LIST, ...own, items: nested ?? describe(decorators.filter(isEach)) } : (nested ?? own);
   const conditions = decorators.filter((each) => read(each, 'type') === 'conditionalValidation');
-  if (conditions.length > 0)
-    return {
-      schema:
-        named('isOptional') || conditions.every((each) => /!==\s*null/.test(sourceOf(read(each, 'constraints', '0'))))
-          ? nullable(schema)
-          : compact({ type: schema.type }),
-      optional: true,
-    };
-  // `ValidateNested` alone, like `Allow`, lets a missing value through.
-  return {
-    schema,
-    optional: decorators.every((each) =>
-      ['nestedValidation', 'whitelistValidation'].includes(read(each, 'type') as string),
-    ),
-  };
+  if (conditions.length === 0) {
+    return { schema, optional: decorators.every((each) => ALLOWS_MISSING.includes(read(each, 'type') as string)) };
+  }
+  const skipsNull =
+    decorators.some((each) => decoratorName(each) === 'isOptional') ||
+    conditions.every((each) => TESTS_NOT_NULL.test(sourceOf(read(each, 'constraints', '0'))));
+  return { schema: skipsNull ? nullable(schema) : compact({ type: schema.type }), optional: true };
 }
 
 function check(
@@ -145,60 +144,55 @@ function check(
     : call.validate(instance, schema, valid, fail);
 }
 
+function listErrors(call: Call, inspection: Inspection): Term {
+  return check(
+    call,
+    inspection,
+    () => call.array([]),
+    (errors) => errors,
+  );
+}
+
+function throwErrors(call: Call, inspection: Inspection): Term {
+  return check(
+    call,
+    inspection,
+    () => undefined,
+    (errors) => call.throw(errors),
+  );
+}
+
+function plainToInstance(call: Call): Term {
+  const [type, plain] = call.args;
+  const instance = call.invoke(call.live(Object.create), call.get(type, 'prototype'));
+  return call.invoke(call.live(Object.assign), instance, plain);
+}
+
 export const classValidator: Recognizer = {
   name: 'class-validator',
   function(_, context) {
     const { source } = context;
     if (source.length > 700) return undefined;
-    if (/^function [\w$]*\([^)]*\)\s*\{\s*return [\w$]+\.plainTo(?:Instance|Class)\(/.test(source)) {
-      return (call) =>
-        call.invoke(
-          call.live(Object.assign),
-          call.invoke(call.live(Object.create), call.get(call.args[0], 'prototype')),
-          call.args[1],
-        );
+    if (CALLS_PLAIN_TO_INSTANCE.test(source)) return plainToInstance;
+    switch (CALLS_VALIDATOR.exec(source)?.[1]) {
+      case 'validateOrReject':
+        return (call) => call.promise(() => throwErrors(call, context));
+      case 'validateSync':
+        return (call) => listErrors(call, context);
+      case 'validate':
+        return (call) => call.promise(() => listErrors(call, context));
+      default:
+        return undefined;
     }
-    const kind = /\.Validator\)\.(validate(?:Sync|OrReject)?)\(/.exec(source)?.[1];
-    if (kind === 'validateOrReject')
-      return (call) =>
-        call.promise(() =>
-          check(
-            call,
-            context,
-            () => undefined,
-            (errors) => call.throw(errors),
-          ),
-        );
-    const listErrors = (call: Call): Term =>
-      check(
-        call,
-        context,
-        () => call.array([]),
-        (errors) => errors,
-      );
-    return kind === 'validateSync'
-      ? listErrors
-      : kind === 'validate'
-        ? (call) => call.promise(() => listErrors(call))
-        : undefined;
   },
   schema(value, context) {
     const decorators = decoratorsOf(value);
     if (decorators.length === 0) return undefined;
     const names = [...new Set(decorators.map((each) => labelOf(read(each, 'propertyName'))))];
-    return {
-      id: nameOf(value),
-      schema: shape(
-        names.map((name) => [
-          name,
-          propertyOf(
-            value,
-            name,
-            decorators.filter((each) => read(each, 'propertyName') === name),
-            context,
-          ),
-        ]),
-      ),
+    const field = (name: string): [string, Converted] => {
+      const own = decorators.filter((each) => read(each, 'propertyName') === name);
+      return [name, propertyOf(value, name, own, context)];
     };
+    return { id: nameOf(value), schema: shape(names.map(field)) };
   },
 };

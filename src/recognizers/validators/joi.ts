@@ -1,9 +1,9 @@
 // Joi 17 and 18. Its terms are read directly, since `describe()` does not tell which parts are the same schema.
 import { isFunction, itemsOf, labelOf, read, textOf } from '../../closure/reflect';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import { memo } from '../../memo';
 import { nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   annotated,
   ANYTHING,
@@ -24,6 +24,8 @@ interface Preferences {
   allowsUnknown: boolean;
   presence?: unknown;
 }
+
+type ConvertInner = (schema: unknown) => Converted;
 
 /** A schema under preferences other than the default ones. */
 class Tuned {
@@ -46,150 +48,182 @@ export function withPreferences(
   outer: Preferences = { allowsUnknown: false },
 ): unknown {
   const strips = read(options, 'stripUnknown');
-  const allowsUnknown =
-    outer.allowsUnknown ||
-    read(options, 'allowUnknown') === true ||
-    strips === true ||
-    read(strips, 'objects') === true;
+  const stripsKeys = strips === true || read(strips, 'objects') === true;
+  const allowsUnknown = outer.allowsUnknown || read(options, 'allowUnknown') === true || stripsKeys;
   const preferences = { allowsUnknown, presence: textOf(read(options, 'presence')) ?? outer.presence };
-  if (!isJoi(schema) || (!allowsUnknown && preferences.presence === undefined)) return schema;
-  return memo(
-    memo(tuned, schema, () => new Map()),
-    JSON.stringify(preferences),
-    () => new Tuned(schema, preferences),
-  );
+  const isDefault = !allowsUnknown && preferences.presence === undefined;
+  if (!isJoi(schema) || isDefault) return schema;
+  const variants = memo(tuned, schema, () => new Map<string, Tuned>());
+  return memo(variants, JSON.stringify(preferences), () => new Tuned(schema, preferences));
 }
 
 const FORMATS: Record<string, string> = { email: 'email', guid: 'uuid', isoDuration: 'duration', hostname: 'hostname' };
 const PATTERNS: Record<string, RegExp> = { alphanum: /^[a-zA-Z0-9]+$/, token: /^\w+$/, hex: /^[a-fA-F0-9]+$/ };
 
-function ruleKeywords(rule: unknown, schema: Schema): Schema | undefined {
-  const [name = '', limit] = [textOf(read(rule, 'name')), read(rule, 'args', 'limit')];
-  if (schema.type === 'number' || schema.type === 'integer') {
-    if (name === 'sign') return bound(read(rule, 'args', 'sign') === 'positive' ? 'min' : 'max', 0, false);
-    if (name === 'port') return { type: 'integer', minimum: 0, maximum: 65535 };
-    if (name === 'integer' || name === 'multiple')
-      return name === 'integer' ? INTEGER : multipleOf(read(rule, 'args', 'base'));
-    return ['min', 'max', 'greater', 'less'].includes(name)
-      ? bound(name === 'min' || name === 'greater' ? 'min' : 'max', limit, name.length === 3)
-      : undefined;
+const termsOf = (joi: unknown, key: string): unknown[] => itemsOf(read(joi, '$_terms', key));
+const flagOf = (joi: unknown, name: string): unknown => read(joi, '_flags', name);
+
+function numberKeywords(name: string, args: unknown): Schema | undefined {
+  const limit = read(args, 'limit');
+  switch (name) {
+    case 'sign':
+      return bound(read(args, 'sign') === 'positive' ? 'min' : 'max', 0, false);
+    case 'port':
+      return { type: 'integer', minimum: 0, maximum: 65535 };
+    case 'integer':
+      return INTEGER;
+    case 'multiple':
+      return multipleOf(read(args, 'base'));
+    case 'min':
+    case 'max':
+      return bound(name, limit);
+    case 'greater':
+      return bound('min', limit, false);
+    case 'less':
+      return bound('max', limit, false);
+    default:
+      return undefined;
   }
-  if (schema === DATE_TIME || schema === BINARY) return undefined;
-  if (name === 'min' || name === 'max' || name === 'length')
-    return size(schema, name === 'max' ? undefined : limit, name === 'min' ? undefined : limit);
-  if (name === 'pattern')
-    return schema.type !== 'string' || read(rule, 'args', 'options', 'invert')
-      ? undefined
-      : pattern(read(rule, 'args', 'regex'));
-  if (name === 'uri')
-    return {
-      format:
-        read(rule, 'args', 'options', 'allowRelative') || read(rule, 'args', 'options', 'relativeOnly')
-          ? 'uri-reference'
-          : 'uri',
-    };
-  if (name === 'unique') return read(rule, 'args', 'comparator') ? undefined : { uniqueItems: true };
-  if (name === 'isoDate') return { pattern: '^\\d{4}' };
-  return Object.hasOwn(PATTERNS, name) ? pattern(PATTERNS[name]) : { format: FORMATS[name] };
 }
 
-function base(joi: object, inner: (schema: unknown) => Converted, { allowsUnknown }: Preferences): Schema {
-  const terms = (key: string): unknown[] => itemsOf(read(joi, '$_terms', key));
+function ruleKeywords(rule: unknown, schema: Schema): Schema | undefined {
+  const name = textOf(read(rule, 'name')) ?? '';
+  const args = read(rule, 'args');
+  if (schema.type === 'number' || schema.type === 'integer') return numberKeywords(name, args);
+  if (schema === DATE_TIME || schema === BINARY) return undefined;
+  const limit = read(args, 'limit');
+  const option = (key: string): unknown => read(args, 'options', key);
+  switch (name) {
+    case 'min':
+      return size(schema, limit, undefined);
+    case 'max':
+      return size(schema, undefined, limit);
+    case 'length':
+      return size(schema, limit, limit);
+    case 'pattern':
+      return schema.type !== 'string' || option('invert') ? undefined : pattern(read(args, 'regex'));
+    case 'uri':
+      return { format: option('allowRelative') || option('relativeOnly') ? 'uri-reference' : 'uri' };
+    case 'unique':
+      return read(args, 'comparator') ? undefined : { uniqueItems: true };
+    case 'isoDate':
+      return { pattern: '^\\d{4}' };
+    default:
+      return Object.hasOwn(PATTERNS, name) ? pattern(PATTERNS[name]) : { format: FORMATS[name] };
+  }
+}
+
+function base(joi: object, inner: ConvertInner, preferences: Preferences): Schema {
   const type = read(joi, 'type');
-  if (type === 'string')
-    return {
-      ...STRING,
-      ...(itemsOf(read(joi, '_rules')).some((rule) => read(rule, 'name') === 'min' && read(rule, 'args', 'limit') === 0)
-        ? {}
-        : { minLength: 1 }),
-    };
-  if (type === 'date')
-    return read(joi, '_flags', 'format') === 'unix' || read(joi, '_flags', 'format') === 'javascript'
-      ? NUMBER
-      : DATE_TIME;
-  if (type === 'array') {
-    const items = terms('items').length > 0 ? union(terms('items').map(inner)).schema : undefined;
-    return terms('ordered').length > 0 ? tuple(terms('ordered').map(inner), items) : { type, items: items ?? {} };
+  switch (type) {
+    case 'string':
+      return stringSchema(joi);
+    case 'date':
+      return flagOf(joi, 'format') === 'unix' || flagOf(joi, 'format') === 'javascript' ? NUMBER : DATE_TIME;
+    case 'array':
+      return arraySchema(joi, inner);
+    case 'object':
+      return objectSchema(joi, inner, preferences);
+    case 'alternatives':
+      return alternativesSchema(joi, inner);
+    case 'link':
+      return inner(linked(read(termsOf(joi, 'link')[0], 'ref'))).schema;
+    default:
+      return { number: NUMBER, boolean: BOOLEAN, binary: BINARY }[labelOf(type)] ?? {};
   }
-  if (type === 'object') {
-    const isOpen =
-      (read(joi, '$_terms', 'keys') === null && terms('patterns').length === 0) ||
-      (read(joi, '_flags', 'unknown') ?? allowsUnknown) === true ||
-      terms('renames').length > 0;
-    const rest = isOpen
-      ? undefined
-      : terms('patterns').length > 0 && union(terms('patterns').map((each) => inner(read(each, 'rule')))).schema;
-    const keys = terms('keys').filter(
-      (key) => read(key, 'schema', '_flags', 'presence') !== 'forbidden' || read(key, 'schema', '$_terms', 'whens'),
-    );
-    return shape(
-      keys.map((key) => [read(key, 'key') as string, inner(read(key, 'schema'))]),
-      rest,
-    );
-  }
-  if (type === 'alternatives') {
-    const branches = (match: unknown): unknown[] =>
-      [
-        read(match, 'schema'),
-        read(match, 'then'),
-        read(match, 'otherwise'),
-        ...itemsOf(read(match, 'switch')).flatMap(branches),
-      ].filter(isJoi);
-    const options = terms('matches').flatMap(branches).map(inner);
-    return read(joi, '_flags', 'match') === 'all'
-      ? { allOf: options.map(({ schema }) => schema) }
-      : union(options).schema;
-  }
-  if (type === 'link') return inner(linked(read(terms('link')[0], 'ref'))).schema;
-  return { number: NUMBER, boolean: BOOLEAN, binary: BINARY }[labelOf(type)] ?? {};
+}
+
+function stringSchema(joi: object): Schema {
+  const allowsEmpty = (rule: unknown): boolean => read(rule, 'name') === 'min' && read(rule, 'args', 'limit') === 0;
+  return itemsOf(read(joi, '_rules')).some(allowsEmpty) ? { ...STRING } : { ...STRING, minLength: 1 };
+}
+
+function arraySchema(joi: object, inner: ConvertInner): Schema {
+  const options = termsOf(joi, 'items');
+  const items = options.length > 0 ? union(options.map(inner)).schema : undefined;
+  const ordered = termsOf(joi, 'ordered');
+  return ordered.length > 0 ? tuple(ordered.map(inner), items) : { type: 'array', items: items ?? {} };
+}
+
+function objectSchema(joi: object, inner: ConvertInner, { allowsUnknown }: Preferences): Schema {
+  const patterns = termsOf(joi, 'patterns');
+  const namesNoKeys = read(joi, '$_terms', 'keys') === null && patterns.length === 0;
+  const takesUnknown = (flagOf(joi, 'unknown') ?? allowsUnknown) === true;
+  const isOpen = namesNoKeys || takesUnknown || termsOf(joi, 'renames').length > 0;
+  const byPattern = (): Schema | false =>
+    patterns.length > 0 && union(patterns.map((each) => inner(read(each, 'rule')))).schema;
+  const rest = isOpen ? undefined : byPattern();
+  const keys = termsOf(joi, 'keys').filter(
+    (key) => read(key, 'schema', '_flags', 'presence') !== 'forbidden' || read(key, 'schema', '$_terms', 'whens'),
+  );
+  return shape(
+    keys.map((key) => [read(key, 'key') as string, inner(read(key, 'schema'))]),
+    rest,
+  );
+}
+
+function branchesOf(match: unknown): unknown[] {
+  const own = [read(match, 'schema'), read(match, 'then'), read(match, 'otherwise')];
+  return [...own, ...itemsOf(read(match, 'switch')).flatMap(branchesOf)].filter(isJoi);
+}
+
+function alternativesSchema(joi: object, inner: ConvertInner): Schema {
+  const options = termsOf(joi, 'matches').flatMap(branchesOf).map(inner);
+  return flagOf(joi, 'match') === 'all' ? { allOf: options.map(({ schema }) => schema) } : union(options).schema;
 }
 
 function linked(ref: unknown): unknown {
   const [id] = itemsOf(read(ref, 'path'));
-  const objects = ancestors.filter((each) => read(each, 'type') === 'object');
-  if (read(ref, 'type') === 'local')
+  if (read(ref, 'type') === 'local') {
     return ancestors
-      .flatMap((each) => [each, ...itemsOf(read(each, '$_terms', 'shared'))])
-      .findLast((each) => read(each, '_flags', 'id') === id);
+      .flatMap((each) => [each, ...termsOf(each, 'shared')])
+      .findLast((each) => flagOf(each, 'id') === id);
+  }
   if (id !== undefined) return undefined;
-  return read(ref, 'ancestor') === 'root'
-    ? ancestors[0]
-    : (ancestors.at(-1 - Number(labelOf(read(ref, 'ancestor')))) ?? objects.at(-1));
+  const ancestor = read(ref, 'ancestor');
+  if (ancestor === 'root') return ancestors[0];
+  const levelsUp = Number(labelOf(ancestor));
+  return ancestors.at(-1 - levelsUp) ?? ancestors.findLast((each) => read(each, 'type') === 'object');
+}
+
+/** Applies `valid` and `allow`. */
+function withValues(joi: object, schema: Schema): Schema {
+  const allowed = itemsOf(read(joi, '_valids', '_values'));
+  if (flagOf(joi, 'only') === true) {
+    const cannotBeListed = itemsOf(read(joi, '_valids', '_refs')).length > 0 || flagOf(joi, 'insensitive');
+    return cannotBeListed ? compact({ type: schema.type }) : listed(allowed).schema;
+  }
+  const others = allowed.filter((value) => value !== null);
+  const widened = alsoAllowing(schema, others);
+  return allowed.includes(null) ? nullable(widened) : widened;
+}
+
+function alsoAllowing(schema: Schema, values: unknown[]): Schema {
+  if (values.length === 0) return schema;
+  const addsOnlyEmpty = values.length === 1 && values[0] === '';
+  const isPlainText = schema.type === 'string' && !schema.format && !schema.pattern;
+  if (addsOnlyEmpty && isPlainText && schema.minLength === 1) return compact({ ...schema, minLength: undefined });
+  return union([{ schema }, listed(values)]).schema;
 }
 
 function convert(joi: object, outer: Preferences, context: SchemaContext): Converted {
-  const flag = (name: string): unknown => read(joi, '_flags', name);
+  const flag = (name: string): unknown => flagOf(joi, name);
   const own = withPreferences(joi, read(joi, '_preferences'), outer);
   const preferences = own instanceof Tuned ? own.preferences : outer;
   let schema = base(joi, (each) => context.inner(withPreferences(each, undefined, preferences)), preferences);
   for (const rule of itemsOf(read(joi, '_rules'))) schema = tighten(schema, ruleKeywords(rule, schema));
-  const allowed = itemsOf(read(joi, '_valids', '_values'));
-  if (flag('only') === true)
-    schema =
-      itemsOf(read(joi, '_valids', '_refs')).length > 0 || flag('insensitive')
-        ? compact({ type: schema.type })
-        : listed(allowed).schema;
-  else {
-    const others = allowed.filter((value) => value !== null);
-    const isEmptyAllowed =
-      others.length === 1 &&
-      others[0] === '' &&
-      schema.type === 'string' &&
-      !schema.format &&
-      !schema.pattern &&
-      schema.minLength === 1;
-    if (isEmptyAllowed) schema = compact({ ...schema, minLength: undefined });
-    else if (others.length > 0) schema = union([{ schema }, listed(others)]).schema;
-    if (allowed.includes(null)) schema = nullable(schema);
-  }
+  schema = withValues(joi, schema);
   let converted: Converted = { schema, optional: (flag('presence') ?? preferences.presence) !== 'required' };
   // What `when` demands depends on other fields, so only the type is sure.
-  if (itemsOf(read(joi, '$_terms', 'whens')).length > 0)
+  if (termsOf(joi, 'whens').length > 0) {
     converted = { ...ANYTHING, schema: schema.properties || schema.items ? {} : compact({ type: schema.type }) };
-  if (flag('default') !== undefined && converted.optional)
-    converted = withDefault(converted, isFunction(flag('default')) ? undefined : flag('default'), context.side);
+  }
+  const fallback = flag('default');
+  if (fallback !== undefined && converted.optional) {
+    converted = withDefault(converted, isFunction(fallback) ? undefined : fallback, context.side);
+  }
   const notes = [
-    ...itemsOf(read(joi, '$_terms', 'metas')),
+    ...termsOf(joi, 'metas'),
     { id: flag('id'), description: flag('description'), examples: read(joi, '$_terms', 'examples') },
   ];
   return notes.reduce<Converted>(annotated, converted);

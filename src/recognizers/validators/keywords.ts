@@ -1,23 +1,25 @@
 // The small steps that every schema library's converter takes.
 import { copyRegExp, isPlainObject, numberOf, read, textOf } from '../../closure/reflect';
+import type { Converted, SchemaContext } from '../../contracts/recognizer';
 import { escapeRegExp } from '../../regexp/source';
-import { patternKeywords } from '../../schema/patterns';
 import { both } from '../../schema/combine';
+import { patternKeywords } from '../../schema/patterns';
 import { compact, enumOf, objectOf, type Schema, typesOf } from '../../schema/schema';
 import { isJsonSchema } from '../json-schema';
 import { jsonValue, MAX_ENUM } from '../json-value';
-import type { Converted, SchemaContext } from '../../contracts/recognizer';
 
 const MAX_AFFIX_LENGTH = 1000;
+const EXCLUSIVE = { min: 'exclusiveMinimum', max: 'exclusiveMaximum' };
+const FLAGS = ['deprecated', 'readOnly', 'writeOnly'];
 
 export const ANYTHING: Converted = { schema: {}, optional: true };
 
 /** `schema` with more constraints. A reference gets them beside it. */
 export function tighten(schema: Schema, more: Schema | undefined): Schema {
   if (!more) return schema;
-  return schema.$ref || schema.anyOf || schema.oneOf || schema.allOf
-    ? { ...schema, ...compact(more) }
-    : both(schema, compact(more), (same) => same);
+  const isComposed = schema.anyOf || schema.oneOf || schema.allOf;
+  if (schema.$ref || isComposed) return { ...schema, ...compact(more) };
+  return both(schema, compact(more), (same) => same);
 }
 
 export function pattern(regExp: unknown): Schema {
@@ -26,20 +28,26 @@ export function pattern(regExp: unknown): Schema {
 }
 
 export function affix(kind: 'start' | 'end' | 'within', text: unknown): Schema {
-  return typeof text === 'string' && text.length <= MAX_AFFIX_LENGTH
-    ? { pattern: `${kind === 'start' ? '^' : ''}${escapeRegExp(text)}${kind === 'end' ? '$' : ''}` }
-    : {};
+  if (typeof text !== 'string' || text.length > MAX_AFFIX_LENGTH) return {};
+  const before = kind === 'start' ? '^' : '';
+  const after = kind === 'end' ? '$' : '';
+  return { pattern: `${before}${escapeRegExp(text)}${after}` };
+}
+
+function unitOf(schema: Schema): string {
+  const [type] = typesOf(schema);
+  if (type === 'array') return 'Items';
+  return type === 'object' ? 'Properties' : 'Length';
 }
 
 /** A bound on whatever the schema's type measures: its length, its items or its keys. */
 export function size(schema: Schema, min: unknown, max: unknown): Schema {
-  const [type] = typesOf(schema);
-  const unit = type === 'array' ? 'Items' : type === 'object' ? 'Properties' : 'Length';
+  const unit = unitOf(schema);
   return compact({ [`min${unit}`]: numberOf(min) || undefined, [`max${unit}`]: numberOf(max) });
 }
 
 export function bound(side: 'min' | 'max', value: unknown, inclusive = true): Schema {
-  const keyword = inclusive ? `${side}imum` : side === 'min' ? 'exclusiveMinimum' : 'exclusiveMaximum';
+  const keyword = inclusive ? `${side}imum` : EXCLUSIVE[side];
   return compact({ [keyword]: numberOf(typeof value === 'bigint' ? Number(value) : value) });
 }
 
@@ -49,12 +57,11 @@ export function multipleOf(value: unknown): Schema {
 
 /** One of the values; `undefined` among them makes it optional. */
 export function listed(values: unknown[]): Converted {
-  if (values.length > MAX_ENUM) return { schema: {}, optional: values.includes(undefined) };
+  const optional = values.includes(undefined);
+  if (values.length > MAX_ENUM) return { schema: {}, optional };
   const json = values.map((value) => jsonValue(value)).filter((value) => value !== undefined);
-  return {
-    schema: json.length < values.filter((value) => value !== undefined).length ? {} : enumOf([...new Set(json)]),
-    optional: values.includes(undefined),
-  };
+  const areAllJson = json.length >= values.filter((value) => value !== undefined).length;
+  return { schema: areAllJson ? enumOf([...new Set(json)]) : {}, optional };
 }
 
 /** The values of a TypeScript enum, without the reverse entries that numeric members get. */
@@ -66,9 +73,8 @@ export function enumValues(entries: [string, unknown][]): unknown[] {
 
 export function shape(fields: [string, Converted][], rest?: Schema | false): Schema {
   const schema = objectOf(fields.map(([name, field]) => [name, field.schema, !field.optional]));
-  return rest === undefined || (rest !== false && Object.keys(rest).length === 0)
-    ? schema
-    : { ...schema, additionalProperties: rest };
+  const isOpen = rest === undefined || (rest !== false && Object.keys(rest).length === 0);
+  return isOpen ? schema : { ...schema, additionalProperties: rest };
 }
 
 export function tuple(items: Converted[], rest: Schema | undefined): Schema {
@@ -82,28 +88,26 @@ export function tuple(items: Converted[], rest: Schema | undefined): Schema {
   });
 }
 
+/** The values of a schema that does no more than list them. */
+function constantsOf(schema: Schema): unknown[] | undefined {
+  if (Object.keys(schema).length > 2) return undefined;
+  return schema.enum ?? (schema.const === undefined ? undefined : [schema.const]);
+}
+
 /** Alternatives, each kept as it is: `either` would blur them into one. */
 export function union(options: Converted[], discriminator?: string): Converted {
   const optional = options.some((option) => option.optional);
   const schemas = options
     .map(({ schema }) => schema)
     .filter((schema) => !schema.not || Object.keys(schema.not).length > 0);
-  const constants = schemas.map((schema) =>
-    Object.keys(schema).length > 2
-      ? undefined
-      : (schema.enum ?? (schema.const === undefined ? undefined : [schema.const])),
-  );
   if (schemas.some((schema) => Object.keys(schema).length === 0)) return { schema: {}, optional };
-  if (constants.every((values) => values !== undefined))
+  const constants = schemas.map(constantsOf);
+  if (constants.every((values) => values !== undefined)) {
     return { schema: enumOf([...new Set(constants.flat())]), optional };
+  }
   if (schemas.length === 1) return { schema: schemas[0]!, optional };
-  return {
-    schema:
-      discriminator === undefined
-        ? { anyOf: schemas }
-        : { oneOf: schemas, discriminator: { propertyName: discriminator } },
-    optional,
-  };
+  if (discriminator === undefined) return { schema: { anyOf: schemas }, optional };
+  return { schema: { oneOf: schemas, discriminator: { propertyName: discriminator } }, optional };
 }
 
 /** With a default a client may leave it out, and parsing always gives it. A function's result is never published. */
@@ -123,21 +127,24 @@ export function lazyResult(result: unknown, { convert, side }: SchemaContext): C
   return converted;
 }
 
+function examplesIn(meta: unknown): unknown[] | undefined {
+  const examples = jsonValue(read(meta, 'examples'));
+  if (Array.isArray(examples) && examples.length > 0) return examples as unknown[];
+  const example = jsonValue(read(meta, 'example'));
+  return example === undefined ? undefined : [example];
+}
+
 /** Adds what a library's free-form metadata says. */
 export function annotated(converted: Converted, meta: unknown): Converted {
-  const example = jsonValue(read(meta, 'example'));
-  const examples = jsonValue(read(meta, 'examples'));
+  const flags = FLAGS.filter((flag) => read(meta, flag) === true);
   const notes = compact({
     title: textOf(read(meta, 'title')),
     description: textOf(read(meta, 'description')),
     format: textOf(read(meta, 'format')),
-    examples: Array.isArray(examples) && examples.length > 0 ? examples : example === undefined ? undefined : [example],
-    ...Object.fromEntries(
-      ['deprecated', 'readOnly', 'writeOnly'].filter((flag) => read(meta, flag) === true).map((flag) => [flag, true]),
-    ),
+    examples: examplesIn(meta),
+    ...Object.fromEntries(flags.map((flag) => [flag, true])),
   });
   const id = textOf(read(meta, 'id')) ?? textOf(read(meta, 'className')) ?? converted.id;
-  return Object.keys(notes).length === 0 && id === undefined
-    ? converted
-    : { ...converted, id, schema: { ...converted.schema, ...notes } };
+  if (Object.keys(notes).length === 0 && id === undefined) return converted;
+  return { ...converted, id, schema: { ...converted.schema, ...notes } };
 }

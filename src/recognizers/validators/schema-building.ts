@@ -1,5 +1,6 @@
 // A schema that is built inside a handler does not exist until the handler runs. It is built here instead, by calling
-// the library's own builders with plain copies of the arguments. No function of the app is handed over, so none can run.
+// the library's own builders with plain copies of the arguments. No function of the app is handed over, so none
+// can run.
 import { types } from 'node:util';
 import { callLibrary, readLazily } from '../../closure/library-calls';
 import {
@@ -12,9 +13,9 @@ import {
   itemsOf,
   read,
 } from '../../closure/reflect';
+import type { Call, Inspection, Recognizer, Term } from '../../contracts/recognizer';
 import { NOT_KNOWN } from '../call';
 import { MAX_ENUM } from '../json-value';
-import type { Call, Inspection, Recognizer, Term } from '../../contracts/recognizer';
 import { isJoi } from './joi';
 import { isValibot } from './valibot';
 import { isYup } from './yup';
@@ -23,10 +24,14 @@ const LIBRARY = /^(?:zod\d?|(?:@hapi\/)?joi|yup|valibot)$/;
 /** These return a new schema and do nothing else. */
 const BUILDERS = new Set(
   (
-    'any unknown string number boolean date object strictObject looseObject array tuple record enum nativeEnum literal picklist union discriminatedUnion variant alternatives mixed null ' +
-    'compile pipe shape keys items of try extend append merge concat and or pick omit partial required optional nullable nullish defined notRequired allow valid oneOf default describe description ' +
-    'example label min max length gt gte lt lte greater less moreThan lessThan positive negative nonnegative nonpositive nonempty nonEmpty int integer multipleOf minLength maxLength minValue maxValue ' +
-    'email url uri uuid guid regex pattern matches datetime iso isoDate alphanum hex trim lowercase uppercase toLowerCase toUpperCase startsWith endsWith strict strip passthrough loose catchall ' +
+    'any unknown string number boolean date object strictObject looseObject array tuple record enum nativeEnum ' +
+    'literal picklist union discriminatedUnion variant alternatives mixed null ' +
+    'compile pipe shape keys items of try extend append merge concat and or pick omit partial required optional ' +
+    'nullable nullish defined notRequired allow valid oneOf default describe description ' +
+    'example label min max length gt gte lt lte greater less moreThan lessThan positive negative nonnegative ' +
+    'nonpositive nonempty nonEmpty int integer multipleOf minLength maxLength minValue maxValue ' +
+    'email url uri uuid guid regex pattern matches datetime iso isoDate alphanum hex trim lowercase uppercase ' +
+    'toLowerCase toUpperCase startsWith endsWith strict strip passthrough loose catchall ' +
     'unique prefs preferences options messages message refine superRefine transform custom test when'
   ).split(' '),
 );
@@ -36,12 +41,9 @@ const ALSO_QUERIES = new Set(['describe', 'default']);
 
 class Unknowable extends Error {}
 
-const isSchema = (value: unknown): boolean =>
-  read(value, '_zod') !== undefined ||
-  read(value, '_def', 'typeName') !== undefined ||
-  isJoi(value) ||
-  isYup(value) ||
-  isValibot(value);
+const isZod = (value: unknown): boolean =>
+  read(value, '_zod') !== undefined || read(value, '_def', 'typeName') !== undefined;
+const isSchema = (value: unknown): boolean => isZod(value) || isJoi(value) || isYup(value) || isValibot(value);
 
 function plainCopy(value: unknown, depth = 0): unknown {
   if (value === NOT_KNOWN || depth > MAX_DEPTH) throw new Unknowable();
@@ -77,11 +79,12 @@ export const schemaBuilding: Recognizer = {
     if (!BUILDERS.has(context.name) || !isLibrarys(fn, context)) return undefined;
     return (call) => {
       const self = call.data(call.self);
+      const keepsSelf = isFunction(read(self, 'isSchema')) || isSchema(self);
       return build(
         call,
         context.name,
         () => fn,
-        isFunction(read(self, 'isSchema')) || isSchema(self) ? self : undefined,
+        keepsSelf ? self : undefined,
         () => call.any(),
       );
     };

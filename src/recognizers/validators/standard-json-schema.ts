@@ -1,10 +1,10 @@
 // Any library that implements Standard JSON Schema, such as ArkType.
 import { callLibrary, readLazily } from '../../closure/library-calls';
 import { findDescriptor, isFunction, isPlainObject, itemsOf, prototypeOf, read, sourceOf } from '../../closure/reflect';
+import type { Recognizer } from '../../contracts/recognizer';
 import type { Side } from '../../schema/definitions';
 import { compact, DATE_TIME, mapSubschemas, type Schema } from '../../schema/schema';
 import { jsonValue } from '../json-value';
-import type { Recognizer } from '../../contracts/recognizer';
 
 /** Without these ArkType throws for what JSON Schema cannot say. With them it loosens only that part. */
 const ARKTYPE_OPTIONS = { fallback: { date: () => DATE_TIME, default: ({ base }: { base: unknown }) => base } };
@@ -12,11 +12,8 @@ const ARKTYPE_OPTIONS = { fallback: { date: () => DATE_TIME, default: ({ base }:
 /** ArkType 3 leaves a type behind a proxy until its first use, and until then only its text tells what it is. */
 export function isArkType(value: unknown): boolean {
   if (!isFunction(value)) return false;
-  if (
-    read(value, ' arkKind') === 'root' ||
-    (prototypeOf(value) === undefined && sourceOf(value).includes('.initRootApply()'))
-  )
-    return true;
+  if (read(value, ' arkKind') === 'root') return true;
+  if (prototypeOf(value) === undefined && sourceOf(value).includes('.initRootApply()')) return true;
   return (
     read(value, '$') !== undefined &&
     findDescriptor(value, 'allows') !== undefined &&
@@ -42,7 +39,10 @@ function exported(value: unknown, side: Side, libraryOptions?: object): Schema {
   return schema;
 }
 
-/** ArkType's export calls default functions. One side of the type has no defaults, and the plain ones are put back by key. */
+/**
+ * ArkType's export calls default functions.
+ * One side of the type has no defaults, and the plain ones are put back by key.
+ */
 function arkTypeSchema(type: object, side: Side): Schema {
   const properties = itemsOf(readLazily(type, 'references')).map((node) => read(node, 'inner'));
   const defaults = properties.flatMap((inner) => [

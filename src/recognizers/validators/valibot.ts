@@ -1,9 +1,9 @@
 // Valibot 1, whose schemas are plain data.
 import { callLibrary, checkThunk, readLazily } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, keysOf, read, textOf } from '../../closure/reflect';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import { both, nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   affix,
   annotated,
@@ -73,12 +73,10 @@ const object =
   (node, { inner }) => {
     // Entries may be getters, which is how Valibot's schemas recur.
     const entries = read(node, 'entries');
-    return {
-      schema: shape(
-        keysOf(entries).map((name) => [name, inner(readLazily(entries, name))]),
-        closed ? false : read(node, 'rest') ? inner(read(node, 'rest')).schema : undefined,
-      ),
-    };
+    const fields = keysOf(entries).map((name): [string, Converted] => [name, inner(readLazily(entries, name))]);
+    if (closed) return { schema: shape(fields, false) };
+    const rest = read(node, 'rest');
+    return { schema: shape(fields, rest ? inner(rest).schema : undefined) };
   };
 const sequence =
   (closed: boolean): Convert =>
@@ -94,9 +92,8 @@ const wrapper =
       optional: optional ?? inner.optional,
     };
     const fallback = read(node, 'default');
-    return optional && fallback !== undefined
-      ? withDefault(wrapped, isFunction(fallback) ? undefined : fallback, context.side)
-      : wrapped;
+    if (!optional || fallback === undefined) return wrapped;
+    return withDefault(wrapped, isFunction(fallback) ? undefined : fallback, context.side);
   };
 
 const TYPES: Record<string, Convert> = {
@@ -157,42 +154,43 @@ function stepsOf(node: unknown): unknown[] {
   return first === undefined ? [] : [...stepsOf(first), ...rest];
 }
 
+function metadataOf(step: unknown, name: string): unknown {
+  return read(step, 'metadata') ?? Object.fromEntries(entriesOf(step).filter(([key]) => key === name));
+}
+
+function actionKeywords(name: string, requirement: unknown, schema: Schema): Schema {
+  const isNumeric = schema.type === 'number' || schema.type === 'integer';
+  const applies = Object.hasOwn(ACTIONS, name) && (isNumeric || !name.endsWith('_value'));
+  return applies ? ACTIONS[name]!(requirement, schema) : pattern(requirement);
+}
+
+function piped(start: Converted, steps: unknown[], context: SchemaContext): Converted {
+  let converted = start;
+  let isTransformed = false;
+  for (const step of steps) {
+    const kind = read(step, 'kind');
+    const name = textOf(read(step, 'type')) ?? '';
+    if (kind === 'metadata') {
+      converted = annotated(converted, metadataOf(step, name));
+    } else if (kind === 'transformation' && !KEEPS_TYPE.has(name)) {
+      isTransformed = true;
+      if (context.side === 'output') converted = { ...converted, schema: {} };
+    } else if (!isTransformed || context.side === 'output') {
+      const requirement = read(step, 'requirement');
+      const more = kind === 'schema' ? context.inner(step).schema : actionKeywords(name, requirement, converted.schema);
+      converted = { ...converted, schema: tighten(converted.schema, more) };
+    }
+  }
+  return converted;
+}
+
 export const valibot: Recognizer = {
   name: 'Valibot',
   schema(value, context) {
     if (!isValibot(value)) return undefined;
     const type = textOf(read(value, 'type'))!;
     const { schema, optional } = Object.hasOwn(TYPES, type) ? TYPES[type]!(value, context) : ANYTHING;
-    let converted: Converted = {
-      schema,
-      optional: optional || (read(value, 'fallback') !== undefined && context.side === 'input'),
-    };
-    let isTransformed = false;
-    for (const step of stepsOf(value)) {
-      const [kind, name = '', requirement] = [
-        read(step, 'kind'),
-        textOf(read(step, 'type')),
-        read(step, 'requirement'),
-      ];
-      if (kind === 'metadata')
-        converted = annotated(
-          converted,
-          read(step, 'metadata') ?? Object.fromEntries(entriesOf(step).filter(([key]) => key === name)),
-        );
-      else if (kind === 'transformation' && !KEEPS_TYPE.has(name)) {
-        isTransformed = true;
-        if (context.side === 'output') converted = { ...converted, schema: {} };
-      } else if (!isTransformed || context.side === 'output') {
-        const isNumeric = converted.schema.type === 'number' || converted.schema.type === 'integer';
-        const more =
-          kind === 'schema'
-            ? context.inner(step).schema
-            : Object.hasOwn(ACTIONS, name) && (isNumeric || !name.endsWith('_value'))
-              ? ACTIONS[name]!(requirement, converted.schema)
-              : pattern(requirement);
-        converted = { ...converted, schema: tighten(converted.schema, more) };
-      }
-    }
-    return converted;
+    const fallsBack = read(value, 'fallback') !== undefined && context.side === 'input';
+    return piped({ schema, optional: optional || fallsBack }, stepsOf(value), context);
   },
 };

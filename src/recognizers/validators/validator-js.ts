@@ -1,7 +1,7 @@
 // What the checks of validator.js mean. express-validator and class-validator are built on it, and use its names.
 import { isList, itemsOf, labelOf, numberOf, read } from '../../closure/reflect';
-import { BOOLEAN, type Schema, STRING } from '../../schema/schema';
 import type { Recognizer } from '../../contracts/recognizer';
+import { BOOLEAN, type Schema, STRING } from '../../schema/schema';
 import { affix, bound, listed, pattern, size } from './keywords';
 
 type Check = (options: unknown[]) => Schema;
@@ -54,10 +54,11 @@ export const CHECKS: Record<string, Check> = {
     typeof first === 'object' ? size(STRING, read(first, 'min'), read(first, 'max')) : size(STRING, first, second),
   isIn: ([values]) => (isList(values) ? listed(itemsOf(values)).schema : {}),
   contains: ([text, options]) => (read(options, 'ignoreCase') ? {} : affix('within', text)),
-  matches: ([source, flags]) => ({
-    ...STRING,
-    ...pattern(typeof source === 'string' ? new RegExp(source, typeof flags === 'string' ? flags : '') : source),
-  }),
+  matches([source, flags]) {
+    const givenFlags = typeof flags === 'string' ? flags : '';
+    const regExp = typeof source === 'string' ? new RegExp(source, givenFlags) : source;
+    return { ...STRING, ...pattern(regExp) };
+  },
 };
 
 /** `validator.isEmail(req.body.email)` in a handler. */

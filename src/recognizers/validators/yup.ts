@@ -1,9 +1,9 @@
 // Yup 1. Its tests are read directly, since `describe()` calls default functions.
 import { callLibrary, checkThunk } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, labelOf, read, textOf } from '../../closure/reflect';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import { nullable } from '../../schema/combine';
 import { BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   annotated,
   ANYTHING,
@@ -28,28 +28,26 @@ function testKeywords(test: unknown, schema: Schema): Schema | undefined {
   if (schema === DATE_TIME) return undefined;
   if (schema.type === 'number' || schema.type === 'integer') {
     if (name !== 'min' && name !== 'max') return name === 'integer' ? INTEGER : undefined;
-    return bound(name, param(name) ?? param(name === 'min' ? 'more' : 'less'), param(name) !== undefined);
+    const exclusive = param(name === 'min' ? 'more' : 'less');
+    return bound(name, param(name) ?? exclusive, param(name) !== undefined);
   }
-  if (name === 'min' || name === 'max' || name === 'length')
+  if (name === 'min' || name === 'max' || name === 'length') {
     return size(schema, param('min') ?? param('length'), param('max') ?? param('length'));
+  }
   if (name === 'exact') return { additionalProperties: false };
   if (schema.type !== 'string') return undefined;
-  return name === 'required'
-    ? { minLength: 1 }
-    : Object.hasOwn(FORMATS, name)
-      ? { format: FORMATS[name] }
-      : pattern(param('regex'));
+  if (name === 'required') return { minLength: 1 };
+  return Object.hasOwn(FORMATS, name) ? { format: FORMATS[name] } : pattern(param('regex'));
 }
 
 function base(yup: object, { inner }: SchemaContext): Schema {
   const type = read(yup, 'type');
   if (type === 'object') return shape(entriesOf(read(yup, 'fields')).map(([name, field]) => [name, inner(field)]));
   if (type === 'array') return { type, items: inner(read(yup, 'innerType')).schema };
-  if (type === 'tuple')
-    return tuple(
-      itemsOf(read(yup, 'spec', 'types')).map((item) => ({ schema: inner(item).schema })),
-      undefined,
-    );
+  if (type === 'tuple') {
+    const items = itemsOf(read(yup, 'spec', 'types')).map((item) => ({ schema: inner(item).schema }));
+    return tuple(items, undefined);
+  }
   return { string: STRING, number: NUMBER, boolean: BOOLEAN, date: DATE_TIME }[labelOf(type)] ?? {};
 }
 
@@ -64,8 +62,9 @@ export const yup: Recognizer = {
     }
     const spec = (key: string): unknown => read(value, 'spec', key);
     let schema = base(value, context);
-    if (itemsOf(read(value, 'conditions')).length > 0)
+    if (itemsOf(read(value, 'conditions')).length > 0) {
       return { ...ANYTHING, schema: compact({ type: spec('nullable') ? undefined : schema.type }) };
+    }
     schema = itemsOf(read(value, 'tests')).reduce<Schema>((so, test) => tighten(so, testKeywords(test, so)), schema);
     const allowed = itemsOf(read(value, '_whitelist')).filter((each) => each !== null && each !== undefined);
     if (allowed.length > 0 && !allowed.some((each) => read(each, '__isYupRef'))) schema = listed(allowed).schema;
@@ -73,8 +72,10 @@ export const yup: Recognizer = {
       schema: spec('nullable') ? nullable(schema) : schema,
       optional: spec('optional') !== false,
     };
-    if (spec('default') !== undefined)
-      converted = withDefault(converted, isFunction(spec('default')) ? undefined : spec('default'), context.side);
+    const fallback = spec('default');
+    if (fallback !== undefined) {
+      converted = withDefault(converted, isFunction(fallback) ? undefined : fallback, context.side);
+    }
     return annotated(converted, spec('meta'));
   },
 };

@@ -1,8 +1,8 @@
 import { callLibrary, checkThunk } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, labelOf, read, sourceOf, textOf } from '../../closure/reflect';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import { both, nullable } from '../../schema/combine';
 import { BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   affix,
   annotated,
@@ -32,29 +32,45 @@ const FORMATS: Record<string, string> = {
   duration: 'duration',
 };
 
+const RETURNS_VARIABLE = /^\(\)\s*=>\s*[\w$]+$/;
+
 function stringCheck(check: unknown): Schema | undefined {
-  const [kind = '', value] = [textOf(read(check, 'kind')), read(check, 'value')];
-  if (kind === 'min' || kind === 'max' || kind === 'length')
-    return size(STRING, kind === 'max' ? undefined : value, kind === 'min' ? undefined : value);
-  if (kind === 'startsWith' || kind === 'endsWith' || kind === 'includes')
-    return affix(kind === 'startsWith' ? 'start' : kind === 'endsWith' ? 'end' : 'within', value);
-  if (kind === 'ip') return { format: { v4: 'ipv4', v6: 'ipv6' }[labelOf(read(check, 'version'))] };
-  return kind === 'regex'
-    ? pattern(read(check, 'regex'))
-    : read(check, 'local') === true
-      ? undefined
-      : { format: FORMATS[kind] };
+  const kind = textOf(read(check, 'kind')) ?? '';
+  const value = read(check, 'value');
+  switch (kind) {
+    case 'min':
+      return size(STRING, value, undefined);
+    case 'max':
+      return size(STRING, undefined, value);
+    case 'length':
+      return size(STRING, value, value);
+    case 'startsWith':
+      return affix('start', value);
+    case 'endsWith':
+      return affix('end', value);
+    case 'includes':
+      return affix('within', value);
+    case 'ip':
+      return { format: { v4: 'ipv4', v6: 'ipv6' }[labelOf(read(check, 'version'))] };
+    case 'regex':
+      return pattern(read(check, 'regex'));
+    default:
+      return read(check, 'local') === true ? undefined : { format: FORMATS[kind] };
+  }
 }
 
 function numberCheck(check: unknown): Schema | undefined {
-  const [kind, value] = [read(check, 'kind'), read(check, 'value')];
-  return kind === 'min' || kind === 'max'
-    ? bound(kind, value, read(check, 'inclusive') === true)
-    : kind === 'int'
-      ? INTEGER
-      : kind === 'multipleOf'
-        ? multipleOf(value)
-        : undefined;
+  const kind = read(check, 'kind');
+  const value = read(check, 'value');
+  if (kind === 'min' || kind === 'max') return bound(kind, value, read(check, 'inclusive') === true);
+  if (kind === 'int') return INTEGER;
+  return kind === 'multipleOf' ? multipleOf(value) : undefined;
+}
+
+function otherKeys(def: unknown, { inner }: SchemaContext): Schema | false | undefined {
+  const catchall = read(def, 'catchall');
+  if (read(catchall, '_def', 'typeName') !== 'ZodNever') return inner(catchall).schema;
+  return read(def, 'unknownKeys') === 'strict' ? false : undefined;
 }
 
 const checked =
@@ -91,20 +107,11 @@ const TYPES: Record<string, Convert> = {
       read(def, 'rest') ? inner(read(def, 'rest')).schema : undefined,
     ),
   }),
-  ZodObject(def, { inner }) {
-    const catchall = read(def, 'catchall');
-    const rest =
-      read(catchall, '_def', 'typeName') !== 'ZodNever'
-        ? inner(catchall).schema
-        : read(def, 'unknownKeys') === 'strict'
-          ? false
-          : undefined;
-    return {
-      schema: shape(
-        entriesOf(callLibrary(read(def, 'shape'), def)).map(([name, field]) => [name, inner(field)]),
-        rest,
-      ),
-    };
+  ZodObject(def, context) {
+    const rest = otherKeys(def, context);
+    const entries = entriesOf(callLibrary(read(def, 'shape'), def));
+    const fields = entries.map(([name, field]): [string, Converted] => [name, context.inner(field)]);
+    return { schema: shape(fields, rest) };
   },
   ZodRecord: (def, { inner }) => ({
     schema: { type: 'object', additionalProperties: inner(read(def, 'valueType')).schema },
@@ -123,9 +130,9 @@ const TYPES: Record<string, Convert> = {
   ZodDefault(def, context) {
     // Zod wraps a plain default in a function of its own; any other function is the app's.
     const getter = read(def, 'defaultValue');
+    const source = sourceOf(getter);
     const isPlain =
-      sourceOf(getter) === '() => def' ||
-      (/^\(\)\s*=>\s*[\w$]+$/.test(sourceOf(getter)) && context.packageOf(getter).startsWith('zod'));
+      source === '() => def' || (RETURNS_VARIABLE.test(source) && context.packageOf(getter).startsWith('zod'));
     return withDefault(innerOf(def, context), isPlain ? context.captured(getter)[0] : undefined, context.side);
   },
   ZodLazy(def, context) {

@@ -2,9 +2,9 @@
 // functions, and does not tell which parts are the same schema, which components need.
 import { callLibrary, checkThunk, readLazily } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, keysOf, mapGet, ownDescriptor, read, textOf } from '../../closure/reflect';
+import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import { both, nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
 import {
   affix,
   annotated,
@@ -53,8 +53,9 @@ const CHECKS: Record<string, (check: unknown, schema: Schema) => Schema | undefi
   number_format: (check) => NUMBER_FORMATS[textOf(read(check, 'format'))!],
   string_format(check) {
     const format = textOf(read(check, 'format'))!;
-    if (format === 'starts_with' || format === 'ends_with')
+    if (format === 'starts_with' || format === 'ends_with') {
       return affix(format === 'starts_with' ? 'start' : 'end', read(check, 'prefix') ?? read(check, 'suffix'));
+    }
     if (format === 'includes') return affix('within', read(check, 'includes'));
     return Object.hasOwn(FORMATS, format) && read(check, 'local') !== true
       ? { format: FORMATS[format] }
@@ -112,8 +113,8 @@ const TYPES: Record<string, Convert> = {
   },
   record(def, { inner }) {
     const { schema: key } = inner(read(def, 'keyType'));
-    const propertyNames =
-      key.type === 'string' && Object.keys(key).length > 1 && read(def, 'mode') !== 'loose' ? key : undefined;
+    const limitsKeys = key.type === 'string' && Object.keys(key).length > 1 && read(def, 'mode') !== 'loose';
+    const propertyNames = limitsKeys ? key : undefined;
     return {
       schema: compact({ type: 'object', propertyNames, additionalProperties: inner(read(def, 'valueType')).schema }),
     };
@@ -163,7 +164,10 @@ function metadataOf(value: object): unknown {
   return isFunction(meta) ? callLibrary(meta, value) : undefined;
 }
 
-/** A schema inherits all but the id from the one that it was made from. The registry's own `get` would run getters in the metadata. */
+/**
+ * A schema inherits all but the id from the one that it was made from.
+ * The registry's own `get` would run getters in the metadata.
+ */
 function registered(map: unknown, schema: unknown): Record<string, unknown> {
   const parent = read(schema, '_zod', 'parent');
   const inherited = parent === undefined ? {} : { ...registered(map, parent), id: undefined };
