@@ -1,19 +1,21 @@
 // The `Call` that models get: the interpreter's operations, behind values that are opaque to them.
 import { entriesOf } from '../closure/reflect';
-import { call, callMethod } from '../infer/language/calls';
+import type { DocSpec } from '../contracts/doc-spec';
+import type { SecurityScheme, Upload } from '../contracts/facts';
+import type { Call, CallModel, Converted, Term } from '../contracts/recognizer';
 import { Endings } from '../infer/conclude/endings';
 import { Fields } from '../infer/conclude/fields';
 import { Shapes } from '../infer/conclude/shape';
-import type { SecurityScheme, Upload } from '../contracts/facts';
 import { redirect, sendValue, setStatus } from '../infer/http/node-members';
-import { Input } from '../infer/values/input';
+import { validate } from '../infer/http/validation';
+import { call, callMethod } from '../infer/language/calls';
 import { lift } from '../infer/language/live/lift';
 import { getMember, setMember } from '../infer/language/members';
 import { defineHidden, makeError, ownKeys } from '../infer/language/objects';
 import { asPromise, awaitValue, whenSettled } from '../infer/language/promises';
 import type { Run } from '../infer/language/run';
 import { itemsIn } from '../infer/language/sequences';
-import { validate } from '../infer/http/validation';
+import { Input } from '../infer/values/input';
 import {
   exactly,
   isCallable,
@@ -24,10 +26,8 @@ import {
   unknown,
   type Value,
 } from '../infer/values/values';
-import type { DocSpec } from '../contracts/doc-spec';
 import { either } from '../schema/combine';
 import { BINARY, put, type Schema, STRING } from '../schema/schema';
-import type { Call, CallModel, Converted, Term } from '../contracts/recognizer';
 
 type Path = () => Term | void;
 
@@ -85,12 +85,16 @@ class ModelledCall implements Call {
     }
     const object: Record<string, unknown> = {};
     for (const spread of value.spreads ?? []) {
-      if (spread.value.kind === 'live')
+      if (spread.value.kind === 'live') {
         for (const [name, held] of entriesOf(spread.value.value)) put(object, name, held);
-      else object['...'] = NOT_KNOWN;
+      } else {
+        object['...'] = NOT_KNOWN;
+      }
     }
-    for (const name of ownKeys(run, value))
-      put(object, name, this.data(term(run.read(value.props.get(name)!)), depth + 1));
+    for (const name of ownKeys(run, value)) {
+      const held = run.read(value.props.get(name)!);
+      put(object, name, this.data(term(held), depth + 1));
+    }
     return object;
   }
 
@@ -120,17 +124,16 @@ class ModelledCall implements Call {
 
   assigned(each: Term): string[] {
     const value = valueOf(each);
-    return value.kind === 'unknown'
-      ? [...(value.props ?? [])].filter(([, cell]) => cell.written).map(([name]) => name)
-      : [];
+    if (value.kind !== 'unknown') return [];
+    return [...(value.props ?? [])].filter(([, cell]) => cell.written).map(([name]) => name);
   }
 
   schemaOf(each: Term): Schema {
     const { run } = this;
-    const schema = either(new Shapes(run, new Fields(run, new Endings([]))).alternatives(valueOf(each)));
-    return run.leaves(valueOf(each)).some((leaf) => leaf.kind === 'object' && leaf.escaped)
-      ? { ...schema, additionalProperties: true }
-      : schema;
+    const shapes = new Shapes(run, new Fields(run, new Endings([])));
+    const schema = either(shapes.alternatives(valueOf(each)));
+    const hasEscaped = run.leaves(valueOf(each)).some((leaf) => leaf.kind === 'object' && leaf.escaped);
+    return hasEscaped ? { ...schema, additionalProperties: true } : schema;
   }
 
   component(name: string, schema: Schema): Schema {
@@ -142,9 +145,8 @@ class ModelledCall implements Call {
   }
 
   object(props: Record<string, Term>): Term {
-    return term(
-      this.run.object(Object.fromEntries(Object.entries(props).map(([name, each]) => [name, valueOf(each)]))),
-    );
+    const values = Object.fromEntries(Object.entries(props).map(([name, each]) => [name, valueOf(each)]));
+    return term(this.run.object(values));
   }
 
   array(items: Term[]): Term {
@@ -231,9 +233,8 @@ class ModelledCall implements Call {
   }
 
   validate(each: Term, { schema, optional }: Converted, valid: Path, invalid: Path): Term {
-    return term(
-      validate(this.run, [{ value: valueOf(each), schema, required: !optional }], path(valid), path(invalid)),
-    );
+    const check = { value: valueOf(each), schema, required: !optional };
+    return term(validate(this.run, [check], path(valid), path(invalid)));
   }
 
   authenticate(credential: Term, scheme: SecurityScheme | undefined, accepted: Path, refused: Path): Term {
@@ -242,8 +243,9 @@ class ModelledCall implements Call {
       const { input } = leaf;
       input.vouched = true;
       input.credential ??= input;
-      if (scheme && (scheme.type !== 'http' || input.name.toLowerCase() === 'authorization'))
-        input.credential.scheme = scheme;
+      if (!scheme) continue;
+      const fitsScheme = scheme.type !== 'http' || input.name.toLowerCase() === 'authorization';
+      if (fitsScheme) input.credential.scheme = scheme;
     }
     return this.when(credential, () => this.either(accepted, refused), refused);
   }

@@ -1,11 +1,11 @@
 // Converts any recognised schema, once for each side, and turns those that may recur into references.
 import { entriesOf, findDescriptor, isList, isPlainObject, isReadable, read } from '../closure/reflect';
+import type { Converted, Inspection, Recognizer, SchemaContext } from '../contracts/recognizer';
 import { type Diagnose, messageOf } from '../diagnostics';
 import { memo } from '../memo';
 import type { Definition, Definitions, Side } from '../schema/definitions';
 import { eachSubschema, objectOf, type Schema } from '../schema/schema';
 import { convertJsonSchema, hasSchemaKeywords, isJsonSchema } from './json-schema';
-import type { Converted, Inspection, Recognizer, SchemaContext } from '../contracts/recognizer';
 
 const OPEN: Converted = { schema: {}, optional: true };
 /** A lazy schema that makes a new one each time it is asked never comes back to itself. */
@@ -15,6 +15,13 @@ const MAX_NODES = 50_000;
 const MAX_INLINE_NODES = 200;
 const GENERIC_NAME =
   /^(?:.{1,2}|(?:valid(?:ation)?|request|input|the|my)?(?:schemas?|validators?|validate|rules?|shape|dto|type|body|query|params|headers|object|default))$/i;
+
+const TOO_LARGE =
+  `A schema nests deeper than ${MAX_DEPTH} levels or has more than ${MAX_NODES} parts, and the rest is left open. ` +
+  'Build a recursive schema once and refer to it.';
+const unreadable = (recognizer: Recognizer, error: unknown): string =>
+  `The ${recognizer.name} recognizer could not convert a schema (${messageOf(error).slice(0, 120)}), ` +
+  'which is left open. Describe it with doc().';
 
 interface Entry {
   /** Undefined while it is being converted. */
@@ -42,32 +49,18 @@ export class Converter {
   /** `shared` holds the JSON Schemas that a `$ref` may name. */
   convert(value: unknown, side: Side, shared?: Record<string, unknown>): Converted | undefined {
     if (!isReadable(value)) return undefined;
-    if (isJsonSchema(value))
+    if (isJsonSchema(value)) {
       return convertJsonSchema(value, { converter: this, side, shared, diagnose: this.diagnose });
-    return this.once(value, side, () => {
-      const context: SchemaContext = { ...this.inspection, side, inner: (inner) => this.convert(inner, side) ?? OPEN };
-      for (const recognizer of this.recognizers) {
-        try {
-          const converted = recognizer.schema?.(value, context);
-          if (converted) return converted;
-        } catch (error) {
-          this.diagnose({
-            code: 'unreadable-schema',
-            message: `The ${recognizer.name} recognizer could not convert a schema (${messageOf(error).slice(0, 120)}), which is left open. Describe it with doc().`,
-          });
-          return OPEN;
-        }
-      }
-      return undefined;
-    });
+    }
+    return this.once(value, side, () => this.askRecognizers(value, side));
   }
 
   /** Like `convert`, but also takes a plain map from names to schemas, as `{ id: z.string() }`. */
   convertFields(value: unknown, side: Side, shared?: Record<string, unknown>): Schema | undefined {
-    const entries =
-      isPlainObject(value) && !hasSchemaKeywords(value) && !findDescriptor(value, '~standard') ? entriesOf(value) : [];
-    if (entries.length === 0 || !entries.every(([, inner]) => isReadable(inner) && !isList(inner)))
-      return this.convert(value, side, shared)?.schema;
+    const mayBeMap = isPlainObject(value) && !hasSchemaKeywords(value) && !findDescriptor(value, '~standard');
+    const entries = mayBeMap ? entriesOf(value) : [];
+    const isMap = entries.length > 0 && entries.every(([, inner]) => isReadable(inner) && !isList(inner));
+    if (!isMap) return this.convert(value, side, shared)?.schema;
     return objectOf(
       entries.map(([name, inner]) => {
         const { schema, optional } = this.convert(inner, side, shared) ?? OPEN;
@@ -85,10 +78,7 @@ export class Converter {
     }
     if (this.depth === 0) this.nodes = 0;
     if (this.depth >= MAX_DEPTH || ++this.nodes > MAX_NODES) {
-      this.diagnose({
-        code: 'limit',
-        message: `A schema nests deeper than ${MAX_DEPTH} levels or has more than ${MAX_NODES} parts, and the rest is left open. Build a recursive schema once and refer to it.`,
-      });
+      this.diagnose({ code: 'limit', message: TOO_LARGE });
       return OPEN;
     }
     const entry = memo(entries, origin, (): Entry => ({}))!;
@@ -99,22 +89,13 @@ export class Converter {
     } finally {
       this.depth--;
     }
-    if (!made) return void entries.set(origin, undefined);
-    // A union stays where it is used, since client generators look for the discriminator there.
-    const isUnion = made.schema.oneOf !== undefined || made.schema.anyOf !== undefined;
-    if (
-      !entry.reference &&
-      (isUnion || (!made.id && !made.schema.properties)) &&
-      this.sizeOf(made.schema) <= MAX_INLINE_NODES
-    )
-      return (entry.converted = made);
-    const { schema } = this.refer(entry, origin, side);
-    Object.assign(entry.definition!, {
-      schema: made.schema.$ref === schema.$ref ? {} : made.schema,
-      id: made.id,
-      hint: made.schema.title,
-    });
-    return (entry.converted = { schema, optional: made.optional });
+    if (!made) {
+      entries.set(origin, undefined);
+      return undefined;
+    }
+    const isInline = !entry.reference && this.staysInline(made);
+    entry.converted = isInline ? made : this.define(entry, origin, side, made);
+    return entry.converted;
   }
 
   /** Offers the name of the variable that holds a schema. */
@@ -126,16 +107,50 @@ export class Converter {
     }
   }
 
+  private askRecognizers(value: object, side: Side): Converted | undefined {
+    const context: SchemaContext = { ...this.inspection, side, inner: (inner) => this.convert(inner, side) ?? OPEN };
+    for (const recognizer of this.recognizers) {
+      try {
+        const converted = recognizer.schema?.(value, context);
+        if (converted) return converted;
+      } catch (error) {
+        this.diagnose({ code: 'unreadable-schema', message: unreadable(recognizer, error) });
+        return OPEN;
+      }
+    }
+    return undefined;
+  }
+
+  private staysInline({ schema, id }: Converted): boolean {
+    // A union stays where it is used, since client generators look for the discriminator there.
+    const isUnion = schema.oneOf !== undefined || schema.anyOf !== undefined;
+    const mayBeComponent = !isUnion && Boolean(id || schema.properties);
+    return !mayBeComponent && this.sizeOf(schema) <= MAX_INLINE_NODES;
+  }
+
   private sizeOf(schema: Schema): number {
     return memo(this.sizes, schema, () => {
       let size = 1;
-      eachSubschema(schema, (inner) => (size += this.sizeOf(inner)));
+      eachSubschema(schema, (inner) => {
+        size += this.sizeOf(inner);
+      });
       return size;
     });
   }
 
+  private define(entry: Entry, origin: object, side: Side, made: Converted): Converted {
+    const { schema } = this.refer(entry, origin, side);
+    Object.assign(entry.definition!, {
+      schema: made.schema.$ref === schema.$ref ? {} : made.schema,
+      id: made.id,
+      hint: made.schema.title,
+    });
+    return { schema, optional: made.optional };
+  }
+
   private refer(entry: Entry, origin: object, side: Side): Converted {
     entry.definition ??= { schema: {}, origin, side };
-    return (entry.reference ??= { schema: this.definitions.add(entry.definition) });
+    entry.reference ??= { schema: this.definitions.add(entry.definition) };
+    return entry.reference;
   }
 }

@@ -7,7 +7,10 @@ const MAX_TEXT_LENGTH = 100_000;
 /** A longer list of allowed values is a table of the app's data. */
 export const MAX_ENUM = 2000;
 
-/** A copy of a declared default or example, made without running a getter or `toJSON`. Undefined if it is not JSON, or too large. */
+/**
+ * A copy of a declared default or example, made without running a getter or `toJSON`.
+ * Undefined if it is not JSON, or too large.
+ */
 export function jsonValue(value: unknown): unknown {
   const budget = { parts: MAX_PARTS };
   const copy = copyOf(value, [], budget);
@@ -20,13 +23,16 @@ function copyOf(value: unknown, within: unknown[], budget: { parts: number }): u
   if (typeof value === 'string') return value.length > MAX_TEXT_LENGTH ? undefined : value;
   if (typeof value === 'boolean' || value === null) return value;
   if (within.length > MAX_DEPTH || within.includes(value)) return undefined;
-  if (types.isDate(value))
-    return Number.isNaN(Date.prototype.getTime.call(value)) ? undefined : Date.prototype.toISOString.call(value);
+  if (types.isDate(value)) {
+    const isValid = !Number.isNaN(Date.prototype.getTime.call(value));
+    return isValid ? Date.prototype.toISOString.call(value) : undefined;
+  }
   const path = [...within, value];
-  if (isList(value))
+  if (isList(value)) {
     return itemsOf(value)
       .map((item) => copyOf(item, path, budget))
       .filter((item) => item !== undefined);
+  }
   if (!isPlainObject(value)) return undefined;
   const entries = entriesOf(value).map(([key, inner]) => [key, copyOf(inner, path, budget)]);
   return Object.fromEntries(entries.filter(([, inner]) => inner !== undefined));

@@ -1,6 +1,7 @@
 // Puts the recognizers behind the interface that the interpreter asks.
 import type { Closures } from '../closure/closures';
-import { type AnyFunction, isFunction, nameOf, sourceOf } from '../closure/reflect';
+import { isFunction, nameOf, sourceOf } from '../closure/reflect';
+import type { CallModel, Inspection, Recognizer } from '../contracts/recognizer';
 import { type Diagnose, messageOf } from '../diagnostics';
 import type { Guess, Libraries } from '../infer/source/analysis';
 import type { Live } from '../infer/values/values';
@@ -12,7 +13,10 @@ import { SchemaValues } from '../secrets/schema-values';
 import { BUILT_IN, READABLE_PACKAGES } from './built-in';
 import { applyModel } from './call';
 import { Converter } from './converter';
-import type { CallModel, Inspection, Recognizer } from '../contracts/recognizer';
+
+const recognizerFailed = (recognizer: Recognizer, error: unknown): string =>
+  `The ${recognizer.name} recognizer threw (${messageOf(error).slice(0, 120)}) and was passed over. ` +
+  'It should return undefined for what it does not know.';
 
 export class Registry implements Libraries {
   readonly converter: Converter;
@@ -47,16 +51,15 @@ export class Registry implements Libraries {
 
   functionModel({ value: fn, name }: Live): Guess | undefined {
     return memo(this.functions, fn, () => {
-      const context = { ...this.inspection, source: sourceOf(fn), name: name ?? nameOf(fn as AnyFunction) };
+      const context = { ...this.inspection, source: sourceOf(fn), name: name ?? nameOf(fn) };
       return this.first((recognizer) => recognizer.function?.(fn, context));
     });
   }
 
   methodModel({ value: receiver, name: variable }: Live, name: string): Guess | undefined {
-    const guess = memo(
-      memo(this.methods, receiver, () => new Map()),
-      name,
-      () => this.first((recognizer) => recognizer.method?.(receiver, name, this.inspection)),
+    const guesses = memo(this.methods, receiver, () => new Map<string, Guess | undefined>());
+    const guess = memo(guesses, name, () =>
+      this.first((recognizer) => recognizer.method?.(receiver, name, this.inspection)),
     );
     if (guess) this.converter.suggestName(receiver, variable);
     return guess;
@@ -82,10 +85,7 @@ export class Registry implements Libraries {
         const model = ask(recognizer);
         if (model) return (run, self, args) => applyModel(model, run, self, args);
       } catch (error) {
-        this.diagnose({
-          code: 'recognizer-failed',
-          message: `The ${recognizer.name} recognizer threw (${messageOf(error).slice(0, 120)}) and was passed over. It should return undefined for what it does not know.`,
-        });
+        this.diagnose({ code: 'recognizer-failed', message: recognizerFailed(recognizer, error) });
       }
     }
     return undefined;
