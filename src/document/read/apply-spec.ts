@@ -1,12 +1,12 @@
 // A `doc()` spec, or a framework's route schema in that form, laid over a draft.
 import { entriesOf, isPlainObject, read } from '../../closure/reflect';
+import type { DocSpec, ResponseSpec } from '../../contracts/doc-spec';
+import type { BodyFact, FileFact, ParameterFact, ResponseFact, Source } from '../../contracts/facts';
 import { MULTIPART } from '../../infer/conclude/body';
 import { styleOf } from '../../infer/conclude/parameters';
-import type { BodyFact, ParameterFact, ResponseFact, Source } from '../../contracts/facts';
-import type { DocSpec, ResponseSpec } from '../../contracts/doc-spec';
 import type { Converter } from '../../recognizers/converter';
 import { hasSchemaKeywords, isJsonSchema } from '../../recognizers/json-schema';
-import { flatFields, overlay } from '../../schema/combine';
+import { flatFields, overlay, type Resolve } from '../../schema/combine';
 import type { Side } from '../../schema/definitions';
 import { compact, type Schema } from '../../schema/schema';
 import type { Draft } from '../model/draft';
@@ -18,47 +18,42 @@ export interface SpecContext {
   shared?: Record<string, unknown>;
 }
 
+const UNKNOWN_SCHEMA =
+  'A declared schema is neither JSON Schema nor from a recognised library, and is left open. ' +
+  'Convert it, or add a recognizer.';
+const JSON_TYPE = /[/+]json$/;
+
 export function applySpec(draft: Draft, spec: DocSpec, context: SpecContext): void {
   const { hide, params, query, headers, cookies, body, files, responses, ...fields } = spec;
   if (hide !== undefined) draft.hidden = hide;
-  for (const [location, schema] of [
-    ['path', params],
-    ['query', query],
-    ['header', headers],
-    ['cookie', cookies],
-  ] as const)
-    if (schema) applyParameters(draft, location, schema, context);
+  if (params) applyParameters(draft, 'path', params, context);
+  if (query) applyParameters(draft, 'query', query, context);
+  if (headers) applyParameters(draft, 'header', headers, context);
+  if (cookies) applyParameters(draft, 'cookie', cookies, context);
   if (body || files) applyBody(draft, spec, context);
-  for (const [status, response] of Object.entries(responses ?? {}))
+  for (const [status, response] of Object.entries(responses ?? {})) {
     applyResponse(draft, status === 'default' ? status : status.toUpperCase(), response, context);
-  if (Object.keys(fields).length > 0)
+  }
+  if (Object.keys(fields).length > 0) {
     draft.overrides.push({
       fields: mapSchemas(compact(fields) as Fields, (schema) => schemaOf(draft, schema, 'input', context)),
       source: context.source,
     });
+  }
 }
 
 function schemaOf(draft: Draft, value: unknown, side: Side, { converter, shared, source }: SpecContext): Schema {
   const schema = converter.convertFields(value, side, shared);
-  if (!schema)
-    draft.gaps.push({
-      code: 'unknown-schema',
-      message:
-        'A declared schema is neither JSON Schema nor from a recognised library, and is left open. Convert it, or add a recognizer.',
-      source,
-      serious: true,
-    });
+  if (!schema) draft.gaps.push({ code: 'unknown-schema', message: UNKNOWN_SCHEMA, source, serious: true });
   return schema ?? {};
 }
 
 function applyParameters(draft: Draft, location: ParameterFact['in'], value: unknown, context: SpecContext): void {
   const { resolve } = context.converter.definitions;
   for (const [name, schema, required] of flatFields(schemaOf(draft, value, 'input', context), resolve)) {
-    const index = draft.parameters.findIndex(
-      (each) =>
-        each.in === location &&
-        (location === 'header' ? each.name.toLowerCase() === name.toLowerCase() : each.name === name),
-    );
+    const isSameName = (other: string): boolean =>
+      location === 'header' ? other.toLowerCase() === name.toLowerCase() : other === name;
+    const index = draft.parameters.findIndex((each) => each.in === location && isSameName(each.name));
     const found = draft.parameters[index];
     // A spec given to a whole router may name a path parameter that only some of its routes have.
     if (!found && location === 'path') continue;
@@ -86,30 +81,46 @@ function applyBody(draft: Draft, { body, files = {} }: DocSpec, context: SpecCon
     source: context.source,
   };
   const declared = body ? schemaOf(draft, body, 'input', context) : {};
-  const all = new Map(before.files.map((file) => [file.name, file]));
-  for (const [name, file] of Object.entries(files))
-    all.set(name, { name, required: false, maxCount: 1, ...all.get(name), ...compact(file), source: context.source });
-  // A stand-in for "any field name" gives way to the real names.
-  if (Object.keys(files).length > 0)
-    for (const [name, file] of all) if (file.anyName && !Object.hasOwn(files, name)) all.delete(name);
-  const isRaw = before.mediaTypes.length === 0 && before.raw.size > 0 && all.size === 0;
+  const allFiles = mergeFiles(before.files, files, context.source);
   draft.body = {
-    mediaTypes:
-      all.size > 0 ? [MULTIPART] : isRaw || before.mediaTypes.length > 0 ? before.mediaTypes : ['application/json'],
-    raw: isRaw
-      ? new Map([...before.raw.keys()].map((type) => [type, declared]))
-      : all.size > 0
-        ? new Map()
-        : before.raw,
+    ...mediaOf(before, declared, allFiles.length > 0),
     schema: overlay(before.schema, declared, resolve),
-    files: [...all.values()],
+    files: allFiles,
     required:
       before.required ||
-      [...all.values()].some(({ required }) => required) ||
-      (body !== undefined &&
-        (resolve(declared).type === 'array' || flatFields(declared, resolve).some(([, , required]) => required))),
+      allFiles.some(({ required }) => required) ||
+      (body !== undefined && demandsBody(declared, resolve)),
     source: body ? context.source : before.source,
   };
+}
+
+function mergeFiles(found: FileFact[], declared: NonNullable<DocSpec['files']>, source: Source): FileFact[] {
+  const all = new Map(found.map((file) => [file.name, file]));
+  for (const [name, file] of Object.entries(declared)) {
+    all.set(name, { name, required: false, maxCount: 1, ...all.get(name), ...compact(file), source });
+  }
+  // A stand-in for "any field name" gives way to the real names.
+  if (Object.keys(declared).length > 0) {
+    for (const [name, file] of all) {
+      if (file.anyName && !Object.hasOwn(declared, name)) all.delete(name);
+    }
+  }
+  return [...all.values()];
+}
+
+function mediaOf(
+  { mediaTypes, raw }: BodyFact,
+  declared: Schema,
+  hasFiles: boolean,
+): Pick<BodyFact, 'mediaTypes' | 'raw'> {
+  if (hasFiles) return { mediaTypes: [MULTIPART], raw: new Map() };
+  if (mediaTypes.length > 0) return { mediaTypes, raw };
+  if (raw.size > 0) return { mediaTypes, raw: new Map([...raw.keys()].map((type) => [type, declared])) };
+  return { mediaTypes: ['application/json'], raw };
+}
+
+function demandsBody(schema: Schema, resolve: Resolve): boolean {
+  return resolve(schema).type === 'array' || flatFields(schema, resolve).some(([, , required]) => required);
 }
 
 function applyResponse(
@@ -118,20 +129,12 @@ function applyResponse(
   spec: NonNullable<DocSpec['responses']>[string],
   context: SpecContext,
 ): void {
-  if (spec === null) return void draft.responses.delete(status);
+  if (spec === null) {
+    draft.responses.delete(status);
+    return;
+  }
   const { description, body, headers, content, ...extra } = spec as ResponseSpec;
-  // A framework serialises every status of a range by the range's schema.
-  const covered =
-    context.source.by === 'schema'
-      ? [...draft.responses].filter(
-          ([each, { source }]) =>
-            source.by !== 'schema' &&
-            /^\d+$/.test(each) &&
-            each !== '204' &&
-            status.endsWith('XX') &&
-            each[0] === status[0],
-        )
-      : [];
+  const covered = context.source.by === 'schema' ? coveredBy(status, draft) : [];
   for (const [key, found] of [[status, draft.responses.get(status)] as const, ...covered]) {
     const response: ResponseFact = {
       ...found,
@@ -143,34 +146,53 @@ function applyResponse(
     };
     if (body) {
       const schema = schemaOf(draft, body, 'output', context);
-      const json = [...response.content.keys()].filter((type) => /[/+]json$/.test(type));
-      const isText = context.converter.definitions.resolve(schema).type === 'string' && response.content.size > 0;
-      response.content = new Map(
-        (json.length > 0 ? json : isText ? [...response.content.keys()] : ['application/json']).map((type) => [
-          type,
-          schema,
-        ]),
-      );
+      const types = typesCarrying(schema, [...response.content.keys()], context);
+      response.content = new Map(types.map((type) => [type, schema]));
       if (schema.type === 'null' || key === '204') response.content.clear();
     }
-    if (content) {
-      const given = Object.entries(
-        mapSchemas(content as Fields, (schema) => schemaOf(draft, schema, 'output', context), {
-          role: '',
-          isNameMap: true,
-        }) as Record<string, { schema?: Schema }>,
-      );
-      response.content = new Map(given.map(([type, media]) => [type, media.schema ?? found?.content.get(type) ?? {}]));
-      response.media = Object.fromEntries(
-        given.map(([type, media]) => [type, compact({ ...media, schema: undefined })]),
-      );
-    }
-    for (const [name, header] of headers ? headersOf(draft, headers, context) : []) {
-      for (const known of response.headers.keys())
-        if (known.toLowerCase() === name.toLowerCase()) response.headers.delete(known);
-      response.headers.set(name, header);
-    }
+    if (content) Object.assign(response, contentOf(draft, content, found, context));
+    if (headers) replaceHeaders(response, headersOf(draft, headers, context));
     draft.responses.set(key, response);
+  }
+}
+
+/** A framework serialises every status of a range by the range's schema. */
+function coveredBy(range: string, { responses }: Draft): [string, ResponseFact][] {
+  if (!range.endsWith('XX')) return [];
+  return [...responses].filter(([status, { source }]) => {
+    const isInRange = /^\d+$/.test(status) && status[0] === range[0];
+    return isInRange && status !== '204' && source.by !== 'schema';
+  });
+}
+
+function typesCarrying(schema: Schema, known: string[], { converter }: SpecContext): string[] {
+  const json = known.filter((type) => JSON_TYPE.test(type));
+  const isText = converter.definitions.resolve(schema).type === 'string' && known.length > 0;
+  if (json.length > 0) return json;
+  return isText ? known : ['application/json'];
+}
+
+function contentOf(
+  draft: Draft,
+  content: object,
+  found: ResponseFact | undefined,
+  context: SpecContext,
+): Pick<ResponseFact, 'content' | 'media'> {
+  const convert = (schema: Schema): Schema => schemaOf(draft, schema, 'output', context);
+  const converted = mapSchemas(content, convert, { role: '', isNameMap: true });
+  const given = Object.entries(converted as Record<string, { schema?: Schema }>);
+  return {
+    content: new Map(given.map(([type, media]) => [type, media.schema ?? found?.content.get(type) ?? {}])),
+    media: Object.fromEntries(given.map(([type, media]) => [type, compact({ ...media, schema: undefined })])),
+  };
+}
+
+function replaceHeaders({ headers }: ResponseFact, given: [string, Fields][]): void {
+  for (const [name, header] of given) {
+    for (const known of headers.keys()) {
+      if (known.toLowerCase() === name.toLowerCase()) headers.delete(known);
+    }
+    headers.set(name, header);
   }
 }
 
@@ -182,18 +204,19 @@ function headersOf(draft: Draft, headers: object, context: SpecContext): [string
       required: required || undefined,
       schema: compact({ ...schema, description: undefined }),
     });
-  if (!isPlainObject(headers) || !isJsonSchema(headers) || hasSchemaKeywords(headers)) {
-    return flatFields(schemaOf(draft, headers, 'output', context), resolve).map(([name, schema, required]) => [
-      name,
-      fromSchema(schema, required),
-    ]);
+  const isMapOfHeaders = isPlainObject(headers) && isJsonSchema(headers) && !hasSchemaKeywords(headers);
+  if (!isMapOfHeaders) {
+    const fields = flatFields(schemaOf(draft, headers, 'output', context), resolve);
+    return fields.map(([name, schema, required]) => [name, fromSchema(schema, required)]);
   }
   return entriesOf(headers).map(([name, value]) => {
-    const isHeaderObject =
-      isJsonSchema(value) &&
-      (!hasSchemaKeywords(value) || String(read(value, '$ref')).startsWith('#/components/headers/'));
-    if (!isHeaderObject) return [name, fromSchema(schemaOf(draft, value, 'output', context))];
+    if (!isHeaderObject(value)) return [name, fromSchema(schemaOf(draft, value, 'output', context))];
     const header = mapSchemas(value as Fields, (schema) => schemaOf(draft, schema, 'output', context));
     return [name, header.$ref || header.content ? header : { schema: { type: 'string' }, ...header }];
   });
+}
+
+function isHeaderObject(value: unknown): boolean {
+  if (!isJsonSchema(value)) return false;
+  return !hasSchemaKeywords(value) || String(read(value, '$ref')).startsWith('#/components/headers/');
 }

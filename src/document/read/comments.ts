@@ -6,9 +6,18 @@ import type { SourceFile } from '../../closure/source-file';
 import { memo } from '../../memo';
 import type { Pacer } from '../../pacer';
 import type { Route } from '../../route/route';
-import { compact } from '../../schema/schema';
 import type { Draft } from '../model/draft';
-import type { Fields } from '../model/openapi';
+import { fieldsOf, linesOf } from './comment-fields';
+
+interface Block {
+  end: number;
+  text: string;
+}
+
+interface Place {
+  file: SourceFile;
+  offset: number;
+}
 
 interface Registration {
   method: string;
@@ -23,17 +32,39 @@ interface Registration {
 const BLOCK = /\/\*\*(?![*/])((?:(?!\*\/)[^])*)\*\//g;
 const GAP = String.raw`(?:\s|\/\/.*\n)*`;
 const REGISTRATION = new RegExp(
-  String.raw`${GAP}(?:await\s+)?[\w$.]*\s*(?:\.route\(\s*(['"\x60])([^'"\x60]*)\1\s*\)\s*)?\.(get|post|put|patch|delete|head|options|all|route)\s*(?:<[^(]*>)?\(\s*(?:(['"\x60])([^'"\x60]*)\4)?([^;]{0,400})`,
+  [
+    String.raw`${GAP}(?:await\s+)?[\w$.]*\s*`,
+    String.raw`(?:\.route\(\s*(['"\x60])([^'"\x60]*)\1\s*\)\s*)?`,
+    String.raw`\.(get|post|put|patch|delete|head|options|all|route)\s*(?:<[^(]*>)?\(\s*`,
+    String.raw`(?:(['"\x60])([^'"\x60]*)\4)?`,
+    String.raw`([^;]{0,400})`,
+  ].join(''),
   'y',
 );
-/** What may stand between a comment and the function that it is about: a declaration, and the wrappers or the call that it is given to. */
+const DECORATORS = String.raw`(?:@[\w$.]+(?:\([^]*?\))?\s*)*`;
+const MODIFIERS = 'export|default|public|private|protected|static|readonly|async|const|let|var|function';
+const ASSIGNMENT = String.raw`(?:[#\w$.]+\s*(?::[^=;{}]+)?[=:]\s*)?`;
+const WRAPPERS = String.raw`(?:\/\*[^*]*\*\/\s*|(?:\(0,\s*[\w$.]+\)|[\w$.]+)(?:<[^(]*>)?\(\s*)*`;
+const FUNCTION_HEAD = String.raw`(?:async\s*)?(?:function\b\s*)?[\w$]*\s*`;
+/**
+ * What may stand between a comment and the function that it is about: a declaration, and the wrappers or the call that
+ * it is given to.
+ */
 const DECLARATION = new RegExp(
-  String.raw`^${GAP}(?:@[\w$.]+(?:\([^]*?\))?\s*)*(?:(?:export|default|public|private|protected|static|readonly|async|const|let|var|function)\s+)*(?:[#\w$.]+\s*(?::[^=;{}]+)?[=:]\s*)?(?:\/\*[^*]*\*\/\s*|(?:\(0,\s*[\w$.]+\)|[\w$.]+)(?:<[^(]*>)?\(\s*)*(?:async\s*)?(?:function\b\s*)?[\w$]*\s*$`,
+  String.raw`^${GAP}${DECORATORS}(?:(?:${MODIFIERS})\s+)*${ASSIGNMENT}${WRAPPERS}${FUNCTION_HEAD}$`,
 );
+const AT_STATEMENT_START = /(?:^|[\n{;,])[ \t]*$/;
+const STARTS_WITH_BLANK_LINE = /^[ \t]*\r?\n[ \t]*\r?\n/;
+const LAST_ROUTE_CALL = /\.route\(\s*['"`]([^'"`]*)['"`](?![^]*\.route\()/;
+const END_OF_NAMES = /=>|\bfunction\b|\n\s*\.|\n\s*\/\*\*|\n\S/;
+const ARGUMENT_NAME = /[A-Za-z_$][\w$]*(?=\s*(?:\.bind\(|[,)\]}]))/g;
+const HAS_YAML_TAG = /@(?:openapi|swagger)\b/;
+const STARTS_WITH_YAML_TAG = /^@(?:openapi|swagger)\b/;
+const BEFORE_TAG_LINE = /^\s*(?=@\w)/m;
 const MAX_DISTANCE = 600;
 
 export class Comments {
-  private readonly blocks = new Map<SourceFile, { end: number; text: string }[]>();
+  private readonly blocks = new Map<SourceFile, Block[]>();
   private registrations?: Map<string, Registration[]>;
   private hasAny = false;
 
@@ -42,39 +73,35 @@ export class Comments {
   /** Finds the comments of the app's files. It must be done before the rest. */
   async scan(pacer: Pacer): Promise<void> {
     await pacer.each(this.closures.scripts.files(APP), (file) => {
-      for (const source of file.sources) this.hasAny = this.blocksOf(source).length > 0 || this.hasAny;
+      for (const source of file.sources) {
+        if (this.blocksOf(source).length > 0) this.hasAny = true;
+      }
     });
   }
 
-  /** Adds what the comments say. `names` are those that the handler goes by. One at the registration is about this route alone, so it wins over the handler's. */
+  /**
+   * Adds what the comments say. `names` are those that the handler goes by. One at the registration is about this route
+   * alone, so it wins over the handler's.
+   */
   apply(draft: Draft, route: Route, handlers: AnyFunction[], names: string[]): void {
     if (!this.hasAny) return;
     const place = handlers.length > 0 ? this.placeOf(handlers.at(-1)!) : undefined;
-    for (const comment of [
-      (place && this.above(place.file, place.offset)) ?? '',
-      ...this.atRegistration(route, names, place),
-    ]) {
+    const atHandler = (place && this.above(place.file, place.offset)) ?? '';
+    const atRegistration = this.registrationsOf(route, names, place).map(({ comment }) => comment);
+    for (const comment of [atHandler, ...atRegistration]) {
       const fields = fieldsOf(comment, draft);
-      if (Object.keys(fields).length > 0)
+      if (Object.keys(fields).length > 0) {
         draft.overrides.push({ fields, source: { fn: handlers.at(-1), by: 'comment' } });
+      }
     }
   }
 
   /** The `@openapi` and `@swagger` blocks of the app's files, as YAML. */
   yamlBlocks(): { yaml: string; where: string }[] {
     return this.sources().flatMap((file) =>
-      this.blocksOf(file).flatMap(({ text, end }) => {
-        const sections = /@(?:openapi|swagger)\b/.test(text)
-          ? linesOf(text)
-              .join('\n')
-              .split(/^\s*(?=@\w)/m)
-              .filter((section) => /^@(?:openapi|swagger)\b/.test(section))
-          : [];
-        return sections.map((section) => ({
-          yaml: section.replace(/^@\w+/, ''),
-          where: `${file.origin(end).label}:${file.origin(end).line}`,
-        }));
-      }),
+      this.blocksOf(file).flatMap(({ text, end }) =>
+        yamlSections(text).map((yaml) => ({ yaml, where: `${file.origin(end).label}:${file.origin(end).line}` })),
+      ),
     );
   }
 
@@ -82,153 +109,87 @@ export class Comments {
     return this.closures.scripts.files(APP).flatMap((file) => file.sources);
   }
 
-  private blocksOf(file: SourceFile): { end: number; text: string }[] {
-    return memo(this.blocks, file, () => {
-      const { text } = file;
-      const startsLine = (index: number): boolean =>
-        /(?:^|[\n{;,])[ \t]*$/.test(text.slice(Math.max(0, index - 80), index));
-      return text.includes('/**')
-        ? [...text.matchAll(BLOCK)]
-            .filter(({ index }) => startsLine(index))
-            .map((match) => ({ end: match.index + match[0].length, text: match[1]! }))
-        : [];
-    });
+  private blocksOf(file: SourceFile): Block[] {
+    return memo(this.blocks, file, () => blocksIn(file.text));
   }
 
-  private placeOf(fn: AnyFunction): { file: SourceFile; offset: number } | undefined {
+  private placeOf(fn: AnyFunction): Place | undefined {
     const found = this.closures.scripts.locate(this.closures.unbind(fn));
     const origin = found?.file.packageName === APP ? found.file.origin(found.offset) : undefined;
     return origin?.file.text === '' ? found : origin;
   }
 
-  private before(file: SourceFile, offset: number): { end: number; text: string } | undefined {
+  private before(file: SourceFile, offset: number): Block | undefined {
     const block = this.blocksOf(file).findLast(({ end }) => end <= offset);
     return block && offset - block.end < MAX_DISTANCE ? block : undefined;
   }
 
   private above(file: SourceFile, offset: number): string | undefined {
     const block = this.before(file, offset);
+    if (!block) return undefined;
+    const between = file.text.slice(block.end, offset);
     // A blank line sets a file's own header apart from the function after it.
-    const between = block && file.text.slice(block.end, offset);
-    return between !== undefined && !/^[ \t]*\r?\n[ \t]*\r?\n/.test(between) && DECLARATION.test(between)
-      ? block!.text
-      : undefined;
+    if (STARTS_WITH_BLANK_LINE.test(between)) return undefined;
+    return DECLARATION.test(between) ? block.text : undefined;
   }
 
-  private atRegistration(
-    route: Route,
-    names: string[],
-    handler: { file: SourceFile; offset: number } | undefined,
-  ): string[] {
-    const candidates =
-      (this.registrations ??= this.findRegistrations()).get(
-        `${route.anyMethod ? 'ALL' : route.method} ${route.written}`,
-      ) ?? [];
+  private registrationsOf(route: Route, names: string[], handler: Place | undefined): Registration[] {
+    this.registrations ??= this.findRegistrations();
+    const method = route.anyMethod ? 'ALL' : route.method;
+    const candidates = this.registrations.get(`${method} ${route.written}`) ?? [];
     const isInline = (each: Registration): boolean =>
       handler !== undefined &&
       each.file === handler.file &&
       this.before(handler.file, handler.offset)?.text === each.comment;
     const matches = candidates.filter((each) => isInline(each) || each.names.some((name) => names.includes(name)));
+    if (matches.length === 1) return matches;
+    if (matches.length > 1) return matches.filter((each) => each.file === handler?.file).slice(0, 1);
     // With no name to go by, a path is enough only if it can be no other router's.
-    const isUnambiguous =
-      candidates.length === 1 &&
-      (route.written?.length ?? 0) > 1 &&
-      !route.written!.startsWith('/:') &&
-      candidates[0]!.names.length > 0 &&
-      names.length === 0;
-    return (
-      matches.length === 1
-        ? matches
-        : matches.length > 1
-          ? matches.filter((each) => each.file === handler?.file).slice(0, 1)
-          : isUnambiguous
-            ? candidates
-            : []
-    ).map(({ comment }) => comment);
+    const written = route.written ?? '';
+    const isDistinctive = written.length > 1 && !written.startsWith('/:');
+    const isUnambiguous = isDistinctive && candidates.length === 1 && candidates[0]!.names.length > 0;
+    return isUnambiguous && names.length === 0 ? candidates : [];
   }
 
   private findRegistrations(): Map<string, Registration[]> {
     const found = new Map<string, Registration[]>();
     for (const file of this.sources()) {
-      for (const { end, text } of this.blocksOf(file)) {
-        REGISTRATION.lastIndex = end;
-        const [, , chained, verb, , given, rest = ''] = REGISTRATION.exec(file.text) ?? [];
-        const inOptions = (key: string): string | undefined =>
-          new RegExp(`\\b${key}:\\s*['"\`]([^'"\`]*)`).exec(rest)?.[1];
-        const method = (verb === 'route' ? inOptions('method') : verb)?.toUpperCase();
-        const path =
-          (verb === 'route' ? inOptions('url') : (given ?? chained)) ??
-          /\.route\(\s*['"`]([^'"`]*)['"`](?![^]*\.route\()/.exec(file.text.slice(Math.max(0, end - 2000), end))?.[1];
-        if (method === undefined || path === undefined) continue;
-        const names =
-          rest
-            .split(/=>|\bfunction\b|\n\s*\.|\n\s*\/\*\*|\n\S/)[0]!
-            .match(/[A-Za-z_$][\w$]*(?=\s*(?:\.bind\(|[,)\]}]))/g) ?? [];
-        memo(found, `${method} ${path.replaceAll('\\\\', '\\')}`, () => []).push({
-          method,
-          path,
-          names,
-          comment: text,
-          file,
-        });
+      for (const block of this.blocksOf(file)) {
+        const registration = registrationAfter(block, file);
+        if (!registration) continue;
+        const key = `${registration.method} ${registration.path.replaceAll('\\\\', '\\')}`;
+        memo(found, key, () => []).push(registration);
       }
     }
     return found;
   }
 }
 
-function linesOf(comment: string): string[] {
-  return comment.split(/\r?\n/).map((line) => line.replace(/^\s*\*(?!\*) ?/, '').trimEnd());
+function blocksIn(text: string): Block[] {
+  if (!text.includes('/**')) return [];
+  const startsLine = (index: number): boolean => AT_STATEMENT_START.test(text.slice(Math.max(0, index - 80), index));
+  return [...text.matchAll(BLOCK)]
+    .filter(({ index }) => startsLine(index))
+    .map((match) => ({ end: match.index + match[0].length, text: match[1]! }));
 }
 
-function fieldsOf(comment: string, { parameters, body }: Draft): Fields {
-  const [lead = '', ...tags] = `\n${linesOf(comment).join('\n')}`.split(/(?:\n\s*|(?<=\S) +(?=@deprecated\b))(?=@\w)/);
-  const tag = (...names: string[]): string | undefined =>
-    tags
-      .find((each) => names.includes(/^@(\w+)/.exec(each)![1]!))
-      ?.replace(/^@\w+\s*/, '')
-      .trim();
-  if (tag('file', 'fileoverview', 'license', 'module', 'typedef', 'internal', 'private') !== undefined) return {};
-  const [first = '', ...paragraphs] = (lead.trim() || (tag('desc') ?? '')).split(/\n\s*\n/);
-  const [, sentence = first, more = ''] = /^([^]*?[.!?])\s+(?=[A-Z])([^]*)$/.exec(first) ?? [];
-  const summary = tag('summary');
-  const description = [...(summary === undefined ? [more] : [first]), ...paragraphs, tag('description')]
-    .filter((part) => part)
-    .join('\n\n');
-  const notes = tags.flatMap((each) => {
-    const [, name, text] =
-      /^@param\s+(?:\{(?:[^{}]|\{[^{}]*\})*\}\s*)?\[?([\w$.-]+)(?:=[^\]]*)?\]?\s*(?:-\s+)?([^]*\S)/.exec(each) ?? [];
-    return name === undefined
-      ? []
-      : [
-          {
-            name: name
-              .replace(/^(?:req(?:uest)?\.)?(?:params|query|headers|cookies|body)\./, '')
-              .replace(/\.(?:path|query|header)\b.*/, ''),
-            description: text!.replace(/\s*\n\s*/g, ' '),
-          },
-        ];
-  });
-  const described = parameters.flatMap((each) =>
-    notes
-      .filter(({ name }) => name.toLowerCase() === each.name.toLowerCase())
-      .map((note) => ({ name: each.name, in: each.in, description: note.description })),
-  );
-  const properties = notes
-    .filter(({ name }) => body?.fields?.some(([field]) => field === name))
-    .map(({ name, description: text }) => [name, { description: text }]);
-  return compact({
-    summary: (summary ?? sentence).replace(/\s*\n\s*/g, ' ') || undefined,
-    description: description || undefined,
-    deprecated: tag('deprecated') === undefined ? undefined : true,
-    parameters: described.length > 0 ? described : undefined,
-    requestBody:
-      properties.length > 0
-        ? {
-            content: Object.fromEntries(
-              body!.mediaTypes.map((type) => [type, { schema: { properties: Object.fromEntries(properties) } }]),
-            ),
-          }
-        : undefined,
-  });
+function yamlSections(comment: string): string[] {
+  if (!HAS_YAML_TAG.test(comment)) return [];
+  return linesOf(comment)
+    .join('\n')
+    .split(BEFORE_TAG_LINE)
+    .filter((section) => STARTS_WITH_YAML_TAG.test(section))
+    .map((section) => section.replace(/^@\w+/, ''));
+}
+
+function registrationAfter({ end, text }: Block, file: SourceFile): Registration | undefined {
+  REGISTRATION.lastIndex = end;
+  const [, , chained, verb, , given, rest = ''] = REGISTRATION.exec(file.text) ?? [];
+  const inOptions = (key: string): string | undefined => new RegExp(`\\b${key}:\\s*['"\`]([^'"\`]*)`).exec(rest)?.[1];
+  const method = (verb === 'route' ? inOptions('method') : verb)?.toUpperCase();
+  const ownPath = verb === 'route' ? inOptions('url') : (given ?? chained);
+  const path = ownPath ?? LAST_ROUTE_CALL.exec(file.text.slice(Math.max(0, end - 2000), end))?.[1];
+  if (method === undefined || path === undefined) return undefined;
+  const names = rest.split(END_OF_NAMES)[0]!.match(ARGUMENT_NAME) ?? [];
+  return { method, path, names, comment: text, file };
 }

@@ -1,9 +1,9 @@
 // Keeps run-time data out of drafts: tokens that serve as names, and the values that credentials are compared with.
 import type { Closures } from '../../closure/closures';
 import { APP } from '../../closure/scripts';
+import type { BodyFact, ResponseFact, SecurityScheme, Source } from '../../contracts/facts';
 import type { Diagnostic } from '../../diagnostics';
 import type { Analysis } from '../../infer/source/analysis';
-import type { SecurityScheme, Source } from '../../contracts/facts';
 import { memo } from '../../memo';
 import type { Route } from '../../route/route';
 import type { Template } from '../../route/template';
@@ -13,6 +13,8 @@ import { PublicNames } from '../../secrets/public-names';
 import type { Policy, SchemaValues } from '../../secrets/schema-values';
 import type { Draft } from '../model/draft';
 import { withoutTokens } from './secret-paths';
+
+type IsShown = (name: string) => boolean;
 
 const HIDDEN_NAME =
   'A name comes from run-time data and looks like a token, so it is left out. Declare it with doc() to publish it.';
@@ -61,30 +63,14 @@ export class Discretion {
       hasHidden ||= !isPublic;
       return isPublic;
     };
-    const keep = <Value>(map: Map<string, Value>): Map<string, Value> =>
-      new Map([...map].filter(([name]) => isShown(name)));
     const named = (scheme: SecurityScheme): SecurityScheme =>
       scheme.type === 'http' || isShown(scheme.name) ? scheme : { ...scheme, name: REDACTED };
 
     draft.parameters = draft.parameters.filter((each) => each.in === 'path' || isShown(each.name));
     for (const parameter of draft.parameters) parameter.schema = withFieldsShown(parameter.schema, isShown);
     draft.security = draft.security.map((option) => option.map(named));
-    for (const response of draft.responses.values()) {
-      response.headers = keep(response.headers);
-      response.content = new Map(
-        [...response.content].map(([type, schema]) => [isShown(type) ? type : '*/*', withFieldsShown(schema, isShown)]),
-      );
-    }
-    const { body } = draft;
-    if (body) {
-      body.schema = withFieldsShown(body.schema, isShown);
-      body.fields = body.fields?.filter(([name]) => isShown(name));
-      body.files = body.files
-        .filter(({ name }) => isShown(name))
-        .map((file) => ({ ...file, types: file.types?.filter(isShown) }));
-      body.mediaTypes = body.mediaTypes.map((type) => (isShown(type) ? type : '*/*'));
-      body.raw = keep(body.raw);
-    }
+    for (const response of draft.responses.values()) hideInResponse(response, isShown);
+    if (draft.body) hideInBody(draft.body, isShown);
     if (hasHidden) draft.gaps.push({ code: 'hidden-name', message: HIDDEN_NAME, source: draft.handler, serious: true });
   }
 
@@ -97,8 +83,9 @@ export class Discretion {
       isSpelled,
       isDocumentation: by === 'doc' || (isAnswer && by === 'schema'),
     });
-    for (const parameter of draft.parameters)
+    for (const parameter of draft.parameters) {
       parameter.schema = values.ofField(parameter.name, parameter.schema, policyOf(parameter.source));
+    }
     if (draft.body) draft.body.schema = values.limit(draft.body.schema, policyOf(draft.body.source));
     for (const { content, source } of draft.responses.values()) {
       for (const [type, schema] of content) content.set(type, values.limit(schema, policyOf(source, true)));
@@ -107,9 +94,31 @@ export class Discretion {
   }
 }
 
-function withFieldsShown(schema: Schema, isShown: (name: string) => boolean): Schema {
-  if (!someSchema(schema, ({ properties }) => properties !== undefined && !Object.keys(properties).every(isShown)))
-    return schema;
+function hideInResponse(response: ResponseFact, isShown: IsShown): void {
+  response.headers = withKeysShown(response.headers, isShown);
+  response.content = new Map(
+    [...response.content].map(([type, schema]) => [isShown(type) ? type : '*/*', withFieldsShown(schema, isShown)]),
+  );
+}
+
+function hideInBody(body: BodyFact, isShown: IsShown): void {
+  body.schema = withFieldsShown(body.schema, isShown);
+  body.fields = body.fields?.filter(([name]) => isShown(name));
+  body.files = body.files
+    .filter(({ name }) => isShown(name))
+    .map((file) => ({ ...file, types: file.types?.filter(isShown) }));
+  body.mediaTypes = body.mediaTypes.map((type) => (isShown(type) ? type : '*/*'));
+  body.raw = withKeysShown(body.raw, isShown);
+}
+
+function withKeysShown<Value>(map: Map<string, Value>, isShown: IsShown): Map<string, Value> {
+  return new Map([...map].filter(([name]) => isShown(name)));
+}
+
+function withFieldsShown(schema: Schema, isShown: IsShown): Schema {
+  const hasHiddenField = ({ properties }: Schema): boolean =>
+    properties !== undefined && !Object.keys(properties).every(isShown);
+  if (!someSchema(schema, hasHiddenField)) return schema;
   const result = mapSubschemas(schema, (inner) => withFieldsShown(inner, isShown));
   const fields = Object.entries(result.properties ?? {});
   const shown = fields.filter(([name]) => isShown(name));

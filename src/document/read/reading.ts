@@ -3,28 +3,28 @@ import { Closures } from '../../closure/closures';
 import { exportNames } from '../../closure/export-names';
 import { nameOf } from '../../closure/reflect';
 import { APP } from '../../closure/scripts';
-import { type Diagnose, type Diagnostic, messageOf } from '../../diagnostics';
-import { Analysis } from '../../infer/source/analysis';
+import type { DocSpec } from '../../contracts/doc-spec';
 import type { Facts, Source } from '../../contracts/facts';
+import { type Diagnose, type Diagnostic, messageOf } from '../../diagnostics';
 import { infer } from '../../infer/infer';
+import { Analysis } from '../../infer/source/analysis';
 import { memo } from '../../memo';
 import { checkSpec } from '../../options/doc';
-import type { DocSpec } from '../../contracts/doc-spec';
 import type { Options, RouteName } from '../../options/options';
 import { Pacer } from '../../pacer';
 import type { Converter } from '../../recognizers/converter';
 import { Registry } from '../../recognizers/registry';
-import type { Survey, Surveyor } from './survey';
 import type { Route } from '../../route/route';
 import { formatPath, parametersOf, shapeOf } from '../../route/template';
 import type { Definitions } from '../../schema/definitions';
+import { type Draft, draftOf } from '../model/draft';
+import { mergeDrafts, renamed } from '../model/merge-drafts';
+import { summaryOf } from '../model/naming';
+import { type Fields, routeLabel } from '../model/openapi';
 import { applySpec } from './apply-spec';
 import { Comments } from './comments';
 import { Discretion } from './discretion';
-import { type Draft, draftOf } from '../model/draft';
-import { mergeDrafts, renamed } from '../model/merge-drafts';
-import { type Fields, routeLabel } from '../model/openapi';
-import { summaryOf } from '../model/naming';
+import type { Survey, Surveyor } from './survey';
 import { parseBlocks } from './yaml-blocks';
 
 export interface Reading {
@@ -38,6 +38,16 @@ export interface Reading {
   diagnostics: Diagnostic[];
   isCurrent(): boolean;
 }
+
+const NO_INSPECTOR =
+  "The inspector is not available here, so only what each handler's own text says is documented. " +
+  'Run `routelens export` where it is, and serve that file with the "document" option.';
+
+const mergedRoutes = (route: string): string =>
+  `${route} differs from an earlier route only in a constraint or a parameter's name, so the two are one operation. ` +
+  'Give them different paths to document each.';
+const unreadable = (error: unknown): string =>
+  `The route's functions could not be read (${messageOf(error).slice(0, 120)}). Describe it with doc().`;
 
 export const operationKey = (method: string, path: string): string => `${method} ${shapeOf(path)}`;
 
@@ -63,8 +73,9 @@ class Reader {
   private readonly leftOut = new Set<string>();
   private route?: string;
 
-  private readonly diagnose: Diagnose = (diagnostic) =>
-    void this.diagnostics.push(this.route === undefined ? diagnostic : { route: this.route, ...diagnostic });
+  private readonly diagnose: Diagnose = (diagnostic) => {
+    this.diagnostics.push(this.route === undefined ? diagnostic : { route: this.route, ...diagnostic });
+  };
 
   constructor(
     private readonly closures: Closures,
@@ -78,13 +89,7 @@ class Reader {
   }
 
   async read(surveyor: Surveyor): Promise<Reading> {
-    if (!this.closures.available) {
-      this.diagnose({
-        code: 'no-inspector',
-        message:
-          'The inspector is not available here, so only what each handler\'s own text says is documented. Run `routelens export` where it is, and serve that file with the "document" option.',
-      });
-    }
+    if (!this.closures.available) this.diagnose({ code: 'no-inspector', message: NO_INSPECTOR });
     const pacer = new Pacer();
     // This lists the scripts, which is the one long step and gets a turn of its own.
     await pacer.pause();
@@ -121,7 +126,10 @@ class Reader {
     const isWanted =
       this.isWanted(name) &&
       (template === route.template || this.isWanted({ ...name, path: formatPath(route.template) }));
-    if (!isWanted || route.declared?.schema?.hide) return void this.leftOut.add(key);
+    if (!isWanted || route.declared?.schema?.hide) {
+      this.leftOut.add(key);
+      return;
+    }
     this.route = routeLabel(name);
     const reported = this.diagnostics.length;
     const facts = this.factsOf(route, dialect);
@@ -131,13 +139,15 @@ class Reader {
       if (own) this.leftOut.add(key);
       return;
     }
-    const draft = renamed(
-      own,
-      memo(this.paths, shapeOf(own.path), () => own.path),
-    );
+    this.store(key, own);
+  }
+
+  private store(key: string, own: Draft): void {
+    const path = memo(this.paths, shapeOf(own.path), () => own.path);
+    const draft = renamed(own, path);
     const twin = this.drafts.get(key);
-    if (twin && (draft !== own || JSON.stringify(pathSchemas(twin)) !== JSON.stringify(pathSchemas(draft)))) {
-      const message = `${routeLabel(own)} differs from an earlier route only in a constraint or a parameter's name, so the two are one operation. Give them different paths to document each.`;
+    if (twin && (draft !== own || !haveSamePathSchemas(twin, draft))) {
+      const message = mergedRoutes(routeLabel(own));
       draft.gaps.push({ code: 'merged-routes', message, source: own.handler, serious: true });
     }
     this.drafts.set(key, twin ? mergeDrafts(twin, draft) : draft);
@@ -145,33 +155,15 @@ class Reader {
 
   private isWanted(name: RouteName): boolean {
     const { include, documents = { '': {} } } = this.options;
-    return (
-      (include?.({ ...name }) ?? true) && Object.values(documents).some((each) => each.include?.({ ...name }) ?? true)
-    );
+    const isIncluded = include?.({ ...name }) ?? true;
+    return isIncluded && Object.values(documents).some((each) => each.include?.({ ...name }) ?? true);
   }
 
   private factsOf(route: Route, dialect: Survey['dialect']): Facts {
     try {
       return infer(route, dialect, this.analysis);
     } catch (error) {
-      const gap = {
-        code: 'unreadable-function',
-        message: `The route's functions could not be read (${messageOf(error).slice(0, 120)}). Describe it with doc().`,
-        source: {},
-        serious: true,
-      };
-      return {
-        parameters: [],
-        responses: new Map(),
-        security: [],
-        specs: [],
-        handlers: [],
-        conduct: 'unknown',
-        isPlain: false,
-        answeredByOther: false,
-        setByServer: [],
-        gaps: [gap],
-      };
+      return unreadableFacts(error);
     }
   }
 
@@ -179,10 +171,7 @@ class Reader {
     const { converter } = this;
     const draft = draftOf(route, facts, converter.definitions.resolve);
     this.discretion.hideNames(draft);
-    const names = [
-      ...facts.handlers.map(nameOf).reverse(),
-      ...facts.handlers.map((fn) => this.exportNames.get(fn) ?? ''),
-    ].filter((name) => name !== '' && this.discretion.names.has(name));
+    const names = this.namesOf(facts);
     draft.summary = names.map(summaryOf).find((summary) => summary);
     const { schema, spec, shared } = route.declared ?? {};
     const apply = (given: DocSpec, source: Source, where?: string): void => {
@@ -194,26 +183,51 @@ class Reader {
       }
     };
     // Key by key, so that one wrong key does not cost the route its responses.
-    for (const key of Object.keys(schema ?? {}))
-      apply(
-        { [key]: schema![key as keyof DocSpec] },
-        { by: 'schema' },
-        key === 'responses' ? undefined : "the route's schema",
-      );
+    for (const key of Object.keys(schema ?? {})) {
+      const where = key === 'responses' ? undefined : "the route's schema";
+      const value: unknown = schema![key as keyof DocSpec];
+      apply({ [key]: value }, { by: 'schema' }, where);
+    }
     this.comments.apply(draft, route, facts.handlers, names);
     for (const each of facts.specs) apply(each.spec, each.source);
     if (spec) apply(spec, { by: 'doc' }, 'config.openapi');
     this.discretion.hideValues(draft, route);
     return draft;
   }
+
+  private namesOf({ handlers }: Facts): string[] {
+    const own = handlers.map(nameOf).reverse();
+    const exported = handlers.map((fn) => this.exportNames.get(fn) ?? '');
+    return [...own, ...exported].filter((name) => name !== '' && this.discretion.names.has(name));
+  }
 }
 
-const pathSchemas = ({ parameters }: Draft): unknown[] =>
-  parameters.filter((each) => each.in === 'path').map(({ schema }) => schema);
+function unreadableFacts(error: unknown): Facts {
+  return {
+    parameters: [],
+    responses: new Map(),
+    security: [],
+    specs: [],
+    handlers: [],
+    conduct: 'unknown',
+    isPlain: false,
+    answeredByOther: false,
+    setByServer: [],
+    gaps: [{ code: 'unreadable-function', message: unreadable(error), source: {}, serious: true }],
+  };
+}
+
+function haveSamePathSchemas(a: Draft, b: Draft): boolean {
+  const pathSchemas = ({ parameters }: Draft): unknown[] =>
+    parameters.filter((each) => each.in === 'path').map(({ schema }) => schema);
+  return JSON.stringify(pathSchemas(a)) === JSON.stringify(pathSchemas(b));
+}
 
 /** Some routes are middleware or a last 404 in all but name. */
 function isOperation(route: Route, { conduct, answeredByOther, responses }: Facts): boolean {
   const isCatchAll = parametersOf(route.template).some(({ slashes }) => slashes);
   if (conduct === 'passes') return !route.anyMethod && !answeredByOther && !isCatchAll;
-  return conduct !== 'refuses' || !(route.anyMethod || (isCatchAll && responses.has('404')));
+  if (conduct !== 'refuses') return true;
+  const isLastNotFound = isCatchAll && responses.has('404');
+  return !route.anyMethod && !isLastNotFound;
 }

@@ -18,6 +18,8 @@ type Piece = Template[number];
 /** A router takes the `:` or `*` in a token for a parameter, and leaves such pieces of it. */
 const FRAGMENT = /[A-Za-z]*\d[A-Za-z\d]*|[A-Za-z]{12,}/g;
 const MIN_FRAGMENT_LENGTH = 6;
+const BEFORE_SLASH = /(?=\/)/;
+const BETWEEN_WORDS = /[^A-Za-z\d]+/;
 
 /** The template itself if it holds no token. */
 export function withoutTokens(template: Template, context: PathContext): Template {
@@ -41,28 +43,31 @@ export function withoutTokens(template: Template, context: PathContext): Templat
 function isInnocent(template: Template, { secrets, names, vocabulary }: PathContext): boolean {
   const text = textOf(template);
   const hasPattern = template.some((piece) => typeof piece !== 'string' && piece.pattern !== undefined);
-  return !hasPattern && names.has(text) && !secrets.mayBeIn(text) && !vocabulary.pathInserts.some(insertsSecret);
+  if (hasPattern || !names.has(text)) return false;
+  return !secrets.mayBeIn(text) && !vocabulary.pathInserts.some(insertsSecret);
 }
 
 function splitAtSecrets(text: string, secrets: Secrets): Piece[] {
   const secret = secrets.distinctive.find(({ value }) => text.includes(value) && !value.startsWith('/'));
   if (!secret) return [text];
   const at = text.indexOf(secret.value);
-  const [head, tail] = [text.slice(0, at), text.slice(at + secret.value.length)];
+  const head = text.slice(0, at);
+  const tail = text.slice(at + secret.value.length);
   return [...splitAtSecrets(head, secrets), parameterFor(secret.name), ...splitAtSecrets(tail, secrets)];
 }
 
 function withoutPattern(parameter: PathParameter, { names, secrets }: PathContext): PathParameter {
   const { pattern } = parameter;
-  return pattern === undefined || (names.has(pattern) && !secrets.showIn(pattern))
-    ? parameter
-    : { ...parameter, pattern: undefined };
+  if (pattern === undefined) return parameter;
+  const isPublic = names.has(pattern) && !secrets.showIn(pattern);
+  return isPublic ? parameter : { ...parameter, pattern: undefined };
 }
 
 /** Each with its leading slash. */
 function segmentsOf(template: Template): Piece[][] {
   const segments: Piece[][] = [[]];
-  for (const piece of template.flatMap((each): Piece[] => (typeof each === 'string' ? each.split(/(?=\/)/) : [each]))) {
+  const pieces = template.flatMap((each): Piece[] => (typeof each === 'string' ? each.split(BEFORE_SLASH) : [each]));
+  for (const piece of pieces) {
     if (typeof piece === 'string' && piece.startsWith('/')) segments.push([]);
     segments.at(-1)!.push(piece);
   }
@@ -72,10 +77,8 @@ function segmentsOf(template: Template): Piece[][] {
 /** Undefined for a segment that may be published. `before` is the path up to it. */
 function concealed(segment: Piece[], before: string, { secrets, names, vocabulary }: PathContext): Piece[] | undefined {
   const text = textOf(segment).slice(1);
-  const isSpelled = (): boolean => text.split(/[^A-Za-z\d]+/).every((word) => word === '' || vocabulary.hasWord(word));
-  const broken = secrets.distinctive.find(({ value }) =>
-    value.match(FRAGMENT)?.some((part) => part.length >= MIN_FRAGMENT_LENGTH && text.includes(part)),
-  );
+  const isSpelled = (): boolean => text.split(BETWEEN_WORDS).every((word) => word === '' || vocabulary.hasWord(word));
+  const broken = secrets.distinctive.find(({ value }) => holdsFragmentOf(value, text));
   const variable = broken?.name ?? secrets.variableOf(text);
   if (variable !== undefined && !isSpelled()) return ['/', parameterFor(variable)];
   if (segment.some((piece) => typeof piece !== 'string') && names.has(text)) return undefined;
@@ -83,9 +86,16 @@ function concealed(segment: Piece[], before: string, { secrets, names, vocabular
   const path = `${before}/${text}`;
   const insert = vocabulary.pathInserts.find((each) => insertsSecret(each) && isPlaceOf(each.before, path, text));
   const isWritten = (): boolean => vocabulary.holds(`/${text}`) || vocabulary.names(text);
-  if (insert && !(names.has(text) && isWritten()))
-    return [insert.before.slice(insert.before.lastIndexOf('/')), parameterFor(insert.name.split('.').at(-1)!)];
+  if (insert && !(names.has(text) && isWritten())) {
+    const prefix = insert.before.slice(insert.before.lastIndexOf('/'));
+    return [prefix, parameterFor(insert.name.split('.').at(-1)!)];
+  }
   return names.has(text) ? undefined : ['/', parameterFor('secret')];
+}
+
+function holdsFragmentOf(secret: string, text: string): boolean {
+  const fragments = secret.match(FRAGMENT) ?? [];
+  return fragments.some((part) => part.length >= MIN_FRAGMENT_LENGTH && text.includes(part));
 }
 
 /** A lone slash leads into any segment, so there a name such as `key` or `code` is not enough. */
@@ -96,9 +106,8 @@ function insertsSecret({ before, name }: { before: string; name: string }): bool
 /** Whether `start`, the text before a variable in some path, leads into the last segment of this path. */
 function isPlaceOf(start: string, path: string, segment: string): boolean {
   const prefix = start.slice(start.lastIndexOf('/') + 1);
-  return (
-    segment.length > prefix.length && segment.startsWith(prefix) && path.endsWith(start + segment.slice(prefix.length))
-  );
+  const extendsPrefix = segment.length > prefix.length && segment.startsWith(prefix);
+  return extendsPrefix && path.endsWith(start + segment.slice(prefix.length));
 }
 
 function textOf(pieces: Template): string {

@@ -22,6 +22,11 @@ const SECTIONS: Record<string, string> = {
   responses: 'responses',
   securityDefinitions: 'securitySchemes',
 };
+const KEPT_FIELDS = ['security', 'webhooks', 'externalDocs'];
+const SWAGGER_REFERENCE = /#\/(definitions|parameters|responses)\//g;
+
+const invalidBlock = (where: string, error: unknown): string =>
+  `The @openapi block that ends at ${where} is left out: ${messageOf(error).split('\n')[0]}. Correct its YAML.`;
 
 export async function parseBlocks(
   blocks: { yaml: string; where: string }[],
@@ -30,46 +35,40 @@ export async function parseBlocks(
   if (blocks.length === 0) return undefined;
   const { parse } = await import('yaml');
   let document: Fields = {};
-  const tags: unknown[] = [];
+  const tags: Fields[] = [];
   for (const { yaml, where } of blocks) {
     try {
-      const block: unknown = parse(
-        yaml.replace(
-          /#\/(definitions|parameters|responses)\//g,
-          (_, section: string) => `#/components/${SECTIONS[section]}/`,
-        ),
-        { logLevel: 'error', merge: true },
-      );
+      const text = yaml.replace(SWAGGER_REFERENCE, (_, section: string) => `#/components/${SECTIONS[section]}/`);
+      const block: unknown = parse(text, { logLevel: 'error', merge: true });
       if (!isRecord(block)) throw new Error('it is not a YAML mapping');
-      tags.push(...[block.tags ?? []].flat().filter((tag) => isRecord(tag) && typeof tag.name === 'string'));
+      tags.push(...[block.tags ?? []].flat().filter(isTag));
       document = mergeFields(document, asDocument(block), (schema) => schema);
     } catch (error) {
-      diagnose({
-        code: 'invalid-comment',
-        message: `The @openapi block that ends at ${where} is left out: ${messageOf(error).split('\n')[0]}. Correct its YAML.`,
-      });
+      diagnose({ code: 'invalid-comment', message: invalidBlock(where, error) });
     }
   }
   for (const { operation } of operationsOf(document)) upgrade(operation);
   return {
     ...document,
-    tags: tags.filter(
-      (tag, index) => tags.findIndex((other) => (other as Fields).name === (tag as Fields).name) === index,
-    ),
+    tags: tags.filter((tag, index) => tags.findIndex((other) => other.name === tag.name) === index),
   };
+}
+
+function isTag(tag: unknown): tag is Fields {
+  return isRecord(tag) && typeof tag.name === 'string';
 }
 
 /** A block has paths at its top level, beside sections of the document. */
 function asDocument(block: Fields): Fields {
   const entries = Object.entries(block);
   const components = Object.fromEntries(
-    entries.filter(([key]) => Object.hasOwn(SECTIONS, key)).map(([key, value]) => [SECTIONS[key], value]),
+    entries.filter(([key]) => Object.hasOwn(SECTIONS, key)).map(([key, value]) => [SECTIONS[key]!, value]),
   );
+  const kept = Object.fromEntries(entries.filter(([key]) => KEPT_FIELDS.includes(key) || key.startsWith('x-')));
+  const paths = Object.fromEntries(entries.filter(([key]) => key.startsWith('/')));
   return {
-    ...Object.fromEntries(
-      entries.filter(([key]) => ['security', 'webhooks', 'externalDocs'].includes(key) || key.startsWith('x-')),
-    ),
-    paths: { ...(block.paths as Fields), ...Object.fromEntries(entries.filter(([key]) => key.startsWith('/'))) },
+    ...kept,
+    paths: { ...(block.paths as Fields), ...paths },
     components: { ...components, ...(block.components as Fields) },
   };
 }
@@ -77,44 +76,47 @@ function asDocument(block: Fields): Fields {
 /** Older blocks are written in Swagger 2.0. */
 function upgrade(operation: Operation): void {
   const firstOf = (key: string): string | undefined => (operation[key] as string[] | undefined)?.[0];
-  const moved = (holder: Fields): Fields => {
-    const schema = Object.fromEntries(SCHEMA_KEYWORDS.filter((key) => key in holder).map((key) => [key, holder[key]]));
-    for (const key of [...SCHEMA_KEYWORDS, 'collectionFormat']) delete holder[key];
-    return schema.type === 'file' ? { type: 'string', format: 'binary' } : schema;
-  };
   const parameters = (Array.isArray(operation.parameters) ? operation.parameters : []).filter(isRecord) as Parameter[];
-  for (const parameter of parameters) if (parameter.type) parameter.schema = moved(parameter);
+  for (const parameter of parameters) {
+    if (parameter.type) parameter.schema = takeSchema(parameter);
+  }
   const body = parameters.find((each) => each.in === 'body');
   const form = parameters.filter((each) => each.in === 'formData');
-  if (body)
-    operation.requestBody = {
-      required: body.required,
-      content: { [firstOf('consumes') ?? 'application/json']: { schema: body.schema } },
-    };
+  if (body) {
+    const type = firstOf('consumes') ?? 'application/json';
+    operation.requestBody = { required: body.required, content: { [type]: { schema: body.schema } } };
+  }
   if (form.length > 0) {
-    const schema = {
-      type: 'object',
-      properties: Object.fromEntries(
-        form.map(({ name, description, schema: inner }) => [name, { ...inner, description }]),
-      ),
-      required: form.filter(({ required }) => required).map(({ name }) => name!),
-    };
-    operation.requestBody = {
-      content: {
-        [firstOf('consumes') ??
-        (form.some((each) => each.schema?.format === 'binary')
-          ? 'multipart/form-data'
-          : 'application/x-www-form-urlencoded')]: { schema },
-      },
-    };
+    const type = firstOf('consumes') ?? formType(form);
+    operation.requestBody = { content: { [type]: { schema: formSchema(form) } } };
   }
   if (operation.parameters) operation.parameters = parameters.filter((each) => each !== body && !form.includes(each));
-  for (const response of Object.values<Response>(operation.responses ?? {}).filter(
-    (each) => isRecord(each) && each.schema,
-  )) {
+  const responses = Object.values<Response>(operation.responses ?? {});
+  for (const response of responses.filter((each) => isRecord(each) && each.schema)) {
     response.content = { [firstOf('produces') ?? 'application/json']: { schema: response.schema as Fields } };
     delete response.schema;
   }
   delete operation.consumes;
   delete operation.produces;
+}
+
+/** Removes the schema's keywords from a parameter, and returns them. */
+function takeSchema(holder: Fields): Fields {
+  const schema = Object.fromEntries(SCHEMA_KEYWORDS.filter((key) => key in holder).map((key) => [key, holder[key]]));
+  for (const key of [...SCHEMA_KEYWORDS, 'collectionFormat']) delete holder[key];
+  return schema.type === 'file' ? { type: 'string', format: 'binary' } : schema;
+}
+
+function formType(form: Parameter[]): string {
+  const hasFile = form.some((each) => each.schema?.format === 'binary');
+  return hasFile ? 'multipart/form-data' : 'application/x-www-form-urlencoded';
+}
+
+function formSchema(form: Parameter[]): Fields {
+  const properties = form.map(({ name, description, schema }) => [name!, { ...schema, description }] as const);
+  return {
+    type: 'object',
+    properties: Object.fromEntries(properties),
+    required: form.filter(({ required }) => required).map(({ name }) => name!),
+  };
 }
