@@ -3,11 +3,14 @@ import { dirname, join } from 'node:path';
 import { compact } from '../../schema/schema';
 import type { Fields } from '../model/openapi';
 
+const IN_NODE_MODULES = /[\\/]node_modules[\\/]/;
+
 /** `info` from the package.json nearest to the main script, or else to the working directory. */
 export function appInfo(): Fields {
   const main = process.argv[1];
-  const isApp = main !== undefined && !/[\\/]node_modules[\\/]/.test(main);
-  const manifest = (isApp ? nearestManifest(dirname(main)) : undefined) ?? nearestManifest(process.cwd()) ?? {};
+  const isApp = main !== undefined && !IN_NODE_MODULES.test(main);
+  const besideMain = isApp ? nearestManifest(dirname(main)) : undefined;
+  const manifest = besideMain ?? nearestManifest(process.cwd()) ?? {};
   const text = (value: unknown): string | undefined => (typeof value === 'string' && value !== '' ? value : undefined);
   return compact({
     title: text(manifest.name) ?? 'API',

@@ -1,6 +1,7 @@
 // An existing document, merged over the one that was made.
 import type { Diagnose } from '../../diagnostics';
 import { parameterNames, shapeOf } from '../../route/template';
+import type { Resolve } from '../../schema/combine';
 import { isRecord, own, put, type Schema } from '../../schema/schema';
 import { upgradeSchema } from '../../schema/upgrade';
 import { renamer } from '../model/merge-drafts';
@@ -27,69 +28,82 @@ export interface BaseContext {
   diagnose: Diagnose;
 }
 
+const COLON_PARAMETER = /(?<=\/):(\w+)/g;
+const TRAILING_SLASH = /(?<=.)\/$/;
+
+const unserved = (origin: string): string =>
+  `${origin} describes this operation, and no route serves it. Remove it there, or correct its path.`;
+
 /** What a `$ref` into the document names. */
 export function pointerTarget(document: Fields, ref: string): unknown {
   if (!ref.startsWith('#/')) return undefined;
-  return ref
-    .slice(2)
-    .split('/')
-    .reduce<unknown>(
-      (at, step) =>
-        typeof at === 'object' && at !== null
-          ? own(at as Fields, step.replaceAll('~1', '/').replaceAll('~0', '~'))
-          : undefined,
-      document,
-    );
+  let at: unknown = document;
+  for (const step of ref.slice(2).split('/')) {
+    if (typeof at !== 'object' || at === null) return undefined;
+    at = own(at as Fields, step.replaceAll('~1', '/').replaceAll('~0', '~'));
+  }
+  return at;
 }
 
-export function mergeBase(document: Document, base: object, { origin, isLeftOut, diagnose }: BaseContext): void {
-  const {
-    paths = {},
-    components = {},
-    tags = [],
-    ...rest
-  } = mapSchemas(copy(base), upgradeSchema) as Partial<Document>;
+export function mergeBase(document: Document, base: object, context: BaseContext): void {
+  const upgraded = mapSchemas(copy(base), upgradeSchema) as Partial<Document>;
+  const { paths = {}, components = {}, tags = [], ...rest } = upgraded;
   const resolve = (schema: Schema): Schema =>
     (schema.$ref && (pointerTarget(document, schema.$ref) as Schema)) || schema;
   Object.assign(document, mergeFields<Fields>(document, { ...rest, openapi: undefined }, resolve));
-  for (const [section, entries] of Object.entries(components))
-    document.components![section] = { ...document.components![section], ...entries } as never;
-  if (tags.length > 0)
-    document.tags = [...tags, ...(document.tags ?? []).filter(({ name }) => !tags.some((tag) => tag.name === name))];
+  for (const [section, entries] of Object.entries(components)) {
+    document.components![section] = { ...document.components![section], ...entries };
+  }
+  if (tags.length > 0) {
+    const others = (document.tags ?? []).filter(({ name }) => !tags.some((tag) => tag.name === name));
+    document.tags = [...tags, ...others];
+  }
+  mergePaths(document, paths, resolve, context);
+}
 
+function mergePaths(
+  document: Document,
+  paths: Document['paths'],
+  resolve: Resolve,
+  { origin, isLeftOut, diagnose }: BaseContext,
+): void {
   const known = new Map(Object.keys(document.paths).map((path) => [shapeOf(path), path]));
   for (const { method, path: written, operation } of operationsOf({ paths })) {
-    const plain = written.replace(/(?<=\/):(\w+)/g, '{$1}').replace(/(?<=.)\/$/, '');
+    const plain = written.replace(COLON_PARAMETER, '{$1}').replace(TRAILING_SLASH, '');
     const path = known.get(shapeOf(plain)) ?? plain;
     if (isLeftOut(method, plain)) continue;
     const item = own(document.paths, path) ?? put(document.paths, path, {});
     known.set(shapeOf(path), path);
     const [holder, key] = slotOf(item, method);
     const { parameters: shared = [], ...itemFields } = paths[written] as { parameters?: Parameter[] } & Fields;
-    if (!holder[key])
-      diagnose({
-        code: 'unserved-operation',
-        route: routeLabel({ method, path }),
-        message: `${origin} describes this operation, and no route serves it. Remove it there, or correct its path.`,
-      });
+    if (!holder[key]) {
+      diagnose({ code: 'unserved-operation', route: routeLabel({ method, path }), message: unserved(origin) });
+    }
     const parameters = [...shared, ...(operation.parameters ?? [])].map(renamer(plain, path));
     const found = (holder[key] as Operation | undefined) ?? { responses: {}, parameters: pathParameters(path) };
-    holder[key] = mergeOperation(
-      found,
-      { ...operation, parameters: parameters.length > 0 ? parameters : undefined },
-      resolve,
-    );
-    for (const [status, response] of Object.entries((holder[key] as Operation).responses))
-      if (isRecord(response) && !response.$ref) response.description ??= phraseOf(status);
-    for (const [name, value] of Object.entries(itemFields))
-      if (!METHODS.includes(name) && name !== 'additionalOperations' && name !== 'query') item[name] = value;
+    const fields = { ...operation, parameters: parameters.length > 0 ? parameters : undefined };
+    const merged = mergeOperation(found, fields, resolve);
+    holder[key] = merged;
+    describeResponses(merged);
+    for (const [name, value] of Object.entries(itemFields)) {
+      if (!holdsOperations(name)) item[name] = value;
+    }
   }
 }
 
+function describeResponses({ responses }: Operation): void {
+  for (const [status, response] of Object.entries(responses)) {
+    if (isRecord(response) && !response.$ref) response.description ??= phraseOf(status);
+  }
+}
+
+function holdsOperations(itemKey: string): boolean {
+  return METHODS.includes(itemKey) || itemKey === 'additionalOperations' || itemKey === 'query';
+}
+
 function pathParameters(path: string): Parameter[] | undefined {
-  return path.includes('{')
-    ? parameterNames(path).map((name) => ({ name, in: 'path', required: true, schema: { type: 'string' } }))
-    : undefined;
+  if (!path.includes('{')) return undefined;
+  return parameterNames(path).map((name) => ({ name, in: 'path', required: true, schema: { type: 'string' } }));
 }
 
 /** A parameter given by `$ref` replaces the inferred one of the same name. */
@@ -98,6 +112,7 @@ export function dropReplacedParameters(document: Document, operation: Operation)
     ?.flatMap(({ $ref }) => ($ref ? [pointerTarget(document, $ref)] : []))
     .filter(isRecord)
     .map(parameterKey);
-  if (named?.length)
+  if (named?.length) {
     operation.parameters = operation.parameters!.filter((parameter) => !named.includes(parameterKey(parameter)));
+  }
 }

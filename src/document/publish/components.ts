@@ -3,10 +3,11 @@ import { createHash } from 'node:crypto';
 import { memo } from '../../memo';
 import type { Definition, Definitions } from '../../schema/definitions';
 import { compact, eachSubschema, mapSubschemas, put, type Schema } from '../../schema/schema';
-import { copy } from '../model/openapi';
 import { claim, pascalCase } from '../model/naming';
+import { copy } from '../model/openapi';
 
 const PREFIX = '#/components/schemas/';
+const STARTS_WITH_LETTER = /^\p{L}/u;
 
 /** Definitions that say the same, such as both sides of one schema. */
 interface Group {
@@ -21,6 +22,11 @@ interface Group {
   written?: boolean;
 }
 
+interface Discriminated {
+  property: string;
+  members: [value: string, member: Definition][];
+}
+
 export class Components {
   private readonly groups = new Map<Definition, Group>();
   private readonly byOrigin = new Map<unknown, Group[]>();
@@ -28,7 +34,9 @@ export class Components {
   private readonly open = new Set<Group>();
   private unnamed: Group[] = [];
 
-  /** `schemas` is filled as components are written. `exportedAs` gives the name under which a module exports a value. */
+  /**
+   * `schemas` is filled as components are written. `exportedAs` gives the name under which a module exports a value.
+   */
   constructor(
     private readonly definitions: Definitions,
     public schemas: Record<string, Schema>,
@@ -47,8 +55,10 @@ export class Components {
         this.open.delete(group);
       }
     }
-    for (const [value, member] of this.discriminated(schema)?.members ?? [])
-      this.groupOf(member, /^\p{L}/u.test(value) ? value : `${place} ${value}`).pinned = true;
+    for (const [value, member] of this.discriminated(schema)?.members ?? []) {
+      const memberPlace = STARTS_WITH_LETTER.test(value) ? value : `${place} ${value}`;
+      this.groupOf(member, memberPlace).pinned = true;
+    }
     eachSubschema(schema, (inner, name) => this.count(inner, name ?? place));
   }
 
@@ -61,18 +71,8 @@ export class Components {
       ...[...this.groups.values()].flatMap(({ name }) => name ?? []),
     ]);
     const wanted = due.map((group) => ({ group, name: this.baseName(group) }));
-    for (const { group, name } of wanted.sort(
-      (a, b) =>
-        Number(!a.group.definition.id) - Number(!b.group.definition.id) ||
-        (a.group.signature < b.group.signature ? -1 : 1),
-    )) {
-      const hasOutputTwin =
-        group.definition.side === 'input' &&
-        this.byOrigin
-          .get(this.originOf(group.definition))!
-          .some((other) => other !== group && other.definition.side === 'output' && other.uses > 0);
-      group.name = claim(hasOutputTwin ? `${name}Input` : name, taken);
-    }
+    wanted.sort((a, b) => namingOrder(a.group, b.group));
+    for (const { group, name } of wanted) group.name = claim(this.hasOutputTwin(group) ? `${name}Input` : name, taken);
   }
 
   /** Second pass: a copy that refers only to components. */
@@ -92,13 +92,20 @@ export class Components {
     }
     const group = this.groups.get(this.definitions.get(schema.$ref)!);
     if (!group) return written;
-    if (group.name === undefined)
+    if (group.name === undefined) {
       return compact({ ...this.write(group.definition.schema), ...written, $ref: undefined });
+    }
     if (!group.written) {
       group.written = true;
       put(this.schemas, group.name, this.write(group.definition.schema));
     }
     return { ...written, $ref: PREFIX + group.name };
+  }
+
+  private hasOutputTwin(group: Group): boolean {
+    if (group.definition.side !== 'input') return false;
+    const twins = this.byOrigin.get(this.originOf(group.definition))!;
+    return twins.some((other) => other !== group && other.definition.side === 'output' && other.uses > 0);
   }
 
   private baseName({ definition, place }: Group): string {
@@ -149,32 +156,37 @@ export class Components {
   }
 
   /** A union of objects that each fix one required property to their own strings. */
-  private discriminated(
-    schema: Schema,
-  ): { property: string; members: [value: string, member: Definition][] } | undefined {
+  private discriminated(schema: Schema): Discriminated | undefined {
     const options = schema.oneOf ?? schema.anyOf;
-    if (!options || options.length < 2 || (schema.oneOf && schema.anyOf)) return undefined;
+    if (!options || options.length < 2) return undefined;
+    if (schema.oneOf && schema.anyOf) return undefined;
     const members = options.map((option) => this.definitions.get(option.$ref));
-    if (!members.every((member) => member?.schema.properties)) return undefined;
-    for (const property of schema.discriminator
-      ? [schema.discriminator.propertyName]
-      : (members[0]!.schema.required ?? [])) {
-      const values = members.map((member) => {
-        const tag = member!.schema.required?.includes(property)
-          ? this.definitions.resolve(member!.schema.properties![property] ?? {})
-          : {};
-        return tag.enum ?? [tag.const];
-      });
-      const all = values.flat();
-      if (all.every((value) => typeof value === 'string') && new Set(all).size === all.length) {
-        return {
-          property,
-          members: values.flatMap((list, index) =>
-            list.map((value): [string, Definition] => [value as string, members[index]!]),
-          ),
-        };
-      }
+    if (!members.every(hasProperties)) return undefined;
+    const candidates = schema.discriminator ? [schema.discriminator.propertyName] : (members[0]!.schema.required ?? []);
+    for (const property of candidates) {
+      const values = members.map((member) => this.tagValues(member, property));
+      if (!areDistinctStrings(values.flat())) continue;
+      const tagged = members.flatMap((member, index) => values[index]!.map((value) => [value, member]));
+      return { property, members: tagged as Discriminated['members'] };
     }
     return undefined;
   }
+
+  private tagValues({ schema }: Definition, property: string): unknown[] {
+    const tag = schema.required?.includes(property) ? this.definitions.resolve(schema.properties![property] ?? {}) : {};
+    return tag.enum ?? [tag.const];
+  }
+}
+
+function hasProperties(definition: Definition | undefined): definition is Definition {
+  return Boolean(definition?.schema.properties);
+}
+
+function areDistinctStrings(values: unknown[]): boolean {
+  return values.every((value) => typeof value === 'string') && new Set(values).size === values.length;
+}
+
+function namingOrder(a: Group, b: Group): number {
+  const givenIdsFirst = Number(!a.definition.id) - Number(!b.definition.id);
+  return givenIdsFirst || (a.signature < b.signature ? -1 : 1);
 }

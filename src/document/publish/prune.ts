@@ -1,8 +1,13 @@
 // Keeps the components that a document uses, and reports references that lead nowhere.
 import type { Diagnose } from '../../diagnostics';
 import type { Pacer } from '../../pacer';
-import { pointerTarget } from './base';
 import { type Document, operationsAt } from '../model/openapi';
+import { pointerTarget } from './base';
+
+const unresolved = (ref: string): string =>
+  `${ref} is referred to and does not exist. Add it with "base" or addComponent().`;
+const undeclaredScheme = (name: string): string =>
+  `The security scheme "${name}" is required and not declared. Add it to "securitySchemes".`;
 
 /** With `strict`, as when one `base` serves several documents, every component that nothing refers to goes. */
 export async function pruneComponents(
@@ -13,6 +18,28 @@ export async function pruneComponents(
 ): Promise<void> {
   const { components = {}, paths, ...rest } = document;
   const used = new Set<string>();
+  const visit = referenceFollower(document, used, diagnose);
+  visit(rest);
+  const schemes = new Set(document.security?.flatMap(Object.keys));
+  await pacer.each(Object.keys(paths), (path) => {
+    visit(paths[path]);
+    for (const { operation } of operationsAt(path, paths[path])) {
+      for (const name of operation.security?.flatMap(Object.keys) ?? []) schemes.add(name);
+    }
+  });
+  for (const name of schemes) {
+    used.add(`#/components/securitySchemes/${name}`);
+    if (!components.securitySchemes?.[name]) {
+      diagnose({ code: 'unknown-security-scheme', message: undeclaredScheme(name) });
+    }
+  }
+  const isKept = (section: string, name: string): boolean =>
+    !strict || section.startsWith('x-') || used.has(`#/components/${section}/${name}`);
+  document.components = keptComponents(components, isKept);
+}
+
+/** A visitor that adds to `used` each component that a node leads to, directly or through others. */
+function referenceFollower(document: Document, used: Set<string>, diagnose: Diagnose): (node: unknown) => void {
   const visit = (node: unknown): void => {
     if (typeof node !== 'object' || node === null) return;
     for (const key in node) {
@@ -26,35 +53,22 @@ export async function pruneComponents(
     if (used.has(whole)) return;
     used.add(whole);
     const target = pointerTarget(document, whole);
-    if (target === undefined && isReference)
-      diagnose({
-        code: 'unresolved-reference',
-        message: `${ref} is referred to and does not exist. Add it with "base" or addComponent().`,
-      });
+    if (target === undefined && isReference) diagnose({ code: 'unresolved-reference', message: unresolved(ref) });
     visit(target);
   };
-  visit(rest);
-  const schemes = new Set(document.security?.flatMap(Object.keys));
-  await pacer.each(Object.keys(paths), (path) => {
-    visit(paths[path]);
-    for (const { operation } of operationsAt(path, paths[path]))
-      for (const name of operation.security?.flatMap(Object.keys) ?? []) schemes.add(name);
-  });
-  for (const name of schemes) {
-    used.add(`#/components/securitySchemes/${name}`);
-    if (!components.securitySchemes?.[name])
-      diagnose({
-        code: 'unknown-security-scheme',
-        message: `The security scheme "${name}" is required and not declared. Add it to "securitySchemes".`,
-      });
-  }
+  return visit;
+}
+
+function keptComponents(
+  components: NonNullable<Document['components']>,
+  isKept: (section: string, name: string) => boolean,
+): Document['components'] {
   const sections = Object.entries(components)
     .map(([section, entries = {}]) => {
-      const kept = Object.entries(entries).filter(
-        ([name]) => !strict || section.startsWith('x-') || used.has(`#/components/${section}/${name}`),
-      );
-      return [section, Object.fromEntries(kept.sort(([a], [b]) => (a < b ? -1 : 1)))] as const;
+      const kept = Object.entries(entries).filter(([name]) => isKept(section, name));
+      kept.sort(([a], [b]) => (a < b ? -1 : 1));
+      return [section, Object.fromEntries(kept)] as const;
     })
     .filter(([, entries]) => Object.keys(entries).length > 0);
-  document.components = sections.length > 0 ? Object.fromEntries(sections) : undefined;
+  return sections.length > 0 ? Object.fromEntries(sections) : undefined;
 }

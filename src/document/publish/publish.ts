@@ -6,10 +6,8 @@ import { Pacer } from '../../pacer';
 import { Registry } from '../../recognizers/registry';
 import { compact, own, put, type Schema } from '../../schema/schema';
 import { Secrets } from '../../secrets/environment';
-import { appInfo } from './app-info';
-import { dropReplacedParameters, mergeBase } from './base';
-import { Components } from './components';
 import type { Draft } from '../model/draft';
+import { claim, operationIdOf, pascalCase } from '../model/naming';
 import {
   copy,
   type Document,
@@ -21,16 +19,21 @@ import {
   routeLabel,
   slotOf,
 } from '../model/openapi';
-import { claim, operationIdOf, pascalCase } from '../model/naming';
+import { operationKey, type Reading } from '../read/reading';
+import { appInfo } from './app-info';
+import { type BaseContext, dropReplacedParameters, mergeBase } from './base';
+import { Components } from './components';
 import { admitUnknown, operationOf } from './operation';
 import { pruneComponents } from './prune';
-import { operationKey, type Reading } from '../read/reading';
 import { guardDocument } from './secret-guard';
 import { SecurityNames } from './security';
 import { shareErrors } from './shared-errors';
 import { convertVersion } from './versions/convert';
 
 const ROLES: Record<string, string> = { requestBody: 'Body', responses: 'Response', parameters: 'Parameter' };
+
+const duplicateId = (given: string, claimed: string): string =>
+  `The operationId "${given}" is taken, so this one is "${claimed}". Give each operation its own.`;
 
 /** `options` are those of the whole mount, and `settings` those of this document with the inherited ones filled in. */
 export async function publish(
@@ -41,21 +44,47 @@ export async function publish(
   diagnose: Diagnose,
 ): Promise<Fields> {
   const pacer = new Pacer();
-  const { definitions } = reading;
-  const base = (settings.base ?? {}) as Partial<Document>;
-  const security = new SecurityNames(
-    copy({
-      ...(reading.written as Partial<Document> | undefined)?.components?.securitySchemes,
-      ...base.components?.securitySchemes,
-      ...settings.securitySchemes,
-    } as Record<string, Fields>),
-  );
+  const security = new SecurityNames(declaredSchemes(reading, settings));
   const shown = drafts.filter(({ method, path }) => settings.include?.({ method, path }) ?? true);
+  const components = new Components(reading.definitions, {}, (value) => reading.exportNames.get(value));
+  const document = await assemble(shown, reading, security, components, pacer);
+
+  const isLeftOut = leftOutTest(reading, drafts, shown, settings);
+  if (reading.written) mergeBase(document, reading.written, { origin: 'An @openapi comment', isLeftOut, diagnose });
+  if (settings.base) mergeBase(document, settings.base, { origin: 'The "base" document', isLeftOut, diagnose });
+  applySettings(document, settings);
+  await complete(document, shown, pacer, diagnose);
+
+  if (settings.transformers) await runTransformers(document, settings, options, reading, components, diagnose);
+  await pruneComponents(document, options.documents !== undefined, pacer, diagnose);
+  const guarded = await guardDocument(compact(document), new Secrets(), pacer);
+  await pacer.pause();
+  const converted = await convertVersion(guarded, settings.version ?? '3.1', pacer, diagnose);
+  await pacer.pause();
+  return converted;
+}
+
+function declaredSchemes(reading: Reading, settings: DocumentOptions): Record<string, Fields> {
+  const written: Partial<Document> | undefined = reading.written;
+  const base = (settings.base ?? {}) as Partial<Document>;
+  return copy({
+    ...written?.components?.securitySchemes,
+    ...base.components?.securitySchemes,
+    ...settings.securitySchemes,
+  } as Record<string, Fields>);
+}
+
+/** The document that the drafts alone make. */
+async function assemble(
+  shown: Draft[],
+  { definitions }: Reading,
+  security: SecurityNames,
+  components: Components,
+  pacer: Pacer,
+): Promise<Document> {
   const operations: Operation[] = [];
   await pacer.each(shown, (draft) => operations.push(operationOf(draft, definitions.resolve, security)));
   await shareErrors(operations, definitions, pacer);
-
-  const components = new Components(definitions, {}, (value) => reading.exportNames.get(value));
   await pacer.each(shown, ({ method, path }, index) =>
     eachSchema(operations[index], (schema, role) =>
       components.count(schema, `${method} ${path.replaceAll('{', ' by ')} ${ROLES[role] ?? ''}`),
@@ -72,42 +101,42 @@ export async function publish(
     components: { schemas: components.schemas, securitySchemes: security.schemes },
   };
   await pacer.each(shown, ({ method, path }, index) => {
-    const [holder, key] = slotOf(own(document.paths, path) ?? put(document.paths, path, {}), method);
+    const item = own(document.paths, path) ?? put(document.paths, path, {});
+    const [holder, key] = slotOf(item, method);
     holder[key] = mapSchemas(operations[index], (schema) => components.write(schema));
   });
+  return document;
+}
 
-  const elsewhere = new Set(
-    drafts.length === shown.length ? [] : drafts.map(({ method, path }) => operationKey(method, path)),
-  );
-  for (const { method, path } of elsewhere.size > 0 ? shown : []) elsewhere.delete(operationKey(method, path));
-  const isLeftOut = (method: string, path: string): boolean =>
-    reading.leftOut.has(operationKey(method, path)) ||
-    elsewhere.has(operationKey(method, path)) ||
-    !(settings.include?.({ method, path }) ?? true);
-  if (reading.written) mergeBase(document, reading.written, { origin: 'An @openapi comment', isLeftOut, diagnose });
-  if (settings.base) mergeBase(document, settings.base, { origin: 'The "base" document', isLeftOut, diagnose });
+function leftOutTest(
+  reading: Reading,
+  drafts: Draft[],
+  shown: Draft[],
+  settings: DocumentOptions,
+): BaseContext['isLeftOut'] {
+  const elsewhere = new Set<string>();
+  if (drafts.length !== shown.length) {
+    for (const { method, path } of drafts) elsewhere.add(operationKey(method, path));
+    for (const { method, path } of shown) elsewhere.delete(operationKey(method, path));
+  }
+  return (method, path) => {
+    const key = operationKey(method, path);
+    if (reading.leftOut.has(key) || elsewhere.has(key)) return true;
+    return !(settings.include?.({ method, path }) ?? true);
+  };
+}
+
+function applySettings(document: Document, settings: DocumentOptions): void {
   const { info, servers, tags } = copy(
     compact({ info: settings.info, servers: settings.servers, tags: settings.tags }),
   );
-  Object.assign(
-    document,
-    compact({ info: { ...document.info, ...compact(info ?? {}) }, servers, security: copy(settings.security) }),
-  );
-  if (tags)
-    document.tags = [
-      ...(tags as NonNullable<Document['tags']>),
-      ...(document.tags ?? []).filter(({ name }) => !tags.some((tag) => tag.name === name)),
-    ];
+  const mergedInfo = { ...document.info, ...compact(info ?? {}) };
+  Object.assign(document, compact({ info: mergedInfo, servers, security: copy(settings.security) }));
+  if (tags) {
+    const others = (document.tags ?? []).filter(({ name }) => !tags.some((tag) => tag.name === name));
+    document.tags = [...(tags as NonNullable<Document['tags']>), ...others];
+  }
   Object.assign(document.components!.securitySchemes!, copy(settings.securitySchemes));
-  await complete(document, shown, pacer, diagnose);
-
-  if (settings.transformers) await runTransformers(document, settings, options, reading, components, diagnose);
-  await pruneComponents(document, options.documents !== undefined, pacer, diagnose);
-  const guarded = await guardDocument(compact(document), new Secrets(), pacer);
-  await pacer.pause();
-  const converted = await convertVersion(guarded, settings.version ?? '3.1', pacer, diagnose);
-  await pacer.pause();
-  return converted;
 }
 
 /** What every operation must have, whoever wrote it. */
@@ -121,19 +150,16 @@ async function complete(document: Document, drafts: Draft[], pacer: Pacer, diagn
     label: routeLabel({ method, path }),
   }));
   if (pacer.isDue) await pacer.pause();
-  placed.sort(
-    (a, b) => Number(!a.operation.operationId) - Number(!b.operation.operationId) || (a.label < b.label ? -1 : 1),
-  );
+  placed.sort((a, b) => {
+    const givenIdsFirst = Number(!a.operation.operationId) - Number(!b.operation.operationId);
+    return givenIdsFirst || (a.label < b.label ? -1 : 1);
+  });
   const taken = new Set<string>();
   await pacer.each(placed, ({ method, path, operation, label }) => {
     const given = operation.operationId;
     operation.operationId = claim(given ?? operationIdOf(method, path), taken);
     if (given !== undefined && given !== operation.operationId) {
-      diagnose({
-        code: 'duplicate-operation-id',
-        route: label,
-        message: `The operationId "${given}" is taken, so this one is "${operation.operationId}". Give each operation its own.`,
-      });
+      diagnose({ code: 'duplicate-operation-id', route: label, message: duplicateId(given, operation.operationId) });
     }
     admitUnknown(operation, !closed.has(label));
     dropReplacedParameters(document, operation);

@@ -28,7 +28,8 @@ export async function guardDocument<T extends object>(document: T, secrets: Secr
   const items: Fields = {};
   await pacer.each(Object.keys(paths), (path) => {
     const item = paths[path];
-    put(items, secrets.redact(path), secrets.mayBeIn(JSON.stringify(item) ?? '') ? guard(item, secrets) : item);
+    const isSuspect = secrets.mayBeIn(JSON.stringify(item) ?? '');
+    put(items, secrets.redact(path), isSuspect ? guard(item, secrets) : item);
   });
   return { ...guarded, paths: items } as T;
 }

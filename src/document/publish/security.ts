@@ -1,7 +1,7 @@
 // Names for the schemes that were inferred. A declared scheme stands in for each that it matches.
 import type { SecurityScheme } from '../../contracts/facts';
-import type { Fields, Requirement } from '../model/openapi';
 import { claim, pascalCase } from '../model/naming';
+import type { Fields, Requirement } from '../model/openapi';
 
 export class SecurityNames {
   readonly schemes: Record<string, Fields>;
@@ -14,9 +14,8 @@ export class SecurityNames {
     const all = options.map((option): Requirement =>
       Object.fromEntries(option.map((scheme) => [this.nameOf(scheme), []])),
     );
-    return all.filter(
-      (requirement, index) => all.findIndex((other) => JSON.stringify(other) === JSON.stringify(requirement)) === index,
-    );
+    const texts = all.map((requirement) => JSON.stringify(requirement));
+    return all.filter((_, index) => texts.indexOf(texts[index]!) === index);
   }
 
   private nameOf(scheme: SecurityScheme): string {
@@ -38,12 +37,9 @@ const carriesToken = ({ type, scheme }: Fields): boolean =>
   type === 'oauth2' || type === 'openIdConnect' || (type === 'http' && lower(scheme) === 'bearer');
 
 function isSame(scheme: SecurityScheme, other: Fields): boolean {
-  return (
-    other.type === scheme.type &&
-    (scheme.type === 'http'
-      ? lower(other.scheme) === scheme.scheme
-      : other.in === scheme.in && lower(other.name) === lower(scheme.name))
-  );
+  if (other.type !== scheme.type) return false;
+  if (scheme.type === 'http') return lower(other.scheme) === scheme.scheme;
+  return other.in === scheme.in && lower(other.name) === lower(scheme.name);
 }
 
 function defaultName(scheme: SecurityScheme): string {

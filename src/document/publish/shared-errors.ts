@@ -3,22 +3,20 @@ import { memo } from '../../memo';
 import type { Pacer } from '../../pacer';
 import type { Definitions } from '../../schema/definitions';
 import type { Schema } from '../../schema/schema';
-import type { Operation } from '../model/openapi';
+import type { Content, Operation } from '../model/openapi';
+
+type Replace = (schema: Schema) => void;
 
 /** Edits the operations' responses in place. The most common shape is named `Error`. */
 export async function shareErrors(operations: Operation[], definitions: Definitions, pacer: Pacer): Promise<void> {
-  const holders = new Map<string, ((schema: Schema) => void)[]>();
-  const note = (schema: Schema | undefined, replace: (schema: Schema) => void): void => {
+  const holders = new Map<string, Replace[]>();
+  const note = (schema: Schema | undefined, replace: Replace): void => {
     if (schema?.properties && schema.type === 'object') memo(holders, JSON.stringify(schema), () => []).push(replace);
   };
   await pacer.each(operations, ({ responses }) => {
     for (const [status, response] of Object.entries(responses)) {
-      for (const media of /^[45]/.test(status) ? Object.values(response.content ?? {}) : []) {
-        const options = media.schema?.anyOf && [...media.schema.anyOf];
-        if (options) media.schema = { ...media.schema, anyOf: options };
-        options?.forEach((option, index) => note(option, (schema) => (options[index] = schema)));
-        note(media.schema, (schema) => (media.schema = schema));
-      }
+      if (!/^[45]/.test(status)) continue;
+      for (const media of Object.values(response.content ?? {})) eachBody(media, note);
     }
   });
   const recurring = [...holders]
@@ -33,5 +31,21 @@ export async function shareErrors(operations: Operation[], definitions: Definiti
       hint: index === 0 ? 'Error' : `Error${index + 1}`,
     });
     for (const replace of places) replace(reference);
+  });
+}
+
+/** Visits a media type's schema and each of its alternatives, with the way to replace it. */
+function eachBody(media: Content[string], visit: (schema: Schema | undefined, replace: Replace) => void): void {
+  if (media.schema?.anyOf) {
+    const options = [...media.schema.anyOf];
+    media.schema = { ...media.schema, anyOf: options };
+    for (const [index, option] of options.entries()) {
+      visit(option, (schema) => {
+        options[index] = schema;
+      });
+    }
+  }
+  visit(media.schema, (schema) => {
+    media.schema = schema;
   });
 }

@@ -8,6 +8,15 @@ type AnyTransformer = (value: never, context: never) => unknown;
 
 /** A schema transformer that makes a new schema for each that it sees would never end. */
 const MAX_GENERATIONS = 8;
+const COMPONENT_NAME = /^[\w.-]+$/;
+
+const badComponentName = (name: string): string =>
+  `"${name}" cannot name a component. Use letters, digits, ".", "_" and "-".`;
+
+function transformerLabel(kind: string, { name }: AnyTransformer, index: number): string {
+  const quotedName = name && `"${name}" `;
+  return `The ${kind} transformer ${quotedName}at index ${index}`;
+}
 
 export async function transform(
   document: Document,
@@ -33,18 +42,18 @@ class Transformation {
     const { document, transformers } = this;
     const operations = operationsOf(document);
     if (transformers.schema?.length) {
-      for (const [where, part] of [
+      const parts = [
         ['the components', { components: document.components }],
         ...operations.map((placed) => [routeLabel(placed), placed.operation] as const),
-      ] as const) {
+      ] as const;
+      for (const [where, part] of parts) {
         for (const schema of schemasIn(part)) await this.finish(this.schemaJob(schema, where, 0));
       }
     }
     for (const { method, path, operation } of operations) {
       const where = routeLabel({ method, path });
-      await this.finish(
-        this.apply('operation', operation, { ...this.context(where, 0), route: { method, path } }, where),
-      );
+      const context = { ...this.context(where, 0), route: { method, path } };
+      await this.finish(this.apply('operation', operation, context, where));
     }
     await this.finish(this.apply('document', document, this.context('the document', 0), 'the document'));
   }
@@ -65,55 +74,53 @@ class Transformation {
   }
 
   private *apply(kind: keyof Transformers, value: object, context: object, where: string): Job {
-    for (const [index, transformer] of ((this.transformers[kind] ?? []) as AnyTransformer[]).entries()) {
+    const transformers = (this.transformers[kind] ?? []) as AnyTransformer[];
+    for (const [index, transformer] of transformers.entries()) {
       try {
         const result = transformer(value as never, context as never);
         if (typeof (result as Promise<unknown> | undefined)?.then === 'function') yield result as Promise<unknown>;
       } catch (cause) {
-        throw new Error(
-          `The ${kind} transformer ${transformer.name && `"${transformer.name}" `}at index ${index} failed on ${where}: ${messageOf(cause)}`,
-          { cause },
-        );
+        const label = transformerLabel(kind, transformer, index);
+        throw new Error(`${label} failed on ${where}: ${messageOf(cause)}`, { cause });
       }
     }
   }
 
   private context(where: string, generation: number): TransformerContext {
     const { schemas } = this.document.components! as { schemas: Record<string, Schema> };
-    const getOrCreate = (source: object): Schema => {
-      if (this.seen.has(source)) return source as Schema;
-      const text = generation > 0 ? plainText(source) : undefined;
-      const known = this.created.get(source) ?? (text === undefined ? undefined : this.createdFromText.get(text));
-      // A schema transformer must not wait for work that may be waiting for it.
-      if (known) return generation > 0 && typeof known.then === 'function' ? { ...known } : known;
-      const before = new Set(Object.keys(schemas));
-      const schema = this.create(source);
-      this.created.set(source, schema);
-      if (text !== undefined) this.createdFromText.set(text, schema);
-      const fresh = [
-        schema,
-        ...Object.keys(schemas)
-          .filter((name) => !before.has(name))
-          .map((name) => schemas[name]!),
-      ];
-      const running = fresh.flatMap((each) => drive(this.schemaJob(each, where, generation)) ?? []);
-      if (running.length === 0) return schema;
-      const done = this.track(Promise.all(running));
-      // `then` is also a keyword of JSON Schema.
-      return generation > 0 || 'then' in schema ? schema : awaitable(schema, done);
-    };
+    const getOrCreate = (source: object): Schema => this.getOrCreate(source, schemas, where, generation);
     return {
       document: this.document as unknown as TransformerContext['document'],
       getOrCreateSchema: getOrCreate as TransformerContext['getOrCreateSchema'],
       addComponent(name, source) {
-        if (!/^[\w.-]+$/.test(name))
-          throw new Error(`"${name}" cannot name a component. Use letters, digits, ".", "_" and "-".`);
+        if (!COMPONENT_NAME.test(name)) throw new Error(badComponentName(name));
         const reference = { $ref: `#/components/schemas/${name}` };
         const schema = getOrCreate(source);
         if (schema.$ref !== reference.$ref) put(schemas, name, schema);
         return reference;
       },
     };
+  }
+
+  private getOrCreate(source: object, schemas: Record<string, Schema>, where: string, generation: number): Schema {
+    if (this.seen.has(source)) return source as Schema;
+    const isInSchemaTransformer = generation > 0;
+    const text = isInSchemaTransformer ? plainText(source) : undefined;
+    const known = this.created.get(source) ?? (text === undefined ? undefined : this.createdFromText.get(text));
+    // A schema transformer must not wait for work that may be waiting for it.
+    if (known) return isInSchemaTransformer && typeof known.then === 'function' ? { ...known } : known;
+    const before = new Set(Object.keys(schemas));
+    const schema = this.create(source);
+    this.created.set(source, schema);
+    if (text !== undefined) this.createdFromText.set(text, schema);
+    const added = Object.keys(schemas)
+      .filter((name) => !before.has(name))
+      .map((name) => schemas[name]!);
+    const running = [schema, ...added].flatMap((each) => drive(this.schemaJob(each, where, generation)) ?? []);
+    if (running.length === 0) return schema;
+    const done = this.track(Promise.all(running));
+    // `then` is also a keyword of JSON Schema.
+    return isInSchemaTransformer || 'then' in schema ? schema : awaitable(schema, done);
   }
 
   private track(work: Promise<unknown>): Promise<unknown> {
@@ -138,12 +145,11 @@ function awaitable(schema: Schema, done: Promise<unknown>): Schema {
 type Job = Generator<Promise<unknown>, void, void>;
 
 function drive(job: Job, step = job.next()): Promise<void> | undefined {
-  return step.done
-    ? undefined
-    : Promise.resolve(step.value).then(
-        () => drive(job),
-        (error: unknown) => drive(job, job.throw(error)),
-      );
+  if (step.done) return undefined;
+  return Promise.resolve(step.value).then(
+    () => drive(job),
+    (error: unknown) => drive(job, job.throw(error)),
+  );
 }
 
 function schemasIn(part: object): Schema[] {

@@ -37,10 +37,10 @@ export function reference(ref: string): string {
 export function bodySchema(source: Schema, context: Context, depth = 0): Schema {
   const { anyOf, oneOf, not, nullable, deprecated, writeOnly, discriminator, ...rest } = source;
   const options = anyOf ?? oneOf;
-  if (options)
-    context.lose(
-      `alternatives${discriminator ? ' with a discriminator' : ''}, which become one schema that accepts them all`,
-    );
+  if (options) {
+    const kind = discriminator ? 'alternatives with a discriminator' : 'alternatives';
+    context.lose(`${kind}, which become one schema that accepts them all`);
+  }
   if (not) context.lose('the schema keyword "not", which is left out');
   const whole = options && depth < 4 ? { ...covering(options, context), ...rest } : rest;
   const schema = mapSubschemas(whole, (inner) => bodySchema(inner, context, depth + Number(options !== undefined)));
@@ -68,9 +68,10 @@ export function simpleSchema(source: Schema, context: Context, depth = 0): Field
   const options = outer.anyOf ?? outer.oneOf;
   if (options) context.lose('alternatives for a parameter, which becomes one type that accepts them all');
   const schema = options ? covering(options, context) : outer;
-  if (schema.type === 'object' || depth > 4)
+  if (schema.type === 'object' || depth > 4) {
     context.lose('an object in a parameter or form field, which becomes a string');
-  if (schema.type === 'object' || depth > 4) return { type: 'string' };
+    return { type: 'string' };
+  }
   const keywords = Object.fromEntries(SIMPLE_KEYWORDS.map((keyword) => [keyword, schema[keyword]]));
   return compact({
     type: schema.type ?? 'string',
@@ -79,50 +80,42 @@ export function simpleSchema(source: Schema, context: Context, depth = 0): Field
   });
 }
 
-export function parametersOf(
-  {
-    name,
-    in: location,
-    description,
-    required,
-    schema = {},
-    style,
-    explode,
-    allowEmptyValue,
-    content,
-    $ref,
-    ...rest
-  }: Parameter,
-  context: Context,
-): Fields[] {
+export function parametersOf(parameter: Parameter, context: Context): Fields[] {
+  const { name, in: location, required, schema = {}, style, content, $ref } = parameter;
   if ($ref) return [{ $ref: reference($ref) }];
-  if (location === 'cookie') return (context.lose(`the cookie parameter "${name}", which is left out`), []);
+  if (location === 'cookie') {
+    context.lose(`the cookie parameter "${name}", which is left out`);
+    return [];
+  }
   if (content) context.lose(`the media type of the parameter "${name}", which becomes a string`);
   const fields = style === 'deepObject' ? flatFields(schema, context.resolve) : [];
-  if (fields.length > 0) {
-    return fields.flatMap(([field, inner, isRequired]) =>
-      parametersOf(
-        { name: `${name}[${field}]`, in: location, required: (required && isRequired) || undefined, schema: inner },
-        context,
-      ),
-    );
-  }
+  if (fields.length === 0) return [simpleParameter(parameter, context)];
+  return fields.flatMap(([field, inner, isRequired]) =>
+    parametersOf(
+      { name: `${name}[${field}]`, in: location, required: (required && isRequired) || undefined, schema: inner },
+      context,
+    ),
+  );
+}
+
+function simpleParameter(parameter: Parameter, context: Context): Fields {
+  const { name, in: location, description, required, schema = {}, allowEmptyValue } = parameter;
   const simple = simpleSchema(schema, context);
+  return compact({
+    name,
+    in: location,
+    description: description ?? schema.description,
+    required,
+    allowEmptyValue,
+    ...simple,
+    collectionFormat: simple.type === 'array' ? collectionFormatOf(parameter) : undefined,
+    ...extensionsOf(parameter),
+  });
+}
+
+function collectionFormatOf({ in: location, style, explode }: Parameter): string {
   const isRepeated = (location === 'query' || location === 'formData') && explode !== false;
-  const collectionFormat =
-    simple.type === 'array' ? (COLLECTION_FORMATS[style as string] ?? (isRepeated ? 'multi' : 'csv')) : undefined;
-  return [
-    compact({
-      name,
-      in: location,
-      description: description ?? schema.description,
-      required,
-      allowEmptyValue,
-      ...simple,
-      collectionFormat,
-      ...extensionsOf(rest),
-    }),
-  ];
+  return COLLECTION_FORMATS[style as string] ?? (isRepeated ? 'multi' : 'csv');
 }
 
 export function formParameters(schema: Schema, context: Context): Fields[] {

@@ -1,7 +1,6 @@
 // Swagger 2.0, from the 3.0 form of a document.
 import type { Pacer } from '../../../pacer';
 import { compact, isRecord, mapValues, own, put, type Schema } from '../../../schema/schema';
-import { pointerTarget } from '../base';
 import {
   type Document,
   type Fields,
@@ -12,6 +11,7 @@ import {
   type Response,
   routeLabel,
 } from '../../model/openapi';
+import { pointerTarget } from '../base';
 import type { Lose, LoseAt } from './convert';
 import { bodySchema, type Context, extensionsOf, formParameters, parametersOf, simpleSchema } from './v2-0-schemas';
 
@@ -22,15 +22,18 @@ const FLOWS: Record<string, string> = {
   password: 'password',
   clientCredentials: 'application',
 };
+const MAX_HOPS = 10;
+const SERVER_VARIABLE = /\{([^}]*)\}/g;
+const SCHEME_HOST_PATH = /^(?:(https?):)?(?:\/\/([^/]+))?(\/.*)?$/;
+
+interface Server {
+  url: string;
+  variables?: Record<string, { default: string }>;
+}
 
 export async function toV20(document: Document, pacer: Pacer, loseAt: LoseAt): Promise<Fields> {
   const { info, tags, externalDocs, components = {} } = document;
-  // Shared parameters, bodies and responses are written out where they are used, since most have no 2.0 form.
-  const follow = <T extends Fields>(node: T, hops = 0): T => {
-    const target = typeof node.$ref === 'string' && hops < 10 ? pointerTarget(document, node.$ref) : undefined;
-    return isRecord(target) ? follow(compact({ ...target, ...node, $ref: target.$ref }) as T, hops + 1) : node;
-  };
-  const contextAt = (route?: string): Context => ({ resolve: follow, lose: loseAt(route) });
+  const contextAt = (route?: string): Context => ({ resolve: (node) => follow(document, node), lose: loseAt(route) });
   const schemes = compact(
     mapValues(components.securitySchemes ?? {}, (scheme, name) => securityScheme(name, scheme, loseAt())),
   );
@@ -40,11 +43,8 @@ export async function toV20(document: Document, pacer: Pacer, loseAt: LoseAt): P
     if (placed.method === 'TRACE') return context.lose('the TRACE method, so this operation is left out');
     const shared = (document.paths[placed.path]!.parameters ?? []) as Parameter[];
     const item = own(paths, placed.path) ?? put(paths, placed.path, {});
-    item[placed.method.toLowerCase()] = operation(
-      { ...placed.operation, parameters: [...shared, ...(placed.operation.parameters ?? [])] },
-      context,
-      schemes,
-    );
+    const parameters = [...shared, ...(placed.operation.parameters ?? [])];
+    item[placed.method.toLowerCase()] = operation({ ...placed.operation, parameters }, context, schemes);
   });
   return compact({
     swagger: '2.0',
@@ -60,6 +60,13 @@ export async function toV20(document: Document, pacer: Pacer, loseAt: LoseAt): P
   });
 }
 
+/** Shared parameters, bodies and responses are written out where they are used, since most have no 2.0 form. */
+function follow(document: Document, node: Fields, hops = 0): Fields {
+  const target = typeof node.$ref === 'string' && hops < MAX_HOPS ? pointerTarget(document, node.$ref) : undefined;
+  if (!isRecord(target)) return node;
+  return follow(document, compact({ ...target, ...node, $ref: target.$ref }), hops + 1);
+}
+
 function operation(source: Operation, context: Context, schemes: Fields): Fields {
   const { tags, summary, description, externalDocs, operationId, deprecated } = source;
   const { resolve, lose } = context;
@@ -71,18 +78,7 @@ function operation(source: Operation, context: Context, schemes: Fields): Fields
     ),
     ...(body?.parameters ?? []),
   ];
-  const responses: Fields = {};
-  const produces = new Set<string>();
-  for (const [status, each] of Object.entries(source.responses)) {
-    const answer = resolve(each as Schema) as Response;
-    const key = status.replace(/XX$/, '00');
-    if (key !== status)
-      lose(`the status range ${status}, which is listed as ${key} unless that range has statuses of its own`);
-    if (key !== status && Object.keys(source.responses).some((other) => other !== status && other[0] === status[0]))
-      continue;
-    responses[key] = response(answer, context);
-    for (const type of Object.keys(answer.content ?? {})) produces.add(type);
-  }
+  const { responses, produces } = responsesOf(source, context);
   return compact({
     tags,
     summary,
@@ -99,6 +95,23 @@ function operation(source: Operation, context: Context, schemes: Fields): Fields
   });
 }
 
+function responsesOf(source: Operation, context: Context): { responses: Fields; produces: Set<string> } {
+  const responses: Fields = {};
+  const produces = new Set<string>();
+  for (const [status, each] of Object.entries(source.responses)) {
+    const answer = context.resolve(each) as Response;
+    const key = status.replace(/XX$/, '00');
+    if (key !== status) {
+      context.lose(`the status range ${status}, which is listed as ${key} unless that range has statuses of its own`);
+      const hasOwnStatuses = Object.keys(source.responses).some((other) => other !== status && other[0] === status[0]);
+      if (hasOwnStatuses) continue;
+    }
+    responses[key] = response(answer, context);
+    for (const type of Object.keys(answer.content ?? {})) produces.add(type);
+  }
+  return { responses, produces };
+}
+
 function requestBody(
   { content = {}, required, description }: Fields,
   context: Context,
@@ -106,14 +119,12 @@ function requestBody(
   const offers = Object.entries(content as NonNullable<Response['content']>);
   const [type = 'application/json', { schema = {} } = {}] = offers[0] ?? [];
   const isForm = FORMS.includes(type);
-  const consumes = offers
-    .filter(
-      ([other, media]) =>
-        FORMS.includes(other) === isForm && JSON.stringify(media.schema) === JSON.stringify(offers[0]![1].schema),
-    )
-    .map(([other]) => other);
-  if (consumes.length < offers.length)
+  const isLikeFirst = ([other, media]: (typeof offers)[number]): boolean =>
+    FORMS.includes(other) === isForm && JSON.stringify(media.schema) === JSON.stringify(offers[0]![1].schema);
+  const consumes = offers.filter(isLikeFirst).map(([other]) => other);
+  if (consumes.length < offers.length) {
     context.lose(`a body of several kinds, so only ${consumes.join(' and ')} is listed`);
+  }
   return {
     consumes,
     parameters: isForm
@@ -125,11 +136,11 @@ function requestBody(
 function response({ description, content = {}, headers, ...rest }: Response, context: Context): Fields {
   const offers = Object.entries(content);
   const [, { schema } = {}] = offers.find(([type]) => type.includes('json')) ?? offers[0] ?? [];
-  if (new Set(offers.map(([, media]) => JSON.stringify(media.schema))).size > 1)
-    context.lose('a schema for each media type of a response, so only one is listed');
+  const distinctSchemas = new Set(offers.map(([, media]) => JSON.stringify(media.schema)));
+  if (distinctSchemas.size > 1) context.lose('a schema for each media type of a response, so only one is listed');
   const examples = offers
     .filter(([, media]) => media.example !== undefined)
-    .map(([type, media]) => [type, media.example]);
+    .map(([type, media]) => [type, media.example] as const);
   const header = (each: Parameter): Fields =>
     compact({ description: each.description, ...simpleSchema(each.schema ?? {}, context) });
   return compact({
@@ -144,22 +155,27 @@ function response({ description, content = {}, headers, ...rest }: Response, con
 function securityScheme(name: string, scheme: Fields, lose: Lose): Fields | undefined {
   const { type, description } = scheme;
   if (type === 'apiKey' && scheme.in !== 'cookie') return scheme;
-  if (type === 'http' && String(scheme.scheme).toLowerCase() === 'basic')
+  if (type === 'http' && String(scheme.scheme).toLowerCase() === 'basic') {
     return compact({ type: 'basic', description });
-  const [flow, settings] =
-    Object.entries((scheme.flows ?? {}) as Record<string, Fields>).find(([each]) => FLOWS[each]) ?? [];
-  if (flow && Object.keys(scheme.flows as Fields).length > 1)
-    lose(`several flows in the scheme "${name}", so only ${flow} is listed`);
-  if (flow)
+  }
+  const flows = (scheme.flows ?? {}) as Record<string, Fields>;
+  const flow = Object.keys(flows).find((each) => FLOWS[each]);
+  if (flow) {
+    if (Object.keys(flows).length > 1) lose(`several flows in the scheme "${name}", so only ${flow} is listed`);
+    const settings = flows[flow]!;
     return compact({
       type,
       description,
       flow: FLOWS[flow],
-      authorizationUrl: settings!.authorizationUrl,
-      tokenUrl: settings!.tokenUrl,
-      scopes: settings!.scopes,
+      authorizationUrl: settings.authorizationUrl,
+      tokenUrl: settings.tokenUrl,
+      scopes: settings.scopes,
     });
-  if (type !== 'http' && type !== 'openIdConnect') return void lose(`the security scheme "${name}", which is left out`);
+  }
+  if (type !== 'http' && type !== 'openIdConnect') {
+    lose(`the security scheme "${name}", which is left out`);
+    return undefined;
+  }
   lose(`the bearer scheme "${name}", which becomes an API key in the Authorization header`);
   return {
     type: 'apiKey',
@@ -175,12 +191,10 @@ function requirements(list: Requirement[] | undefined, schemes: Fields): Require
 }
 
 function location(servers: unknown, lose: Lose): Fields {
-  const list = (Array.isArray(servers) ? servers : []) as {
-    url: string;
-    variables?: Record<string, { default: string }>;
-  }[];
+  const list = (Array.isArray(servers) ? servers : []) as Server[];
   if (list.length > 1) lose('several servers, so only the first is listed');
-  const url = list[0]?.url.replace(/\{([^}]*)\}/g, (_, name: string) => list[0]!.variables?.[name]?.default ?? '');
-  const [, scheme, host, path] = /^(?:(https?):)?(?:\/\/([^/]+))?(\/.*)?$/.exec(url ?? '') ?? [];
+  const [first] = list;
+  const url = first?.url.replace(SERVER_VARIABLE, (_, name: string) => first.variables?.[name]?.default ?? '');
+  const [, scheme, host, path] = SCHEME_HOST_PATH.exec(url ?? '') ?? [];
   return { host, basePath: path, schemes: scheme && [scheme] };
 }

@@ -7,8 +7,10 @@ import type { Lose, LoseAt } from './convert';
 
 const KEYWORDS = new Set(
   (
-    '$ref type format title description enum default example nullable deprecated readOnly writeOnly pattern minimum maximum exclusiveMinimum exclusiveMaximum multipleOf ' +
-    'minLength maxLength minItems maxItems uniqueItems minProperties maxProperties required items properties additionalProperties allOf anyOf oneOf not discriminator xml externalDocs'
+    '$ref type format title description enum default example nullable deprecated readOnly writeOnly pattern ' +
+    'minimum maximum exclusiveMinimum exclusiveMaximum multipleOf minLength maxLength minItems maxItems ' +
+    'uniqueItems minProperties maxProperties required items properties additionalProperties allOf anyOf oneOf ' +
+    'not discriminator xml externalDocs'
   ).split(' '),
 );
 /** These only annotate, so dropping them changes nothing that a client may send. */
@@ -27,10 +29,8 @@ const ANNOTATIONS = new Set([
 export async function toV30(document: Document, pacer: Pacer, loseAt: LoseAt): Promise<Document> {
   const lose = loseAt();
   await pacer.each(await listOperations(document, pacer), (placed) => {
-    Object.assign(
-      placed.operation,
-      mapSchemas(placed.operation, (schema) => downgrade(schema, loseAt(routeLabel(placed)))),
-    );
+    const downgraded = mapSchemas(placed.operation, (schema) => downgrade(schema, loseAt(routeLabel(placed))));
+    Object.assign(placed.operation, downgraded);
   });
   const { webhooks, jsonSchemaDialect, ...rest } = document;
   if (webhooks ?? jsonSchemaDialect) lose('webhooks or a schema dialect, which are left out');
@@ -44,7 +44,7 @@ export async function toV30(document: Document, pacer: Pacer, loseAt: LoseAt): P
     openapi: '3.0.3',
     info: compact({ ...document.info, summary: undefined, license }),
     components: components && compact({ ...components, pathItems: undefined }),
-  }) as Document;
+  });
 }
 
 function downgrade(modern: Schema, lose: Lose): Schema {
@@ -52,30 +52,41 @@ function downgrade(modern: Schema, lose: Lose): Schema {
   if (schema.const !== undefined) schema.enum = [schema.const];
   if (schema.examples?.length) schema.example = schema.examples[0];
   if (schema.contentEncoding === 'base64') schema.format ??= 'byte';
-  for (const [exclusive, inclusive] of [
-    ['exclusiveMinimum', 'minimum'],
-    ['exclusiveMaximum', 'maximum'],
-  ] as const) {
-    const [open, closed] = [schema[exclusive], schema[inclusive]];
-    const isTighter = closed === undefined || (inclusive === 'minimum' ? open! >= closed : open! <= closed);
-    if (typeof open === 'number')
-      Object.assign(schema, isTighter ? { [inclusive]: open, [exclusive]: true } : { [exclusive]: undefined });
-  }
+  flagExclusiveBound(schema, 'exclusiveMinimum', 'minimum');
+  flagExclusiveBound(schema, 'exclusiveMaximum', 'maximum');
   if (schema.prefixItems) {
     lose('a tuple, which becomes a list of any of its members');
     schema.items = either([...schema.prefixItems, ...(isRecord(schema.items) ? [schema.items] : [])]);
   }
   if (schema.patternProperties) schema.additionalProperties = undefined;
-  for (const keyword of Object.keys(schema).filter((each) => !KEYWORDS.has(each) && !each.startsWith('x-'))) {
-    const isIdle = keyword === 'propertyNames' && JSON.stringify(schema[keyword]) === '{"type":"string"}';
-    if (!ANNOTATIONS.has(keyword) && !isIdle) lose(`the schema keyword "${keyword}", which is left out`);
-    delete schema[keyword];
-  }
+  dropLaterKeywords(schema, lose);
   const typed = compact({ ...schema, ...singleType(schema) });
   if (!typed.$ref || Object.keys(typed).length === 1) return typed;
   // Keywords beside a reference are ignored before 3.1.
   const { $ref, ...beside } = typed;
   return { ...beside, allOf: [{ $ref }, ...(beside.allOf ?? [])] };
+}
+
+/** In draft 4 the exclusive keyword is a flag on the inclusive one. */
+function flagExclusiveBound(
+  schema: Schema,
+  exclusive: 'exclusiveMinimum' | 'exclusiveMaximum',
+  inclusive: 'minimum' | 'maximum',
+): void {
+  const open = schema[exclusive];
+  const closed = schema[inclusive];
+  if (typeof open !== 'number') return;
+  const isTighter = closed === undefined || (inclusive === 'minimum' ? open >= closed : open <= closed);
+  Object.assign(schema, isTighter ? { [inclusive]: open, [exclusive]: true } : { [exclusive]: undefined });
+}
+
+function dropLaterKeywords(schema: Schema, lose: Lose): void {
+  for (const keyword of Object.keys(schema)) {
+    if (KEYWORDS.has(keyword) || keyword.startsWith('x-')) continue;
+    const isIdle = keyword === 'propertyNames' && JSON.stringify(schema[keyword]) === '{"type":"string"}';
+    if (!ANNOTATIONS.has(keyword) && !isIdle) lose(`the schema keyword "${keyword}", which is left out`);
+    delete schema[keyword];
+  }
 }
 
 /** `anyOf: [x, { type: 'null' }]` is `x` with `nullable`. */
@@ -84,23 +95,21 @@ function withoutNullOption(schema: Schema): Schema {
   const options = schema[keyword]?.filter(({ type }) => type !== 'null');
   if (!options || options.length === schema[keyword]!.length || options.length === 0) return schema;
   const rest = compact({ ...schema, [keyword]: undefined, nullable: true });
+  if (options.length === 1) return { ...options[0], ...rest };
   // `nullable` works only beside `type`, so one of the options must carry it too.
   const first = options.findIndex(({ type }) => type !== undefined);
-  return options.length === 1
-    ? { ...options[0], ...rest }
-    : {
-        ...rest,
-        [keyword]: options.map((option, index) =>
-          index === first ? { ...option, type: [...typesOf(option), 'null'] } : option,
-        ),
-      };
+  const marked = options.map((option, index) =>
+    index === first ? { ...option, type: [...typesOf(option), 'null'] } : option,
+  );
+  return { ...rest, [keyword]: marked };
 }
 
 function singleType(schema: Schema): Fields {
   const all = typesOf(schema);
   const types = all.filter((type) => type !== 'null');
   const nullable = types.length < all.length || schema.nullable === true || undefined;
-  const items = types.includes('array') ? (isRecord(schema.items) ? schema.items : {}) : schema.items;
+  const lacksItems = types.includes('array') && !isRecord(schema.items);
+  const items = lacksItems ? {} : schema.items;
   if (all.length === 1 && types.length === 0) return { type: undefined, nullable, enum: [null] };
   if (types.length <= 1) return { type: types[0], nullable, items };
   return {
