@@ -1,9 +1,9 @@
+import type { Observer } from '../observe/observer';
 import { checkOptions } from '../options/check-options';
 import type { DocumentResult, Options } from '../options/options';
-import type { Surveyor } from './read/survey';
 import { mapValues } from '../schema/schema';
-import type { Observer } from '../observe/observer';
 import { type Edition, Provider } from './provider';
+import type { Surveyor } from './read/survey';
 
 /** The options that the app gave to `openapi()` hold, except where `options` sets another. */
 export function createEdition<Request>(
@@ -13,13 +13,14 @@ export function createEdition<Request>(
 ): Promise<Edition> {
   // An app that serves an exported file must still be able to export the next one.
   const merged = { ...mount?.options, document: undefined, ...checkOptions(options) };
-  if (options?.version && merged.documents)
+  if (options?.version && merged.documents) {
     merged.documents = mapValues(merged.documents, (own) =>
       options.documents ? own : { ...own, version: options.version },
     );
-  return new Provider(merged as Options<never>, merged.observe ? mount?.observer : undefined, true).current(() =>
-    Promise.resolve(surveyor),
-  );
+  }
+  const observer = merged.observe ? mount?.observer : undefined;
+  const provider = new Provider(merged, observer, true);
+  return provider.current(() => Promise.resolve(surveyor));
 }
 
 export function resultOf({ documents, diagnostics }: Edition): DocumentResult {

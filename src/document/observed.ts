@@ -1,9 +1,9 @@
 // What was observed, put only where the other sources left a gap.
-import type { Draft } from './model/draft';
-import type { BodyFact, ParameterFact, Source } from '../contracts/facts';
+import type { BodyFact, ParameterFact, ResponseFact, Source } from '../contracts/facts';
+import type { Observed, Observer } from '../observe/observer';
 import { either, sameSchema } from '../schema/combine';
 import { fieldsOf, isOpen, objectOf, own, type Schema, STRING, typesOf } from '../schema/schema';
-import type { Observed, Observer } from '../observe/observer';
+import type { Draft } from './model/draft';
 
 const OBSERVED: Source = { by: 'observed' };
 const isDeclared = ({ by }: Source): boolean => by === 'schema' || by === 'doc';
@@ -13,41 +13,44 @@ export function withObserved(draft: Draft, observer: Observer): Draft {
   return draft.identities.flatMap((identity) => observer.of(identity, draft.method) ?? []).reduce(filled, draft);
 }
 
-function filled(draft: Draft, { responses: seen, bodies, query }: Observed): Draft {
+function filled(draft: Draft, { responses, bodies, query }: Observed): Draft {
+  const takesBody = draft.method !== 'GET' && draft.method !== 'HEAD';
+  return {
+    ...draft,
+    responses: filledResponses(draft, responses),
+    parameters: [...draft.parameters, ...newParameters(draft, query)],
+    body: bodies.size > 0 && takesBody ? filledBody(draft, bodies) : draft.body,
+  };
+}
+
+function filledResponses(draft: Draft, seen: Observed['responses']): Map<string, ResponseFact> {
   const responses = new Map(draft.responses);
   for (const [status, { mediaType, shape }] of seen) {
     const known = responses.get(String(status));
     const before = mediaType === undefined ? undefined : known?.content.get(mediaType);
-    const schema =
-      mediaType === undefined || (known && !before && isDeclared(known.source))
-        ? before
-        : fill(before ?? {}, shape.schema(true));
+    const isDeclaredOtherwise = known && !before && isDeclared(known.source);
+    const schema = mediaType === undefined || isDeclaredOtherwise ? before : fill(before ?? {}, shape.schema(true));
     if (known && sameSchema(schema, before)) continue;
+    const content = new Map(known?.content);
+    if (schema) content.set(mediaType!, schema);
     responses.set(String(status), {
       headers: new Map(),
       source: OBSERVED,
       ...known,
-      content: new Map([...(known?.content ?? []), ...(schema ? [[mediaType!, schema] as const] : [])]),
+      content,
       observed: schema !== undefined,
     });
   }
-  const inQuery = draft.parameters.filter((each) => each.in === 'query');
-  const added = inQuery.some(({ source }) => source.by === 'schema')
-    ? []
-    : [...query].filter((name) => !inQuery.some((each) => each.name === name)).sort();
-  const parameters = added.map((name): ParameterFact => ({
-    in: 'query',
-    name,
-    required: false,
-    schema: STRING,
-    source: OBSERVED,
-  }));
-  return {
-    ...draft,
-    responses,
-    parameters: [...draft.parameters, ...parameters],
-    body: bodies.size > 0 && draft.method !== 'GET' && draft.method !== 'HEAD' ? filledBody(draft, bodies) : draft.body,
-  };
+  return responses;
+}
+
+function newParameters({ parameters }: Draft, query: Set<string>): ParameterFact[] {
+  const inQuery = parameters.filter((each) => each.in === 'query');
+  if (inQuery.some(({ source }) => source.by === 'schema')) return [];
+  return [...query]
+    .filter((name) => !inQuery.some((each) => each.name === name))
+    .sort()
+    .map((name) => ({ in: 'query', name, required: false, schema: STRING, source: OBSERVED }));
 }
 
 function filledBody({ body, setByServer }: Draft, bodies: Observed['bodies']): BodyFact | undefined {
@@ -75,18 +78,25 @@ function filledBody({ body, setByServer }: Draft, bodies: Observed['bodies']): B
 /** With `extensible`, any object may have more fields than the code showed, as one that a client sends may. */
 function fill(known: Schema, seen: Schema, extensible = false): Schema {
   if (isOpen(known)) return seen;
-  if (known.anyOf)
-    return known.anyOf.some(isOpen) && !isOpen(seen)
-      ? either([...known.anyOf.filter((option) => !isOpen(option)), seen])
-      : known;
+  if (known.anyOf) {
+    if (!known.anyOf.some(isOpen) || isOpen(seen)) return known;
+    return either([...known.anyOf.filter((option) => !isOpen(option)), seen]);
+  }
   if (known.$ref || isOpen(seen)) return known;
   if (known.type === undefined) return { ...seen, ...known };
-  if (typesOf(known).includes('array') && seen.items)
+  if (typesOf(known).includes('array') && seen.items) {
     return { ...known, items: fill(known.items ?? {}, seen.items, extensible) };
-  if (!typesOf(known).includes('object') || !typesOf(seen).includes('object')) return known;
+  }
+  const areObjects = typesOf(known).includes('object') && typesOf(seen).includes('object');
+  return areObjects ? fillObject(known, seen, extensible) : known;
+}
+
+function fillObject(known: Schema, seen: Schema, extensible: boolean): Schema {
   const { additionalProperties: more, ...rest } = known;
-  if (!known.properties && (more === true || (typeof more === 'object' && isOpen(more) && seen.additionalProperties)))
-    return { ...rest, ...seen };
+  if (!known.properties) {
+    const isOpenMap = typeof more === 'object' && isOpen(more);
+    if (more === true || (isOpenMap && seen.additionalProperties)) return { ...rest, ...seen };
+  }
   const fields = fieldsOf(known).map(
     ([name, schema, required]) => [name, fill(schema, own(seen.properties, name) ?? {}, extensible), required] as const,
   );

@@ -3,11 +3,11 @@ import { type Diagnostic, log } from '../diagnostics';
 import type { Observer } from '../observe/observer';
 import type { DocumentOptions, OpenApiDocument, Options } from '../options/options';
 import { Pacer } from '../pacer';
-import type { Surveyor } from './read/survey';
 import { Secrets } from '../secrets/environment';
-import { appInfo } from './publish/app-info';
 import type { Draft } from './model/draft';
+import { appInfo } from './publish/app-info';
 import type { Reading } from './read/reading';
+import type { Surveyor } from './read/survey';
 
 /** The documents of one build. */
 export interface Edition {
@@ -23,6 +23,12 @@ interface Build {
   reading?: Reading;
   /** The observer's version that it shows. */
   observed?: number;
+}
+
+function summaryLine(count: number, first: Diagnostic): string {
+  const noun = count === 1 ? 'diagnostic' : 'diagnostics';
+  const route = first.route ? `${first.route}: ` : '';
+  return `${count} ${noun}, which onDiagnostic and report.json list. The first: ${route}${first.message}`;
 }
 
 export class Provider {
@@ -51,10 +57,17 @@ export class Provider {
   current(surveyor: () => Promise<Surveyor>): Promise<Edition> {
     const last = this.build;
     const reading = last?.reading?.isCurrent() ? last.reading : undefined;
-    if (last && (!last.reading || (reading && last.observed === this.observer?.version))) return last.edition;
+    if (last) {
+      const isUnderWay = !last.reading;
+      const isUpToDate = reading && last.observed === this.observer?.version;
+      if (isUnderWay || isUpToDate) return last.edition;
+    }
     const build: Build = { edition: Promise.resolve().then(() => this.make(surveyor, build, reading)) };
-    build.edition.catch(() => this.build === build && (this.build = undefined));
-    return (this.build = build).edition;
+    build.edition.catch(() => {
+      if (this.build === build) this.build = undefined;
+    });
+    this.build = build;
+    return build.edition;
   }
 
   private async make(
@@ -73,26 +86,13 @@ export class Provider {
     build.observed = observer?.version;
     const drafts =
       observer && fill ? reading.drafts.map((draft) => fill.withObserved(draft, observer)) : reading.drafts;
-    const found = [
-      ...reading.diagnostics,
-      ...drafts.flatMap(({ method, path, gaps }) =>
-        gaps
-          .filter(({ serious }) => serious)
-          .map(({ code, message }) => ({ code, message, route: `${method} ${path}` })),
-      ),
-    ];
+    const found = [...reading.diagnostics, ...drafts.flatMap(seriousGaps)];
     const documents = new Map<string, OpenApiDocument>();
     for (const [name, own] of Object.entries(options.documents ?? { '': {} })) {
-      documents.set(
-        name,
-        (await publish(reading, drafts, inherit(options, own), options, (diagnostic) =>
-          found.push(diagnostic),
-        )) as unknown as OpenApiDocument,
-      );
+      const document = await publish(reading, drafts, inherit(options, own), options, (each) => found.push(each));
+      documents.set(name, document as unknown as OpenApiDocument);
     }
-    const diagnostics = [
-      ...new Map(new Secrets().redactAll(found).map((diagnostic) => [keyOf(diagnostic), diagnostic])).values(),
-    ];
+    const diagnostics = distinct(new Secrets().redactAll(found));
     this.report(diagnostics);
     build.reading = reading;
     return { documents, drafts, diagnostics };
@@ -104,26 +104,27 @@ export class Provider {
     for (const diagnostic of fresh) this.reported.add(keyOf(diagnostic));
     const { onDiagnostic } = this.options;
     const [first] = fresh;
-    if (onDiagnostic)
-      for (const diagnostic of fresh)
+    if (onDiagnostic) {
+      for (const diagnostic of fresh) {
         new Promise((resolve) => resolve(onDiagnostic({ ...diagnostic }))).catch(() => undefined);
-    else if (first && !this.quiet)
-      log(
-        `${fresh.length} diagnostic${fresh.length === 1 ? '' : 's'}, which onDiagnostic and report.json list. The first: ${first.route ? `${first.route}: ` : ''}${first.message}`,
-      );
+      }
+    } else if (first && !this.quiet) {
+      log(summaryLine(fresh.length, first));
+    }
   }
 }
 
 /** Loading it all at once would stall the server, so the large parts come first, one by one. */
 async function loadBuilder(): Promise<[typeof import('./read/reading'), typeof import('./publish/publish')]> {
   const pacer = new Pacer();
-  for (const load of [
+  const largeParts = [
     () => import('../infer/source/syntax'),
     () => import('../schema/patterns'),
     () => import('../infer/infer'),
     () => import('../recognizers/built-in'),
     () => import('./publish/publish'),
-  ]) {
+  ];
+  for (const load of largeParts) {
     await pacer.pause();
     await load();
   }
@@ -132,9 +133,21 @@ async function loadBuilder(): Promise<[typeof import('./read/reading'), typeof i
 
 const keyOf = ({ code, route, message }: Diagnostic): string => `${code} ${route} ${message}`;
 
+function distinct(diagnostics: Diagnostic[]): Diagnostic[] {
+  const byKey = new Map(diagnostics.map((diagnostic) => [keyOf(diagnostic), diagnostic]));
+  return [...byKey.values()];
+}
+
+function seriousGaps({ method, path, gaps }: Draft): Diagnostic[] {
+  return gaps
+    .filter(({ serious }) => serious)
+    .map(({ code, message }) => ({ code, message, route: `${method} ${path}` }));
+}
+
 /** A document's own settings replace the shared ones, except that `info`, schemes, filters and transformers add up. */
 function inherit(shared: DocumentOptions, own: DocumentOptions): DocumentOptions {
-  const [first, second] = [shared.transformers, own.transformers];
+  const first = shared.transformers;
+  const second = own.transformers;
   const joined = <Kind extends 'schema' | 'operation' | 'document'>(kind: Kind): never[] =>
     [...(first?.[kind] ?? []), ...(second?.[kind] ?? [])] as never[];
   return {

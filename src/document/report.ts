@@ -2,8 +2,8 @@
 import { Closures } from '../closure/closures';
 import { nameOf, sourceOf } from '../closure/reflect';
 import { APP } from '../closure/scripts';
-import type { Diagnostic } from '../diagnostics';
 import type { Source } from '../contracts/facts';
+import type { Diagnostic } from '../diagnostics';
 import type { OpenApiDocument } from '../options/options';
 import { Pacer } from '../pacer';
 import { compact } from '../schema/schema';
@@ -37,20 +37,8 @@ export async function buildReport({ drafts, diagnostics }: Edition, shown: OpenA
   const closures = await Closures.open();
   const operations: Report['operations'] = [];
   try {
-    await new Pacer().each(
-      drafts.filter((draft) => visible.has(routeLabel(draft))),
-      (draft) =>
-        operations.push({
-          route: routeLabel(draft),
-          handler: placeOf(closures, draft.handler),
-          facts: factsOf(draft).map(([fact, source]) => ({
-            fact,
-            from: source.by ?? 'code',
-            ...placeOf(closures, source),
-          })),
-          unread: draft.gaps.map(({ code, message, source }) => ({ code, message, ...placeOf(closures, source) })),
-        }),
-    );
+    const reported = drafts.filter((draft) => visible.has(routeLabel(draft)));
+    await new Pacer().each(reported, (draft) => operations.push(entryOf(closures, draft)));
   } finally {
     closures.close();
   }
@@ -60,26 +48,38 @@ export async function buildReport({ drafts, diagnostics }: Edition, shown: OpenA
   };
 }
 
+function entryOf(closures: Closures, draft: Draft): Report['operations'][number] {
+  return {
+    route: routeLabel(draft),
+    handler: placeOf(closures, draft.handler),
+    facts: factsOf(draft).map(([fact, source]) => ({ fact, from: source.by ?? 'code', ...placeOf(closures, source) })),
+    unread: draft.gaps.map(({ code, message, source }) => ({ code, message, ...placeOf(closures, source) })),
+  };
+}
+
+const requiredNote = (isRequired: boolean): string => (isRequired ? ' (required)' : '');
+
 function factsOf({ parameters, body, responses, security, securitySource, overrides }: Draft): [string, Source][] {
   const facts = parameters.map((each): [string, Source] => [
-    `${each.in} ${each.name}${each.required && each.in !== 'path' ? ' (required)' : ''}`,
+    `${each.in} ${each.name}${requiredNote(each.required && each.in !== 'path')}`,
     each.source,
   ]);
   if (body) {
     facts.push([`body ${[...body.mediaTypes, ...body.raw.keys()].join(', ')}`, body.source]);
     for (const [name, source] of body.fields ?? []) facts.push([`body field ${name}`, source]);
-    for (const file of body.files) facts.push([`file ${file.name}${file.required ? ' (required)' : ''}`, file.source]);
+    for (const file of body.files) facts.push([`file ${file.name}${requiredNote(file.required)}`, file.source]);
   }
   for (const [status, { source, observed }] of [...responses].sort(([a], [b]) => (a < b ? -1 : 1))) {
     facts.push([`response ${status}`, source]);
     if (observed) facts.push([`response ${status} body`, { by: 'observed' }]);
   }
-  for (const scheme of security.flat())
-    facts.push([
-      `security ${scheme.type === 'http' ? scheme.scheme : `${scheme.in} ${scheme.name}`}`,
-      securitySource ?? {},
-    ]);
-  for (const { fields, source } of overrides) for (const field of Object.keys(fields)) facts.push([field, source]);
+  for (const scheme of security.flat()) {
+    const name = scheme.type === 'http' ? scheme.scheme : `${scheme.in} ${scheme.name}`;
+    facts.push([`security ${name}`, securitySource ?? {}]);
+  }
+  for (const { fields, source } of overrides) {
+    for (const field of Object.keys(fields)) facts.push([field, source]);
+  }
   return facts;
 }
 

@@ -1,9 +1,9 @@
 import type { Facts, ParameterFact, Source } from '../../contracts/facts';
-import { parameterSchema } from '../../schema/patterns';
 import type { Route } from '../../route/route';
 import { formatPath, parametersOf, type PathParameter } from '../../route/template';
 import { both, type Resolve } from '../../schema/combine';
-import { compact, typesOf } from '../../schema/schema';
+import { parameterSchema } from '../../schema/patterns';
+import { compact, type Schema, typesOf } from '../../schema/schema';
 import type { Fields } from './openapi';
 
 /** All that is known of one route, before it is written as an operation. */
@@ -54,23 +54,24 @@ function pathParameter(
   used: ParameterFact | undefined,
   resolve: Resolve,
 ): ParameterFact {
-  const routed = parameterSchema(pattern);
-  const checked = compact({ ...resolve(used?.schema ?? {}), default: undefined });
-  const [type] = typesOf(checked);
-  // The route's pattern decides the type: `(\d{5})` stays a string even if the handler makes a number of it.
-  const agrees = type === undefined || type === routed.type || (routed.type === 'integer' && type === 'number');
-  const schema =
-    pattern === undefined && type !== undefined && type !== 'array' && type !== 'object'
-      ? checked
-      : agrees
-        ? both(checked, routed, resolve)
-        : routed;
   return {
     in: 'path',
     name,
     required: true,
-    schema,
+    schema: pathSchema(pattern, used, resolve),
     extra: slashes ? { description: 'May hold slashes.' } : undefined,
     source: used?.source ?? { by: 'route' },
   };
+}
+
+function pathSchema(pattern: PathParameter['pattern'], used: ParameterFact | undefined, resolve: Resolve): Schema {
+  const routed = parameterSchema(pattern);
+  const checked = compact({ ...resolve(used?.schema ?? {}), default: undefined });
+  const [type] = typesOf(checked);
+  const isScalar = type !== undefined && type !== 'array' && type !== 'object';
+  if (pattern === undefined && isScalar) return checked;
+  // The route's pattern decides the type: `(\d{5})` stays a string even if the handler makes a number of it.
+  const narrowsNumber = routed.type === 'integer' && type === 'number';
+  const agrees = type === undefined || type === routed.type || narrowsNumber;
+  return agrees ? both(checked, routed, resolve) : routed;
 }

@@ -7,7 +7,8 @@ import type { Draft } from './draft';
 
 /** Gives a path parameter of `from` the name that it has in `to`, a path of the same shape. */
 export function renamer(from: string, to: string): <T extends { in?: string; name?: string }>(parameter: T) => T {
-  const [before, after] = [parameterNames(from), parameterNames(to)];
+  const before = parameterNames(from);
+  const after = parameterNames(to);
   return (parameter) =>
     parameter.in === 'path' && before.includes(parameter.name!)
       ? { ...parameter, name: after[before.indexOf(parameter.name!)] }
@@ -27,48 +28,40 @@ export function renamed(draft: Draft, path: string): Draft {
 
 /** One draft that takes the requests of both, and gives the answers of both. */
 export function mergeDrafts(first: Draft, second: Draft): Draft {
-  const key = (parameter: ParameterFact): string =>
-    `${parameter.in} ${parameter.in === 'header' ? parameter.name.toLowerCase() : parameter.name}`;
-  const parameters = union(first.parameters, second.parameters, key, (a, b) => ({
-    ...a,
-    extra: a.extra ?? b?.extra,
-    required: a.required && b?.required === true,
-    schema: b ? alternatives(a, b) : a.schema,
-  }));
-  const responses = union(
-    [...first.responses],
-    [...second.responses],
-    ([status]) => status,
-    ([status, a], b): [string, ResponseFact] => [status, b ? mergeResponses(a, b[1]) : a],
-  );
-  const [a, b] = [first, second].map(({ security }) => (security.length > 0 ? security : [[]])) as [
-    Draft['security'],
-    Draft['security'],
-  ];
-  const security = union(
-    a,
-    b,
-    (option) => JSON.stringify(option),
-    (option) => option,
-  );
+  const parameters = union(first.parameters, second.parameters, keyOf, mergeParameters);
+  const responses = unionOfMaps(first.responses, second.responses, mergeResponses);
+  const security = union(securityOptions(first), securityOptions(second), (option) => JSON.stringify(option));
   return {
     ...first,
     identities: [...first.identities, ...second.identities],
     parameters,
-    responses: new Map(responses),
-    body:
-      first.body && second.body
-        ? mergeBodies(first.body, second.body)
-        : (first.body ?? second.body) && { ...(first.body ?? second.body)!, required: false },
+    responses,
+    body: first.body && second.body ? mergeBodies(first.body, second.body) : optional(first.body ?? second.body),
     security: security.some((option) => option.length > 0) ? security : [],
     summary: first.summary ?? second.summary,
     overrides: [...second.overrides, ...first.overrides],
-    gaps: union(
-      first.gaps,
-      second.gaps,
-      ({ message }) => message,
-      (gap) => gap,
-    ),
+    gaps: union(first.gaps, second.gaps, ({ message }) => message),
+  };
+}
+
+function keyOf({ in: location, name }: ParameterFact): string {
+  return `${location} ${location === 'header' ? name.toLowerCase() : name}`;
+}
+
+function securityOptions({ security }: Draft): Draft['security'] {
+  return security.length > 0 ? security : [[]];
+}
+
+function optional(body: BodyFact | undefined): BodyFact | undefined {
+  return body && { ...body, required: false };
+}
+
+function mergeParameters(a: ParameterFact, b: ParameterFact | undefined): ParameterFact {
+  return {
+    ...a,
+    extra: a.extra ?? b?.extra,
+    required: a.required && b?.required === true,
+    schema: b ? alternatives(a, b) : a.schema,
   };
 }
 
@@ -79,7 +72,12 @@ function alternatives(a: ParameterFact, b: ParameterFact): Schema {
   return options.some((option) => sameSchema(option, b.schema)) ? a.schema : { anyOf: [...options, b.schema] };
 }
 
-function union<T>(first: T[], second: T[], key: (item: T) => string, merge: (item: T, twin: T | undefined) => T): T[] {
+function union<T>(
+  first: T[],
+  second: T[],
+  key: (item: T) => string,
+  merge: (item: T, twin: T | undefined) => T = (item) => item,
+): T[] {
   const twinIn = (list: T[], item: T): T | undefined => list.find((other) => key(other) === key(item));
   return [
     ...first.map((item) => merge(item, twinIn(second, item))),
@@ -87,17 +85,21 @@ function union<T>(first: T[], second: T[], key: (item: T) => string, merge: (ite
   ];
 }
 
-function mergeResponses(a: ResponseFact, b: ResponseFact): ResponseFact {
-  const content = union(
-    [...a.content],
-    [...b.content],
-    ([type]) => type,
-    ([type, schema], twin): [string, Schema] => [type, twin ? either([schema, twin[1]]) : schema],
+function unionOfMaps<T>(first: Map<string, T>, second: Map<string, T>, merge: (a: T, b: T) => T): Map<string, T> {
+  const entries = union(
+    [...first],
+    [...second],
+    ([key]) => key,
+    ([key, value], twin): [string, T] => [key, twin ? merge(value, twin[1]) : value],
   );
+  return new Map(entries);
+}
+
+function mergeResponses(a: ResponseFact, b: ResponseFact): ResponseFact {
   return {
     ...a,
     description: a.description ?? b.description,
-    content: new Map(content),
+    content: unionOfMaps(a.content, b.content, (schema, twin) => either([schema, twin])),
     headers: new Map([...b.headers, ...a.headers]),
   };
 }

@@ -11,12 +11,8 @@ export function mergeFields<T extends Fields>(under: T, over: Fields, resolve: R
     const before = own(merged, name);
     if (value === undefined) continue;
     if (!isRecord(value) || !isRecord(before)) put<unknown>(merged, name, value);
-    else
-      put<unknown>(
-        merged,
-        name,
-        name === 'schema' ? mergeSchema(before, value, resolve) : mergeFields(before, value, resolve, name),
-      );
+    else if (name === 'schema') put<unknown>(merged, name, mergeSchema(before, value, resolve));
+    else put<unknown>(merged, name, mergeFields(before, value, resolve, name));
   }
   return merged as T;
 }

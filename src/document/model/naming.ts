@@ -5,10 +5,14 @@ const NOT_A_RESOURCE = /^(?:api|apis|rest|v\d+(?:\.\d+)*(?:[a-z]+\d*)?|\d+(?:[.-
 /** A name made of nothing but these says how the function is called, not what it does. */
 const EMPTY_WORDS = new Set(
   (
-    'anonymous handler handle handlers middleware mw fn func function cb callback wrapper wrapped wrap async util route router routes controller ctrl next new inner run ' +
-    'default exports req res request reply endpoint action listener ref callee temp value catch patched descriptor get post put patch delete all ok noop respond execute'
+    'anonymous handler handle handlers middleware mw fn func function cb callback wrapper wrapped wrap async util ' +
+    'route router routes controller ctrl next new inner run default exports req res request reply endpoint action ' +
+    'listener ref callee temp value catch patched descriptor get post put patch delete all ok noop respond execute'
   ).split(' '),
 );
+
+const EMPTY_ENDINGS = ['handler', 'controller', 'route', 'endpoint', 'action', 'async', 'fn'];
+const PARAMETER_OR_SUFFIX = /[.:]?\{.*|[.:].*/;
 
 const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
 
@@ -20,7 +24,7 @@ export function pascalCase(text: string): string {
 export function tagOf(path: string): string | undefined {
   const segments = path
     .split('/')
-    .map((segment) => segment.replace(/[.:]?\{.*|[.:].*/, '') || segment.replace(/\{.*/, ''));
+    .map((segment) => segment.replace(PARAMETER_OR_SUFFIX, '') || segment.replace(/\{.*/, ''));
   return segments.find((segment) => /\w/.test(segment) && !NOT_A_RESOURCE.test(segment));
 }
 
@@ -28,7 +32,7 @@ export function tagOf(path: string): string | undefined {
 export function summaryOf(name: string): string | undefined {
   const words = wordsOf(name.replace(/\d+$/, ''));
   if (name.length <= 3 || words.every((word) => EMPTY_WORDS.has(word) || word.length <= 1)) return undefined;
-  while (['handler', 'controller', 'route', 'endpoint', 'action', 'async', 'fn'].includes(words.at(-1)!)) words.pop();
+  while (EMPTY_ENDINGS.includes(words.at(-1)!)) words.pop();
   if (words[0] === 'handle') words.shift();
   return capitalised(words.join(' '));
 }

@@ -75,9 +75,9 @@ export function operationsAt(path: string, item: unknown): Placed[] {
 
 /** The object of a path item that holds a method's operation, and its key there. */
 export function slotOf(item: Fields, method: string): [holder: Fields, key: string] {
-  return METHODS.includes(method.toLowerCase())
-    ? [item, method.toLowerCase()]
-    : [(item.additionalOperations ??= {}) as Fields, method.toUpperCase()];
+  if (METHODS.includes(method.toLowerCase())) return [item, method.toLowerCase()];
+  item.additionalOperations ??= {};
+  return [item.additionalOperations as Fields, method.toUpperCase()];
 }
 
 const NAME_MAPS = new Set([
@@ -145,13 +145,9 @@ export function eachSchema(node: unknown, visit: (schema: Schema, role: string) 
 
 export function copy<T>(value: T): T {
   if (typeof value !== 'object' || value === null) return value;
-  return (
-    Array.isArray(value)
-      ? value.map(copy)
-      : value instanceof Date
-        ? value.toISOString()
-        : mapValues(value as Fields, copy)
-  ) as T;
+  if (Array.isArray(value)) return value.map(copy) as T;
+  if (value instanceof Date) return value.toISOString() as T;
+  return mapValues(value as Fields, copy) as T;
 }
 
 export function routeLabel({ method, path }: { method: string; path: string }): string {
