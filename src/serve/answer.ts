@@ -15,6 +15,7 @@ type Encoding = 'br' | 'gzip' | 'identity';
 const MIN_COMPRESSED_BYTES = 1024;
 /** Above this level Brotli takes seconds for a large document. */
 const BROTLI_QUALITY = 5;
+const ZERO_QUALITY = /;\s*q=0(?:\.0*)?\s*$/;
 
 export class Resource {
   private readonly bodies: Partial<Record<Encoding, Promise<Buffer>>>;
@@ -32,12 +33,8 @@ export class Resource {
 
   static of(content: string | Buffer, headers: Record<string, string>): Resource {
     const body = typeof content === 'string' ? Buffer.from(content) : content;
-    return new Resource(
-      headers,
-      createHash('sha256').update(body).digest('base64url').slice(0, 27),
-      { identity: Promise.resolve(body) },
-      body.length < MIN_COMPRESSED_BYTES,
-    );
+    const hash = createHash('sha256').update(body).digest('base64url').slice(0, 27);
+    return new Resource(headers, hash, { identity: Promise.resolve(body) }, body.length < MIN_COMPRESSED_BYTES);
   }
 
   static ofBrotli(body: Buffer, hash: string, headers: Record<string, string>): Resource {
@@ -46,12 +43,7 @@ export class Resource {
 
   async answer(request: IncomingHttpHeaders): Promise<Answer> {
     const tag = this.headers.ETag!.slice(2);
-    if (
-      request['if-none-match']
-        ?.split(',')
-        .some((each) => each.trim() === '*' || each.trim().replace(/^W\//, '') === tag)
-    )
-      return { status: 304, headers: this.headers };
+    if (listsTag(request['if-none-match'], tag)) return { status: 304, headers: this.headers };
     const encoding = this.isSmall ? 'identity' : preferredEncoding(request['accept-encoding']);
     return {
       status: 200,
@@ -61,21 +53,31 @@ export class Resource {
   }
 
   private body(encoding: Encoding): Promise<Buffer> {
-    if (encoding === 'identity')
-      return (this.bodies.identity ??= this.bodies.br!.then((body) => promisify(brotliDecompress)(body)));
-    const compress = (body: Buffer): Promise<Buffer> =>
-      encoding === 'gzip'
-        ? promisify(gzip)(body)
-        : promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY } });
-    return (this.bodies[encoding] ??= this.body('identity').then(compress));
+    if (encoding === 'identity') {
+      this.bodies.identity ??= this.bodies.br!.then((body) => promisify(brotliDecompress)(body));
+      return this.bodies.identity;
+    }
+    this.bodies[encoding] ??= this.body('identity').then((body) => compress(body, encoding));
+    return this.bodies[encoding];
   }
+}
+
+function compress(body: Buffer, encoding: 'br' | 'gzip'): Promise<Buffer> {
+  if (encoding === 'gzip') return promisify(gzip)(body);
+  return promisify(brotliCompress)(body, { params: { [constants.BROTLI_PARAM_QUALITY]: BROTLI_QUALITY } });
+}
+
+function listsTag(header: string | undefined, tag: string): boolean {
+  const listed = header?.split(',').map((each) => each.trim()) ?? [];
+  return listed.some((each) => each === '*' || each.replace(/^W\//, '') === tag);
 }
 
 function preferredEncoding(header = ''): Encoding {
   const accepted = header
     .toLowerCase()
     .split(',')
-    .filter((each) => !/;\s*q=0(?:\.0*)?\s*$/.test(each))
+    .filter((each) => !ZERO_QUALITY.test(each))
     .map((each) => each.split(';')[0]!.trim());
-  return accepted.includes('br') ? 'br' : accepted.includes('gzip') ? 'gzip' : 'identity';
+  if (accepted.includes('br')) return 'br';
+  return accepted.includes('gzip') ? 'gzip' : 'identity';
 }

@@ -8,6 +8,12 @@ const TYPES: Record<string, string> = {
   png: 'image/png',
   html: 'text/html; charset=utf-8',
 };
+/** The sign-in window hands its result to the page that opened it, and its URL has no hash. */
+const REDIRECT_HEADERS = {
+  'Cache-Control': 'private, no-cache',
+  'Content-Security-Policy': "default-src 'none'; script-src 'self'",
+  'Cross-Origin-Opener-Policy': 'unsafe-none',
+};
 
 /** An asset's URL below the docs. It holds the content's hash, so a browser may keep it for good. */
 export function assetUrl(name: string): string {
@@ -27,18 +33,7 @@ export class Assets {
       'Content-Type': TYPES[name.split('.').at(-1)!]!,
       'Cache-Control': `${this.visibility}, max-age=31536000, immutable`,
     };
-    // The sign-in window hands its result to the page that opened it, and its URL has no hash.
-    const forRedirect = {
-      'Cache-Control': 'private, no-cache',
-      'Content-Security-Policy': "default-src 'none'; script-src 'self'",
-      'Cross-Origin-Opener-Policy': 'unsafe-none',
-    };
-    return memo(this.resources, name, () =>
-      Resource.ofBrotli(
-        Buffer.from(brotli, 'base64'),
-        hash,
-        name.startsWith('oauth2') ? { ...headers, ...forRedirect } : headers,
-      ),
-    );
+    const allHeaders = name.startsWith('oauth2') ? { ...headers, ...REDIRECT_HEADERS } : headers;
+    return memo(this.resources, name, () => Resource.ofBrotli(Buffer.from(brotli, 'base64'), hash, allHeaders));
   }
 }

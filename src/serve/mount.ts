@@ -1,10 +1,11 @@
-// The part of routelens that is loaded at start-up and runs on every request. Everything else waits for a docs request.
+// The part of routelens that is loaded at start-up and runs on every request.
+// Everything else waits for a docs request.
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import { log, messageOf } from '../diagnostics';
+import type { Surveyor } from '../document/read/survey';
 import type { Observer } from '../observe/observer';
 import { checkOptions } from '../options/check-options';
 import type { Options } from '../options/options';
-import type { Surveyor } from '../document/read/survey';
 import type { Answer } from './answer';
 import type { Site } from './site';
 
@@ -24,6 +25,10 @@ export interface DocsRequest<Request> {
 /** Marks the function that serves the docs, which is no part of any route's chain, and holds its mount. */
 export const MOUNT = Symbol.for('routelens.mount');
 
+const DOCS_URL =
+  /^(?:\/?|(?:\/[\w.-]+)?\/openapi\.(?:json|yaml)|\/report\.json|\/oauth2-redirect\.(?:html|js)|\/assets\/[\w.-]+)$/;
+const OFF_IN_PRODUCTION = 'the docs are off because NODE_ENV is production. Set the "access" option to serve them.';
+
 export class Mount<Request> {
   readonly options: Options<Request>;
   /** Without a trailing slash, so empty for the root. */
@@ -36,40 +41,28 @@ export class Mount<Request> {
     this.options = checkOptions(options);
     this.path = (this.options.path ?? '/docs').replace(/\/+$/, '');
     const isOffByDefault = this.options.access === undefined && process.env.NODE_ENV === 'production';
-    if (isOffByDefault) log('the docs are off because NODE_ENV is production. Set the "access" option to serve them.');
+    if (isOffByDefault) log(OFF_IN_PRODUCTION);
     this.enabled = !isOffByDefault && this.options.access !== false;
     if (this.options.observe && !isOffByDefault) this.observer = newObserver();
   }
 
-  /** Undefined for a request that is not for the docs or is refused, which goes on to the app. Rejects only as `isLetIn` does. */
+  /**
+   * Undefined for a request that is not for the docs or is refused, which goes on to the app.
+   * Rejects only as `isLetIn` does.
+   */
   async answer(docs: DocsRequest<Request>): Promise<Answer | undefined> {
     const [rest = ''] = docs.url.slice(this.path.length).split('?', 1);
-    if (
-      (docs.raw.method !== 'GET' && docs.raw.method !== 'HEAD') ||
-      !DOCS_URL.test(rest) ||
-      !(await this.admits(docs.request))
-    )
-      return undefined;
+    const isRead = docs.raw.method === 'GET' || docs.raw.method === 'HEAD';
+    if (!isRead || !DOCS_URL.test(rest)) return undefined;
+    if (!(await this.admits(docs.request))) return undefined;
     if (docs.isLetIn && !(await docs.isLetIn())) return undefined;
     try {
       this.site ??= import('./site').then(({ Site }) => new Site(this.options, this.observer));
-      return await (
-        await this.site
-      ).answer(rest, docs, `${docs.base}${this.path}`.split('/').filter((segment) => segment !== '').length);
+      const site = await this.site;
+      const depth = `${docs.base}${this.path}`.split('/').filter((segment) => segment !== '').length;
+      return await site.answer(rest, docs, depth);
     } catch (error) {
-      const { Secrets } = await import('../secrets/environment');
-      const problem = new Secrets().redact(messageOf(error));
-      log(`the document could not be built: ${problem}`);
-      const detail = process.env.NODE_ENV === 'production' ? "See the server's log." : problem;
-      return {
-        status: 500,
-        headers: {
-          'Content-Type': 'text/plain; charset=utf-8',
-          'Cache-Control': 'no-store',
-          'X-Content-Type-Options': 'nosniff',
-        },
-        body: Buffer.from(`routelens could not build the document. ${detail}\n`),
-      };
+      return await reportFailure(error);
     }
   }
 
@@ -83,13 +76,27 @@ export class Mount<Request> {
   }
 }
 
-function newObserver(): Observer {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- needed before the first request, and only if asked for
-  return new (require('../observe/observer') as typeof import('../observe/observer')).Observer();
+async function reportFailure(error: unknown): Promise<Answer> {
+  const { Secrets } = await import('../secrets/environment');
+  const problem = new Secrets().redact(messageOf(error));
+  log(`the document could not be built: ${problem}`);
+  const detail = process.env.NODE_ENV === 'production' ? "See the server's log." : problem;
+  return {
+    status: 500,
+    headers: {
+      'Content-Type': 'text/plain; charset=utf-8',
+      'Cache-Control': 'no-store',
+      'X-Content-Type-Options': 'nosniff',
+    },
+    body: Buffer.from(`routelens could not build the document. ${detail}\n`),
+  };
 }
 
-const DOCS_URL =
-  /^(?:\/?|(?:\/[\w.-]+)?\/openapi\.(?:json|yaml)|\/report\.json|\/oauth2-redirect\.(?:html|js)|\/assets\/[\w.-]+)$/;
+function newObserver(): Observer {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- needed before the first request, if asked for
+  const { Observer } = require('../observe/observer') as typeof import('../observe/observer');
+  return new Observer();
+}
 
 export function write(response: ServerResponse, { status, headers, body }: Answer): void {
   if (response.headersSent) return;

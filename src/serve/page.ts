@@ -9,7 +9,9 @@ export interface Page {
   ui: UiOptions;
   /** The names of the documents, if there are several. */
   documents: string[];
-  /** How many segments the docs' path has, as the app sees it. What the browser sees before those is a proxy's prefix. */
+  /**
+   * How many segments the docs' path has, as the app sees it. What the browser sees before those is a proxy's prefix.
+   */
   depth: number;
 }
 
@@ -27,25 +29,41 @@ const START = `(page, options) => {
   const name = page.documents.find((each) => each === asked) ?? page.documents[0];
   if (page.documents.length > 1) {
     const bar = add(document.getElementById('documents'), 'label', { textContent: 'Document' });
-    const picker = add(bar, 'select', { id: 'select', onchange: () => location.assign('?document=' + encodeURIComponent(picker.value)) });
-    for (const each of page.documents) add(picker, 'option', { value: each, textContent: each, selected: each === name });
+    const picker = add(bar, 'select', {
+      id: 'select',
+      onchange: () => location.assign('?document=' + encodeURIComponent(picker.value)),
+    });
+    for (const each of page.documents)
+      add(picker, 'option', { value: each, textContent: each, selected: each === name });
   }
   const segments = location.pathname.split('/').filter(Boolean);
   const prefix = segments.slice(0, Math.max(0, segments.length - page.depth)).map((segment) => '/' + segment).join('');
-  const behindProxy = (spec) => (!prefix || !spec || spec.servers || spec.basePath || spec.host ? spec : { ...spec, ...(spec.swagger ? { basePath: prefix } : { servers: [{ url: prefix }] }) });
-  const plugin = () => ({ statePlugins: { spec: { wrapActions: { updateJsonSpec: (update) => (spec) => update(behindProxy(spec)) } } } });
+  const behindProxy = (spec) =>
+    !prefix || !spec || spec.servers || spec.basePath || spec.host
+      ? spec
+      : { ...spec, ...(spec.swagger ? { basePath: prefix } : { servers: [{ url: prefix }] }) };
+  const plugin = () => ({
+    statePlugins: { spec: { wrapActions: { updateJsonSpec: (update) => (spec) => update(behindProxy(spec)) } } },
+  });
   add(document.head, 'script', { src: here + page.script, onload() {
     window.ui = SwaggerUIBundle({
       deepLinking: true, validatorUrl: null, oauth2RedirectUrl: here + 'oauth2-redirect.html', ...options,
-      url: here + (name ? name + '/' : '') + 'openapi.json', dom_id: '#swagger-ui', queryConfigEnabled: false, plugins: [plugin],
+      url: here + (name ? name + '/' : '') + 'openapi.json',
+      dom_id: '#swagger-ui', queryConfigEnabled: false, plugins: [plugin],
     });
     if (page.oauth) window.ui.initOAuth(page.oauth);
   } });
 }`;
 
 const STYLE =
-  'body{margin:0;background:#fafafa}#documents label{display:flex;gap:10px;align-items:center;justify-content:flex-end;padding:10px 20px;background:#1b1b1b;color:#fff;font:600 15px sans-serif}' +
+  'body{margin:0;background:#fafafa}' +
+  '#documents label{display:flex;gap:10px;align-items:center;justify-content:flex-end;padding:10px 20px;' +
+  'background:#1b1b1b;color:#fff;font:600 15px sans-serif}' +
   '#documents select{min-width:200px;padding:6px;font:inherit}';
+
+const MARKUP_IN_SCRIPT = /<(?=\/script|!--|script)/gi;
+/** As opposed to a method, whose text is no expression. */
+const FUNCTION_EXPRESSION = /^(?:async\s*)?(?:function\b|\(|[\w$]+\s*=>)/;
 
 export function renderPage({ title, ui, documents, depth }: Page): Resource {
   const { title: ownTitle, css = '', oauth, ...options } = ui;
@@ -58,16 +76,27 @@ export function renderPage({ title, ui, documents, depth }: Page): Resource {
     style: assetUrl('swagger-ui.css'),
     script: assetUrl('swagger-ui-bundle.js'),
   };
-  const script = `(${START})(${scriptText(page)}, {${Object.entries(options)
-    .map(([key, value]) => `[${scriptText(key)}]: ${scriptText(value)}`)
-    .join(', ')}});`;
-  const html = `<!doctype html>
+  const pageText = scriptText(page);
+  const members = Object.entries(options).map(([key, value]) => `[${scriptText(key)}]: ${scriptText(value)}`);
+  const script = `(${START})(${pageText}, {${members.join(', ')}});`;
+  return Resource.of(htmlOf(ownTitle ?? title, script), {
+    'Content-Type': 'text/html; charset=utf-8',
+    'Cache-Control': 'private, no-cache',
+    'Content-Security-Policy': policyFor(script),
+    // The OAuth2 window must keep its link to this page.
+    'Cross-Origin-Opener-Policy': 'unsafe-none',
+  });
+}
+
+function htmlOf(title: string, script: string): string {
+  const escapedTitle = title.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
+  return `<!doctype html>
 <html lang="en">
 <head>
 <meta charset="utf-8">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
-<title>${(ownTitle ?? title).replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`)}</title>
+<title>${escapedTitle}</title>
 <style>${STYLE}</style>
 </head>
 <body>
@@ -78,24 +107,30 @@ export function renderPage({ title, ui, documents, depth }: Page): Resource {
 </body>
 </html>
 `;
-  return Resource.of(html, {
-    'Content-Type': 'text/html; charset=utf-8',
-    'Cache-Control': 'private, no-cache',
-    // Try it out and OAuth2 call whatever servers the document names. There is no upgrade-insecure-requests: it breaks plain HTTP.
-    'Content-Security-Policy':
-      `default-src 'none'; script-src 'self' 'sha256-${createHash('sha256').update(script).digest('base64')}'; style-src 'self' 'unsafe-inline'; ` +
-      "img-src 'self' data: blob:; media-src 'self' blob:; font-src 'self' data:; connect-src *; base-uri 'none'; form-action 'none'; frame-ancestors 'self'",
-    // The OAuth2 window must keep its link to this page.
-    'Cross-Origin-Opener-Policy': 'unsafe-none',
-  });
+}
+
+/** There is no upgrade-insecure-requests: it breaks plain HTTP. */
+function policyFor(script: string): string {
+  const hash = createHash('sha256').update(script).digest('base64');
+  return [
+    "default-src 'none'",
+    `script-src 'self' 'sha256-${hash}'`,
+    "style-src 'self' 'unsafe-inline'",
+    "img-src 'self' data: blob:",
+    "media-src 'self' blob:",
+    "font-src 'self' data:",
+    // Try it out and OAuth2 call whatever servers the document names.
+    'connect-src *',
+    "base-uri 'none'",
+    "form-action 'none'",
+    "frame-ancestors 'self'",
+  ].join('; ');
 }
 
 /** A value as JavaScript that cannot end the script element. */
 function scriptText(value: unknown): string {
   if (typeof value !== 'function') return (JSON.stringify(value) ?? 'undefined').replaceAll('<', '\\u003c');
   // A browser hashes the script after it has made every line end a line feed.
-  const source = String(value)
-    .replace(/\r\n?/g, '\n')
-    .replace(/<(?=\/script|!--|script)/gi, '\\x3c');
-  return /^(?:async\s*)?(?:function\b|\(|[\w$]+\s*=>)/.test(source) ? `(${source})` : `Object.values({${source}})[0]`;
+  const source = String(value).replace(/\r\n?/g, '\n').replace(MARKUP_IN_SCRIPT, '\\x3c');
+  return FUNCTION_EXPRESSION.test(source) ? `(${source})` : `Object.values({${source}})[0]`;
 }

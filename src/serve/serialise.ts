@@ -1,6 +1,6 @@
 // A document as text. A large one is written path by path, with pauses, so that the server keeps answering.
-import { Pacer } from '../pacer';
 import type { OpenApiDocument } from '../options/options';
+import { Pacer } from '../pacer';
 
 export async function toJson(document: OpenApiDocument): Promise<Buffer> {
   const pacer = new Pacer();
@@ -10,11 +10,12 @@ export async function toJson(document: OpenApiDocument): Promise<Buffer> {
     let separator = '{';
     for (const key of Object.keys(object)) {
       const value: unknown = object[key as keyof typeof object];
-      const isLarge = depth === 0 && key === 'paths' && typeof value === 'object' && value !== null;
+      const isPaths = depth === 0 && key === 'paths';
+      const isLarge = isPaths && typeof value === 'object' && value !== null;
       const text = isLarge ? '' : JSON.stringify(value);
       if (text === undefined) continue;
       pending += `${separator}${JSON.stringify(key)}:${text}`;
-      if (isLarge) await members(value as object, 1);
+      if (isLarge) await members(value, 1);
       separator = ',';
       if (!pacer.isDue) continue;
       chunks.push(Buffer.from(pending));
@@ -34,7 +35,8 @@ export async function toYaml(document: OpenApiDocument): Promise<string> {
   const yaml = (value: object): string =>
     stringify(value, { aliasDuplicateObjects: false, compat: 'yaml-1.1', lineWidth: 0 });
   let text = '';
-  for (const [key, value] of Object.entries(document).filter(([, held]) => held !== undefined)) {
+  const members: [string, unknown][] = Object.entries(document);
+  for (const [key, value] of members.filter(([, held]) => held !== undefined)) {
     const paths = key === 'paths' ? Object.entries(document.paths ?? {}) : [];
     text += paths.length > 0 ? 'paths:\n' : yaml({ [key]: value });
     for (const [path, item] of paths) {

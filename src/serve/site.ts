@@ -12,6 +12,8 @@ import { toJson, toYaml } from './serialise';
 const TYPES = { json: 'application/json; charset=utf-8', yaml: 'application/yaml; charset=utf-8' };
 /** A mount with a wildcard lets the client choose the depth, and must not fill the cache. */
 const MAX_CACHED_DEPTH = 16;
+const DOCUMENT_URL = /^(?:\/(.+))?\/openapi\.(json|yaml)$/;
+const ASSET_FOLDER = /^\/(?:assets\/)?/;
 
 export class Site<Request> {
   private readonly provider: Provider;
@@ -24,7 +26,7 @@ export class Site<Request> {
     private readonly options: Options<Request>,
     observer: Observer | undefined,
   ) {
-    this.provider = new Provider(options as Options<never>, observer);
+    this.provider = new Provider(options, observer);
     this.visibility = typeof options.access === 'function' || options.beforeServe ? 'private' : 'public';
   }
 
@@ -33,16 +35,17 @@ export class Site<Request> {
   }
 
   private async resource(path: string, docs: DocsRequest<Request>, depth: number): Promise<Resource | undefined> {
-    const [, name, format] = /^(?:\/(.+))?\/openapi\.(json|yaml)$/.exec(path) ?? [];
-    if (format)
-      return name === undefined || this.names.includes(name)
-        ? this.document(name, format as keyof typeof TYPES, docs)
-        : undefined;
+    const [, name, format] = DOCUMENT_URL.exec(path) ?? [];
+    if (format) {
+      const exists = name === undefined || this.names.includes(name);
+      return exists ? this.document(name, format as keyof typeof TYPES, docs) : undefined;
+    }
     if (path === '/report.json') return this.report(docs);
     if (this.options.ui === false) return undefined;
     if (path === '' || path === '/') return this.page(depth);
     const { Assets } = await import('./assets');
-    return (this.assets ??= new Assets(this.visibility)).get(path.replace(/^\/(?:assets\/)?/, ''));
+    this.assets ??= new Assets(this.visibility);
+    return this.assets.get(path.replace(ASSET_FOLDER, ''));
   }
 
   private get names(): string[] {
@@ -70,11 +73,8 @@ export class Site<Request> {
         'Cache-Control': this.visibility === 'private' ? 'private, no-cache' : 'no-cache',
       });
     if (this.options.beforeServe) return render(await this.tailored(document, docs.request));
-    return memo(
-      memo(this.cached, edition, () => new Map()),
-      `${name}.${format}`,
-      () => render(document),
-    );
+    const resources = memo(this.cached, edition, () => new Map<string, Promise<Resource>>());
+    return memo(resources, `${name}.${format}`, () => render(document));
   }
 
   private async tailored(document: OpenApiDocument, request: Request): Promise<OpenApiDocument> {
