@@ -2,22 +2,17 @@
 import { readFileSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { messageOf } from '../diagnostics';
-import { type Document, type Fields, METHODS, operationsOf, routeLabel } from '../document/model/openapi';
+import { type Document, METHODS, operationsOf, routeLabel } from '../document/model/openapi';
 import { isRecord } from '../schema/schema';
 
+const missing = (file: string): string => `${file} does not exist. Run the command without --check to write it.`;
+const unreadable = (file: string, error: unknown): string => `${file} could not be read: ${messageOf(error)}`;
+const malformed = (file: string, error: unknown): string =>
+  `${file} is not a JSON or YAML document: ${messageOf(error).split('\n')[0]}. ` +
+  'Run the command without --check to write it again.';
+
 export async function readDocument(file: string): Promise<Document> {
-  let text: string;
-  try {
-    text = decode(readFileSync(file));
-  } catch (error) {
-    const isMissing = (error as { code?: string }).code === 'ENOENT';
-    throw new Error(
-      isMissing
-        ? `${file} does not exist. Run the command without --check to write it.`
-        : `${file} could not be read: ${messageOf(error)}`,
-      { cause: error },
-    );
-  }
+  const text = readText(file);
   try {
     const document: unknown = text.trimStart().startsWith('{')
       ? JSON.parse(text)
@@ -25,17 +20,28 @@ export async function readDocument(file: string): Promise<Document> {
     if (isRecord(document)) return document as Document;
     throw new Error('it holds no object');
   } catch (error) {
-    throw new Error(
-      `${file} is not a JSON or YAML document: ${messageOf(error).split('\n')[0]}. Run the command without --check to write it again.`,
-      { cause: error },
-    );
+    throw new Error(malformed(file, error), { cause: error });
+  }
+}
+
+function readText(file: string): string {
+  try {
+    return decode(readFileSync(file));
+  } catch (error) {
+    const isMissing = (error as { code?: string }).code === 'ENOENT';
+    throw new Error(isMissing ? missing(file) : unreadable(file, error), { cause: error });
   }
 }
 
 /** PowerShell's `>` writes UTF-16. A document starts with an ASCII character, so a zero byte shows the byte order. */
+function encodingOf(bytes: Buffer): string {
+  if (bytes[0] === 0xff || bytes[1] === 0) return 'utf-16le';
+  if (bytes[0] === 0xfe || bytes[0] === 0) return 'utf-16be';
+  return 'utf-8';
+}
+
 function decode(bytes: Buffer): string {
-  const encoding =
-    bytes[0] === 0xff || bytes[1] === 0 ? 'utf-16le' : bytes[0] === 0xfe || bytes[0] === 0 ? 'utf-16be' : 'utf-8';
+  const encoding = encodingOf(bytes);
   try {
     return new TextDecoder(encoding, { fatal: true }).decode(bytes).replace(/\r\n?/g, '\n');
   } catch {
@@ -44,9 +50,11 @@ function decode(bytes: Buffer): string {
 }
 
 export function differences(saved: Document, current: Document): string[] {
-  const [before, after] = [saved, current].map(partsOf) as [Map<string, unknown>, Map<string, unknown>];
+  const before = partsOf(saved);
+  const after = partsOf(current);
   return [...new Set([...after.keys(), ...before.keys()])].flatMap((name) => {
-    if (!before.has(name) || !after.has(name)) return `${after.has(name) ? 'added  ' : 'removed'} ${name}`;
+    if (!before.has(name)) return `added   ${name}`;
+    if (!after.has(name)) return `removed ${name}`;
     return isDeepStrictEqual(before.get(name), after.get(name)) ? [] : `changed ${name}`;
   });
 }
@@ -58,15 +66,13 @@ function partsOf({ paths, components, definitions, ...rest }: Document): Map<str
     entries(item)
       .filter(([key]) => ![...METHODS, 'query', 'additionalOperations'].includes(key))
       .map(([key, value]) => [`${key} of ${path}`, value]);
+  const operations = operationsOf({ paths: isRecord(paths) ? paths : {} });
+  const inSection = ([section, held]: [string, unknown]): [string, unknown][] =>
+    entries(held).map(([name, value]) => [`${section}/${name}`, value]);
   return new Map([
-    ...operationsOf({ paths: isRecord(paths) ? paths : {} }).map((placed): [string, unknown] => [
-      routeLabel(placed),
-      placed.operation,
-    ]),
+    ...operations.map((placed): [string, unknown] => [routeLabel(placed), placed.operation]),
     ...entries(paths).flatMap(besideOperations),
-    ...entries({ ...components, definitions } as Fields).flatMap(([section, held]) =>
-      entries(held).map(([name, value]): [string, unknown] => [`${section}/${name}`, value]),
-    ),
+    ...entries({ ...components, definitions }).flatMap(inSection),
     ...Object.entries(rest),
   ]);
 }

@@ -16,35 +16,42 @@ export interface Frameworks {
   editionOf(app: object, options: Options<never>): Promise<Edition>;
 }
 
+type Export = [name: string, value: unknown];
+
 const WAIT_MS = 10_000;
 const FACTORY_NAME =
   /^(?:default|(?:create|build|make|get|init|setup|start)_?(?:app|server|api|application)?|app|server|main|bootstrap)$/i;
+const TYPESCRIPT_FILE = /\.[cm]?tsx?$/;
+const MAIN_MODULE_TEST = /require\.main\s*===?\s*module|module\.parent/;
+
+const TYPESCRIPT_REMEDY = ' This Node does not run it by itself: compile it, or set NODE_OPTIONS="--import tsx".';
+const noApp = (name: string): string =>
+  `${name} exports no Express or Fastify app and no function that makes one, and it did not call listen. ` +
+  'Export the app.';
 
 /** Compiled to CommonJS, `import()` would become `require()`, which cannot load every ES module. */
+// eslint-disable-next-line @typescript-eslint/no-implied-eval -- a fixed text, which the compiler must not see
 const importModule = new Function('url', 'return import(url)') as (url: string) => Promise<Record<string, unknown>>;
 
 export async function loadApp(name: string, { isApp }: Frameworks): Promise<object> {
   const file = locate(name);
   const listening = interceptListen(isApp);
-  let onCrash: (error: unknown) => void;
-  const crashed = new Promise<never>((_, reject) => (onCrash = reject));
-  for (const event of ['uncaughtException', 'unhandledRejection'])
-    process.on(event, (error: unknown) => onCrash(error));
+  const crashed = new Promise<never>((_, reject) => {
+    for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, reject);
+  });
   try {
     const app = await Promise.race([find(file, isApp, listening), crashed]);
     if (app) return app;
   } catch (error) {
-    const isTypeScript =
-      /\.[cm]?tsx?$/.test(file) &&
-      ((error as { code?: string }).code === 'ERR_UNKNOWN_FILE_EXTENSION' || error instanceof SyntaxError);
-    const remedy = isTypeScript
-      ? ' This Node does not run it by itself: compile it, or set NODE_OPTIONS="--import tsx".'
-      : '';
+    const remedy = isUncompiledTypeScript(file, error) ? TYPESCRIPT_REMEDY : '';
     throw new Error(`${name} could not be loaded: ${messageOf(error)}${remedy}`, { cause: error });
   }
-  throw new Error(
-    `${name} exports no Express or Fastify app and no function that makes one, and it did not call listen. Export the app.`,
-  );
+  throw new Error(noApp(name));
+}
+
+function isUncompiledTypeScript(file: string, error: unknown): boolean {
+  if (!TYPESCRIPT_FILE.test(file)) return false;
+  return (error as { code?: string }).code === 'ERR_UNKNOWN_FILE_EXTENSION' || error instanceof SyntaxError;
 }
 
 function locate(name: string): string {
@@ -59,36 +66,46 @@ function locate(name: string): string {
 }
 
 async function find(file: string, isApp: Frameworks['isApp'], listening: Promise<object>): Promise<object | undefined> {
-  const within = (value: unknown): object | undefined =>
-    [value, ...(typeof value === 'object' && value !== null ? Object.values(value) : [])].find(isApp) as
-      object | undefined;
+  const within = (value: unknown): object | undefined => {
+    const members: unknown[] = typeof value === 'object' && value !== null ? Object.values(value) : [];
+    return [value, ...members].find(isApp) as object | undefined;
+  };
   process.argv = [process.argv[0]!, file];
   const exported = await importModule(pathToFileURL(file).href);
-  const entries = [
-    ...Object.entries(exported),
-    ...(typeof exported.default === 'object' && !isApp(exported.default) ? Object.entries(exported.default ?? {}) : []),
-  ];
-  const functions = entries.filter(
-    ([key, value]) =>
-      typeof value === 'function' && !isApp(value) && key !== 'module.exports' && !String(value).startsWith('class'),
-  );
+  const entries = exportsOf(exported, isApp);
+  const factory = factoryAmong(entries, isApp);
   const promised = entries.find(([key, value]) => value instanceof Promise && FACTORY_NAME.test(key))?.[1];
   const app = within(Object.fromEntries(entries)) ?? within(await promised);
   // An exported app may still get routes from a start-up that ends in `listen`.
   if (app) return Promise.race([listening, sleep(100, app)]);
   const started = await Promise.race([listening, sleep(0)]);
-  const factory = (functions.find(([key]) => FACTORY_NAME.test(key)) ??
-    (functions.length === 1 ? functions[0] : undefined))?.[1] as (() => unknown) | undefined;
   const made = started ?? within(await factory?.());
   if (made) return made;
   // The script may connect to something before it listens. When nothing is left to wait for, it never will.
   const idle = new Promise<undefined>((done) => process.once('beforeExit', () => done(undefined)));
-  const isMainOnly =
-    !factory &&
-    createRequire(file).cache[file] !== undefined &&
-    /require\.main\s*===?\s*module|module\.parent/.test(readFileSync(file, 'utf8'));
-  if (isMainOnly) runAsMain(file);
+  if (!factory && isMainOnly(file)) runAsMain(file);
   return Promise.race([listening, idle, sleep(WAIT_MS, undefined, { ref: false })]);
+}
+
+function exportsOf(exported: Record<string, unknown>, isApp: Frameworks['isApp']): Export[] {
+  const named = Object.entries(exported);
+  const defaultHoldsMore = typeof exported.default === 'object' && !isApp(exported.default);
+  return defaultHoldsMore ? [...named, ...Object.entries(exported.default ?? {})] : named;
+}
+
+function factoryAmong(entries: Export[], isApp: Frameworks['isApp']): (() => unknown) | undefined {
+  const functions = entries.filter(([key, value]) => {
+    if (typeof value !== 'function' || isApp(value)) return false;
+    return key !== 'module.exports' && !String(value).startsWith('class');
+  });
+  const named = functions.find(([key]) => FACTORY_NAME.test(key));
+  const only = functions.length === 1 ? functions[0] : undefined;
+  return (named ?? only)?.[1] as (() => unknown) | undefined;
+}
+
+function isMainOnly(file: string): boolean {
+  const isCommonJs = createRequire(file).cache[file] !== undefined;
+  return isCommonJs && MAIN_MODULE_TEST.test(readFileSync(file, 'utf8'));
 }
 
 /** For a script that listens only `if (require.main === module)`. */
@@ -97,7 +114,10 @@ function runAsMain(file: string): void {
   (Module as unknown as { _load(file: string, parent: null, isMain: true): void })._load(file, null, true);
 }
 
-/** Takes the app from the first server that is told to listen, and opens no port. This process is only the command line's. */
+/**
+ * Takes the app from the first server that is told to listen, and opens no port.
+ * This process is only the command line's.
+ */
 function interceptListen(isApp: Frameworks['isApp']): Promise<object> {
   const created: { server?: unknown }[] = [];
   subscribe('fastify.initialization', (message) => created.push((message as { fastify: object }).fastify));

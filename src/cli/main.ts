@@ -3,7 +3,7 @@ import { messageOf } from '../diagnostics';
 import type { Edition } from '../document/provider';
 import type { Options } from '../options/options';
 import { Secrets } from '../secrets/environment';
-import { exportDocument } from './export';
+import { exportDocument, type Print } from './export';
 import { type Frameworks, loadApp } from './load';
 import { reportText } from './report';
 import { UsageError } from './usage-error';
@@ -37,38 +37,27 @@ const OPTIONS = {
   help: { type: 'boolean', short: 'h' },
 } as const;
 
+function unknownCommand(command: string | undefined): string {
+  if (command === undefined) return 'Give a command: export or report.';
+  return `"${command}" is not a command. Use export or report.`;
+}
+
+function failure(error: unknown): string {
+  const problem = messageOf(error).replace(/^routelens: /, '');
+  const hint = error instanceof UsageError ? '\nSee routelens --help.' : '';
+  return `routelens: ${problem}${hint}`;
+}
+
 export async function main(argv: string[], frameworks: Frameworks): Promise<never> {
   guardOutput(process.stdout);
   guardOutput(process.stderr);
   const write = process.stdout.write.bind(process.stdout);
   const print = (text: string): Promise<unknown> => new Promise((resolve) => write(text, resolve));
-  let status = 0;
+  let status: number;
   try {
-    const {
-      values,
-      positionals: [command, module, extra],
-    } = parse(argv);
-    if (values.help || command === 'help') await print(HELP);
-    else if (command !== 'export' && command !== 'report')
-      throw new UsageError(
-        command === undefined
-          ? 'Give a command: export or report.'
-          : `"${command}" is not a command. Use export or report.`,
-      );
-    else if (module === undefined || extra !== undefined)
-      throw new UsageError(`${command} takes one module, such as src/app.js.`);
-    else {
-      // Whatever the app logs while it starts must not end up in the document.
-      process.stdout.write = process.stderr.write.bind(process.stderr);
-      const build = async (options: Options<never>): Promise<Edition> =>
-        frameworks.editionOf(await loadApp(module, frameworks), { ...options, onDiagnostic: undefined });
-      if (command === 'export') status = await exportDocument(build, values, print);
-      else await print(await reportText(await build({})));
-    }
+    status = await run(argv, frameworks, print);
   } catch (error) {
-    console.error(
-      `routelens: ${messageOf(error).replace(/^routelens: /, '')}${error instanceof UsageError ? '\nSee routelens --help.' : ''}`,
-    );
+    console.error(failure(error));
     status = 2;
   }
   // The app may hold timers and connections.
@@ -76,7 +65,30 @@ export async function main(argv: string[], frameworks: Frameworks): Promise<neve
   process.exit(status);
 }
 
-/** The app logs through these too. The environment is read at each write, since the app may add to it while it loads. */
+/** Returns the exit status. */
+async function run(argv: string[], frameworks: Frameworks, print: Print): Promise<number> {
+  const { values, positionals } = parse(argv);
+  const [command, module, extra] = positionals;
+  if (values.help || command === 'help') {
+    await print(HELP);
+    return 0;
+  }
+  if (command !== 'export' && command !== 'report') throw new UsageError(unknownCommand(command));
+  if (module === undefined || extra !== undefined) {
+    throw new UsageError(`${command} takes one module, such as src/app.js.`);
+  }
+  // Whatever the app logs while it starts must not end up in the document.
+  process.stdout.write = process.stderr.write.bind(process.stderr);
+  const build = async (options: Options<never>): Promise<Edition> =>
+    frameworks.editionOf(await loadApp(module, frameworks), { ...options, onDiagnostic: undefined });
+  if (command === 'export') return exportDocument(build, values, print);
+  await print(await reportText(await build({})));
+  return 0;
+}
+
+/**
+ * The app logs through these too. The environment is read at each write, since the app may add to it while it loads.
+ */
 function guardOutput(stream: NodeJS.WriteStream): void {
   const write = stream.write.bind(stream) as (...args: unknown[]) => boolean;
   stream.write = (chunk: string | Uint8Array, ...rest: unknown[]): boolean => {
@@ -90,6 +102,7 @@ function parse(args: string[]): ReturnType<typeof parseArgs<{ options: typeof OP
   try {
     return parseArgs({ args, options: OPTIONS, allowPositionals: true });
   } catch (error) {
-    throw new UsageError(messageOf(error).split('. ')[0]!.replace(/\.?$/, '.'));
+    const firstSentence = messageOf(error).split('. ')[0]!;
+    throw new UsageError(firstSentence.replace(/\.?$/, '.'));
   }
 }
