@@ -43,43 +43,30 @@ export class Observer {
 
   /** `route` is whatever tells the route apart in its framework. Never throws. */
   see(route: unknown, method: string, status: number, describe: () => Served): void {
-    const observed =
-      this.of(route, method) ??
-      memo(
-        memo(this.routes, route, () => new Map()),
-        method,
-        blank,
-      );
+    const observed = this.of(route, method) ?? this.start(route, method);
+    if (status === 304) return;
     const known = observed.responses.get(status);
-    if (
-      status === 304 ||
-      (known
-        ? ++known.unchanged > SETTLED_AFTER && known.unchanged % SAMPLE_EVERY !== 0
-        : observed.responses.size >= MAX_STATUSES)
-    )
-      return;
+    if (known) known.unchanged++;
+    const isSkipped = known ? isBetweenSamples(known) : observed.responses.size >= MAX_STATUSES;
+    if (isSkipped) return;
     const { ledger } = observed;
     const response = memo(observed.responses, status, (): Seen => ({ shape: new Shape(), unchanged: 0 }));
     ledger.changed = known === undefined;
     try {
       const served = describe();
       if (status >= 200 && status < 300) learnInputs(observed, served);
-      const mediaType = JSON_TYPE.exec(String(served.responseType))?.[0].toLowerCase();
-      const { payload } = served;
-      if (
-        mediaType &&
-        (typeof payload === 'string' || Buffer.isBuffer(payload)) &&
-        payload.length <= LIMITS.bodyLength
-      ) {
-        response.shape.learn(JSON.parse(payload.toString()), ledger);
-        response.mediaType ??= mediaType;
-      }
+      learnPayload(response, served, ledger);
     } catch {
       // a body that is not the JSON that it claims to be
     }
     if (!ledger.changed) return;
     response.unchanged = 0;
     this.version++;
+  }
+
+  private start(route: unknown, method: string): Observed {
+    const methods = memo(this.routes, route, () => new Map<string, Observed>());
+    return memo(methods, method, blank);
   }
 }
 
@@ -90,18 +77,35 @@ const blank = (): Observed => ({
   ledger: { nodes: LIMITS.nodes, changed: false },
 });
 
+function isBetweenSamples({ unchanged }: Seen): boolean {
+  return unchanged > SETTLED_AFTER && unchanged % SAMPLE_EVERY !== 0;
+}
+
+function learnPayload(response: Seen, served: Served, ledger: Ledger): void {
+  const mediaType = JSON_TYPE.exec(String(served.responseType))?.[0].toLowerCase();
+  const { payload } = served;
+  const isWhole = typeof payload === 'string' || Buffer.isBuffer(payload);
+  if (!mediaType || !isWhole || payload.length > LIMITS.bodyLength) return;
+  response.shape.learn(JSON.parse(payload.toString()), ledger);
+  response.mediaType ??= mediaType;
+}
+
 function learnInputs({ bodies, query, ledger }: Observed, { url, body, requestType }: Served): void {
   const start = url.indexOf('?');
   for (const [key, value] of start < 0 ? [] : new URLSearchParams(url.slice(start))) {
-    // A lone word after the "?" is as likely a value as a name.
     const name = key.replace(/\[.*/, '');
-    if (query.has(name) || query.size >= LIMITS.properties || value === '' || !isFieldName(name)) continue;
+    if (query.has(name) || query.size >= LIMITS.properties) continue;
+    // A lone word after the "?" is as likely a value as a name.
+    if (value === '' || !isFieldName(name)) continue;
     query.add(name);
     ledger.changed = true;
   }
   const mediaType = BODY_TYPE.exec(requestType ?? '')?.[0].toLowerCase();
-  const isData =
-    Array.isArray(body) ||
-    (typeof body === 'object' && body !== null && !ArrayBuffer.isView(body) && Object.keys(body).length > 0);
-  if (mediaType && isData) memo(bodies, mediaType, () => new Shape()).learn(body, ledger);
+  if (mediaType && isData(body)) memo(bodies, mediaType, () => new Shape()).learn(body, ledger);
+}
+
+function isData(body: unknown): boolean {
+  if (Array.isArray(body)) return true;
+  if (typeof body !== 'object' || body === null) return false;
+  return !ArrayBuffer.isView(body) && Object.keys(body).length > 0;
 }

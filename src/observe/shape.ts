@@ -1,5 +1,5 @@
 // The shape of the JSON values that were seen in one place. It holds types and field names, and never a value.
-import { arrayOf, compact, objectOf, type Schema } from '../schema/schema';
+import { arrayOf, compact, isRecord, jsonTypeOf, objectOf, type Schema } from '../schema/schema';
 
 export const LIMITS = {
   /** Larger bodies are not looked at. */
@@ -21,13 +21,13 @@ const FORMATS: [format: string, pattern: RegExp][] = [
   ['email', /^[\w+-]+(?:\.[\w+-]+)*@[a-z\d-]+(?:\.[a-z\d-]+)+$/i],
 ];
 
+const JSON_TYPES = ['null', 'array', 'integer', 'number', 'string', 'boolean', 'object'];
+const IDENTIFIER = /^[@$_]*[A-Za-z][\w$-]*$/;
+const LOOKS_GENERATED = /\d.*\d.*\d|[-_]\d|\d[A-Za-z].*\d|^[a-f\d]{12,}$|(?:[A-Z][a-z]?){6}[a-z]/;
+
 /** A name that a programmer chose, as opposed to an id, an address, a date or a token. */
 export function isFieldName(key: string): boolean {
-  return (
-    key.length <= LIMITS.keyLength &&
-    /^[@$_]*[A-Za-z][\w$-]*$/.test(key) &&
-    !/\d.*\d.*\d|[-_]\d|\d[A-Za-z].*\d|^[a-f\d]{12,}$|(?:[A-Z][a-z]?){6}[a-z]/.test(key)
-  );
+  return key.length <= LIMITS.keyLength && IDENTIFIER.test(key) && !LOOKS_GENERATED.test(key);
 }
 
 /** What one route may still spend, and whether anything new was learned. */
@@ -36,25 +36,28 @@ export interface Ledger {
   changed: boolean;
 }
 
+interface Field {
+  shape: Shape;
+  always: boolean;
+}
+
 export class Shape {
   private readonly types = new Set<string>();
   /** Null once two strings disagree. */
   private format?: string | null;
-  private fields?: Map<string, { shape: Shape; always: boolean }>;
+  private fields?: Map<string, Field>;
   /** Set once the object is known to be a map. */
   private values?: Shape;
   private items?: Shape;
 
   learn(value: unknown, ledger: Ledger, depth = 0): void {
-    const type =
-      value === null ? 'null' : Array.isArray(value) ? 'array' : Number.isInteger(value) ? 'integer' : typeof value;
-    if (!['null', 'array', 'integer', 'number', 'string', 'boolean', 'object'].includes(type)) return;
+    const type = jsonTypeOf(value);
+    if (!JSON_TYPES.includes(type)) return;
     if (!this.types.has(type)) ledger.changed = true;
     this.types.add(type);
     if (typeof value === 'string') this.learnFormat(value, ledger);
     if (depth >= LIMITS.depth) return;
-    if (Array.isArray(value))
-      for (const item of value.slice(0, LIMITS.items)) (this.items ??= spend(ledger))?.learn(item, ledger, depth + 1);
+    if (Array.isArray(value)) this.learnItems(value, ledger, depth);
     else if (type === 'object') this.learnObject(value as Record<string, unknown>, ledger, depth);
   }
 
@@ -65,12 +68,7 @@ export class Shape {
       .sort((a, b) => Number(a === 'null') - Number(b === 'null') || (a < b ? -1 : 1));
     // A field that was only ever null may be anything.
     if (types.every((type) => type === 'null')) return {};
-    const object = this.values
-      ? { additionalProperties: this.values.schema(promises) }
-      : this.fields &&
-        objectOf(
-          [...this.fields].map(([name, { shape, always }]) => [name, shape.schema(promises), promises && always]),
-        );
+    const object = this.objectSchema(promises);
     const list = this.types.has('array') ? arrayOf(this.items?.schema(promises) ?? {}) : undefined;
     return compact({
       ...object,
@@ -80,30 +78,39 @@ export class Shape {
     });
   }
 
+  private objectSchema(promises: boolean): Schema | undefined {
+    if (this.values) return { additionalProperties: this.values.schema(promises) };
+    if (!this.fields) return undefined;
+    return objectOf(
+      [...this.fields].map(([name, { shape, always }]) => [name, shape.schema(promises), promises && always]),
+    );
+  }
+
   private learnFormat(text: string, ledger: Ledger): void {
     if (this.format === null) return;
-    const found =
-      (text.length <= LIMITS.keyLength ? FORMATS.find(([, pattern]) => pattern.test(text))?.[0] : undefined) ?? null;
+    const found = formatOf(text);
     const format = this.format === undefined || this.format === found ? found : null;
     ledger.changed ||= format !== this.format;
     this.format = format;
   }
 
+  private learnItems(list: unknown[], ledger: Ledger, depth: number): void {
+    for (const item of list.slice(0, LIMITS.items)) {
+      this.items ??= spend(ledger);
+      this.items?.learn(item, ledger, depth + 1);
+    }
+  }
+
   private learnObject(object: Record<string, unknown>, ledger: Ledger, depth: number): void {
     const keys = Object.keys(object);
-    if (!this.values && this.looksLikeMap(object, keys, depth)) {
-      this.values = new Shape();
-      for (const { shape } of this.fields?.values() ?? []) for (const type of shape.types) this.values.types.add(type);
-      if (this.values.types.has('string')) this.values.format = null;
-      this.fields = undefined;
-      ledger.changed = true;
-    }
+    if (!this.values && this.looksLikeMap(object, keys, depth)) this.becomeMap(ledger);
     if (this.values) {
       for (const key of keys.slice(0, LIMITS.items)) this.values.learn(object[key], ledger, depth + 1);
       return;
     }
     const isFirst = this.fields === undefined;
-    const fields = (this.fields ??= new Map());
+    this.fields ??= new Map<string, Field>();
+    const { fields } = this;
     for (const [name, field] of fields) {
       if (!field.always || Object.hasOwn(object, name)) continue;
       field.always = false;
@@ -116,26 +123,39 @@ export class Shape {
     }
   }
 
+  private becomeMap(ledger: Ledger): void {
+    this.values = new Shape();
+    for (const { shape } of this.fields?.values() ?? []) {
+      for (const type of shape.types) this.values.types.add(type);
+    }
+    if (this.values.types.has('string')) this.values.format = null;
+    this.fields = undefined;
+    ledger.changed = true;
+  }
+
   private looksLikeMap(object: Record<string, unknown>, keys: string[], depth: number): boolean {
     const fresh = keys.filter((key) => !this.fields?.has(key));
     if (fresh.length === 0) return false;
-    if (fresh.length + (this.fields?.size ?? 0) > LIMITS.properties || !fresh.every(isFieldName)) return true;
+    const knownCount = this.fields?.size ?? 0;
+    if (fresh.length + knownCount > LIMITS.properties || !fresh.every(isFieldName)) return true;
     // Records under people's names: all alike, and either several at once or under other keys each time.
-    const layouts = new Set(
-      keys.map((key) =>
-        typeof object[key] === 'object' && object[key] !== null && !Array.isArray(object[key])
-          ? Object.keys(object[key]).join()
-          : typeof object[key],
-      ),
-    );
+    const layouts = new Set(keys.map((key) => layoutOf(object[key])));
+    if (layouts.size !== 1) return false;
     const [layout = ''] = layouts;
     const areRecords = typeof object[keys[0]!] === 'object' && layout !== 'object' && layout !== '';
-    const isRekeyed = fresh.length === keys.length && (this.fields?.size ?? 0) > 0;
-    return (
-      layouts.size === 1 &&
-      (areRecords ? keys.length > 2 || isRekeyed : isRekeyed && depth > 0 && this.fields!.size > 3)
-    );
+    const isRekeyed = fresh.length === keys.length && knownCount > 0;
+    if (areRecords) return keys.length > 2 || isRekeyed;
+    return isRekeyed && depth > 0 && knownCount > 3;
   }
+}
+
+function formatOf(text: string): string | null {
+  if (text.length > LIMITS.keyLength) return null;
+  return FORMATS.find(([, pattern]) => pattern.test(text))?.[0] ?? null;
+}
+
+function layoutOf(value: unknown): string {
+  return isRecord(value) ? Object.keys(value).join() : typeof value;
 }
 
 function spend(ledger: Ledger): Shape | undefined {
