@@ -4,16 +4,32 @@ import type { DocumentOptions, Options } from './options';
 export const VERSIONS = ['2.0', '3.0', '3.1', '3.2'];
 
 const FUNCTIONS = listOf('functions', FUNCTION[1]);
+const TRANSFORMER_RULES = { schema: FUNCTIONS, operation: FUNCTIONS, document: FUNCTIONS };
+const PLAIN_PATH = /^\/[\w\-.~@/]*$/;
+const DOCUMENT_NAME = /^\w[\w.-]*$/;
+
+const reservedUiOption = (key: string): string =>
+  `routelens: ui.${key} cannot be set, since the page shows only this app's documents. ` +
+  'Use the "document" or "documents" option.';
+
+const hasText =
+  (key: string) =>
+  (value: unknown): boolean =>
+    isObject(value) && typeof value[key] === 'string';
+
+function areNamedDocuments(value: unknown): boolean {
+  const names = isObject(value) ? Object.keys(value) : [];
+  return names.length > 0 && names.every((name) => DOCUMENT_NAME.test(name));
+}
 
 const DOCUMENT_RULES: Record<keyof DocumentOptions, Rule> = {
   info: OBJECT,
-  servers: listOf('objects with a url', (server) => isObject(server) && typeof server.url === 'string'),
-  tags: listOf('objects with a name', (tag) => isObject(tag) && typeof tag.name === 'string'),
+  servers: listOf('objects with a url', hasText('url')),
+  tags: listOf('objects with a name', hasText('name')),
   security: listOf('objects, such as [{ bearerAuth: [] }]', isObject),
   securitySchemes: [
     'an object of schemes, each with a type',
-    (value) =>
-      isObject(value) && Object.values(value).every((scheme) => isObject(scheme) && typeof scheme.type === 'string'),
+    (value) => isObject(value) && Object.values(value).every(hasText('type')),
   ],
   version: [
     "'2.0', '3.0', '3.1' or '3.2' (your API's own version goes in info.version)",
@@ -31,13 +47,12 @@ const RULES: Record<keyof Options<unknown>, Rule> = {
   ...DOCUMENT_RULES,
   path: [
     'a plain path that starts with a slash, such as "/docs"',
-    (value) => typeof value === 'string' && /^\/[\w\-.~@/]*$/.test(value),
+    (value) => typeof value === 'string' && PLAIN_PATH.test(value),
   ],
   access: ['true, false or a function', (value) => FLAG[1](value) || FUNCTION[1](value)],
   documents: [
     'an object with at least one document, whose names have only letters, digits, ".", "_" and "-"',
-    (value) =>
-      isObject(value) && Object.keys(value).length > 0 && Object.keys(value).every((name) => /^\w[\w.-]*$/.test(name)),
+    areNamedDocuments,
   ],
   beforeServe: FUNCTION,
   document: [
@@ -45,10 +60,7 @@ const RULES: Record<keyof Options<unknown>, Rule> = {
     (value) => isObject(value) && typeof (value.openapi ?? value.swagger) === 'string',
   ],
   ui: ['false or an object', (value) => FLAG[1](value) || isObject(value)],
-  recognizers: listOf(
-    'objects with a name',
-    (recognizer) => isObject(recognizer) && typeof recognizer.name === 'string',
-  ),
+  recognizers: listOf('objects with a name', hasText('name')),
   observe: FLAG,
   onDiagnostic: FUNCTION,
 };
@@ -78,20 +90,17 @@ const RESERVED_UI_OPTIONS = ['url', 'urls', 'spec', 'configUrl', 'queryConfigEna
 
 export function checkOptions<Request>(options: Options<Request> = {}): Options<Request> {
   checkKeys('the options', options, RULES, ALIASES);
-  for (const [name, each] of Object.entries(options.documents ?? {}))
+  for (const [name, each] of Object.entries(options.documents ?? {})) {
     checkKeys(`documents.${name}`, each, DOCUMENT_RULES, ALIASES);
+  }
   for (const { transformers } of [options, ...Object.values(options.documents ?? {})]) {
-    if (transformers)
-      checkKeys('transformers', transformers, { schema: FUNCTIONS, operation: FUNCTIONS, document: FUNCTIONS });
+    if (transformers) checkKeys('transformers', transformers, TRANSFORMER_RULES);
   }
   if (isObject(options.ui)) {
     const { title, css, oauth } = options.ui;
     checkKeys('ui', { title, css, oauth }, { title: TEXT, css: TEXT, oauth: OBJECT });
     const reserved = Object.keys(options.ui).find((key) => RESERVED_UI_OPTIONS.includes(key));
-    if (reserved)
-      throw new TypeError(
-        `routelens: ui.${reserved} cannot be set, since the page shows only this app's documents. Use the "document" or "documents" option.`,
-      );
+    if (reserved) throw new TypeError(reservedUiOption(reserved));
   }
   return options;
 }

@@ -1,7 +1,7 @@
 // constrain(): ASP.NET Core's route constraints. Each is a test and the schema that says the same.
-import { closest } from './check';
 import { closingParenthesis } from '../regexp/source';
 import type { Schema } from '../schema/schema';
+import { closest } from './check';
 
 /** Constraints joined by colons, such as `int:range(5,10)`; a RegExp; or the values that are allowed. */
 export type Constraint = string | RegExp | readonly (string | number)[];
@@ -13,6 +13,8 @@ export interface Rule {
   regExp?: RegExp;
 }
 
+type Fail = (problem: string) => never;
+
 const INTEGER = /^-?\d+$/;
 const DECIMAL = /^-?(?:\d+\.?\d*|\.\d+)(?:e[+-]?\d+)?$/i;
 const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
@@ -20,8 +22,11 @@ const DATE_TIME =
   /^(\d{4})-(\d\d)-(\d\d)T(?:[01]\d|2[0-3]):[0-5]\d:[0-5]\d(?:\.\d+)?(?:Z|[+-](?:[01]\d|2[0-3]):[0-5]\d)$/i;
 
 const integer = (format: string, bits: bigint): Rule => ({
-  passes: (text) =>
-    INTEGER.test(text) && text.length < 400 && BigInt(text) >= -(2n ** bits) && BigInt(text) < 2n ** bits,
+  passes: (text) => {
+    if (!INTEGER.test(text) || text.length >= 400) return false;
+    const value = BigInt(text);
+    return value >= -(2n ** bits) && value < 2n ** bits;
+  },
   schema: { type: 'integer', format },
 });
 const number = (format?: string): Rule => ({
@@ -88,32 +93,41 @@ const KNOWN = [
   'maxlength(n)',
   'regex(pattern)',
 ];
+const KNOWN_NAMES = KNOWN.map((known) => known.replace(/\(.*/, ''));
+
+const unusable = (parameter: string, problem: string): string =>
+  `routelens: constrain() cannot use the constraint of "${parameter}": ${problem}. ` +
+  `The known ones are ${KNOWN.join(', ')}; a RegExp or a list of values works too.`;
+
+function unknownName(name: string): string {
+  const meant = name && closest(name, KNOWN_NAMES);
+  return meant ? `"${name}" is unknown (did you mean "${meant}"?)` : `"${name}" is unknown`;
+}
 
 /** Throws for a constraint that is unknown or malformed. */
 export function rulesOf(parameter: string, constraint: Constraint): Rule[] {
   const fail = (problem: string): never => {
-    throw new TypeError(
-      `routelens: constrain() cannot use the constraint of "${parameter}": ${problem}. The known ones are ${KNOWN.join(', ')}; a RegExp or a list of values works too.`,
-    );
+    throw new TypeError(unusable(parameter, problem));
   };
-  if (Object.prototype.toString.call(constraint) === '[object RegExp]')
-    return [matching(new RegExp((constraint as RegExp).source, (constraint as RegExp).flags.replace(/[gy]/g, '')))];
+  if (isRegExp(constraint)) return [matching(new RegExp(constraint.source, constraint.flags.replace(/[gy]/g, '')))];
   if (Array.isArray(constraint)) return [oneOf(constraint, fail)];
   if (typeof constraint !== 'string' || constraint === '') return fail('it must be a string, a RegExp or a list');
   const rules = split(constraint, fail).map(([name, args]) => ruleOf(name, args, fail));
+  const isBounded = rules.some(({ schema }) => schema.minimum !== undefined || schema.maximum !== undefined);
+  const isNumeric = rules.some(({ schema }) => schema.type === 'integer' || schema.type === 'number');
   // As in ASP.NET Core, a bound on its own means an integer.
-  if (
-    rules.some(({ schema }) => schema.minimum !== undefined || schema.maximum !== undefined) &&
-    !rules.some(({ schema }) => schema.type === 'integer' || schema.type === 'number')
-  )
-    rules.unshift(PLAIN.long!);
+  if (isBounded && !isNumeric) rules.unshift(PLAIN.long!);
   const types = new Set(rules.flatMap(({ schema }) => schema.type ?? []));
   return types.size > 1 ? fail(`"${constraint}" asks for a value that is both ${[...types].join(' and ')}`) : rules;
 }
 
-function oneOf(values: readonly unknown[], fail: (problem: string) => never): Rule {
-  if (values.length === 0 || !values.every((value) => typeof value === 'string' || Number.isFinite(value)))
-    fail('a list must hold one or more strings or numbers');
+function isRegExp(value: unknown): value is RegExp {
+  return Object.prototype.toString.call(value) === '[object RegExp]';
+}
+
+function oneOf(values: readonly unknown[], fail: Fail): Rule {
+  const areValid = values.every((value) => typeof value === 'string' || Number.isFinite(value));
+  if (values.length === 0 || !areValid) fail('a list must hold one or more strings or numbers');
   const texts = [...new Set(values.map(String))];
   const schema = values.every((value) => typeof value === 'number')
     ? { type: values.every(Number.isInteger) ? 'integer' : 'number', enum: texts.map(Number) }
@@ -122,21 +136,27 @@ function oneOf(values: readonly unknown[], fail: (problem: string) => never): Ru
 }
 
 /** `a:b(x):c` as names and arguments. An argument may hold colons and parentheses, as a pattern does. */
-function split(text: string, fail: (problem: string) => never): [name: string, args?: string][] {
+function split(text: string, fail: Fail): [name: string, args?: string][] {
   const parts: [string, string?][] = [];
   for (let at = 0; at <= text.length; at++) {
     const name = /^[^:(]*/.exec(text.slice(at))![0];
     at += name.length;
-    const end = text[at] === '(' ? closingParenthesis(text, at) : undefined;
-    if (end === text.length || (end !== undefined && end + 1 < text.length && text[end + 1] !== ':'))
-      fail(`the parentheses of "${text}" do not close before a colon or the end`);
-    parts.push([name.trim().toLowerCase(), end === undefined ? undefined : text.slice(at + 1, end)]);
-    if (end !== undefined) at = end + 1;
+    let args: string | undefined;
+    if (text[at] === '(') {
+      const end = closingParenthesis(text, at);
+      const isFollowedByText = end + 1 < text.length && text[end + 1] !== ':';
+      if (end === text.length || isFollowedByText) {
+        fail(`the parentheses of "${text}" do not close before a colon or the end`);
+      }
+      args = text.slice(at + 1, end);
+      at = end + 1;
+    }
+    parts.push([name.trim().toLowerCase(), args]);
   }
   return parts;
 }
 
-function ruleOf(name: string, args: string | undefined, fail: (problem: string) => never): Rule {
+function ruleOf(name: string, args: string | undefined, fail: Fail): Rule {
   if (args === undefined && Object.hasOwn(PLAIN, name)) return PLAIN[name]!;
   if (name === 'regex' && args) {
     try {
@@ -145,19 +165,16 @@ function ruleOf(name: string, args: string | undefined, fail: (problem: string) 
       return fail((error as Error).message);
     }
   }
+  if (!KNOWN_NAMES.includes(name)) return fail(unknownName(name));
   const numbers = args?.split(',').map((arg) => (DECIMAL.test(arg.trim()) ? Number(arg) : NaN)) ?? [];
   const make = WITH_NUMBERS[`${name}/${numbers.length}`];
-  const names = KNOWN.map((known) => known.replace(/\(.*/, ''));
-  if (!names.includes(name))
-    return fail(
-      `"${name}" is unknown${name && closest(name, names) ? ` (did you mean "${closest(name, names)}"?)` : ''}`,
-    );
-  if (
-    !make ||
-    !numbers.every((each) => (name.includes('length') ? Number.isInteger(each) && each >= 0 : Number.isFinite(each)))
-  )
-    return fail(`"${name}" has the wrong arguments`);
-  return numbers[1] !== undefined && numbers[0]! > numbers[1]
-    ? fail(`"${name}" has a minimum above its maximum`)
-    : make(numbers[0]!, numbers[1]!);
+  const isValid = name.includes('length') ? isCount : Number.isFinite;
+  if (!make || !numbers.every(isValid)) return fail(`"${name}" has the wrong arguments`);
+  const [first, second] = numbers;
+  if (second !== undefined && first! > second) return fail(`"${name}" has a minimum above its maximum`);
+  return make(first!, second!);
+}
+
+function isCount(value: number): boolean {
+  return Number.isInteger(value) && value >= 0;
 }

@@ -1,7 +1,7 @@
 import type { oas31 } from 'openapi3-ts';
-import type { Diagnostic } from '../diagnostics';
-import type { Recognizer } from '../contracts/recognizer';
 import type { SchemaSource } from '../contracts/doc-spec';
+import type { Recognizer } from '../contracts/recognizer';
+import type { Diagnostic } from '../diagnostics';
 
 export type OpenApiDocument = oas31.OpenAPIObject;
 export type OpenApiVersion = '2.0' | '3.0' | '3.1' | '3.2';
@@ -16,7 +16,9 @@ export interface RouteName {
 export interface TransformerContext {
   /** The document being made, in OpenAPI 3.1 whatever `version` is. */
   document: OpenApiDocument;
-  /** Converts a schema and applies the schema transformers to it. Await it if they are async and you read the result. */
+  /**
+   * Converts a schema and applies the schema transformers to it. Await it if they are async and you read the result.
+   */
   getOrCreateSchema(source: SchemaSource): oas31.SchemaObject;
   /** Adds a schema to `components.schemas`, and returns the reference to it. */
   addComponent(name: string, schema: SchemaSource): oas31.ReferenceObject;
