@@ -1,6 +1,5 @@
 // What Express's request and response mean, and how it calls a chain.
 import { type AnyFunction, isFunction, read } from '../../src/closure/reflect';
-import { call } from '../../src/infer/language/calls';
 import type { Dialect, Members } from '../../src/infer/http/exchange';
 import {
   chained,
@@ -17,6 +16,7 @@ import {
   setStatus,
   urlText,
 } from '../../src/infer/http/node-members';
+import { call } from '../../src/infer/language/calls';
 import { getIndexed, getMember } from '../../src/infer/language/members';
 import { keysIn } from '../../src/infer/language/objects';
 import { whenSettled } from '../../src/infer/language/promises';
@@ -34,8 +34,8 @@ import {
   unknown,
   type Value,
 } from '../../src/infer/values/values';
-import { mediaTypeOf } from '../../src/schema/media-types';
 import type { Step } from '../../src/route/route';
+import { mediaTypeOf } from '../../src/schema/media-types';
 import { BINARY, BOOLEAN, STRING } from '../../src/schema/schema';
 
 const baseUrl = (run: Run): string => run.exchange.step?.base ?? '';
@@ -64,17 +64,24 @@ const REQUEST: Members = {
 
 /** `sendFile` and `download` go by the file's extension, and may call back with an error. */
 function sendFile(run: Run, args: Value[]): void {
-  const named = run
-    .leaves(args[0] ?? UNDEFINED)
-    .map((leaf) => stringIn(leaf) ?? (leaf.kind === 'unknown' ? leaf.suffix : undefined));
+  const named = run.leaves(args[0] ?? UNDEFINED).map(knownEndOf);
   const type = named.length === 1 && named[0] !== undefined ? mediaTypeOf(named[0]) : undefined;
   const callback = args.find(isCallable);
   run.fork(
     () => run.exchange.send(typed(BINARY), type ?? 'application/octet-stream'),
-    () => (callback ? opaqueCall(run, unknown(), [callback]) : (run.leave(), UNDEFINED)),
+    () => {
+      if (callback) return opaqueCall(run, unknown(), [callback]);
+      run.leave();
+      return UNDEFINED;
+    },
   );
 }
 
+function knownEndOf(text: Value): string | undefined {
+  return stringIn(text) ?? (text.kind === 'unknown' ? text.suffix : undefined);
+}
+
+const setDisposition = (run: Run): unknown => setHeaders(run, [literal('Content-Disposition'), UNDEFINED]);
 const addHeader = (name: string): Members[string] => chained((run) => run.exchange.setHeader(literal(name), UNDEFINED));
 const setType = (run: Run, [type = UNDEFINED]: Value[]): void =>
   run.state.write(run.exchange.mediaType, mediaTypeNamed(run, type, mediaTypeOf));
@@ -88,12 +95,36 @@ function withLegacyStatus(send: (run: Run, body: Value | undefined) => unknown):
   });
 }
 
+function redirectStatus(args: Value[]): Value {
+  if (args.length <= 1) return literal(302);
+  return args.find((arg) => numberIn(arg) !== undefined) ?? args[0]!;
+}
+
+function render(run: Run, args: Value[]): unknown {
+  if (args.some(isCallable)) return opaqueCall(run, unknown(), args.filter(isCallable));
+  return run.exchange.send(typed(STRING), 'text/html');
+}
+
+function format(run: Run, [handlers = UNDEFINED]: Value[]): void {
+  const { exchange } = run;
+  const keys = keysIn(run, handlers) ?? [];
+  const offers = keys.map((key) => (): Value => {
+    if (key.value !== 'default') setType(run, [{ ...key, secret: false }]);
+    const handler = getIndexed(run, handlers, key);
+    return call(run, handler, UNDEFINED, [exchange.request, exchange.reply, nextOf(exchange.step)]);
+  });
+  if (offers.length > 0) run.fork(...offers);
+}
+
 const REPLY: Members = {
   ...NODE_REPLY,
   req: (run) => run.exchange.request,
   locals: (run) => run.exchange.locals,
   status: chained((run, [status]) => setStatus(run, status)),
-  sendStatus: chained((run, [status]) => (setStatus(run, status), run.exchange.send(typed(STRING), 'text/plain'))),
+  sendStatus: chained((run, [status]) => {
+    setStatus(run, status);
+    run.exchange.send(typed(STRING), 'text/plain');
+  }),
   ...membersNamed('json jsonp', withLegacyStatus(sendJson)),
   send: withLegacyStatus((run, body) => sendValue(run, body, 'text/html')),
   ...membersNamed('set header append', NODE_REPLY.setHeader!),
@@ -104,58 +135,42 @@ const REPLY: Members = {
   links: addHeader('Link'),
   vary: chained(() => undefined),
   attachment: chained((run, args) => {
-    setHeaders(run, [literal('Content-Disposition'), UNDEFINED]);
+    setDisposition(run);
     if (args.length > 0) setType(run, args);
   }),
-  redirect: chained((run, args) =>
-    redirect(run, args.length > 1 ? (args.find((arg) => numberIn(arg) !== undefined) ?? args[0]!) : literal(302)),
-  ),
-  render: chained((run, args) =>
-    args.some(isCallable)
-      ? opaqueCall(run, unknown(), args.filter(isCallable))
-      : run.exchange.send(typed(STRING), 'text/html'),
-  ),
+  redirect: chained((run, args) => redirect(run, redirectStatus(args))),
+  render: chained(render),
   ...membersNamed('sendFile sendfile', chained(sendFile)),
-  download: chained(
-    (run, [path = UNDEFINED, ...rest]) => (
-      setHeaders(run, [literal('Content-Disposition'), UNDEFINED]),
-      sendFile(run, [path, ...rest])
-    ),
-  ),
-  format: chained((run, [handlers = UNDEFINED]) => {
-    const keys = keysIn(run, handlers) ?? [];
-    const offers = keys.map((key) => (): Value => {
-      if (key.value !== 'default') setType(run, [{ ...key, secret: false }]);
-      return call(run, getIndexed(run, handlers, key), UNDEFINED, [
-        run.exchange.request,
-        run.exchange.reply,
-        nextOf(run.exchange.step),
-      ]);
-    });
-    if (offers.length > 0) run.fork(...offers);
+  download: chained((run, [path = UNDEFINED, ...rest]) => {
+    setDisposition(run);
+    sendFile(run, [path, ...rest]);
   }),
+  format: chained(format),
 };
 
 function nextOf(step: Step | undefined): Native {
   return {
     kind: 'native',
     role: 'next',
-    call: (run, _, [signal = UNDEFINED]) =>
-      run.each(signal, (leaf) => {
-        const { exchange } = run;
-        if (stringIn(leaf) === 'route')
-          return exchange.proceed(
-            step?.route ? step.scopes.at(-1) : step?.role === 'param' ? nextRoute(run, step) : undefined,
-          );
-        if (stringIn(leaf) === 'router') return exchange.proceed(step?.scopes.at(step.route ? -2 : -1));
-        // A last handler that hands on a callback's argument means the error, not the next route.
-        return run.branch(
-          leaf,
-          () => exchange.fail(leaf),
-          () => (leaf.kind === 'unknown' && exchange.inLastHandler ? UNDEFINED : exchange.proceed()),
-        );
-      }),
+    call: (run, _, [signal = UNDEFINED]) => run.each(signal, (leaf) => followSignal(run, step, leaf)),
   };
+}
+
+function followSignal(run: Run, step: Step | undefined, signal: Value): Value {
+  const { exchange } = run;
+  if (stringIn(signal) === 'route') return exchange.proceed(skippedRoute(run, step));
+  if (stringIn(signal) === 'router') return exchange.proceed(step?.scopes.at(step.route ? -2 : -1));
+  // A last handler that hands on a callback's argument means the error, not the next route.
+  return run.branch(
+    signal,
+    () => exchange.fail(signal),
+    () => (signal.kind === 'unknown' && exchange.inLastHandler ? UNDEFINED : exchange.proceed()),
+  );
+}
+
+function skippedRoute(run: Run, step: Step | undefined): object | undefined {
+  if (step?.route) return step.scopes.at(-1);
+  return step?.role === 'param' ? nextRoute(run, step) : undefined;
 }
 
 function nextRoute({ route: { chain } }: Run, step: Step): object | undefined {
@@ -176,13 +191,14 @@ export function dialectFor(app: AnyFunction): Dialect {
       const args = [...(error ? [error] : []), exchange.request, exchange.reply, nextOf(step)];
       if (step.key !== undefined) args.push(getMember(run, exchange.parts.path.value, step.key), literal(step.key));
       const { value, thrown } = run.attempt(() => call(run, live(step.fn), UNDEFINED, args));
-      if (awaitsHandlers)
+      if (awaitsHandlers) {
         whenSettled(
           run,
           run.map(value, (leaf) => (leaf.kind === 'unknown' ? UNDEFINED : leaf)),
           () => UNDEFINED,
           (reason) => exchange.fail(reason),
         );
+      }
       for (const exit of thrown) run.follow(exit.state, () => exchange.fail(exit.value));
     },
     answerFailure(run, error) {

@@ -9,23 +9,24 @@ import { isApp, routerOf } from './layers';
 import { surveyorOf } from './routes';
 import { Walk } from './walk';
 
+const NOT_AN_APP =
+  'routelens: createDocument() needs an Express app or router. For Fastify, import it from "routelens/fastify".';
+
 export async function editionOf<Request>(app: unknown, options?: Options<Request>): Promise<Edition> {
-  if (!isApp(app) && !routerOf(app))
-    throw new TypeError(
-      'routelens: createDocument() needs an Express app or router. For Fastify, import it from "routelens/fastify".',
-    );
-  return createEdition(
-    surveyorOf(app as AnyFunction),
-    (await mountIn(app as AnyFunction)) as Mount<Request> | undefined,
-    options,
-  );
+  if (!isApp(app) && !routerOf(app)) throw new TypeError(NOT_AN_APP);
+  const surveyor = surveyorOf(app as AnyFunction);
+  const mount = (await mountIn(app as AnyFunction)) as Mount<Request> | undefined;
+  return createEdition(surveyor, mount, options);
 }
 
 async function mountIn(app: AnyFunction): Promise<Mount<never> | undefined> {
   const closures = await Closures.open();
   const walk = new Walk(closures, () => undefined);
   try {
-    for (const steps = walk.enter(app); walk.mounts.length === 0 && !steps.next().done;);
+    const steps = walk.enter(app);
+    while (walk.mounts.length === 0) {
+      if (steps.next().done) break;
+    }
     return walk.mounts[0];
   } finally {
     closures.close();

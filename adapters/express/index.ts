@@ -1,16 +1,21 @@
 import type { IncomingMessage, ServerResponse } from 'node:http';
 import type { AnyFunction } from '../../src/closure/reflect';
+import type { DocSpec } from '../../src/contracts/doc-spec';
+import type { Surveyor } from '../../src/document/read/survey';
 import { type Constraints, guard } from '../../src/options/constrain';
 import { mark } from '../../src/options/doc';
-import type { DocSpec } from '../../src/contracts/doc-spec';
 import type { DocumentResult, Options } from '../../src/options/options';
-import type { Surveyor } from '../../src/document/read/survey';
 import { MOUNT, Mount, write } from '../../src/serve/mount';
 import { watch } from './observe';
 
 export type * from '../../src/public-types';
 
-/** What routelens needs of Express's request. Annotate a callback's parameter with Express's own type to get the rest. */
+const NOT_CALLED = 'routelens: write app.use(openapi()), with the parentheses.';
+const WRONG_FRAMEWORK = 'routelens: for Fastify, import openapi from "routelens/fastify".';
+
+/**
+ * What routelens needs of Express's request. Annotate a callback's parameter with Express's own type to get the rest.
+ */
 export interface ExpressRequest extends IncomingMessage {
   baseUrl: string;
   hostname: string;
@@ -27,10 +32,8 @@ export type Middleware = (request: unknown, response: unknown, next: (signal?: u
 
 /** Serves Swagger UI and the OpenAPI document of the whole app, wherever in the app it is placed. */
 export function openapi<Request = ExpressRequest>(options?: OpenApiOptions<Request>): Middleware {
-  if (typeof (options as { pipe?: unknown } | undefined)?.pipe === 'function')
-    throw new TypeError('routelens: write app.use(openapi()), with the parentheses.');
-  if (typeof (options as { hasRoute?: unknown } | undefined)?.hasRoute === 'function')
-    throw new TypeError('routelens: for Fastify, import openapi from "routelens/fastify".');
+  if (hasMethod(options, 'pipe')) throw new TypeError(NOT_CALLED);
+  if (hasMethod(options, 'hasRoute')) throw new TypeError(WRONG_FRAMEWORK);
   const mount = new Mount(options);
   const { path, enabled, observer } = mount;
   const routelens = (request: ExpressRequest, response: ServerResponse, next: (error?: unknown) => void): void => {
@@ -50,12 +53,19 @@ export function openapi<Request = ExpressRequest>(options?: OpenApiOptions<Reque
   return Object.defineProperty(routelens, MOUNT, { value: mount }) as Middleware;
 }
 
+function hasMethod(value: unknown, name: string): boolean {
+  return typeof (value as Record<string, unknown> | undefined)?.[name] === 'function';
+}
+
 async function surveyorFor(request: ExpressRequest): Promise<Surveyor> {
   const [{ surveyorOf }, { rootFor }] = await Promise.all([import('./routes'), import('./layers')]);
   return surveyorOf(rootFor(request));
 }
 
-/** Builds the document of an app, which need not be listening. Options that the app gave to `openapi()` hold unless set here. */
+/**
+ * Builds the document of an app, which need not be listening. Options that the app gave to `openapi()` hold unless set
+ * here.
+ */
 export async function createDocument<Request = ExpressRequest>(
   app: object,
   options?: OpenApiOptions<Request>,
@@ -77,10 +87,10 @@ export function doc(spec: DocSpec, ...fn: AnyFunction[]): AnyFunction {
 
 /** Enforces and documents constraints on path parameters. A request that does not fit goes on to the next route. */
 export function constrain(constraints: Constraints): Middleware {
-  // Outside a route Express takes 'route' for success, so given to `use` it leaves the router instead.
-  return guard<Middleware>(
-    constraints,
-    (fits) => (request, _response, next) =>
-      next(fits(request) ? undefined : (request as { next?: unknown }).next === next ? 'router' : 'route'),
-  );
+  return guard<Middleware>(constraints, (fits) => (request, _response, next) => {
+    if (fits(request)) return next(undefined);
+    // Outside a route Express takes 'route' for success, so given to `use` it leaves the router instead.
+    const isOutsideRoute = (request as { next?: unknown }).next === next;
+    return next(isOutsideRoute ? 'router' : 'route');
+  });
 }

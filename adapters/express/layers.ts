@@ -18,7 +18,8 @@ const isRouter = (value: unknown): value is AnyFunction => isFunction(value) && 
 export function routerOf(value: unknown): AnyFunction | undefined {
   if (isRouter(value)) return value;
   if (!isApp(value)) return undefined;
-  // In Express 5 `router` is Express's own getter, which only makes the router if there is none. In 4 that getter throws.
+  // In Express 5 `router` is Express's own getter, which only makes the router if there is none.
+  // In 4 that getter throws.
   const router: unknown = isFunction(read(value, 'lazyrouter'))
     ? read(value, '_router')
     : ownDescriptor(value, 'router')?.get?.call(value);
@@ -33,19 +34,25 @@ export function handleOf(layer: unknown): AnyFunction | undefined {
 }
 
 const DELEGATION = /(?<![\w$.])([\w$]+)(?:\.handle)?\(\s*[\w$]+\s*,\s*[\w$]+\s*,/g;
+const URL_REWRITE = /\.url\s*=[^=]/;
+/** Express's `mounted_app` calls the sub-app, and then gives the request and the response their prototypes back. */
+const SUB_APP_MOUNT = /\.handle\([^]*\.request\)[^]*\.response\)/;
 const MAX_DELEGATOR_LENGTH = 600;
 
-/** The routers and apps that a layer hands requests to: itself, or those that a short function such as `mounted_app` calls. */
+/**
+ * The routers and apps that a layer hands requests to: itself, or those that a short function such as `mounted_app`
+ * calls.
+ */
 export function childrenOf(handle: AnyFunction, closures: Closures): AnyFunction[] {
   if (isRouter(handle) || isApp(handle)) return [handle];
   const source = sourceOf(handle);
-  if (source.length > MAX_DELEGATOR_LENGTH || /\.url\s*=[^=]/.test(source)) return [];
+  if (source.length > MAX_DELEGATOR_LENGTH || URL_REWRITE.test(source)) return [];
   const called = Array.from(source.matchAll(DELEGATION), ([, name]) => closures.lookup(handle, name!)?.value);
   return [...new Set(called.filter((value) => isRouter(value) || isApp(value)))];
 }
 
 export function isSubAppMount(handle: AnyFunction): boolean {
-  return /\.handle\([^]*\.request\)[^]*\.response\)/.test(sourceOf(handle).slice(0, MAX_DELEGATOR_LENGTH));
+  return SUB_APP_MOUNT.test(sourceOf(handle).slice(0, MAX_DELEGATOR_LENGTH));
 }
 
 /** The outermost app that a request came through, which is the one whose paths clients use. */

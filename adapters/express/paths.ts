@@ -1,4 +1,5 @@
-// Express's path syntax. Version 4 keeps a RegExp for each layer; version 5 keeps matchers, and from router 2.3 the path.
+// Express's path syntax. Version 4 keeps a RegExp for each layer; version 5 keeps matchers, and from router 2.3 the
+// path.
 import { parse, type Token } from 'path-to-regexp';
 import type { Closures } from '../../src/closure/closures';
 import { copyRegExp, isList, itemsOf, labelOf, read } from '../../src/closure/reflect';
@@ -21,7 +22,8 @@ export function layerPath(layer: unknown, closures: Closures): LayerPath {
   if (regExp) return { ...regExpForms(regExp, keyNames(read(layer, 'keys'))), regExp };
   if (written !== undefined) return { ...writtenForms(written), regExp: copyRegExp(written) };
   const matchers = itemsOf(read(layer, 'matchers')).map((matcher) => matcherPath(matcher, closures));
-  return matchers.length === 1 ? matchers[0]! : matchers.length === 0 ? UNREADABLE : alternatives(matchers);
+  if (matchers.length === 0) return UNREADABLE;
+  return matchers.length === 1 ? matchers[0]! : alternatives(matchers);
 }
 
 function plainForms(path: string): Forms {
@@ -44,17 +46,13 @@ function writtenForms(path: unknown): Forms {
 }
 
 function tokenForms(tokens: Token[]): Forms {
-  return tokens.reduce((forms, token) => {
-    if (token.type === 'group') return sequence(forms, optional(tokenForms(token.tokens)));
-    return sequence(
-      forms,
-      single(
-        token.type === 'text'
-          ? token.value
-          : { name: token.name, key: token.name, slashes: token.type === 'wildcard' || undefined },
-      ),
-    );
-  }, ROOT);
+  return tokens.reduce((forms, token) => sequence(forms, formsOfToken(token)), ROOT);
+}
+
+function formsOfToken(token: Token): Forms {
+  if (token.type === 'group') return optional(tokenForms(token.tokens));
+  if (token.type === 'text') return single(token.value);
+  return single({ name: token.name, key: token.name, slashes: token.type === 'wildcard' || undefined });
 }
 
 /** Before router 2.3 a mount's path is dropped, and only its matcher's closure has the RegExp and the keys. */

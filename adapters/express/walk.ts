@@ -50,6 +50,22 @@ interface Place {
 /** Routers that mount each other many times over can spell more paths than anyone could read. */
 const MAX_ENTRIES = 100_000;
 
+const CYCLIC_ROUTER = 'A router is mounted inside itself, and is documented only once.';
+const TOO_MANY_LAYERS = `The app has more than ${MAX_ENTRIES} layers, and the later ones are left out.`;
+const OBSERVED_TOO_LATE = 'Routes that come before openapi() are not observed. Place it first.';
+const UNKNOWN_MOUNT = 'A sub-app cannot be reached without the inspector, so its routes are left out.';
+
+function unreadablePath(subject: string, hasInspector: boolean): string {
+  const remedy = hasInspector
+    ? 'Use a path string, or describe it in "base".'
+    : 'Its prefix can be read only with the inspector.';
+  return `${subject} cannot be written as an OpenAPI path, and is left out. ${remedy}`;
+}
+
+function tooManyForms(subject: string): string {
+  return `${subject} has more than ${MAX_FORMS} forms, and only the first are listed. Split it into several routes.`;
+}
+
 export class Walk {
   readonly entries: Entry[] = [];
   readonly mounts: Mount<never>[] = [];
@@ -66,12 +82,7 @@ export class Walk {
   *enter(holder: AnyFunction, outer: Place = { prefix: ROOT, scopes: [], prototypes: {} }): Generator<undefined> {
     const router = routerOf(holder);
     if (!router) return;
-    if (outer.scopes.includes(router))
-      return this.report(
-        'cyclic-router',
-        outer.prefix,
-        'A router is mounted inside itself, and is documented only once.',
-      );
+    if (outer.scopes.includes(router)) return this.report('cyclic-router', outer.prefix, CYCLIC_ROUTER);
     const prototypes = isApp(holder)
       ? { request: read(holder, 'request') as object, reply: read(holder, 'response') as object }
       : outer.prototypes;
@@ -80,12 +91,9 @@ export class Walk {
     // Express 4 starts each app with its query parser and its initialiser.
     const builtIn = isApp(holder) && isFunction(read(holder, 'lazyrouter')) ? 2 : 0;
     for (const layer of layersOf(router).slice(builtIn)) {
-      if (++this.order > MAX_ENTRIES || this.entries.length > MAX_ENTRIES)
-        return this.report(
-          'limit',
-          ROOT,
-          `The app has more than ${MAX_ENTRIES} layers, and the later ones are left out.`,
-        );
+      this.order++;
+      const isFull = this.order > MAX_ENTRIES || this.entries.length > MAX_ENTRIES;
+      if (isFull) return this.report('limit', ROOT, TOO_MANY_LAYERS);
       yield* this.visit(layer, router, place);
       yield;
     }
@@ -95,42 +103,40 @@ export class Walk {
     const route = read(layer, 'route') as object | undefined;
     const handle = handleOf(layer);
     const mount = read(handle, MOUNT) as Mount<never> | undefined;
-    if (mount?.observer && this.entries.some((entry) => entry.route))
-      this.report('observe-too-late', ROOT, 'Routes that come before openapi() are not observed. Place it first.');
-    if (mount) return void this.mounts.push(mount);
+    if (mount) return this.addMount(mount);
     if (!handle) return;
     const path = layerPath(layer, this.closures);
-    if (route) {
-      this.watch(route);
-      const handlers = layersOf(route).flatMap((each) =>
-        handleOf(each) ? [{ method: read(each, 'method') as string | undefined, fn: handleOf(each)! }] : [],
-      );
-      this.check(path, place, `A route's path, ${describe(read(route, 'path'))},`);
-      return this.add(path, router, place, {
-        route: { object: route, methods: keysOf(read(route, 'methods')), handlers },
-      });
-    }
+    if (route) return this.addRoute(route, path, router, place);
     const children = arityOf(handle) > 3 ? [] : childrenOf(handle, this.closures);
-    if (children.length === 0) {
-      if (!isSubAppMount(handle)) return this.add(path, router, place, { fn: handle });
-      return this.report(
-        'unknown-mount',
-        place.prefix,
-        'A sub-app cannot be reached without the inspector, so its routes are left out.',
-      );
-    }
-    this.check(
-      path,
-      place,
-      `The path of a router with the routes ${children.flatMap(routePaths).slice(0, 5).join(', ') || '(none of its own)'}`,
-    );
+    if (children.length > 0) yield* this.enterChildren(children, path, router, place);
+    else if (isSubAppMount(handle)) this.report('unknown-mount', place.prefix, UNKNOWN_MOUNT);
+    else this.add(path, router, place, { fn: handle });
+  }
+
+  private addMount(mount: Mount<never>): void {
+    const isTooLate = mount.observer && this.entries.some((entry) => entry.route);
+    if (isTooLate) this.report('observe-too-late', ROOT, OBSERVED_TOO_LATE);
+    this.mounts.push(mount);
+  }
+
+  private addRoute(route: object, path: LayerPath, router: object, place: Place): void {
+    this.watch(route);
+    const handlers = layersOf(route).flatMap((layer) => {
+      const fn = handleOf(layer);
+      return fn ? [{ method: read(layer, 'method') as string | undefined, fn }] : [];
+    });
+    this.check(path, place, `A route's path, ${describe(read(route, 'path'))},`);
+    const methods = keysOf(read(route, 'methods'));
+    this.add(path, router, place, { route: { object: route, methods, handlers } });
+  }
+
+  private *enterChildren(children: AnyFunction[], path: LayerPath, router: object, place: Place): Generator<undefined> {
+    const routes = children.flatMap(routePaths).slice(0, 5).join(', ') || '(none of its own)';
+    this.check(path, place, `The path of a router with the routes ${routes}`);
     this.add(path, router, place, {});
-    const joined = sequence(
-      { templates: place.prefix.templates },
-      { templates: path.templates.map((template) => tidy(template)) },
-    );
-    const prefix = { templates: joined.templates.map((template) => tidy(template)) };
-    if (prefix.templates.length > 0) for (const child of children) yield* this.enter(child, { ...place, prefix });
+    const prefix = tidied(sequence({ templates: place.prefix.templates }, tidied(path)));
+    if (prefix.templates.length === 0) return;
+    for (const child of children) yield* this.enter(child, { ...place, prefix });
   }
 
   private add(
@@ -149,40 +155,27 @@ export class Walk {
       caseSensitive: read(router, 'caseSensitive') === true,
       ...what,
     };
+    const ownForms = regExp ? [path.templates[0] ?? []] : path.templates;
     const seen = new Set<string>();
     for (const head of prefix.templates) {
-      for (const own of regExp ? [path.templates[0] ?? []] : path.templates) {
+      for (const own of ownForms) {
         const template = tidy([...head, ...own], keepsSlash && formatPath(own) !== '/');
         const key = JSON.stringify(template);
         if (seen.has(key) || seen.size >= MAX_FORMS) continue;
         seen.add(key);
-        const callbacks = parametersOf(own).flatMap(({ key: name }) =>
-          itemsOf(read(router, 'params', name))
-            .filter(isFunction)
-            .map((fn) => ({ key: name, fn })),
-        );
-        if (what.fn || what.route || callbacks.length > 0)
-          this.entries.push({ ...shared, template, prefix: head, callbacks });
+        const callbacks = callbacksOf(router, own);
+        const runsSomething = what.fn || what.route || callbacks.length > 0;
+        if (runsSomething) this.entries.push({ ...shared, template, prefix: head, callbacks });
       }
     }
   }
 
   private check({ problem, templates }: Forms, { prefix }: Place, subject: string): void {
     if (problem === 'unreadable') {
-      const remedy = this.closures.available
-        ? 'Use a path string, or describe it in "base".'
-        : 'Its prefix can be read only with the inspector.';
-      this.report(
-        'unreadable-path',
-        prefix,
-        `${subject} cannot be written as an OpenAPI path, and is left out. ${remedy}`,
-      );
-    } else if (problem || templates.length * prefix.templates.length > MAX_FORMS)
-      this.report(
-        'limit',
-        prefix,
-        `${subject} has more than ${MAX_FORMS} forms, and only the first are listed. Split it into several routes.`,
-      );
+      this.report('unreadable-path', prefix, unreadablePath(subject, this.closures.available));
+    } else if (problem || templates.length * prefix.templates.length > MAX_FORMS) {
+      this.report('limit', prefix, tooManyForms(subject));
+    }
   }
 
   private report(code: string, { templates: [prefix = []] }: Forms, message: string): void {
@@ -195,11 +188,25 @@ export class Walk {
   }
 }
 
-const describe = (path: unknown): string =>
-  [path, ...itemsOf(path)]
-    .map(labelOf)
-    .filter((text) => text !== '')
-    .join()
-    .slice(0, 120);
-const routePaths = (holder: unknown): string[] =>
-  layersOf(routerOf(holder)).flatMap((layer) => (read(layer, 'route') ? [describe(read(layer, 'route', 'path'))] : []));
+function tidied({ templates }: Forms): Forms {
+  return { templates: templates.map((template) => tidy(template)) };
+}
+
+function callbacksOf(router: object, template: Template): Callback[] {
+  return parametersOf(template).flatMap(({ key }) => {
+    const functions = itemsOf(read(router, 'params', key)).filter(isFunction);
+    return functions.map((fn) => ({ key, fn }));
+  });
+}
+
+function describe(path: unknown): string {
+  const labels = [path, ...itemsOf(path)].map(labelOf).filter((text) => text !== '');
+  return labels.join().slice(0, 120);
+}
+
+function routePaths(holder: unknown): string[] {
+  return layersOf(routerOf(holder)).flatMap((layer) => {
+    const route = read(layer, 'route');
+    return route ? [describe(read(route, 'path'))] : [];
+  });
+}

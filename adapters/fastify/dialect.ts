@@ -1,6 +1,5 @@
 // What Fastify's request and reply mean, and how it calls hooks, handlers and error handlers.
 import { arityOf } from '../../src/closure/reflect';
-import { call } from '../../src/infer/language/calls';
 import type { Dialect, Members } from '../../src/infer/http/exchange';
 import {
   chained,
@@ -14,11 +13,12 @@ import {
   setStatus,
   urlText,
 } from '../../src/infer/http/node-members';
+import { validate } from '../../src/infer/http/validation';
+import { call } from '../../src/infer/language/calls';
 import { getMember, setMember } from '../../src/infer/language/members';
 import { makeError } from '../../src/infer/language/objects';
 import { awaitValue, whenSettled } from '../../src/infer/language/promises';
 import type { Run } from '../../src/infer/language/run';
-import { validate } from '../../src/infer/http/validation';
 import {
   isNullish,
   literal,
@@ -32,10 +32,13 @@ import {
   type Value,
 } from '../../src/infer/values/values';
 import type { Step } from '../../src/route/route';
+import type { Template } from '../../src/route/template';
 import { BINARY, INTEGER, objectOf, STRING } from '../../src/schema/schema';
 
 const PARTS = ['path', 'body', 'query', 'header'] as const;
 const FORM = 'application/x-www-form-urlencoded';
+const JSON_TYPE = /[/+]json$/;
+const TEXT_TYPE = /^text\/|xml$/;
 const ISSUE = objectOf([
   ['instancePath', STRING, true],
   ['schemaPath', STRING, true],
@@ -44,13 +47,13 @@ const ISSUE = objectOf([
   ['message', STRING],
 ]);
 
+function patternText(piece: Template[number]): string {
+  if (typeof piece === 'string') return piece;
+  return piece.slashes ? '*' : `:${piece.key}`;
+}
+
 const serverOf = (run: Run): Value => live(run.route.chain[0]!.self!, 'fastify');
-const routePattern = (run: Run): Value =>
-  urlText(
-    run.route.template
-      .map((piece) => (typeof piece === 'string' ? piece : piece.slashes ? '*' : `:${piece.key}`))
-      .join('') || '/',
-  );
+const routePattern = (run: Run): Value => urlText(run.route.template.map(patternText).join('') || '/');
 const configOf = (run: Run): Value => (run.route.declared?.config ? live(run.route.declared.config) : unknown());
 
 const REQUEST: Members = {
@@ -71,9 +74,14 @@ function send(run: Run, payload: Value | undefined): Value {
   const { exchange } = run;
   run.each(payload ?? UNDEFINED, (leaf) => {
     const isCaught = leaf.kind === 'unknown' && leaf.thrown;
-    if (isCaught || (leaf.kind === 'object' && leaf.role === 'error'))
-      return (exchange.fail(leaf), run.state.write(exchange.sent, literal(true)), UNDEFINED);
-    const isSerialised = leaf.kind !== 'literal' && !(leaf.kind === 'unknown' && leaf.schema?.type === 'string');
+    const isError = leaf.kind === 'object' && leaf.role === 'error';
+    if (isCaught || isError) {
+      exchange.fail(leaf);
+      run.state.write(exchange.sent, literal(true));
+      return UNDEFINED;
+    }
+    const isText = leaf.kind === 'unknown' && leaf.schema?.type === 'string';
+    const isSerialised = leaf.kind !== 'literal' && !isText;
     return sendValue(run, isSerialised ? beforeSerialising(run, leaf) : leaf, 'text/plain');
   });
   return exchange.reply;
@@ -83,18 +91,23 @@ function send(run: Run, payload: Value | undefined): Value {
 function beforeSerialising(run: Run, payload: Value): Value {
   return run.route.chain
     .filter(({ role }) => role === 'serializing')
-    .reduce((value, { fn, self }) => {
-      const result = run.cell(unknown('a preSerialization hook replaces it'));
-      const done: Native = {
-        kind: 'native',
-        call: (_run, _self, [, replaced = value]) => (run.state.write(result, replaced), UNDEFINED),
-      };
-      const returned = awaitValue(
-        run,
-        call(run, live(fn), live(self!), [run.exchange.request, run.exchange.reply, value, done]),
-      );
-      return arityOf(fn) > 3 ? run.read(result) : run.map(returned, (leaf) => (isNullish(leaf) ? value : leaf));
-    }, payload);
+    .reduce((value, hook) => serialisingHook(run, hook, value), payload);
+}
+
+function serialisingHook(run: Run, { fn, self }: Step, payload: Value): Value {
+  const result = run.cell(unknown('a preSerialization hook replaces it'));
+  const done: Native = {
+    kind: 'native',
+    call: (_run, _self, [, replaced = payload]) => {
+      run.state.write(result, replaced);
+      return UNDEFINED;
+    },
+  };
+  const args = [run.exchange.request, run.exchange.reply, payload, done];
+  const returned = awaitValue(run, call(run, live(fn), live(self!), args));
+  const takesDone = arityOf(fn) > 3;
+  if (takesDone) return run.read(result);
+  return run.map(returned, (leaf) => (isNullish(leaf) ? payload : leaf));
 }
 
 function answerAs(run: Run, status: Value, message: Value): void {
@@ -170,27 +183,36 @@ const DONE: Native = {
     ),
 };
 
+function addParser({ exchange }: Run, type: string): void {
+  if (type === FORM || JSON_TYPE.test(type)) {
+    exchange.parsers.push({ mediaTypes: [type], own: false });
+  } else if (type !== 'text/plain' && !type.startsWith('multipart')) {
+    exchange.parsers.push({ mediaTypes: [type], raw: TEXT_TYPE.test(type) ? STRING : BINARY, own: false });
+  }
+}
+
+function validationError(run: Run): Value {
+  const error = makeError(run, typed(STRING, true));
+  const members = {
+    statusCode: literal(400),
+    code: literal('FST_ERR_VALIDATION'),
+    validation: run.array(someOf([typed(ISSUE, true)], true)),
+    validationContext: typed(STRING, true),
+  };
+  for (const [name, value] of Object.entries(members)) setMember(run, error, name, value);
+  return error;
+}
+
 function validateRequest(run: Run): void {
   const { exchange } = run;
   const { request = {}, shared, lenient, mediaTypes = [] } = run.route.declared ?? {};
-  for (const type of mediaTypes) {
-    if (type === FORM || /[/+]json$/.test(type)) exchange.parsers.push({ mediaTypes: [type], own: false });
-    else if (type !== 'text/plain' && !type.startsWith('multipart'))
-      exchange.parsers.push({ mediaTypes: [type], raw: /^text\/|xml$/.test(type) ? STRING : BINARY, own: false });
-  }
+  for (const type of mediaTypes) addParser(run, type);
   const parts = PARTS.filter((part) => request[part] !== undefined);
   const refuse = (): Value => {
-    const error = makeError(run, typed(STRING, true));
-    const members = {
-      statusCode: literal(400),
-      code: literal('FST_ERR_VALIDATION'),
-      validation: run.array(someOf([typed(ISSUE, true)], true)),
-      validationContext: typed(STRING, true),
-    };
-    for (const [name, value] of Object.entries(members)) setMember(run, error, name, value);
-    return lenient
-      ? (setMember(run, exchange.request, 'validationError', error), exchange.proceed())
-      : exchange.fail(error);
+    const error = validationError(run);
+    if (!lenient) return exchange.fail(error);
+    setMember(run, exchange.request, 'validationError', error);
+    return exchange.proceed();
   };
   if (lenient) setMember(run, exchange.request, 'validationError', UNDEFINED);
   const checks = parts.map((part) => ({
@@ -204,8 +226,9 @@ function validateRequest(run: Run): void {
 
 /** What an async handler resolves to is sent, unless it has answered already. */
 function sendResult(run: Run, result: Value, wasAwaited: boolean): Value {
-  if (result === run.exchange.reply || (result.kind === 'literal' && result.value === undefined && !wasAwaited))
-    return UNDEFINED;
+  if (result === run.exchange.reply) return UNDEFINED;
+  const isUndefined = result.kind === 'literal' && result.value === undefined;
+  if (isUndefined && !wasAwaited) return UNDEFINED;
   return run.branch(
     run.read(run.exchange.sent),
     () => UNDEFINED,
@@ -213,35 +236,40 @@ function sendResult(run: Run, result: Value, wasAwaited: boolean): Value {
   );
 }
 
+const isHook = ({ role }: Step): boolean => role === 'middleware' || role === 'parsing';
+
+function isTakenForPromise(value: Value): boolean {
+  if (value.kind === 'promise') return true;
+  return value.kind === 'unknown' && (value.external === true || value.awaited !== undefined);
+}
+
+function argumentsFor({ exchange }: Run, step: Step, error: Value | undefined): Value[] {
+  const args: Value[] = [exchange.request, exchange.reply];
+  if (error) args.unshift(error);
+  if (step.role === 'parsing') args.push(unknown());
+  if (isHook(step)) args.push(DONE);
+  return args;
+}
+
+function followResult(run: Run, step: Step, args: Value[], result: Value): Value {
+  const isPromise = isTakenForPromise(result);
+  const fulfilled = (value: Value): Value => {
+    if (!isHook(step)) return run.each(value, (leaf) => sendResult(run, leaf, isPromise));
+    // A hook that takes no `done` and is modelled, not read, has nothing else to go on by.
+    return isPromise || arityOf(step.fn) < args.length ? proceed(run) : UNDEFINED;
+  };
+  return whenSettled(run, result, fulfilled, (reason) => run.exchange.fail(reason));
+}
+
 function invoke(run: Run, step: Step, error?: Value): void {
   const { exchange } = run;
   if (step.role === 'validation') return validateRequest(run);
-  const isHook = step.role === 'middleware' || step.role === 'parsing';
-  const args = [
-    ...(error ? [error] : []),
-    exchange.request,
-    exchange.reply,
-    ...(step.role === 'parsing' ? [unknown()] : []),
-    ...(isHook ? [DONE] : []),
-  ];
+  const args = argumentsFor(run, step, error);
   if (error) run.state.write(exchange.mediaType, UNDEFINED);
-  const { thrown } = run.attempt(() =>
-    run.each(call(run, live(step.fn), step.self ? live(step.self, 'fastify') : UNDEFINED, args), (result) => {
-      const isPromise =
-        result.kind === 'promise' ||
-        (result.kind === 'unknown' && (result.external === true || result.awaited !== undefined));
-      return whenSettled(
-        run,
-        result,
-        (value) => {
-          if (!isHook) return run.each(value, (leaf) => sendResult(run, leaf, isPromise));
-          // A hook that takes no `done` and is modelled, not read, has nothing else to go on by.
-          return isPromise || arityOf(step.fn) < args.length ? proceed(run) : UNDEFINED;
-        },
-        (reason) => exchange.fail(reason),
-      );
-    }),
-  );
+  const { thrown } = run.attempt(() => {
+    const returned = call(run, live(step.fn), step.self ? live(step.self, 'fastify') : UNDEFINED, args);
+    return run.each(returned, (result) => followResult(run, step, args, result));
+  });
   for (const exit of thrown) run.follow(exit.state, () => exchange.fail(exit.value));
 }
 

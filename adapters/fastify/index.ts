@@ -1,13 +1,13 @@
-import type { IncomingHttpHeaders, IncomingMessage, ServerResponse } from 'node:http';
+import type { IncomingHttpHeaders } from 'node:http';
 import type { FastifyPluginCallback, FastifyReply, FastifyRequest } from 'fastify';
 import type { AnyFunction } from '../../src/closure/reflect';
+import type { DocSpec } from '../../src/contracts/doc-spec';
+import type { Surveyor } from '../../src/document/read/survey';
 import { type Constraints, guard } from '../../src/options/constrain';
 import { mark } from '../../src/options/doc';
-import type { DocSpec } from '../../src/contracts/doc-spec';
 import type { DocumentResult, Options } from '../../src/options/options';
-import type { Surveyor } from '../../src/document/read/survey';
 import { MOUNT, Mount, write } from '../../src/serve/mount';
-import { guardsOf, passes } from './guards';
+import { type Guard, guardsOf, passes } from './guards';
 import { type Installation, installations, type Instance } from './installation';
 import { watch } from './observe';
 
@@ -28,68 +28,87 @@ declare module 'fastify' {
 /** Fastify's own registration options, which are not routelens's. */
 const REGISTER_OPTIONS = ['prefix', 'logLevel', 'logSerializers'];
 
+const CALLED_BY_APP =
+  'routelens: write app.register(openapi, options), without calling openapi. For Express, import it from "routelens".';
+
+type Serve = (request: FastifyRequest, reply: FastifyReply, pass: () => void) => void;
+
+const withoutLastSlash = (path: string): string => path.replace(/\/$/, '');
+
 function install(instance: Instance, given: OpenApiOptions & { prefix?: string }): void {
-  const mount = new Mount<FastifyRequest>(
-    Object.fromEntries(Object.entries(given).filter(([key]) => !REGISTER_OPTIONS.includes(key))),
-  );
-  const installation: Installation = { mount: mount as Mount<never>, seen: [] };
+  const options = Object.fromEntries(Object.entries(given).filter(([key]) => !REGISTER_OPTIONS.includes(key)));
+  const mount = new Mount<FastifyRequest>(options);
+  const seen = recordRoutes(instance, mount);
+  observeAnswers(instance, mount);
+  if (!mount.enabled) return;
+  const base = withoutLastSlash(instance.prefix) + withoutLastSlash(given.prefix ?? '');
+  const start = base + mount.path;
+  const surveyor = async (): Promise<Surveyor> => (await import('./routes')).surveyorOf(instance, seen);
+  const isRoot = !('server' in Object.getPrototypeOf(instance));
+  const guards = isRoot ? guardsOf(instance) : [];
+  const serve = serverOf(mount, base, surveyor, guards ?? []);
+  if (!isRoot) return addRoutes(instance, start, serve);
+  // A hook and not a route: the app may have routes of its own here, and a refused request must reach them.
+  const hook = (request: FastifyRequest, reply: FastifyReply, done: () => void): void =>
+    request.raw.url!.startsWith(start) ? serve(request, reply, done) : done();
+  // Where the earlier hooks cannot be told, the last stage has them all behind it.
+  const stage = guards ? 'onRequest' : 'preHandler';
+  instance.addHook(stage, Object.defineProperty(hook, MOUNT, { value: mount }));
+}
+
+function recordRoutes(instance: Instance, mount: Mount<FastifyRequest>): Installation['seen'] {
+  const installation: Installation = { mount, seen: [] };
   if (!installations.has(instance.server)) installations.set(instance.server, installation);
   instance.addHook('onRoute', function (this: object, route: object) {
     installation.seen.push([{ ...route }, this]);
   });
-  const { observer } = mount;
-  if (observer)
-    instance.addHook(
-      'onSend',
-      (request: FastifyRequest, reply: FastifyReply, payload: unknown, done: () => void) => (
-        watch(request, reply, payload, observer),
-        done()
-      ),
-    );
-  if (!mount.enabled) return;
-  const base = instance.prefix.replace(/\/$/, '') + (given.prefix ?? '').replace(/\/$/, '');
-  const start = base + mount.path;
-  const surveyor = async (): Promise<Surveyor> => (await import('./routes')).surveyorOf(instance, installation.seen);
-  const isRoot = !('server' in Object.getPrototypeOf(instance));
-  const guards = isRoot ? guardsOf(instance) : [];
-  const serve = (request: FastifyRequest, reply: FastifyReply, pass: () => void): void => {
+  return installation.seen;
+}
+
+function observeAnswers(instance: Instance, { observer }: Mount<FastifyRequest>): void {
+  if (!observer) return;
+  instance.addHook('onSend', (request: FastifyRequest, reply: FastifyReply, payload: unknown, done: () => void) => {
+    watch(request, reply, payload, observer);
+    done();
+  });
+}
+
+function serverOf(
+  mount: Mount<FastifyRequest>,
+  base: string,
+  surveyor: () => Promise<Surveyor>,
+  guards: Guard[],
+): Serve {
+  return (request, reply, pass) => {
     let isRefused = false;
     const isLetIn = async (): Promise<boolean> => {
-      isRefused = !(await passes(guards ?? [], request, reply));
+      isRefused = !(await passes(guards, request, reply));
       return !isRefused;
     };
+    const url = request.raw.url!.slice(base.length);
     void mount
-      .answer({
-        request,
-        raw: request.raw as IncomingMessage,
-        url: request.raw.url!.slice(base.length),
-        base,
-        surveyor,
-        isLetIn,
-      })
+      .answer({ request, raw: request.raw, url, base, surveyor, isLetIn })
       .then((answer) => {
         if (isRefused) return;
         if (!answer) return pass();
-        // The app's `onSend` hooks are for its own answers; the headers that its earlier hooks set still apply.
-        for (const [name, value] of Object.entries(reply.getHeaders() as IncomingHttpHeaders))
-          if (value !== undefined) reply.raw.setHeader(name, value);
-        reply.hijack();
-        write(reply.raw as ServerResponse, answer);
+        takeOver(reply);
+        write(reply.raw, answer);
       })
       .catch((error: unknown) => reply.send(error));
   };
-  if (isRoot) {
-    // A hook and not a route: the app may have routes of its own here, and a refused request must reach them.
-    const hook = (request: FastifyRequest, reply: FastifyReply, done: () => void): void =>
-      request.raw.url!.startsWith(start) ? serve(request, reply, done) : done();
-    // Where the earlier hooks cannot be told, the last stage has them all behind it.
-    return void instance.addHook(
-      guards ? 'onRequest' : 'preHandler',
-      Object.defineProperty(hook, MOUNT, { value: mount }),
-    );
+}
+
+/** The app's `onSend` hooks are for its own answers; the headers that its earlier hooks set still apply. */
+function takeOver(reply: FastifyReply): void {
+  for (const [name, value] of Object.entries(reply.getHeaders() as IncomingHttpHeaders)) {
+    if (value !== undefined) reply.raw.setHeader(name, value);
   }
-  // Inside a plugin, hooks run only for that plugin's routes, and its guards must apply to the docs.
-  const own = start.slice(instance.prefix.replace(/\/$/, '').length);
+  reply.hijack();
+}
+
+/** Inside a plugin, hooks run only for that plugin's routes, and its guards must apply to the docs. */
+function addRoutes(instance: Instance, start: string, serve: Serve): void {
+  const own = start.slice(withoutLastSlash(instance.prefix).length);
   for (const url of [own || '/', `${own}/*`]) {
     instance.route({
       method: 'GET',
@@ -103,10 +122,7 @@ function install(instance: Instance, given: OpenApiOptions & { prefix?: string }
 /** Serves Swagger UI and the OpenAPI document of the whole app: `app.register(openapi, options)`. */
 export const openapi: FastifyPluginCallback<OpenApiOptions> = Object.assign(
   function routelens(instance: unknown, options: OpenApiOptions, done: (error?: Error) => void): void {
-    if (typeof done !== 'function')
-      throw new TypeError(
-        'routelens: write app.register(openapi, options), without calling openapi. For Express, import it from "routelens".',
-      );
+    if (typeof done !== 'function') throw new TypeError(CALLED_BY_APP);
     try {
       install(instance as Instance, options);
     } catch (error) {
@@ -134,12 +150,13 @@ export function doc(spec: DocSpec, ...fn: AnyFunction[]): AnyFunction {
   return mark(spec, ...fn);
 }
 
-/** A hook that enforces and documents constraints on path parameters. A request that does not fit gets the app's 404. */
+/**
+ * A hook that enforces and documents constraints on path parameters. A request that does not fit gets the app's 404.
+ */
 export function constrain(constraints: Constraints): Hook {
-  // The not-found handler runs the scope's hooks again, with no parameters of the route's.
-  return guard<Hook>(
-    constraints,
-    (fits) => (request, reply, done) =>
-      (request as FastifyRequest).is404 || fits(request) ? done() : (reply as FastifyReply).callNotFound(),
-  );
+  return guard<Hook>(constraints, (fits) => (request, reply, done) => {
+    // The not-found handler runs the scope's hooks again, with no parameters of the route's.
+    if ((request as FastifyRequest).is404 || fits(request)) return done();
+    return (reply as FastifyReply).callNotFound();
+  });
 }

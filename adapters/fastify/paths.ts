@@ -3,6 +3,8 @@ import { closingParenthesis } from '../../src/regexp/source';
 import type { PathParameter, Template } from '../../src/route/template';
 
 const OPTIONAL_LAST = /(\/:[^/()]*?)\?(\/?)$/;
+const ANCHORS = /^\^|(?<!\\)\$$/g;
+const ANY_TEXT = /^\.[*+]\??$/;
 
 export function templatesOf(path: string): Template[] {
   const forms = OPTIONAL_LAST.test(path)
@@ -14,21 +16,21 @@ export function templatesOf(path: string): Template[] {
 function templateOf(path: string): Template {
   const pieces: (string | PathParameter)[] = [];
   const token = /::|:([^(\-./]*)|\*|[^:*]+/y;
-  for (let match; (match = token.exec(path));) {
+  for (let match = token.exec(path); match; match = token.exec(path)) {
     const [text, name] = match;
     if (text === '*') pieces.push({ name: 'wildcard', key: '*', slashes: true });
     else if (name === undefined) pieces.push(text === '::' ? ':' : text);
-    else {
-      const end = path[token.lastIndex] === '(' ? closingParenthesis(path, token.lastIndex) : undefined;
-      const pattern =
-        end === undefined ? undefined : path.slice(token.lastIndex + 1, end).replace(/^\^|(?<!\\)\$$/g, '');
-      if (end !== undefined) token.lastIndex = end + 1;
-      pieces.push({
-        name: name || 'param',
-        key: name,
-        pattern: pattern !== undefined && /^\.[*+]\??$/.test(pattern) ? undefined : pattern,
-      });
-    }
+    else pieces.push({ name: name || 'param', key: name, pattern: takePattern(path, token) });
   }
   return pieces;
+}
+
+/** The pattern in parentheses at the token's position, if it constrains anything. The token is moved past it. */
+function takePattern(path: string, token: RegExp): string | undefined {
+  const open = token.lastIndex;
+  if (path[open] !== '(') return undefined;
+  const close = closingParenthesis(path, open);
+  token.lastIndex = close + 1;
+  const pattern = path.slice(open + 1, close).replace(ANCHORS, '');
+  return ANY_TEXT.test(pattern) ? undefined : pattern;
 }

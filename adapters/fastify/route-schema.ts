@@ -17,44 +17,55 @@ const OPERATION_KEYS = new Set([
   'callbacks',
   'hide',
 ]);
+const KEYS_BESIDE_BODY = ['description', 'x-response-description', 'headers'];
+const EXACT_STATUS = /^\d+$/;
 
 export function declaredBy(schema: unknown): Pick<Declared, 'request' | 'schema' | 'consumes'> {
   if (!isPlainObject(schema)) return {};
-  const spec: DocSpec = Object.fromEntries(
-    entriesOf(schema)
-      .filter(([key]) => OPERATION_KEYS.has(key) || key.startsWith('x-'))
-      .map(([key, value]) => [key, jsonValue(value)]),
-  );
-  if (spec.tags?.includes('X-HIDDEN')) spec.hide = true;
-  const produces = strings(read(schema, 'produces'));
-  // Exact statuses come last, so that they win over a range that covers them.
-  const responses = entriesOf(read(schema, 'response')).sort(
-    ([a], [b]) => Number(/^\d+$/.test(a)) - Number(/^\d+$/.test(b)),
-  );
-  if (responses.length > 0)
-    spec.responses = Object.fromEntries(
-      responses.map(([status, response]) => [status, responseSpec(response, produces)]),
-    );
-  const bodies = entriesOf(read(schema, 'body', 'content'));
-  const body = bodies.length > 0 ? read(bodies[0]![1], 'schema') : read(schema, 'body');
-  if (bodies.length > 1) spec.requestBody = { content: contentOf(read(schema, 'body', 'content')) };
+  const spec = operationSpec(schema);
+  const responses = responseSpecs(schema);
+  if (responses.length > 0) spec.responses = Object.fromEntries(responses);
+  const content = read(schema, 'body', 'content');
+  const bodies = entriesOf(content);
+  const [firstBody] = bodies;
+  const body = firstBody ? read(firstBody[1], 'schema') : read(schema, 'body');
+  if (bodies.length > 1) spec.requestBody = { content: contentOf(content) };
   const query = read(schema, 'querystring') ?? read(schema, 'query');
+  const parameters = styledParameters(query);
+  if (parameters) spec.parameters = parameters;
+  return {
+    request: compact({ path: read(schema, 'params'), query, header: read(schema, 'headers'), body }),
+    consumes: firstBody ? [firstBody[0]] : strings(read(schema, 'consumes')),
+    schema: spec,
+  };
+}
+
+function operationSpec(schema: object): DocSpec {
+  const entries = entriesOf(schema).filter(([key]) => OPERATION_KEYS.has(key) || key.startsWith('x-'));
+  const spec: DocSpec = Object.fromEntries(entries.map(([key, value]) => [key, jsonValue(value)]));
+  if (spec.tags?.includes('X-HIDDEN')) spec.hide = true;
+  return spec;
+}
+
+/** Exact statuses come last, so that they win over a range that covers them. */
+function responseSpecs(schema: object): [status: string, spec: ResponseSpec][] {
+  const produces = strings(read(schema, 'produces'));
+  const rank = (status: string): number => Number(EXACT_STATUS.test(status));
+  return entriesOf(read(schema, 'response'))
+    .sort(([a], [b]) => rank(a) - rank(b))
+    .map(([status, response]) => [status, responseSpec(response, produces)]);
+}
+
+/** The query's parameters, if its schema says how they are serialised. */
+function styledParameters(query: unknown): DocSpec['parameters'] {
   const style = compact({
     style: read(query, 'style'),
     explode: read(query, 'explode'),
     allowReserved: read(query, 'allowReserved'),
   });
-  if (Object.keys(style).length > 0)
-    spec.parameters = entriesOf(read(query, 'properties')).map(([name]) => ({
-      name,
-      in: 'query',
-      ...style,
-    })) as DocSpec['parameters'];
-  return {
-    request: compact({ path: read(schema, 'params'), query, header: read(schema, 'headers'), body }),
-    consumes: bodies.length > 0 ? [bodies[0]![0]] : strings(read(schema, 'consumes')),
-    schema: spec,
-  };
+  if (Object.keys(style).length === 0) return undefined;
+  const properties = entriesOf(read(query, 'properties'));
+  return properties.map(([name]) => ({ name, in: 'query', ...style })) as DocSpec['parameters'];
 }
 
 /** A copy of a map of Media Type Objects, in which only the schemas are still the app's own objects. */
@@ -71,23 +82,27 @@ function strings(list: unknown): string[] | undefined {
 
 function responseSpec(response: unknown, produces: string[] | undefined): ResponseSpec {
   const description = textOf(read(response, 'x-response-description')) ?? textOf(read(response, 'description'));
-  const headers =
-    isPlainObject(response) && isPlainObject(read(response, 'headers')) && !read(response, 'headers', 'type')
-      ? (read(response, 'headers') as object)
-      : undefined;
-  const content =
-    isPlainObject(response) && entriesOf(read(response, 'content')).some(([type]) => type.includes('/'))
-      ? contentOf(read(response, 'content'))
-      : undefined;
-  const describesBody =
-    !isPlainObject(response) ||
-    entriesOf(response).some(([key]) => !['description', 'x-response-description', 'headers'].includes(key));
-  if (content || !describesBody) return compact({ description, headers, content });
-  return compact({
-    description,
-    headers,
-    ...(produces
-      ? { content: Object.fromEntries(produces.map((type) => [type, { schema: response as object }])) }
-      : { body: response as object }),
-  });
+  const headers = headersOf(response);
+  const content = mediaContentOf(response);
+  if (content || !describesBody(response)) return compact({ description, headers, content });
+  const schema = response as object;
+  if (!produces) return compact({ description, headers, body: schema });
+  return compact({ description, headers, content: Object.fromEntries(produces.map((type) => [type, { schema }])) });
+}
+
+function headersOf(response: unknown): object | undefined {
+  if (!isPlainObject(response)) return undefined;
+  const headers = read(response, 'headers');
+  return isPlainObject(headers) && !read(headers, 'type') ? headers : undefined;
+}
+
+function mediaContentOf(response: unknown): ResponseSpec['content'] {
+  if (!isPlainObject(response)) return undefined;
+  const content = read(response, 'content');
+  const isByMediaType = entriesOf(content).some(([type]) => type.includes('/'));
+  return isByMediaType ? contentOf(content) : undefined;
+}
+
+function describesBody(response: unknown): boolean {
+  return !isPlainObject(response) || entriesOf(response).some(([key]) => !KEYS_BESIDE_BODY.includes(key));
 }

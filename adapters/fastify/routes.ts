@@ -14,10 +14,10 @@ import {
   readSymbol,
   textOf,
 } from '../../src/closure/reflect';
-import { memo } from '../../src/memo';
 import type { DocSpec } from '../../src/contracts/doc-spec';
 import { READ_AHEAD, type Surveyor } from '../../src/document/read/survey';
-import { type Route, type Step, USUAL_METHODS } from '../../src/route/route';
+import { memo } from '../../src/memo';
+import { type Declared, type Route, type Step, USUAL_METHODS } from '../../src/route/route';
 import { sampleOf } from '../../src/route/sample';
 import { tidy, withUniqueNames } from '../../src/route/template';
 import { MOUNT } from '../../src/serve/mount';
@@ -28,6 +28,11 @@ import { declaredBy } from './route-schema';
 
 /** `fastify.all` registers every method that Fastify knows, which is at least this many. */
 const MANY_METHODS = 7;
+const HOOKS = ['onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization'];
+const MEDIA_TYPE = /^[\w.+-]+\/[\w.+-]+$/;
+const UNKNOWN_ROUTER =
+  "This Fastify version's router was not found, so only routes declared after the plugin are listed. " +
+  'Register the plugin first, with await.';
 const SCOPE = [{}];
 const nothing = (): void => undefined;
 
@@ -42,12 +47,7 @@ interface Registration {
 export function surveyorOf(instance: object, seen: Installation['seen'] = []): Surveyor {
   return (closures, diagnose) => {
     const registered = registrationsOf(instance, closures);
-    if (!registered && closures.available)
-      diagnose({
-        code: 'unknown-router',
-        message:
-          "This Fastify version's router was not found, so only routes declared after the plugin are listed. Register the plugin first, with await.",
-      });
+    if (!registered && closures.available) diagnose({ code: 'unknown-router', message: UNKNOWN_ROUTER });
     const registrations = registered ?? seen.flatMap(asRegistrations);
     // Fastify takes no more routes once it is ready.
     return {
@@ -70,7 +70,10 @@ function rootsOf(registrations: Registration[]): unknown[] {
   return [...decorators, ...registrations.map(({ store }) => read(store, 'handler'))];
 }
 
-/** `hasRoute` closes over Fastify's routing object, and that one's `hasRoute` (in late version 4, `findRoute`) over find-my-way's router. */
+/**
+ * `hasRoute` closes over Fastify's routing object, and that one's `hasRoute` (in late version 4, `findRoute`) over
+ * find-my-way's router.
+ */
 function registrationsOf(instance: object, closures: Closures): Registration[] | undefined {
   const routers = closures
     .captured(read(instance, 'hasRoute'))
@@ -81,10 +84,11 @@ function registrationsOf(instance: object, closures: Closures): Registration[] |
 
 function asRegistrations([options, server]: Installation['seen'][number]): Registration[] {
   const held = (name: string): unknown => readSymbol(server, `fastify.${name}`);
-  const hooks = ['onRequest', 'preParsing', 'preValidation', 'preHandler', 'preSerialization'].map((name) => [
-    name,
-    [...itemsOf(read(held('hooks'), name)), ...[read(options, name) ?? []].flat()],
-  ]);
+  const hooks = HOOKS.map((name): [string, unknown[]] => {
+    const inScope = itemsOf(read(held('hooks'), name));
+    const own = [read(options, name) ?? []].flat();
+    return [name, [...inScope, ...own]];
+  });
   const methods = [read(options, 'method') as string].flat();
   const store = {
     ...options,
@@ -96,9 +100,12 @@ function asRegistrations([options, server]: Installation['seen'][number]): Regis
     Reply: held('Reply'),
     contentTypeParser: held('contentTypeParser'),
   };
-  const isAutomatic =
-    methods[0] === 'HEAD' && [read(options, 'onSend')].flat().some((hook) => nameOf(hook) === 'headRouteOnSendHandler');
-  return isAutomatic ? [] : methods.map((method) => ({ method, path: read(options, 'url') as string, store }));
+  if (methods[0] === 'HEAD' && hasAutomaticHeadHook(options)) return [];
+  return methods.map((method) => ({ method, path: read(options, 'url') as string, store }));
+}
+
+function hasAutomaticHeadHook(options: object): boolean {
+  return [read(options, 'onSend')].flat().some((hook) => nameOf(hook) === 'headRouteOnSendHandler');
 }
 
 function* routesOf(registrations: Registration[], closures: Closures): Generator<Route> {
@@ -107,54 +114,80 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
   const handlerOf = ({ store }: Registration): AnyFunction => closures.unbind(read(store, 'handler') as AnyFunction);
   const written = registrations.filter(({ store }) => readSymbol(store, 'fastify.routeByFastify') !== true);
   for (const [index, registration] of written.entries()) {
-    if (index % READ_AHEAD === 0)
-      closures.readAhead(written.slice(index, index + READ_AHEAD).map(({ store }) => read(store, 'handler')));
-    const { method, path, store } = registration;
-    const anyMethod = itemsOf(read(store, 'config', 'method')).length >= MANY_METHODS;
-    if (anyMethod && !USUAL_METHODS.includes(method)) continue;
-    // A plugin's `/` is registered both with and without the slash.
-    const twin = path.length > 1 && path.endsWith('/') ? byName.get(`${method} ${path.slice(0, -1)}`) : undefined;
-    if (twin && handlerOf(twin) === handlerOf(registration)) continue;
-    const server = read(store, 'server') as object;
-    const declared = {
-      ...declaredBy(read(store, 'schema')),
-      lenient: read(store, 'attachValidation') === true,
-      config: read(store, 'config') as object,
-      spec: read(store, 'config', 'openapi') as DocSpec | undefined,
-      shared: memo(shared, server, () =>
-        Object.fromEntries(entriesOf(read(readSymbol(server, 'fastify.schemaController'), 'schemaBucket', 'store'))),
-      ),
-      mediaTypes: parsedTypes(read(store, 'contentTypeParser', 'customParsers')),
-    };
-    const chain = chainOf(store, server, handlerOf(registration));
-    const prototypes = {
-      request: read(store, 'Request', 'prototype') as object,
-      reply: read(store, 'Reply', 'prototype') as object,
-    };
-    for (const form of templatesOf(path)) {
-      const template = withUniqueNames(tidy(form, true));
-      yield {
-        method,
-        identity: read(store, 'config', 'url') ?? path,
-        written: path.slice(prefixOf(server).length) || '/',
-        template,
-        sample: sampleOf(template),
-        chain,
-        anyMethod,
-        prototypes,
-        declared,
-      };
+    if (index % READ_AHEAD === 0) {
+      const coming = written.slice(index, index + READ_AHEAD);
+      closures.readAhead(coming.map(({ store }) => read(store, 'handler')));
     }
+    const { method, path, store } = registration;
+    if (isForAnyMethod(store) && !USUAL_METHODS.includes(method)) continue;
+    // A plugin's `/` is registered both with and without the slash.
+    const hasLastSlash = path.length > 1 && path.endsWith('/');
+    const twin = hasLastSlash ? byName.get(`${method} ${path.slice(0, -1)}`) : undefined;
+    if (twin && handlerOf(twin) === handlerOf(registration)) continue;
+    const declared = declaredIn(store, shared);
+    yield* formsOf(registration, handlerOf(registration), declared);
   }
 }
 
+function* formsOf({ method, path, store }: Registration, handler: AnyFunction, declared: Declared): Generator<Route> {
+  const server = read(store, 'server') as object;
+  const anyMethod = isForAnyMethod(store);
+  const chain = chainOf(store, server, handler);
+  const prototypes = {
+    request: read(store, 'Request', 'prototype') as object,
+    reply: read(store, 'Reply', 'prototype') as object,
+  };
+  for (const form of templatesOf(path)) {
+    const template = withUniqueNames(tidy(form, true));
+    yield {
+      method,
+      identity: read(store, 'config', 'url') ?? path,
+      written: path.slice(prefixOf(server).length) || '/',
+      template,
+      sample: sampleOf(template),
+      chain,
+      anyMethod,
+      prototypes,
+      declared,
+    };
+  }
+}
+
+/** `shared` keeps the schemas of each scope, so that its routes get one object. */
+function declaredIn(store: unknown, shared: Map<unknown, Record<string, unknown>>): Declared {
+  const server = read(store, 'server');
+  return {
+    ...declaredBy(read(store, 'schema')),
+    lenient: read(store, 'attachValidation') === true,
+    config: read(store, 'config') as object,
+    spec: read(store, 'config', 'openapi') as DocSpec | undefined,
+    shared: memo(shared, server, () => sharedSchemasOf(server)),
+    mediaTypes: parsedTypes(read(store, 'contentTypeParser', 'customParsers')),
+  };
+}
+
+function sharedSchemasOf(server: unknown): Record<string, unknown> {
+  const controller = readSymbol(server, 'fastify.schemaController');
+  return Object.fromEntries(entriesOf(read(controller, 'schemaBucket', 'store')));
+}
+
+const isForAnyMethod = (store: unknown): boolean => itemsOf(read(store, 'config', 'method')).length >= MANY_METHODS;
 const prefixOf = (server: object): string => textOf(readSymbol(server, 'fastify.routePrefix')) ?? '';
 
 function parsedTypes(parsers: unknown): string[] {
-  const keys = mapEntriesOf(parsers).map(([key]) => key);
-  return keys.flatMap((key) =>
-    key === '' ? '*/*' : typeof key === 'string' && /^[\w.+-]+\/[\w.+-]+$/.test(key) ? key : [],
-  );
+  return mapEntriesOf(parsers).flatMap(([key]) => {
+    if (key === '') return ['*/*'];
+    return typeof key === 'string' && MEDIA_TYPE.test(key) ? [key] : [];
+  });
+}
+
+function errorHandlersOf(store: unknown): AnyFunction[] {
+  const handlers: AnyFunction[] = [];
+  for (let holder = read(store, 'errorHandler'); prototypeOf(prototypeOf(holder)); holder = prototypeOf(holder)) {
+    const fn: unknown = ownDescriptor(holder, 'func')?.value;
+    if (isFunction(fn)) handlers.push(fn);
+  }
+  return handlers;
 }
 
 function chainOf(store: unknown, self: object, handler: AnyFunction): Step[] {
@@ -172,11 +205,7 @@ function chainOf(store: unknown, self: object, handler: AnyFunction): Step[] {
       .map((bound, index) => step((inScope[index] ?? bound) as AnyFunction, role, index >= inScope.length))
       .filter(({ fn }) => !read(fn, MOUNT));
   };
-  const errorHandlers: Step[] = [];
-  for (let holder = read(store, 'errorHandler'); prototypeOf(prototypeOf(holder)); holder = prototypeOf(holder)) {
-    const fn: unknown = ownDescriptor(holder, 'func')?.value;
-    if (isFunction(fn)) errorHandlers.push(step(fn, 'error'));
-  }
+  const errorHandlers = errorHandlersOf(store).map((fn) => step(fn, 'error'));
   return [
     ...hooks('onRequest'),
     ...hooks('preParsing', 'parsing'),
