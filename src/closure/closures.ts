@@ -87,9 +87,8 @@ export class Closures {
   private internals(fn: AnyFunction): Internals {
     return memo(this.known, fn, () => {
       const { inspector } = this;
-      return inspector && isReadable(fn)
-        ? this.largeScripts.internals(fn, () => inspector.internals([fn])[0]!)
-        : NOTHING;
+      if (!inspector || !isReadable(fn)) return NOTHING;
+      return this.largeScripts.internals(fn, () => inspector.internals([fn])[0]!);
     });
   }
 }

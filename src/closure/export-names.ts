@@ -12,10 +12,11 @@ export function exportNames({ listing, scripts }: Closures): WeakMap<object, str
   const names = new WeakMap<object, string>();
   const note = (holder: unknown, prefix: string): void => {
     if (!isReadable(holder)) return;
-    for (const key of listing.keys(holder, undefined, [scripts.vocabulary(APP)]).keys.slice(0, MAX_EXPORTS)) {
+    const { keys } = listing.keys(holder, undefined, [scripts.vocabulary(APP)]);
+    for (const key of keys.slice(0, MAX_EXPORTS)) {
       const value = read(holder, key);
       if (!isReadable(value) || names.has(value)) continue;
-      if (key !== 'default') names.set(value, prefix + (prefix ? key[0]!.toUpperCase() + key.slice(1) : key));
+      if (key !== 'default') names.set(value, prefixed(prefix, key));
       if (prefix !== '' || !isPlainObject(value)) continue;
       if (key === 'default') note(value, '');
       // `exports.createUser = { body: schema }`
@@ -24,4 +25,8 @@ export function exportNames({ listing, scripts }: Closures): WeakMap<object, str
   };
   for (const file of appModules()) note(exportsOf(file), '');
   return names;
+}
+
+function prefixed(prefix: string, key: string): string {
+  return prefix ? prefix + key[0]!.toUpperCase() + key.slice(1) : key;
 }

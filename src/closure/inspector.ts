@@ -29,6 +29,9 @@ interface Properties {
   privateProperties?: { name: string; value?: Runtime.RemoteObject }[];
 }
 
+/** A function's internal properties, by name. */
+type Slots = Map<string, Runtime.RemoteObject | undefined>;
+
 const GROUP = 'routelens';
 const TRAY = 'globalThis[Symbol.for("routelens.tray")]';
 // The protocol evaluates in the main context, which under Jest is not the one that this module runs in.
@@ -38,7 +41,7 @@ const BOUND = ['[[TargetFunction]]', '[[BoundThis]]', '[[BoundArgs]]'];
 
 export class Inspector {
   /** Values cross between the heap and the protocol through this object. */
-  private readonly tray: { value?: unknown } = Object.create(null);
+  private readonly tray: { value?: unknown } = Object.create(null) as object;
   private readonly trayId: string;
   private handles = 0;
 
@@ -73,30 +76,10 @@ export class Inspector {
 
   /** Each message costs as much as the read itself, so functions cross in one message and their scopes in another. */
   internals(functions: AnyFunction[]): Internals[] {
-    const ids =
-      functions.length === 1
-        ? [this.handleOf(functions[0]!)]
-        : this.propertiesOf(this.handleOf(functions), true)
-            .result.slice(0, functions.length)
-            .map(({ value }) => value?.objectId);
-    const found = withoutStackTraces(() =>
-      ids.map((id) => new Map(this.propertiesOf(id).internalProperties?.map(({ name, value }) => [name, value]))),
-    );
-    const values = this.fetch(
-      found.flatMap((each) => (each.has(BOUND[0]!) ? BOUND : ['[[Scopes]]']).map((name) => each.get(name))),
-    );
-    return found.map((each) => {
-      if (each.has(BOUND[0]!))
-        return {
-          scopes: [],
-          bound: { target: values.shift() as AnyFunction, self: values.shift(), args: itemsOf(values.shift()) },
-        };
-      const list = (values.shift() ?? []) as ArrayLike<{ description: string; object: Record<string, unknown> }>;
-      const scopes = Array.from(list)
-        .filter(({ description }) => description !== 'Global')
-        .map(({ object }) => object);
-      return { scopes, position: each.get('[[FunctionLocation]]')?.value as Position | undefined };
-    });
+    const ids = this.handlesOf(functions);
+    const found = withoutStackTraces(() => ids.map((id) => this.slotsOf(id)));
+    const values = this.fetch(found.flatMap(slotsToFetch));
+    return found.map((slots) => takeInternals(slots, values));
   }
 
   /**
@@ -128,10 +111,7 @@ export class Inspector {
     try {
       this.post('Debugger.enable', {});
       for (const script of scripts) {
-        if (wanted(script.url))
-          script.source = this.post<{ scriptSource: string }>('Debugger.getScriptSource', {
-            scriptId: script.id,
-          }).scriptSource;
+        if (wanted(script.url)) script.source = this.scriptSource(script.id);
       }
     } finally {
       this.session.off('Debugger.scriptParsed', collect);
@@ -142,6 +122,20 @@ export class Inspector {
 
   close(): void {
     this.session.disconnect();
+  }
+
+  private scriptSource(scriptId: string): string {
+    return this.post<{ scriptSource: string }>('Debugger.getScriptSource', { scriptId }).scriptSource;
+  }
+
+  private handlesOf(functions: AnyFunction[]): (string | undefined)[] {
+    if (functions.length === 1) return [this.handleOf(functions[0]!)];
+    const { result } = this.propertiesOf(this.handleOf(functions), true);
+    return result.slice(0, functions.length).map(({ value }) => value?.objectId);
+  }
+
+  private slotsOf(objectId: string | undefined): Slots {
+    return new Map(this.propertiesOf(objectId).internalProperties?.map(({ name, value }) => [name, value]));
   }
 
   private privateAccessors(object: object): string[] {
@@ -173,7 +167,8 @@ export class Inspector {
   }
 
   private handleOf(object: object): string | undefined {
-    if (++this.handles % HANDLES_BEFORE_RELEASE === 0) this.post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
+    this.handles++;
+    if (this.handles % HANDLES_BEFORE_RELEASE === 0) this.post('Runtime.releaseObjectGroup', { objectGroup: GROUP });
     this.tray.value = object;
     return this.onTray('function(){return this.value}', []).objectId;
   }
@@ -181,7 +176,7 @@ export class Inspector {
   private fetch(remotes: (Runtime.RemoteObject | undefined)[]): unknown[] {
     const args = remotes.map((remote) => ({
       objectId: remote?.objectId,
-      value: remote?.value,
+      value: remote?.value as unknown,
       unserializableValue: remote?.unserializableValue,
     }));
     this.onTray('function(...values){this.value=values}', args);
@@ -198,14 +193,35 @@ export class Inspector {
   }
 
   private post<T>(method: string, params: object): T {
-    let outcome = { error: new Error(`The inspector did not answer ${method}.`) } as {
-      error: Error | null;
-      result?: unknown;
+    let outcome: { error: Error | null; result?: unknown } = {
+      error: new Error(`The inspector did not answer ${method}.`),
     };
-    this.session.post(method, params, (error, result) => (outcome = { error, result }));
+    this.session.post(method, params, (error, result) => {
+      outcome = { error, result };
+    });
     if (outcome.error) throw outcome.error;
     return outcome.result as T;
   }
+}
+
+const isBound = (slots: Slots): boolean => slots.has(BOUND[0]!);
+
+function slotsToFetch(slots: Slots): (Runtime.RemoteObject | undefined)[] {
+  const names = isBound(slots) ? BOUND : ['[[Scopes]]'];
+  return names.map((name) => slots.get(name));
+}
+
+/** Takes from the front of `values` what `slotsToFetch` asked for. */
+function takeInternals(slots: Slots, values: unknown[]): Internals {
+  if (isBound(slots)) {
+    const [target, self, args] = values.splice(0, BOUND.length);
+    return { scopes: [], bound: { target: target as AnyFunction, self, args: itemsOf(args) } };
+  }
+  const list = (values.shift() ?? []) as ArrayLike<{ description: string; object: Record<string, unknown> }>;
+  const scopes = Array.from(list)
+    .filter(({ description }) => description !== 'Global')
+    .map(({ object }) => object);
+  return { scopes, position: slots.get('[[FunctionLocation]]')?.value as Position | undefined };
 }
 
 /**

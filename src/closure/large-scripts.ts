@@ -54,40 +54,37 @@ export class LargeScripts {
     const source = sourceOf(fn);
     for (const script of this.indexed) {
       const offset = script.topLevel!.offsetOf(source);
-      if (
-        offset === undefined ||
-        this.scripts.files(APP).some((other) => other !== script.file && other.text.includes(source))
-      )
-        continue;
+      if (offset === undefined || this.standsElsewhere(source, script)) continue;
+      script.scopes ??= inspect().scopes;
       return {
-        scopes: (script.scopes ??= inspect().scopes),
+        scopes: script.scopes,
         position: { scriptId: script.position.scriptId, ...script.file!.positionAt(offset) },
       };
     }
     return this.shared(inspect());
   }
 
+  private standsElsewhere(source: string, { file }: LargeScript): boolean {
+    return this.scripts.files(APP).some((other) => other !== file && other.text.includes(source));
+  }
+
   private shared(internals: Internals): Internals {
     const { position, scopes } = internals;
     const outermost = scopes.at(-1);
-    const script =
-      position &&
-      outermost &&
-      memo(this.byId, position.scriptId, () => {
-        // The inspector's copy of a scope is none of the app's objects.
-        const names = Object.keys(outermost);
-        return names.length < MANY_VARIABLES
-          ? undefined
-          : {
-              position,
-              scope: outermost,
-              witness: names.find((name) => isFunction(read(outermost, name))) ?? names[0]!,
-              reads: 0,
-            };
-      });
+    if (!position || !outermost) return internals;
+    const script = memo(this.byId, position.scriptId, () => largeScriptOf(position, outermost));
     if (!script || read(outermost, script.witness) !== read(script.scope, script.witness)) return internals;
     this.wereSeen = true;
-    if (++script.reads === READS_BEFORE_INDEXING) this.waiting.push(script);
+    script.reads++;
+    if (script.reads === READS_BEFORE_INDEXING) this.waiting.push(script);
     return { position, scopes: [...scopes.slice(0, -1), script.scope] };
   }
+}
+
+function largeScriptOf(position: Position, scope: Record<string, unknown>): LargeScript | undefined {
+  // The inspector's copy of a scope is none of the app's objects.
+  const names = Object.keys(scope);
+  if (names.length < MANY_VARIABLES) return undefined;
+  const witness = names.find((name) => isFunction(read(scope, name))) ?? names[0]!;
+  return { position, scope, witness, reads: 0 };
 }

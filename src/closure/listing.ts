@@ -1,5 +1,6 @@
 // V8 cannot tell how many keys an object has without collecting and sorting them all, which for a cache takes seconds.
-// So a plain object is listed only if the code seems to have written it out. Any other is asked for the keys that the code spells.
+// So a plain object is listed only if the code seems to have written it out. Any other is asked for the keys that the
+// code spells.
 import { types } from 'node:util';
 import { memo } from '../memo';
 import { isPlainObject, keysOf, MAX_KEYS } from './reflect';

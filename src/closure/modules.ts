@@ -3,6 +3,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { read } from './reflect';
 
+const DEPENDENCY_OR_DATA = /[\\/]node_modules[\\/]|\.(?:json|node)$/;
+
 function moduleCache(): object {
   return createRequire(join(process.cwd(), 'index.js')).cache;
 }
@@ -18,5 +20,5 @@ export function exportsOf(file: string): unknown {
 
 /** The app's own modules of code. */
 export function appModules(): string[] {
-  return loadedModules().filter((file) => !/[\\/]node_modules[\\/]|\.(?:json|node)$/.test(file));
+  return loadedModules().filter((file) => !DEPENDENCY_OR_DATA.test(file));
 }

@@ -1,4 +1,5 @@
-// An arrow function's `this` is in none of its scopes, so instances are looked for among what the app's functions can reach.
+// An arrow function's `this` is in none of its scopes, so instances are looked for among what the app's functions can
+// reach.
 import { memo } from '../memo';
 import type { Closures } from './closures';
 import {

@@ -12,7 +12,8 @@ export function isFunction(value: unknown): value is AnyFunction {
 
 /** An object or function that can be looked into. */
 export function isReadable(value: unknown): value is object {
-  return ((typeof value === 'object' && value !== null) || typeof value === 'function') && !isProxy(value);
+  const isObject = typeof value === 'object' && value !== null;
+  return (isObject || typeof value === 'function') && !isProxy(value);
 }
 
 export function isList(value: unknown): value is unknown[] {
@@ -113,10 +114,14 @@ export function entriesOf(value: unknown): [string, unknown][] {
 /** The first members of an array or Set. */
 export function itemsOf(value: unknown, limit = MAX_KEYS): unknown[] {
   const items: unknown[] = [];
-  if (isList(value))
+  if (isList(value)) {
     for (let index = 0; index < value.length && index < limit; index++) items.push(descriptorIn(value, index)?.value);
+  }
   if (!types.isSet(value)) return items;
-  for (const item of Set.prototype.values.call(value)) if (items.push(item) >= limit) break;
+  for (const item of Set.prototype.values.call(value)) {
+    items.push(item);
+    if (items.length >= limit) break;
+  }
   return items;
 }
 
@@ -124,7 +129,10 @@ export function itemsOf(value: unknown, limit = MAX_KEYS): unknown[] {
 export function mapEntriesOf(value: unknown, limit = MAX_KEYS): [key: unknown, value: unknown][] {
   const entries: [unknown, unknown][] = [];
   if (!types.isMap(value)) return entries;
-  for (const entry of Map.prototype.entries.call(value)) if (entries.push(entry) >= limit) break;
+  for (const entry of Map.prototype.entries.call(value)) {
+    entries.push(entry);
+    if (entries.length >= limit) break;
+  }
   return entries;
 }
 
@@ -176,10 +184,17 @@ export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined;
 }
 
-/** `String(value)` for a primitive or a RegExp. An object's own `toString` is never asked, so it gives the empty string. */
+type Primitive = string | number | bigint | boolean | symbol | null | undefined;
+
+function isPrimitive(value: unknown): value is Primitive {
+  return value === null || (typeof value !== 'object' && typeof value !== 'function');
+}
+
+/**
+ * `String(value)` for a primitive or a RegExp. An object's own `toString` is never asked, so it gives the empty string.
+ */
 export function labelOf(value: unknown): string {
-  const isPrimitive = value === null || (typeof value !== 'object' && typeof value !== 'function');
-  return String(isPrimitive ? value : (copyRegExp(value) ?? ''));
+  return String(isPrimitive(value) ? value : (copyRegExp(value) ?? ''));
 }
 
 export function numberOf(value: unknown): number | undefined {

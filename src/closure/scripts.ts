@@ -1,6 +1,6 @@
 import { join, sep } from 'node:path';
 import { memo } from '../memo';
-import type { Inspector, Position } from './inspector';
+import type { Inspector, Position, Script } from './inspector';
 import { appModules } from './modules';
 import { type AnyFunction, sourceOf } from './reflect';
 import { pathAt, SourceFile } from './source-file';
@@ -10,6 +10,9 @@ import { Vocabulary } from './vocabulary';
 export const APP = '';
 /** The package name of Node's built-in modules, native functions and evaluated code. */
 export const RUNTIME = 'node:';
+
+const RUNTIME_PATH = /^(node:|wasm:|evalmachine)/;
+const INNERMOST_PACKAGE = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 
 /** Where routelens itself is, when it is linked and so not under node_modules. In a bundle it is nowhere. */
 const OWN_ROOT =
@@ -75,21 +78,22 @@ export class Scripts {
   }
 
   private all(): Map<string, SourceFile> {
-    if (!this.byId) {
-      const scripts =
-        this.inspector
-          ?.scripts((url) => !url.includes('/node_modules/') && packageAt(pathAt(url)) === APP)
-          .filter(({ url }) => url !== '') ?? [];
-      this.byId = new Map(
-        scripts.map(({ id, url, source }) => {
-          const path = pathAt(url);
-          return [id, new SourceFile(path, packageAt(path), source)];
-        }),
-      );
-      if (this.inspector) addCollected(this.byId);
-    }
+    if (this.byId) return this.byId;
+    const scripts = this.inspector?.scripts(isAppUrl) ?? [];
+    const named = scripts.filter(({ url }) => url !== '');
+    this.byId = new Map(named.map((script) => [script.id, sourceFileOf(script)]));
+    if (this.inspector) addCollected(this.byId);
     return this.byId;
   }
+}
+
+function isAppUrl(url: string): boolean {
+  return !url.includes('/node_modules/') && packageAt(pathAt(url)) === APP;
+}
+
+function sourceFileOf({ url, source }: Script): SourceFile {
+  const path = pathAt(url);
+  return new SourceFile(path, packageAt(path), source);
 }
 
 /** V8 forgets a CommonJS script once none of its functions is alive. The file still spells routes and comments. */
@@ -101,7 +105,7 @@ function addCollected(byId: Map<string, SourceFile>): void {
 }
 
 function packageAt(path: string): string {
-  if (path === '' || /^(node:|wasm:|evalmachine)/.test(path)) return RUNTIME;
+  if (path === '' || RUNTIME_PATH.test(path)) return RUNTIME;
   if (OWN_ROOT && path.startsWith(OWN_ROOT)) return 'routelens';
-  return /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/.exec(path)?.[1]?.replace('\\', '/') ?? APP;
+  return INNERMOST_PACKAGE.exec(path)?.[1]?.replace('\\', '/') ?? APP;
 }

@@ -1,6 +1,6 @@
 // One loaded script, and the way from a place in it to the file that its author wrote.
 import { readFileSync } from 'node:fs';
-import { SourceMap } from 'node:module';
+import { SourceMap, type SourceMapPayload } from 'node:module';
 import { dirname, isAbsolute, relative, resolve, sep } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { memo } from '../memo';
@@ -23,9 +23,17 @@ export interface Origin {
   line: number;
 }
 
+type LineAndColumn = Omit<Position, 'scriptId'>;
+
+interface ParsedMap {
+  map: SourceMap;
+  /** What the map's paths are relative to. */
+  folder: string;
+}
+
 export class SourceFile {
   private starts?: number[];
-  private parsedMap?: { map: SourceMap; folder: string } | null;
+  private parsedMap?: ParsedMap | null;
   private readonly originals = new Map<string, SourceFile>();
 
   constructor(
@@ -35,27 +43,24 @@ export class SourceFile {
   ) {}
 
   get text(): string {
-    return (this.loaded ??= readText(this.path));
+    this.loaded ??= readText(this.path);
+    return this.loaded;
   }
 
-  offsetAt({ lineNumber, columnNumber }: Omit<Position, 'scriptId'>): number {
+  offsetAt({ lineNumber, columnNumber }: LineAndColumn): number {
     return (this.lineStarts[lineNumber] ?? 0) + columnNumber;
   }
 
-  positionAt(offset: number): Omit<Position, 'scriptId'> {
+  positionAt(offset: number): LineAndColumn {
     const lineNumber = this.lineAt(offset);
     return { lineNumber, columnNumber: offset - this.lineStarts[lineNumber]! };
   }
 
   /** Where the code at an offset was written: through the source map if there is one, and otherwise here. */
   origin(offset: number): Origin {
-    const here = this.positionAt(offset);
-    const entry = this.sourceMap?.map.findEntry(here.lineNumber, here.columnNumber);
-    const [file, at] =
-      entry && 'originalSource' in entry && entry.originalSource
-        ? [this.original(entry.originalSource), { lineNumber: entry.originalLine, columnNumber: entry.originalColumn }]
-        : [this, here];
-    const label = (isAbsolute(file.path) ? relative(process.cwd(), file.path) : file.path).split(sep).join('/');
+    const { file, at } = this.mapped(this.positionAt(offset));
+    const path = isAbsolute(file.path) ? relative(process.cwd(), file.path) : file.path;
+    const label = path.split(sep).join('/');
     return { file, offset: file.offsetAt(at), label, line: at.lineNumber + 1 };
   }
 
@@ -67,16 +72,25 @@ export class SourceFile {
     return files?.length ? files : [this];
   }
 
+  private mapped(here: LineAndColumn): { file: SourceFile; at: LineAndColumn } {
+    const entry = this.sourceMap?.map.findEntry(here.lineNumber, here.columnNumber);
+    const isMapped = entry && 'originalSource' in entry && entry.originalSource;
+    if (!isMapped) return { file: this, at: here };
+    return {
+      file: this.original(entry.originalSource),
+      at: { lineNumber: entry.originalLine, columnNumber: entry.originalColumn },
+    };
+  }
+
   private get lineStarts(): number[] {
-    if (this.starts) return this.starts;
-    const starts = [0];
-    for (const lineEnd = /\r\n|[\n\r\u2028\u2029]/g; lineEnd.test(this.text);) starts.push(lineEnd.lastIndex);
-    return (this.starts = starts);
+    this.starts ??= lineStartsOf(this.text);
+    return this.starts;
   }
 
   private lineAt(offset: number): number {
     const starts = this.lineStarts;
-    let [low, high] = [0, starts.length - 1];
+    let low = 0;
+    let high = starts.length - 1;
     while (low < high) {
       const middle = (low + high + 1) >> 1;
       if (starts[middle]! <= offset) low = middle;
@@ -86,34 +100,45 @@ export class SourceFile {
   }
 
   private original(source: string): SourceFile {
-    const {
-      map: { payload },
-      folder,
-    } = this.sourceMap!;
+    const { map, folder } = this.sourceMap!;
+    const { payload } = map;
     return memo(this.originals, source, () => {
       const path = resolve(folder, payload.sourceRoot ?? '', pathAt(source));
-      return new SourceFile(
-        path,
-        this.packageName,
-        payload.sourcesContent?.[payload.sources.indexOf(source)] ?? undefined,
-      );
+      const text = payload.sourcesContent?.[payload.sources.indexOf(source)] ?? undefined;
+      return new SourceFile(path, this.packageName, text);
     });
   }
 
-  private get sourceMap(): { map: SourceMap; folder: string } | null {
-    if (this.parsedMap !== undefined) return this.parsedMap;
-    const marker = this.text.lastIndexOf('\n//# sourceMappingURL=');
-    const url = marker < 0 ? undefined : /=(\S+)/.exec(this.text.slice(marker))?.[1];
-    try {
-      const file = url === undefined || url.startsWith('data:') ? this.path : resolve(dirname(this.path), url);
-      const json = url?.startsWith('data:')
-        ? Buffer.from(url.slice(url.indexOf(',') + 1), 'base64').toString()
-        : url && readText(file);
-      return (this.parsedMap = json ? { map: new SourceMap(JSON.parse(json)), folder: dirname(file) } : null);
-    } catch {
-      return (this.parsedMap = null);
-    }
+  private get sourceMap(): ParsedMap | null {
+    if (this.parsedMap === undefined) this.parsedMap = sourceMapOf(this.text, this.path);
+    return this.parsedMap;
   }
+}
+
+function lineStartsOf(text: string): number[] {
+  const starts = [0];
+  const lineEnd = /\r\n|[\n\r\u2028\u2029]/g;
+  while (lineEnd.test(text)) starts.push(lineEnd.lastIndex);
+  return starts;
+}
+
+function sourceMapOf(text: string, path: string): ParsedMap | null {
+  const marker = text.lastIndexOf('\n//# sourceMappingURL=');
+  const url = marker < 0 ? undefined : /=(\S+)/.exec(text.slice(marker))?.[1];
+  if (url === undefined) return null;
+  try {
+    const isInline = url.startsWith('data:');
+    const file = isInline ? path : resolve(dirname(path), url);
+    const json = isInline ? decodeDataUrl(url) : readText(file);
+    if (!json) return null;
+    return { map: new SourceMap(JSON.parse(json) as SourceMapPayload), folder: dirname(file) };
+  } catch {
+    return null;
+  }
+}
+
+function decodeDataUrl(url: string): string {
+  return Buffer.from(url.slice(url.indexOf(',') + 1), 'base64').toString();
 }
 
 function readText(path: string): string {

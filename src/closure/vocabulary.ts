@@ -13,7 +13,10 @@ const TOGGLED = /\.([\w$]+)\s*(?:=\s*(?:true|false|null|![01]|!?[\w$.]*\.\1\b|!*
 const WORD = /([A-Za-z\d]+)/g;
 const MEMBER = /[.{,]\s*([\w$]+)/g;
 const STORED_IN = /(?<![\w$])([\w$]+)\[(?!["'`\d])[^\]\n]{1,80}\]\s*(?:\?\?|\|\|)?=[^=]/g;
-/** In a route's registration, the fixed start of its path and the name of what is put after it: `/bot${config.token}` or '/bot' + token. */
+/**
+ * In a route's registration, the fixed start of its path and the name of what is put after it: `/bot${config.token}`
+ * or '/bot' + token.
+ */
 const PATH_INSERT =
   /(?:\b(?:use|all|get|post|put|patch|delete|route)\(|\b(?:prefix|url):|[Pp]ath\s*=|PATH\s*=)\s*[`'"](\/[^`'"\s]*?)(?:\$\{|['"]\s*\+)\s*([\w$.?]+)/g;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
@@ -51,9 +54,10 @@ export class Vocabulary {
 
   /** Whether a run of letters and digits stands in the code or in a file's path, in any case. */
   hasWord(word: string): boolean {
-    this.words ??= new Set(
-      [...this.scan(WORD), ...this.paths.flatMap((path) => path.match(WORD) ?? [])].map((each) => each.toLowerCase()),
-    );
+    if (!this.words) {
+      const inPaths = this.paths.flatMap((path) => path.match(WORD) ?? []);
+      this.words = new Set([...this.scan(WORD), ...inPaths].map((each) => each.toLowerCase()));
+    }
     return this.words.has(word.toLowerCase());
   }
 
@@ -74,14 +78,10 @@ export class Vocabulary {
 
   /** Whether a RegExp with this source stands in the code, as a literal or as one string. */
   matchesWith(source: string): boolean {
-    return memo(
-      this.patterns,
-      source,
-      () =>
-        this.texts.some((text) => text.includes(`/${source}/`)) ||
-        this.spells(source) ||
-        this.spells(source.replaceAll('\\/', '/')),
-    );
+    return memo(this.patterns, source, () => {
+      if (this.holds(`/${source}/`)) return true;
+      return this.spells(source) || this.spells(source.replaceAll('\\/', '/'));
+    });
   }
 
   /** Whether the text stands in the code as a property's name. */
@@ -105,16 +105,22 @@ export class Vocabulary {
   }
 
   private scan(pattern: RegExp): Set<string> {
-    let found = this.scans.get(pattern);
-    if (found) return found;
-    this.scans.set(pattern, (found = new Set()));
-    for (const text of this.texts) {
-      for (const match of text.matchAll(pattern)) {
-        const word = match[1] ?? match[2] ?? match[3];
-        if (word !== undefined)
-          found.add(word.includes('\\') ? word.replace(/\\(.)/g, (_, char: string) => ESCAPES[char] ?? char) : word);
-      }
-    }
-    return found;
+    return memo(this.scans, pattern, () => capturesIn(this.texts, pattern));
   }
+}
+
+function capturesIn(texts: string[], pattern: RegExp): Set<string> {
+  const found = new Set<string>();
+  for (const text of texts) {
+    for (const match of text.matchAll(pattern)) {
+      const word = match[1] ?? match[2] ?? match[3];
+      if (word !== undefined) found.add(unescaped(word));
+    }
+  }
+  return found;
+}
+
+function unescaped(word: string): string {
+  if (!word.includes('\\')) return word;
+  return word.replace(/\\(.)/g, (_, char: string) => ESCAPES[char] ?? char);
 }
