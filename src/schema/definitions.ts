@@ -15,25 +15,28 @@ export interface Definition {
 }
 
 const PREFIX = 'routelens:';
+const MAX_HOPS = 10;
 
 export class Definitions {
   private readonly entries: Definition[] = [];
 
   /** Returns the reference to it. */
   add(definition: Definition): Schema {
-    return { $ref: PREFIX + (this.entries.push(definition) - 1) };
+    this.entries.push(definition);
+    return { $ref: PREFIX + (this.entries.length - 1) };
   }
 
   get(ref: string | undefined): Definition | undefined {
-    return typeof ref === 'string' && ref.startsWith(PREFIX)
-      ? this.entries[Number(ref.slice(PREFIX.length))]
-      : undefined;
+    if (typeof ref !== 'string' || !ref.startsWith(PREFIX)) return undefined;
+    return this.entries[Number(ref.slice(PREFIX.length))];
   }
 
   /** What a reference stands for, with the keywords beside it. */
   readonly resolve = (schema: Schema): Schema => {
     let resolved = schema;
-    for (let hops = 0, target; hops < 10 && (target = this.get(resolved.$ref)); hops++) {
+    for (let hops = 0; hops < MAX_HOPS; hops++) {
+      const target = this.get(resolved.$ref);
+      if (!target) break;
       const beside = { ...resolved };
       delete beside.$ref;
       resolved = Object.keys(beside).length === 0 ? target.schema : { ...target.schema, ...beside };

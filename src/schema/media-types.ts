@@ -47,6 +47,12 @@ const BY_EXTENSION: Record<string, string> = {
   urlencoded: 'application/x-www-form-urlencoded',
 };
 
+const FAMILIES = ['image', 'video', 'audio', 'text', 'font'];
+const MEDIA_TYPE = /^(?:application|audio|font|image|model|text|video)\/[\w.+*-]+$/;
+const FAMILY_NAME = /^(?:image|video|audio|text)$/;
+/** The source of a pattern that matches one media type and nothing else. */
+const EXACT_TYPE_SOURCE = /^\^([\w-]+\\\/[\w\\.+-]+)\$$/;
+
 /** For `png`, `.png` or `photo.png`. */
 export function mediaTypeOf(name: string): string | undefined {
   const extension = name.split('.').at(-1)!.toLowerCase();
@@ -62,39 +68,33 @@ const unique = (types: string[]): string[] | undefined => (types.length > 0 ? [.
 
 /** The types that a test of a file's media type lets through. */
 export function typesAccepted({ values, patterns }: Learned): string[] | undefined {
-  if (values)
-    return unique(
-      values.flatMap((value) =>
-        /^(?:application|audio|font|image|model|text|video)\/[\w.+*-]+$/.test(value)
-          ? value
-          : /^(?:image|video|audio|text)$/.test(value)
-            ? `${value}/*`
-            : (mediaTypeOf(value) ?? []),
-      ),
-    );
+  if (values) return unique(values.flatMap((value) => typeMeantBy(value) ?? []));
   const passes = (type: string): boolean => patterns?.some((pattern) => boundedMatch(pattern, type)) ?? false;
-  const families = ['image', 'video', 'audio', 'text', 'font'].filter((family) => passes(`${family}/q-q`));
-  const spelled =
-    patterns?.flatMap(({ source }) => /^\^([\w-]+\\\/[\w\\.+-]+)\$$/.exec(source)?.[1]?.replaceAll('\\', '') ?? []) ??
-    [];
-  const others = [...spelled, ...Object.values(BY_EXTENSION).filter(passes)].filter(
-    (type) => !families.includes(type.split('/')[0]!),
-  );
-  return families.length === 5 ? undefined : unique([...families.map((family) => `${family}/*`), ...others]);
+  const families = FAMILIES.filter((family) => passes(`${family}/q-q`));
+  const spelled = patterns?.flatMap((pattern) => typeSpelledBy(pattern) ?? []) ?? [];
+  const common = Object.values(BY_EXTENSION).filter(passes);
+  const others = [...spelled, ...common].filter((type) => !families.includes(type.split('/')[0]!));
+  if (families.length === FAMILIES.length) return undefined;
+  return unique([...families.map((family) => `${family}/*`), ...others]);
+}
+
+function typeMeantBy(value: string): string | undefined {
+  if (MEDIA_TYPE.test(value)) return value;
+  return FAMILY_NAME.test(value) ? `${value}/*` : mediaTypeOf(value);
+}
+
+function typeSpelledBy({ source }: RegExp): string | undefined {
+  return EXACT_TYPE_SOURCE.exec(source)?.[1]?.replaceAll('\\', '');
 }
 
 /** The types whose usual extension a test of a file's name lets through. */
 export function typesNamed({ values, patterns }: Learned): string[] | undefined {
   if (values) return values.every(mediaTypeOf) ? unique(values.map((value) => mediaTypeOf(value)!)) : undefined;
-  const passes = (extension: string): boolean =>
-    patterns?.some((pattern) =>
-      [`f.${extension}`, `.${extension}`, extension].some((name) => boundedMatch(pattern, name)),
-    ) ?? false;
-  return passes('q9q')
-    ? undefined
-    : unique(
-        Object.keys(BY_EXTENSION)
-          .filter(passes)
-          .map((extension) => BY_EXTENSION[extension]!),
-      );
+  const passes = (extension: string): boolean => {
+    const names = [`f.${extension}`, `.${extension}`, extension];
+    return patterns?.some((pattern) => names.some((name) => boundedMatch(pattern, name))) ?? false;
+  };
+  if (passes('q9q')) return undefined;
+  const extensions = Object.keys(BY_EXTENSION).filter(passes);
+  return unique(extensions.map((extension) => BY_EXTENSION[extension]!));
 }

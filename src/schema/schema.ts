@@ -53,9 +53,11 @@ export function isRecord(value: unknown): value is Record<string, unknown> {
 
 /** Sets an own property whatever its name: plain assignment to `__proto__` would not. */
 export function put<T>(object: Record<string, T>, key: string, value: T): T {
-  if (key === '__proto__')
+  if (key === '__proto__') {
     Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
-  else object[key] = value;
+  } else {
+    object[key] = value;
+  }
   return value;
 }
 
@@ -118,13 +120,25 @@ export function eachSubschema(schema: Schema, visit: (inner: Schema, name?: stri
 
 /** Whether the schema, or one anywhere inside it, passes a test. References are not followed. */
 export function someSchema(schema: Schema, passes: (schema: Schema) => boolean): boolean {
-  let found = passes(schema);
-  if (!found) eachSubschema(schema, (inner) => (found ||= someSchema(inner, passes)));
+  if (passes(schema)) return true;
+  let found = false;
+  eachSubschema(schema, (inner) => {
+    found ||= someSchema(inner, passes);
+  });
   return found;
 }
 
-export function typesOf(schema: Schema): string[] {
-  return schema.type === undefined ? [] : typeof schema.type === 'string' ? [schema.type] : schema.type;
+export function typesOf({ type }: Schema): string[] {
+  if (type === undefined) return [];
+  return typeof type === 'string' ? [type] : type;
+}
+
+/** The shortest `type` that covers all of these. */
+export function typeKeyword(types: string[]): Schema['type'] {
+  const distinct = new Set(types);
+  if (distinct.has('number')) distinct.delete('integer');
+  const list = [...distinct];
+  return list.length === 1 ? list[0] : list;
 }
 
 export function isOpen(schema: Schema): boolean {
@@ -167,14 +181,9 @@ export function jsonTypeOf(value: unknown): string {
 }
 
 export function enumOf(values: unknown[]): Schema {
-  const types = [...new Set(values.map(jsonTypeOf))].filter(
-    (type, _, all) => type !== 'integer' || !all.includes('number'),
-  );
   if (values.length === 0) return { not: {} };
-  return {
-    type: types.length === 1 ? types[0] : types,
-    ...(values.length === 1 ? { const: values[0] } : { enum: values }),
-  };
+  const type = typeKeyword(values.map(jsonTypeOf));
+  return values.length === 1 ? { type, const: values[0] } : { type, enum: values };
 }
 
 export const STRING: Schema = Object.freeze({ type: 'string' });

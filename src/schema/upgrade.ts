@@ -2,29 +2,37 @@
 import { nullable } from './combine';
 import { compact, mapSubschemas, type Schema } from './schema';
 
+const BOUNDS = [
+  ['exclusiveMinimum', 'minimum'],
+  ['exclusiveMaximum', 'maximum'],
+] as const;
+
+function isCurrent(schema: Schema): boolean {
+  if (typeof schema.exclusiveMinimum === 'boolean' || typeof schema.exclusiveMaximum === 'boolean') return false;
+  if (schema.example !== undefined || schema.examples !== undefined) return false;
+  return schema.required === undefined || listsRequired(schema);
+}
+
+function listsRequired({ required }: Schema): boolean {
+  return Array.isArray(required) && required.length > 0;
+}
+
 /** One level only. */
 export function upgradeKeywords(old: Schema): Schema {
-  const isCurrent =
-    typeof old.exclusiveMinimum !== 'boolean' &&
-    typeof old.exclusiveMaximum !== 'boolean' &&
-    old.example === undefined &&
-    old.examples === undefined;
-  if (isCurrent && (old.required === undefined || (Array.isArray(old.required) && old.required.length > 0))) return old;
+  if (isCurrent(old)) return old;
   const schema = { ...old };
-  for (const [exclusive, inclusive] of [
-    ['exclusiveMinimum', 'minimum'],
-    ['exclusiveMaximum', 'maximum'],
-  ] as const) {
-    if (typeof schema[exclusive] === 'boolean')
-      Object.assign(
-        schema,
-        schema[exclusive] ? { [exclusive]: schema[inclusive], [inclusive]: undefined } : { [exclusive]: undefined },
-      );
+  for (const [exclusive, inclusive] of BOUNDS) {
+    const flag: unknown = schema[exclusive];
+    if (typeof flag !== 'boolean') continue;
+    schema[exclusive] = flag ? schema[inclusive] : undefined;
+    if (flag) schema[inclusive] = undefined;
   }
-  if (schema.example !== undefined)
-    Object.assign(schema, { examples: schema.examples ?? [schema.example], example: undefined });
+  if (schema.example !== undefined) {
+    schema.examples ??= [schema.example];
+    schema.example = undefined;
+  }
   if (!Array.isArray(schema.examples)) schema.examples = undefined;
-  if (!Array.isArray(schema.required) || schema.required.length === 0) schema.required = undefined;
+  if (!listsRequired(schema)) schema.required = undefined;
   return compact(schema);
 }
 

@@ -100,36 +100,43 @@ const DESCRIPTIONS = new Set([
   'enabled',
 ]);
 
+const PLURAL_OR_NUMBER = /s?\d*$/;
+const SOMETIMES_PUBLIC = /^(?:code|key|hash|license)s?$/;
+/** These count even inside a word. */
+const SECRET_STEM = /token|secret|passw/i;
+const SIGN_IN_STEM = /token|secret|apikey|authoriz|passw|session/i;
+const SIGN_IN_WORDS = ['key', 'auth', 'jwt', 'sid'];
+const NOT_FOR_SIGN_IN = /csrf|xsrf|idempoten|signature|page|next|cursor|sort|cache|captcha|websocket/i;
+const API_KEY = /api[-_]?(key|token)|(access|auth)[-_]?(token|key)/i;
+
 export function isSecretWord(word: string): boolean {
-  return SECRET_WORDS.has(word) || SECRET_WORDS.has(word.replace(/s?\d*$/, ''));
+  return SECRET_WORDS.has(word) || SECRET_WORDS.has(word.replace(PLURAL_OR_NUMBER, ''));
 }
 
 export function isCredentialName(name: string): boolean {
-  const isPublic = (word: string, before = ''): boolean =>
-    /^(?:code|key|hash|license)s?$/.test(word) && PUBLIC_KINDS.has(before);
-  return (
-    /token|secret|passw/i.test(name) ||
-    wordsOf(name).some((word, index, words) => isSecretWord(word) && !isPublic(word, words[index - 1]))
-  );
+  if (SECRET_STEM.test(name)) return true;
+  return wordsOf(name).some((word, index, words) => isSecretWord(word) && !isPublic(word, words[index - 1]));
+}
+
+function isPublic(word: string, before = ''): boolean {
+  return SOMETIMES_PUBLIC.test(word) && PUBLIC_KINDS.has(before);
 }
 
 /** Whether a setting of this name is the credential itself: `API_KEY` is, and `API_KEY_HEADER` is not. */
 export function holdsCredential(name: string): boolean {
   const words = wordsOf(name).filter((word) => word !== 'id' && word !== 'value');
   if (DESCRIPTIONS.has(words.at(-1) ?? '')) return false;
-  return isCredentialName(words.filter((word, index) => !TOPICS.has(word) || index === words.length - 1).join('_'));
+  const telling = words.filter((word, index) => !TOPICS.has(word) || index === words.length - 1);
+  return isCredentialName(telling.join('_'));
 }
 
 /** Whether a header, query parameter or cookie of this name could be what a client signs in with. */
 export function couldAuthenticate(name: string): boolean {
-  return (
-    !/csrf|xsrf|idempoten|signature|page|next|cursor|sort|cache|captcha|websocket/i.test(name) &&
-    (/token|secret|apikey|authoriz|passw|session/i.test(name) ||
-      wordsOf(name).some((word) => ['key', 'auth', 'jwt', 'sid'].includes(word)))
-  );
+  if (NOT_FOR_SIGN_IN.test(name)) return false;
+  return SIGN_IN_STEM.test(name) || wordsOf(name).some((word) => SIGN_IN_WORDS.includes(word));
 }
 
 /** Whether the name alone says that it is for signing in. */
 export function namesApiKey(name: string): boolean {
-  return /api[-_]?(key|token)|(access|auth)[-_]?(token|key)/i.test(name);
+  return API_KEY.test(name);
 }

@@ -10,7 +10,13 @@ const MIN_LENGTH = 8;
 const NOT_CREDENTIALS = new Set(['PWD', 'OLDPWD']);
 const SETTING = /^(?:true|false|\d{1,3})$/;
 const PASSWORD_IN_URL = /:\/\/[^/@]*:([^/@]+)@/;
-/** With the words for credentials, these make up placeholders such as `refresh-token`, which are also the API's own names. */
+const ADDRESS_NAME = /(?:url|uri|endpoint)$/i;
+const SECRET_ADDRESS_NAME = /secret|private/i;
+const ADDRESS_WITHOUT_QUERY = /^(?:https?:\/)?\/[^?]*$/;
+/**
+ * With the words for credentials, these make up placeholders such as `refresh-token`, which are also the API's own
+ * names.
+ */
 const COMMON_WORDS = new Set(['x', 'api', 'access', 'refresh', 'reset', 'client', 'user', 'admin', 'id', 'new']);
 
 export interface Secret {
@@ -55,13 +61,14 @@ export class Secrets {
 
   /** A quick test of a path or of JSON text, which is false only if there is nothing to hide. */
   mayBeIn(text: string): boolean {
-    return (
-      this.showIn(text) ||
-      this.all.some(({ value }) => text.includes(value) || text.includes(JSON.stringify(value).slice(1, -1)))
-    );
+    if (this.showIn(text)) return true;
+    return this.all.some(({ value }) => text.includes(value) || text.includes(JSON.stringify(value).slice(1, -1)));
   }
 
-  /** Whether a value, such as a default, holds one. Unlike a name it can be left out at no cost, so a placeholder counts too. */
+  /**
+   * Whether a value, such as a default, holds one. Unlike a name it can be left out at no cost, so a placeholder counts
+   * too.
+   */
   areHeldBy(value: unknown): boolean {
     if (typeof value === 'object' && value !== null) return Object.values(value).some((inner) => this.areHeldBy(inner));
     const text = String(value);
@@ -86,24 +93,28 @@ export class Secrets {
 
 function valuesIn(name: string, value: string): string[] {
   const password = PASSWORD_IN_URL.exec(value)?.[1];
-  const isSecret =
-    password !== undefined || (holdsCredential(name) && !NOT_CREDENTIALS.has(name) && !isAddress(name, value));
+  const isSecret = password !== undefined || isNamedAsSecret(name, value);
   if (!isSecret || value === '' || SETTING.test(value)) return [];
-  const parts = [...value.split(/\s*,\s*/), password ?? ''].filter(
-    (part) => part.length >= MIN_LENGTH && part !== value,
-  );
-  return [value, ...parts];
+  const parts = [...value.split(/\s*,\s*/), password ?? ''];
+  return [value, ...parts.filter((part) => part.length >= MIN_LENGTH && part !== value)];
+}
+
+function isNamedAsSecret(name: string, value: string): boolean {
+  return holdsCredential(name) && !NOT_CREDENTIALS.has(name) && !isAddress(name, value);
 }
 
 /** `AUTH_URL` and `TOKEN_ENDPOINT` say where to sign in, and a security scheme has to show them. */
 function isAddress(name: string, value: string): boolean {
-  return /(?:url|uri|endpoint)$/i.test(name) && !/secret|private/i.test(name) && /^(?:https?:\/)?\/[^?]*$/.test(value);
+  return ADDRESS_NAME.test(name) && !SECRET_ADDRESS_NAME.test(name) && ADDRESS_WITHOUT_QUERY.test(value);
 }
 
 function isDistinctive(value: string): boolean {
-  const isPlaceholder =
-    /^[A-Za-z_-]+$/.test(value) && wordsOf(value).every((word) => isSecretWord(word) || COMMON_WORDS.has(word));
-  return value.length >= MIN_LENGTH && !isPlaceholder;
+  return value.length >= MIN_LENGTH && !isPlaceholder(value);
+}
+
+function isPlaceholder(value: string): boolean {
+  if (!/^[A-Za-z_-]+$/.test(value)) return false;
+  return wordsOf(value).every((word) => isSecretWord(word) || COMMON_WORDS.has(word));
 }
 
 /** Matches the text as it is, and as JSON or a RegExp would escape it. */

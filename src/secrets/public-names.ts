@@ -4,6 +4,9 @@ import { wordsOf } from '../words';
 
 const RUN = /[A-Za-z\d]{5,}/g;
 const UNPRONOUNCEABLE = /[^aeiouy]{6}|q[^ul]|[jqx][bdfgjkqvxz]|[bcdfgkpqtvwz][jqx]|[aeiou]{4}/;
+const ROUND_NUMBER = /^\d{1,3}0{3,}$/;
+const NUMBERED_WORD = /^([A-Za-z]+)\d{1,5}$/;
+const HEX_LETTERS = /^[a-f]{8,}$/i;
 const MIN_MEAN_WORD_LENGTH = 3;
 const MAX_ACRONYM_LENGTH = 4;
 
@@ -21,16 +24,16 @@ export class PublicNames {
   }
 
   private hasRun(run: string): boolean {
-    if (isPlain(run) || /^\d{1,3}0{3,}$/.test(run) || this.isSpelled(run)) return true;
+    if (isPlain(run) || ROUND_NUMBER.test(run) || this.isSpelled(run)) return true;
     // Routes that a loop numbers: `items1234`.
-    const stem = /^([A-Za-z]+)\d{1,5}$/.exec(run)?.[1];
+    const stem = NUMBERED_WORD.exec(run)?.[1];
     return stem !== undefined && (stem.length <= MAX_ACRONYM_LENGTH || this.isSpelled(stem));
   }
 }
 
 function isPlain(run: string): boolean {
   const letters = run.replace(/\d{1,2}$/, '');
-  if (/\d/.test(letters) || /^[a-f]{8,}$/i.test(letters)) return false;
+  if (/\d/.test(letters) || HEX_LETTERS.test(letters)) return false;
   const words = wordsOf(letters);
   return letters.length >= words.length * MIN_MEAN_WORD_LENGTH && words.every(isPronounceable);
 }

@@ -15,6 +15,11 @@ export interface Policy {
 }
 
 const VALUE_KEYWORDS = ['enum', 'const', 'default', 'examples'];
+/** `[aA]`, as a case-insensitive pattern is written out. */
+const EITHER_CASE = /\[([a-z])\1\]/gi;
+const ESCAPED_PUNCTUATION = /\\[^A-Za-z\d]/g;
+const CLASS_OR_COUNT = /\[[^\]]*\]|\\.|\{[\d,]*\}/g;
+const TEXT = /[A-Za-z\d]{3}/;
 
 export class SchemaValues {
   private readonly done = new Map<Definition, Set<string>>();
@@ -28,7 +33,10 @@ export class SchemaValues {
     return this.limit(schema, policy, policy.isDocumentation ? 'spelled' : 'none', isTag);
   }
 
-  /** The schema with no more values than may show. What it refers to is changed in place, since a secret is one everywhere. */
+  /**
+   * The schema with no more values than may show. What it refers to is changed in place, since a secret is one
+   * everywhere.
+   */
   limit(schema: Schema, policy: Policy, shown: Shown = 'all', isTag = false): Schema {
     if (!someSchema(schema, mayHoldValue)) return schema;
     const definition = this.definitions.get(schema.$ref);
@@ -42,16 +50,12 @@ export class SchemaValues {
         typeof inner === 'object' ? this.ofField(name, inner, policy, shown, isTag) : inner,
       );
     }
-    const hidden = VALUE_KEYWORDS.filter(
-      (keyword) => keyword in schema && !mayShow(schema[keyword], policy, levelOf(keyword, shown, isTag)),
-    );
-    if (schema.pattern !== undefined && shown !== 'all' && !mayShowPattern(schema.pattern, policy, shown))
-      hidden.push('pattern');
-    for (const keyword of hidden) delete result[keyword];
+    for (const keyword of hiddenKeywords(schema, policy, shown, isTag)) delete result[keyword];
     // Without their values the options may overlap.
     const mayOverlap = shown === 'none' || isCredentialName(schema.discriminator?.propertyName ?? '');
-    if (result.oneOf && mayOverlap)
+    if (result.oneOf && mayOverlap) {
       result = compact({ ...result, anyOf: result.oneOf, oneOf: undefined, discriminator: undefined });
+    }
     // Shared schemas, such as that of bytes, are told by identity.
     return isDeepStrictEqual(result, schema) ? schema : result;
   }
@@ -66,9 +70,15 @@ export class SchemaValues {
 }
 
 function mayHoldValue(schema: Schema): boolean {
-  return (
-    schema.$ref !== undefined || schema.pattern !== undefined || VALUE_KEYWORDS.some((keyword) => keyword in schema)
-  );
+  if (schema.$ref !== undefined || schema.pattern !== undefined) return true;
+  return VALUE_KEYWORDS.some((keyword) => keyword in schema);
+}
+
+function hiddenKeywords(schema: Schema, policy: Policy, shown: Shown, isTag: boolean): string[] {
+  const present = VALUE_KEYWORDS.filter((keyword) => keyword in schema);
+  const hidden = present.filter((keyword) => !mayShow(schema[keyword], policy, levelOf(keyword, shown, isTag)));
+  if (schema.pattern === undefined || shown === 'all') return hidden;
+  return mayShowPattern(schema.pattern, policy, shown) ? hidden : [...hidden, 'pattern'];
 }
 
 /** One expected value is a password in all but name, unless it tells the options of a union apart. */
@@ -77,14 +87,14 @@ function levelOf(keyword: string, shown: Shown, isTag: boolean): Shown {
 }
 
 function mayShow(value: unknown, policy: Policy, shown: Shown): boolean {
-  if (shown === 'all' || typeof value === 'boolean' || value === null || value === '') return true;
+  const tellsNothing = typeof value === 'boolean' || value === null || value === '';
+  if (shown === 'all' || tellsNothing) return true;
   if (typeof value === 'object') return Object.values(value).every((inner) => mayShow(inner, policy, shown));
   return shown === 'spelled' && (typeof value !== 'string' || policy.isSpelled(value));
 }
 
 /** A pattern of classes and counts is a format, such as a password policy. One with text in it is a value. */
 function mayShowPattern(pattern: string, policy: Policy, shown: Shown): boolean {
-  const caseless = pattern.replace(/\[([a-z])\1\]/gi, '$1');
-  const text = caseless.replace(/\\[^A-Za-z\d]/g, '').replace(/\[[^\]]*\]|\\.|\{[\d,]*\}/g, ' ');
-  return !/[A-Za-z\d]{3}/.test(text) || (shown === 'spelled' && policy.isSpelled(pattern));
+  const text = pattern.replace(EITHER_CASE, '$1').replace(ESCAPED_PUNCTUATION, '').replace(CLASS_OR_COUNT, ' ');
+  return !TEXT.test(text) || (shown === 'spelled' && policy.isSpelled(pattern));
 }
