@@ -1,7 +1,10 @@
+/** Between `userId`'s two words, or `HTTPServer`'s. */
+const CASE_CHANGE = /([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g;
+
 /** The words of an identifier, a header's name or a path, in lower case. */
 export function wordsOf(name: string): string[] {
   if (/^[a-z\d]+$/.test(name)) return [name];
-  const spaced = name.replace(/([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g, '$1$3 $2$4');
+  const spaced = name.replace(CASE_CHANGE, '$1$3 $2$4');
   return spaced
     .toLowerCase()
     .split(/[^\p{L}\d]+/u)

@@ -10,6 +10,9 @@ const MAX_TEXT_LENGTH = 300;
 /** With this few repetitions, none of them of a group, text this short cannot take too many steps. */
 const FEW_REPETITIONS = 4;
 const SHORT_TEXT = 60;
+const REPETITION = /[*+?{|]/g;
+const REPEATED_GROUP = /\)[*+{]/;
+const LONE_BRACKET = /^[{}\]]$/;
 
 /** For each position in the text, the number of ways to get there. */
 type Ways = number[];
@@ -21,11 +24,15 @@ export function boundedMatch(regExp: RegExp, text: string): RegExpExecArray | nu
 
 /** Whether matching is sure to end within a fixed number of steps, even if every way through the pattern is tried. */
 export function isAffordable(regExp: RegExp, text: string): boolean {
-  const repetitions = regExp.source.match(/[*+?{|]/g)?.length ?? 0;
-  if (repetitions <= FEW_REPETITIONS && text.length <= SHORT_TEXT && !/\)[*+{]/.test(regExp.source)) return true;
+  if (text.length <= SHORT_TEXT && isSimple(regExp.source)) return true;
   if (text.length > MAX_TEXT_LENGTH) return false;
   const counter = memo(counters, regExp, () => new StepCounter(regExp));
   return counter.count(text) <= MAX_STEPS;
+}
+
+function isSimple(source: string): boolean {
+  const repetitions = source.match(REPETITION)?.length ?? 0;
+  return repetitions <= FEW_REPETITIONS && !REPEATED_GROUP.test(source);
 }
 
 const counters = new WeakMap<RegExp, StepCounter>();
@@ -54,14 +61,20 @@ class StepCounter {
   private through(node: AST.Node, ways: Ways): Ways {
     if (this.steps > MAX_STEPS || total(ways) === 0) return ways.map(() => 0);
     this.steps += total(ways);
-    if (isMatcher(node))
-      return ways.map((_, at) => (at > 0 && ways[at - 1] && this.accepts(node, at - 1) ? ways[at - 1]! : 0));
+    if (isMatcher(node)) return this.consumed(node, ways);
     if (isGroup(node) || node.type === 'Pattern') return this.throughAny(node.alternatives, ways);
     if (node.type === 'Alternative') return node.elements.reduce((before, each) => this.through(each, before), ways);
     if (node.type === 'Quantifier') return this.repeated(node, ways);
     if (node.type === 'Assertion') return this.asserted(node, ways);
     // A backreference matches text of any length.
     return ways.map((_, at) => total(ways.slice(0, at + 1)));
+  }
+
+  private consumed(matcher: CharacterMatcher, ways: Ways): Ways {
+    return ways.map((_, at) => {
+      const before = at > 0 ? ways[at - 1] : 0;
+      return before && this.accepts(matcher, at - 1) ? before : 0;
+    });
   }
 
   private throughAny(alternatives: AST.Alternative[], ways: Ways): Ways {
@@ -85,13 +98,12 @@ class StepCounter {
     if (node.kind === 'lookahead') this.throughAny(node.alternatives, ways);
     const fromAnywhere = (): Ways => ways.map(() => total(ways));
     if (node.kind === 'lookbehind') this.throughAny(node.alternatives, fromAnywhere());
-    return node.kind === 'start'
-      ? ways.map((count, at) => (at === 0 || this.chars[at - 1] === '\n' ? count : 0))
-      : ways;
+    if (node.kind !== 'start') return ways;
+    return ways.map((count, at) => (at === 0 || this.chars[at - 1] === '\n' ? count : 0));
   }
 
   private accepts({ raw, type }: CharacterMatcher, at: number): boolean {
-    const source = type === 'Character' && /^[{}\]]$/.test(raw) ? `\\${raw}` : raw;
+    const source = type === 'Character' && LONE_BRACKET.test(raw) ? `\\${raw}` : raw;
     return memo(this.matchers, raw, () => new RegExp(source, this.flags)).test(this.chars[at]!);
   }
 }

@@ -6,12 +6,17 @@ export function escapeRegExp(text: string): string {
 
 /** The index of the parenthesis that closes the one at `open`; the text's length if there is none. */
 export function closingParenthesis(text: string, open: number): number {
-  for (let index = open, depth = 0, inClass = false; index < text.length; index++) {
+  let depth = 0;
+  let inClass = false;
+  for (let index = open; index < text.length; index++) {
     const char = text[index];
     if (char === '\\') index++;
     else if (inClass || char === '[') inClass = char !== ']';
     else if (char === '(') depth++;
-    else if (char === ')' && --depth === 0) return index;
+    else if (char === ')') {
+      depth--;
+      if (depth === 0) return index;
+    }
   }
   return text.length;
 }

@@ -42,38 +42,47 @@ export function mayHold(node: AST.Node, char: string): boolean {
   if (node.type === 'Quantifier') return mayHold(node.element, char);
   if (isGroup(node) || node.type === 'Pattern') return node.alternatives.some((each) => mayHold(each, char));
   if (node.type !== 'Alternative') return false;
-  const [first] = node.elements;
-  const excluded =
-    first?.type === 'Assertion' &&
-    first.kind === 'lookahead' &&
-    first.negate &&
-    node.elements.length === 2 &&
-    first.alternatives.some(({ elements }) => elements.length === 1 && mayHold(elements[0]!, char));
-  return !excluded && node.elements.some((each) => mayHold(each, char));
+  return !excludes(node, char) && node.elements.some((each) => mayHold(each, char));
+}
+
+function excludes({ elements }: AST.Alternative, char: string): boolean {
+  const [first] = elements;
+  if (elements.length !== 2 || first?.type !== 'Assertion') return false;
+  if (first.kind !== 'lookahead' || !first.negate) return false;
+  return first.alternatives.some((refused) => refused.elements.length === 1 && mayHold(refused.elements[0]!, char));
 }
 
 /** Every string that the node matches, if there are no more than `limit`. Classes do not count as lists. */
 export function enumerate(node: AST.Node, limit: number): string[] | undefined {
   if (node.type === 'Character') return [String.fromCodePoint(node.value)];
   if (node.type === 'Assertion') return node.kind === 'start' || node.kind === 'end' ? [''] : undefined;
-  let found: string[] | undefined;
-  if (node.type === 'Quantifier' && node.min === 0 && node.max === 1) {
-    const inner = enumerate(node.element, limit);
-    found = inner && ['', ...inner];
-  } else if (isGroup(node) || node.type === 'Pattern') {
-    const lists = node.alternatives.map((each) => enumerate(each, limit));
-    found = lists.every((list) => list !== undefined) ? lists.flat() : undefined;
-  } else if (node.type === 'Alternative') {
-    found = [''];
-    for (const element of node.elements) {
-      const tails = enumerate(element, limit);
-      if (!tails || found.length * tails.length > limit) return undefined;
-      found = found.flatMap((head) => tails.map((tail) => head + tail));
-    }
-  }
+  const found = enumerateParts(node, limit);
   return found && found.length <= limit ? [...new Set(found)] : undefined;
 }
 
+function enumerateParts(node: AST.Node, limit: number): string[] | undefined {
+  if (node.type === 'Quantifier' && node.min === 0 && node.max === 1) {
+    const inner = enumerate(node.element, limit);
+    return inner && ['', ...inner];
+  }
+  if (isGroup(node) || node.type === 'Pattern') {
+    const lists = node.alternatives.map((each) => enumerate(each, limit));
+    return lists.every((list) => list !== undefined) ? lists.flat() : undefined;
+  }
+  return node.type === 'Alternative' ? enumerateSequence(node.elements, limit) : undefined;
+}
+
+function enumerateSequence(elements: AST.Element[], limit: number): string[] | undefined {
+  let found = [''];
+  for (const element of elements) {
+    const tails = enumerate(element, limit);
+    if (!tails || found.length * tails.length > limit) return undefined;
+    found = found.flatMap((head) => tails.map((tail) => head + tail));
+  }
+  return found;
+}
+
+const MAX_REPEATED_LENGTH = 1000;
 const CANDIDATES = [...'7a1A0zZ23456789bcdefghijklmnopqrstuvwxyBCDEFGHIJKLMNOPQRSTUVWXY_-.~@+:,=!$&*;()'];
 
 /** One string that the node matches, assertions aside. */
@@ -82,7 +91,9 @@ export function example(node: AST.Node): string {
   if (isMatcher(node)) return CANDIDATES.find((char) => accepts(node, char)) ?? '';
   if (node.type === 'Quantifier') {
     const once = example(node.element);
-    return once.repeat(Math.min(Math.max(node.min, Math.min(1, node.max)), Math.ceil(1000 / (once.length || 1))));
+    const wanted = Math.max(node.min, Math.min(1, node.max));
+    const affordable = Math.ceil(MAX_REPEATED_LENGTH / (once.length || 1));
+    return once.repeat(Math.min(wanted, affordable));
   }
   if (isGroup(node) || node.type === 'Pattern') return example(node.alternatives[0]!);
   return node.type === 'Alternative' ? node.elements.map(example).join('') : '';

@@ -7,20 +7,21 @@ interface Branch<T> {
 }
 
 const ANY_SEGMENT = '/';
+/** These stand for the parameters while a template is split into segments. */
+const WITHIN_SEGMENT = '\t';
+const ACROSS_SEGMENTS = '\n';
 
 /** Narrows the templates that might match a URL, so that finding every route's chain is not quadratic. */
 export class PrefixIndex<T> {
-  private readonly root: Branch<T> = { items: [], children: new Map() };
+  private readonly root: Branch<T> = emptyBranch();
 
   add(template: Template, item: T): void {
-    const text = template.map((piece) => (typeof piece === 'string' ? piece : piece.slashes ? '\n' : '\t')).join('');
+    const text = template.map(markedText).join('');
     let branch = this.root;
     for (const segment of segmentsOf(text)) {
-      if (segment.includes('\n')) break;
-      branch = memo(branch.children, segment.includes('\t') ? ANY_SEGMENT : segment, () => ({
-        items: [],
-        children: new Map(),
-      }));
+      if (segment.includes(ACROSS_SEGMENTS)) break;
+      const key = segment.includes(WITHIN_SEGMENT) ? ANY_SEGMENT : segment;
+      branch = memo(branch.children, key, emptyBranch<T>);
     }
     branch.items.push(item);
   }
@@ -37,6 +38,15 @@ export class PrefixIndex<T> {
     }
     return found;
   }
+}
+
+function emptyBranch<T>(): Branch<T> {
+  return { items: [], children: new Map() };
+}
+
+function markedText(piece: Template[number]): string {
+  if (typeof piece === 'string') return piece;
+  return piece.slashes ? ACROSS_SEGMENTS : WITHIN_SEGMENT;
 }
 
 function segmentsOf(path: string): string[] {

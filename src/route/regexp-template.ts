@@ -19,6 +19,9 @@ const ANY_SEGMENT = /^(?:\[\^\\?\/[^\]]*\]\+\??|\(\?:\(\?!.*\)(?:\.|\[\^\\?\/\])
 const ANY_TEXT = /^\(?(?:\.|\[\^\]|\[\\s\\S\]|\(\?:\(\?!.*\)\[\^\]\))[*+]\??\)?(?:\|\[\^\\\/\]\+)?$/;
 /** The tail that Express 4 adds for `:name*`. */
 const REST_OF_PATH = /^\(\?:\[\\?\/(?:\\?\.)?\]\.\+\?\)\?$/;
+const SLASH = /^\\?\/$/;
+const OPTIONAL_SLASH = /^(?:\\?\/|\(\?:\\\/(?:\$|\(\?=\$\))\))\?$/;
+const BACKREFERENCE = /\\[1-9k]/;
 
 type Names = Map<AST.CapturingGroup, { key: string; name: string | undefined }>;
 
@@ -30,11 +33,11 @@ export function regExpForms(regExp: RegExp, keys: readonly (string | number)[] =
   let unnamed = 0;
   visitRegExpAST(pattern, {
     onCapturingGroupEnter(group) {
-      const key = group.name ?? keys[names.size] ?? unnamed++;
-      names.set(group, { key: String(key), name: /^\d+$/.test(String(key)) ? undefined : String(key) });
+      const key = String(group.name ?? keys[names.size] ?? unnamed++);
+      names.set(group, { key, name: /^\d+$/.test(key) ? undefined : key });
     },
   });
-  const forms = alternatives(pattern.alternatives.map((each) => formsOf(each.elements, names)));
+  const forms = formsOfAny(pattern, names);
   const templates = forms.templates.map((template) => foldNeighbours(tidy(template, true)));
   const rooted = templates.flatMap(rootedForm);
   return { templates: rooted, problem: rooted.length < templates.length ? 'unreadable' : forms.problem };
@@ -43,8 +46,17 @@ export function regExpForms(regExp: RegExp, keys: readonly (string | number)[] =
 /** A form must start at a slash. A lone wildcard takes that slash in; any other start cannot be known. */
 function rootedForm(template: Template): Template[] {
   const [first] = template;
-  if (first === undefined || (typeof first === 'string' && first.startsWith('/'))) return [template];
-  return typeof first !== 'string' && first.slashes && !first.pattern ? [['/', ...template]] : [];
+  if (first === undefined) return [template];
+  if (typeof first === 'string') return first.startsWith('/') ? [template] : [];
+  return isWildcard(first) ? [['/', ...template]] : [];
+}
+
+function isWildcard({ slashes, pattern }: PathParameter): boolean {
+  return Boolean(slashes) && !pattern;
+}
+
+function formsOfAny(node: AST.Pattern | AST.Group | AST.CapturingGroup, names: Names): Forms {
+  return alternatives(node.alternatives.map((each) => formsOf(each.elements, names)));
 }
 
 function formsOf(elements: AST.Element[], names: Names): Forms {
@@ -55,13 +67,14 @@ function elementForms(node: AST.Element, names: Names): Forms {
   if (node.type === 'Character') return single(String.fromCodePoint(node.value));
   if (node.type === 'Assertion') return ROOT;
   if (node.type === 'Backreference') return UNREADABLE;
-  if (node.type === 'Group') return alternatives(node.alternatives.map((each) => formsOf(each.elements, names)));
+  if (node.type === 'Group') return formsOfAny(node, names);
   if (node.type === 'CapturingGroup') return captureForms(node, names);
   if (node.type === 'Quantifier') {
-    if (/^(?:\\?\/|\(\?:\\\/(?:\$|\(\?=\$\))\))\?$/.test(node.raw) && isLast(node)) return ROOT;
-    if (node.min === 0 && node.max === 1 && (isGroup(node.element) || node.element.type === 'Character'))
-      return optional(elementForms(node.element, names));
-    if (/^\\?\/$/.test(node.element.raw)) return single('/');
+    if (OPTIONAL_SLASH.test(node.raw) && isLast(node)) return ROOT;
+    const isOptional = node.min === 0 && node.max === 1;
+    const isPathText = isGroup(node.element) || node.element.type === 'Character';
+    if (isOptional && isPathText) return optional(elementForms(node.element, names));
+    if (SLASH.test(node.element.raw)) return single('/');
   }
   return single(parameter(node.raw, mayHold(node, '/')));
 }
@@ -75,10 +88,10 @@ function captureForms(group: AST.CapturingGroup, names: Names): Forms {
   const { key, name } = names.get(group)!;
   const source = group.alternatives.map((each) => each.raw).join('|');
   if (REST_OF_PATH.test(source)) return single({ name: '', key, slashes: true });
-  if (/\\[1-9k]/.test(source.replaceAll('\\\\', ''))) return UNREADABLE;
+  if (BACKREFERENCE.test(source.replaceAll('\\\\', ''))) return UNREADABLE;
   // In `(\/edit)?` or `(\/(\d+))?` the group only groups: the slash belongs to the path.
-  if (group.alternatives.every(({ elements }) => /^\\?\/$/.test(elements[0]?.raw ?? ''))) {
-    const forms = alternatives(group.alternatives.map((each) => formsOf(each.elements, names)));
+  if (group.alternatives.every(({ elements }) => SLASH.test(elements[0]?.raw ?? ''))) {
+    const forms = formsOfAny(group, names);
     const label = (piece: Template[number]): Template[number] =>
       typeof piece === 'string' || piece.name ? piece : { ...piece, name: name ?? '' };
     return { ...forms, templates: forms.templates.map((template) => template.map(label)) };
@@ -97,17 +110,18 @@ function foldNeighbours(template: Template): Template {
   for (const piece of template) {
     const last = pieces.at(-1);
     if (typeof piece === 'string' || typeof last !== 'object' || piece.name) pieces.push(piece);
-    else {
-      const pattern =
-        last.pattern && piece.pattern
-          ? `(?:${last.pattern})(?:${piece.pattern})`
-          : last.pattern && `(?:${last.pattern}).*`;
-      pieces[pieces.length - 1] = { ...last, pattern, slashes: last.slashes || piece.slashes };
-    }
+    else pieces[pieces.length - 1] = folded(last, piece);
   }
-  return pieces.map((piece) =>
-    typeof piece === 'string' || piece.name
-      ? piece
-      : { ...piece, name: piece.slashes && !piece.pattern ? 'wildcard' : 'param' },
-  );
+  return pieces.map(withName);
+}
+
+function folded(first: PathParameter, second: PathParameter): PathParameter {
+  const tail = second.pattern ? `(?:${second.pattern})` : '.*';
+  const pattern = first.pattern && `(?:${first.pattern})${tail}`;
+  return { ...first, pattern, slashes: first.slashes || second.slashes };
+}
+
+function withName(piece: Template[number]): Template[number] {
+  if (typeof piece === 'string' || piece.name) return piece;
+  return { ...piece, name: isWildcard(piece) ? 'wildcard' : 'param' };
 }

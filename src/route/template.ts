@@ -56,7 +56,8 @@ function capped(templates: Template[], problem: Forms['problem']): Forms {
 export function tidy(template: Template, keepTrailingSlash = false): Template {
   const pieces: (string | PathParameter)[] = [];
   for (const piece of template) {
-    if (typeof piece === 'string' && typeof pieces.at(-1) === 'string') pieces.push(pieces.pop() + piece);
+    const before = pieces.at(-1);
+    if (typeof piece === 'string' && typeof before === 'string') pieces[pieces.length - 1] = before + piece;
     else pieces.push(piece);
   }
   const last = pieces.at(-1);
@@ -83,11 +84,11 @@ export function parametersOf(template: Template): PathParameter[] {
 
 /** The OpenAPI path. */
 export function formatPath(template: Template): string {
-  return (
-    template
-      .map((piece) => (typeof piece === 'string' ? piece.replace(/[{}?#]/g, encodeURIComponent) : `{${piece.name}}`))
-      .join('') || '/'
-  );
+  return template.map(formatPiece).join('') || '/';
+}
+
+function formatPiece(piece: Template[number]): string {
+  return typeof piece === 'string' ? piece.replace(/[{}?#]/g, encodeURIComponent) : `{${piece.name}}`;
 }
 
 /** The path without its parameters' names: OpenAPI allows one path for each. */
