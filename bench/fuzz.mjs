@@ -11,7 +11,10 @@ import { Closures } from '../dist/src/closure/closures.js';
 import { assertValid, routeNames } from '../test/support/validate.mjs';
 
 const [count = 20_000, seed = 1] = process.argv.slice(2).map(Number);
+const isLongRun = count > 2000;
 const BATCH = 500;
+const INNERMOST_PACKAGE = /.*node_modules\/((?:@[^/]+\/)?[^/]+)/;
+const INTERPRETER_ERROR = /could not be read \((?!it nests)/;
 const MORE_PACKAGES = [
   '@babel/core',
   '@babel/preset-env',
@@ -25,7 +28,8 @@ const MORE_PACKAGES = [
   'fastify4',
   '@fastify/jwt',
 ];
-// None of these is used by routelens or by this script, so any call into one is a fault. Schema libraries are left out, since their builders may be called.
+// None of these is used by routelens or by this script, so any call into one is a fault.
+// Schema libraries are left out, since their builders may be called.
 const PACKAGES = [
   'lodash',
   'mongoose',
@@ -36,9 +40,12 @@ const PACKAGES = [
   'jsonwebtoken',
   'pg',
   'supertest',
-  ...(count > 2000 ? MORE_PACKAGES : []),
+  ...(isLongRun ? MORE_PACKAGES : []),
 ];
 const require = createRequire(import.meta.url);
+
+const canHoldFunctions = (value) => Object(value) === value && !types.isProxy(value) && !ArrayBuffer.isView(value);
+const isFault = ({ code, message }) => code === 'recognizer-failed' || INTERPRETER_ERROR.test(message);
 
 /** Every function that the roots lead to, through properties and closures. */
 async function harvest(roots) {
@@ -54,19 +61,18 @@ async function harvest(roots) {
       if (!scripts.has(file)) held.push(...closures.scopes(value));
       scripts.add(file);
     }
-    for (const each of held)
-      if (Object(each) === each && !types.isProxy(each) && !ArrayBuffer.isView(each)) reached.add(each);
+    for (const each of held.filter(canHoldFunctions)) reached.add(each);
     if (bySource.size >= count * 1.5) break;
   }
   closures.close();
   return [...bySource.values()];
 }
 
-const packageAt = (file) => /.*node_modules\/((?:@[^/]+\/)?[^/]+)/.exec(file)?.[1] ?? '';
+const packageAt = (file) => INNERMOST_PACKAGE.exec(file)?.[1] ?? '';
 const loadedBefore = new Set(Object.keys(require.cache).map(packageAt));
-const isOwn = (name) =>
-  !loadedBefore.has(name) &&
-  !['', 'node:', 'routelens', 'validator', ...Object.keys(require('../package.json').dependencies)].includes(name);
+const dependencies = Object.keys(require('../package.json').dependencies);
+const inUse = new Set(['', 'node:', 'routelens', 'validator', ...dependencies]);
+const isOwn = (name) => !loadedBefore.has(name) && !inUse.has(name);
 const all = await harvest(PACKAGES.map((name) => require(name)));
 if (all.length < count) throw new Error(`Only ${all.length} functions were found.`);
 const order = fc.sample(fc.noBias(fc.integer()), { seed, numRuns: all.length });
@@ -94,24 +100,24 @@ for (let start = 0; start < count; start += BATCH) {
   const since = performance.now();
   const { document, diagnostics } = await createDocument(app);
   tally.slowestBatchMs = Math.max(tally.slowestBatchMs, Math.round(performance.now() - since));
-  if (count > 2000) console.error(`${start + batch.length} of ${count}`);
+  if (isLongRun) console.error(`${start + batch.length} of ${count}`);
   tally.functions += routeNames(await assertValid(document)).length;
   tally.limited += new Set(diagnostics.filter(({ code }) => code === 'limit').map(({ route }) => route)).size;
-  tally.faults.push(
-    ...diagnostics
-      .filter(({ code, message }) => code === 'recognizer-failed' || /could not be read \((?!it nests)/.test(message))
-      .map(({ route, message }) => `${route}: ${message}`),
-  );
+  tally.faults.push(...diagnostics.filter(isFault).map(({ route, message }) => `${route}: ${message}`));
 }
-const called = async () =>
-  (await session.post('Profiler.takePreciseCoverage')).result
-    .filter(({ url }) => url.startsWith('file:') && ownFiles.has(fileURLToPath(url)))
-    .flatMap(({ url, functions: seen }) =>
-      seen.filter(({ ranges }) => ranges[0].count > 0).map(({ functionName }) => `called ${functionName} in ${url}`),
-    );
+
+async function called() {
+  const { result } = await session.post('Profiler.takePreciseCoverage');
+  const scripts = result.filter(({ url }) => url.startsWith('file:') && ownFiles.has(fileURLToPath(url)));
+  return scripts.flatMap(({ url, functions: seen }) => {
+    const ran = seen.filter(({ ranges }) => ranges[0].count > 0);
+    return ran.map(({ functionName }) => `called ${functionName} in ${url}`);
+  });
+}
+
 tally.faults.push(...(await called()));
 require('lodash').chunk([1], 1);
-if (!(await called()).some((line) => line.startsWith('called chunk')))
-  tally.faults.push('a call made on purpose went unnoticed');
+const wasNoticed = (await called()).some((line) => line.startsWith('called chunk'));
+if (!wasNoticed) tally.faults.push('a call made on purpose went unnoticed');
 console.log(JSON.stringify(tally, null, 2));
 process.exit(tally.faults.length > 0 ? 1 : 0);

@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 
 const ROUTES_IN_A_FILE = 20;
+const REGISTRATION_AND_HANDLER = /^router(.*?)(async [^]*)\);$/;
+const SHARED_EXPORTS = /module\.exports = \{.*db: (.*) \};/;
+const REQUIRE_LINE = /^const \w+ = require.*\n/gm;
 
 const EXPRESS_ROUTES = [
   (n) => `router.get('/list${n}', async (req, res) => {
@@ -29,26 +32,38 @@ const EXPRESS_ROUTES = [
 });`,
 ];
 
-const object = (fields) =>
-  `{ type: 'object', required: ['${Object.keys(fields)[0]}'], properties: { ${Object.entries(fields)
-    .map(([name, type]) => `${name}: { type: '${type}' }`)
-    .join(', ')} } }`;
+function object(fields) {
+  const properties = Object.entries(fields).map(([name, type]) => `${name}: { type: '${type}' }`);
+  return `{ type: 'object', required: ['${Object.keys(fields)[0]}'], properties: { ${properties.join(', ')} } }`;
+}
 
 const FASTIFY_ROUTES = [
-  (
-    n,
-  ) => `app.get('/item${n}/:id', { schema: { params: ${object({ id: 'integer' })}, querystring: ${object({ [`view${n}`]: 'string' })}, response: { 200: ${object({ id: 'integer', [`name${n}`]: 'string' })} } } }, async (request, reply) => {
+  (n) => {
+    const params = object({ id: 'integer' });
+    const query = object({ [`view${n}`]: 'string' });
+    const item = object({ id: 'integer', [`name${n}`]: 'string' });
+    const schema = `{ params: ${params}, querystring: ${query}, response: { 200: ${item} } }`;
+    return `app.get('/item${n}/:id', { schema: ${schema} }, async (request, reply) => {
   const item = await db.find('t${n}', request.params.id);
   if (!item) return reply.code(404).send({ message: 'No item ${n}' });
   return item;
-});`,
-  (
-    n,
-  ) => `app.post('/item${n}', { schema: { body: ${object({ [`name${n}`]: 'string', size: 'number' })}, response: { 201: ${object({ [`id${n}`]: 'integer' })} } } }, async (request, reply) => {
+});`;
+  },
+  (n) => {
+    const body = object({ [`name${n}`]: 'string', size: 'number' });
+    const created = object({ [`id${n}`]: 'integer' });
+    const schema = `{ body: ${body}, response: { 201: ${created} } }`;
+    return `app.post('/item${n}', { schema: ${schema} }, async (request, reply) => {
   reply.code(201);
   return { id${n}: await db.insert('t${n}', request.body) };
-});`,
+});`;
+  },
 ];
+
+const OPTIONS = "{ observe: process.env.OBSERVE === '1' }";
+const REGISTER_PEER =
+  "app.register(require('@fastify/swagger'), { openapi: {} })" +
+  ".register(require('@fastify/swagger-ui'), { routePrefix: '/docs' })";
 
 const SHARED = `
 class ApiError extends Error {
@@ -64,12 +79,16 @@ module.exports = { ApiError, requireUser, db: new Proxy({}, { get: () => async (
 const STYLES = {
   express: {
     routes: EXPRESS_ROUTES,
-    file: (body) =>
-      `const express = require('express');\nconst { ApiError, db, requireUser } = require('./shared.js');\nconst router = express.Router();\n${body}\nmodule.exports = router;\n`,
+    file: (body) => `const express = require('express');
+const { ApiError, db, requireUser } = require('./shared.js');
+const router = express.Router();
+${body}
+module.exports = router;
+`,
     app: (names) => `const express = require('express');
 ${names.map((name) => `const ${name} = require('./${name}.js');`).join('\n')}
 const app = express();
-if (process.env.DOCS === 'routelens') app.use(require('routelens').openapi({ observe: process.env.OBSERVE === '1' }));
+if (process.env.DOCS === 'routelens') app.use(require('routelens').openapi(${OPTIONS}));
 app.use(express.json());
 app.get('/small', (req, res) => res.json({ id: 1, name: 'small' }));
 ${names.map((name) => `app.use('/${name}', ${name});`).join('\n')}
@@ -81,14 +100,38 @@ module.exports = app;
     routes: FASTIFY_ROUTES,
     file: (body) => `const { db } = require('./shared.js');\nmodule.exports = async (app) => {\n${body}\n};\n`,
     app: (names) => `const app = require('fastify')({ pluginTimeout: 0 });
-if (process.env.DOCS === 'routelens') app.register(require('routelens/fastify').openapi, { observe: process.env.OBSERVE === '1' });
-if (process.env.DOCS === 'peer') app.register(require('@fastify/swagger'), { openapi: {} }).register(require('@fastify/swagger-ui'), { routePrefix: '/docs' });
+if (process.env.DOCS === 'routelens') app.register(require('routelens/fastify').openapi, ${OPTIONS});
+if (process.env.DOCS === 'peer') ${REGISTER_PEER};
 app.get('/small', async () => ({ id: 1, name: 'small' }));
 ${names.map((name) => `app.register(require('./${name}.js'), { prefix: '/${name}' });`).join('\n')}
 module.exports = app;
 `,
   },
 };
+
+/** The text of each route in the file with this index, with the route's number. */
+function routesIn(index, routes) {
+  return Array.from({ length: ROUTES_IN_A_FILE }, (_, offset) => {
+    const n = index * ROUTES_IN_A_FILE + offset;
+    return { n, text: routes[n % routes.length](n) };
+  });
+}
+
+/** As ES modules are bundled: every file's variables in one scope. */
+function hoisted(names, { routes, app }) {
+  const shared = SHARED.replace(SHARED_EXPORTS, 'const db = $1;');
+  const routers = names.map((name, index) => hoistedRouter(name, routesIn(index, routes)));
+  const main = app(names).replace(REQUIRE_LINE, '').replace('module.exports =', 'export default');
+  return ["import express from 'express';", shared, routers.join('\n'), main].join('\n');
+}
+
+function hoistedRouter(name, routes) {
+  const statements = routes.map(({ n, text }) => {
+    const [, registration, handler] = REGISTRATION_AND_HANDLER.exec(text);
+    return `export const handler${n} = ${handler};\n${name}${registration}handler${n});`;
+  });
+  return `const ${name} = express.Router();\n${statements.join('\n')}`;
+}
 
 /** Writes a server with `count` routes beside `/small`, and returns the path of the module that exports it. */
 export function generate(parent, framework, count, { bundled = false } = {}) {
@@ -97,29 +140,14 @@ export function generate(parent, framework, count, { bundled = false } = {}) {
   const names = Array.from({ length: count / ROUTES_IN_A_FILE }, (_, index) => `resource${index}`);
   mkdirSync(folder, { recursive: true });
   names.forEach((name, index) => {
-    const numbers = Array.from({ length: ROUTES_IN_A_FILE }, (_, offset) => index * ROUTES_IN_A_FILE + offset);
-    writeFileSync(join(folder, `${name}.js`), file(numbers.map((n) => routes[n % routes.length](n)).join('\n')));
+    const texts = routesIn(index, routes).map(({ text }) => text);
+    writeFileSync(join(folder, `${name}.js`), file(texts.join('\n')));
   });
   writeFileSync(join(folder, 'shared.js'), SHARED);
   writeFileSync(join(folder, 'app.js'), app(names));
   if (!bundled) return join(folder, 'app.js');
-  // As ES modules are bundled: every file's variables in one scope.
-  const hoisted = `import express from 'express';\n${SHARED.replace(/module\.exports = \{.*db: (.*) \};/, 'const db = $1;')}
-${names
-  .map(
-    (name, index) =>
-      `const ${name} = express.Router();\n${Array.from({ length: ROUTES_IN_A_FILE }, (_, offset) => {
-        const n = index * ROUTES_IN_A_FILE + offset;
-        const [, registration, handler] = /^router(.*?)(async [^]*)\);$/.exec(routes[n % routes.length](n));
-        return `export const handler${n} = ${handler};\n${name}${registration}handler${n});`;
-      }).join('\n')}`,
-  )
-  .join('\n')}
-${app(names)
-  .replace(/^const \w+ = require.*\n/gm, '')
-  .replace('module.exports =', 'export default')}`;
   buildSync({
-    stdin: { contents: hoisted, resolveDir: folder },
+    stdin: { contents: hoisted(names, STYLES[framework]), resolveDir: folder },
     bundle: true,
     platform: 'node',
     packages: 'external',

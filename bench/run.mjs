@@ -14,8 +14,12 @@ import { generate } from './generate.mjs';
 
 const FOLDER = fileURLToPath(new URL('../.tmp/bench', import.meta.url));
 const SUBJECT = fileURLToPath(new URL('subject.cjs', import.meta.url));
-const [OURS, PEER, BARE] = [{ DOCS: 'routelens' }, { DOCS: 'peer' }, {}];
+const OURS = { DOCS: 'routelens' };
+const PEER = { DOCS: 'peer' };
+const BARE = {};
+const COLUMNS = ['work', 'measured', 'beside', 'ratio', 'target', 'met'];
 
+const of = (results, key) => results.map((result) => result[key]);
 const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const figure = (value) => value.toLocaleString('en', { maximumSignificantDigits: 3 });
 
@@ -23,18 +27,22 @@ const figure = (value) => value.toLocaleString('en', { maximumSignificantDigits:
 async function interleaved(rounds, ...measurements) {
   const results = measurements.map(() => []);
   for (let round = 0; round < rounds; round++) {
-    for (const index of round % 2 === 0 ? measurements.keys() : [...measurements.keys()].reverse())
-      results[index].push(await measurements[index]());
+    const order = [...measurements.keys()];
+    if (round % 2 === 1) order.reverse();
+    for (const index of order) results[index].push(await measurements[index]());
   }
-  return results.map((runs) =>
-    Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(runs.map((run) => run[key]))])),
-  );
+  return results.map(mediansOf);
+}
+
+function mediansOf(runs) {
+  return Object.fromEntries(Object.keys(runs[0]).map((key) => [key, median(of(runs, key))]));
 }
 
 const inProcess = (file, task, env, operations) => () => {
   const result = JSON.parse(execFileSync(process.execPath, [SUBJECT, file, task], { env: { ...process.env, ...env } }));
-  if (result.operations < operations)
+  if (result.operations < operations) {
     throw new Error(`${task} on ${file} found ${result.operations} of ${operations} operations.`);
+  }
   return result;
 };
 
@@ -45,7 +53,8 @@ const throughput = (file, env, path, before) => async () => {
     stdio: ['ignore', 'pipe', 'inherit'],
   });
   try {
-    const origin = `http://127.0.0.1:${JSON.parse((await once(child.stdout, 'data'))[0]).port}`;
+    const [line] = await once(child.stdout, 'data');
+    const origin = `http://127.0.0.1:${JSON.parse(line).port}`;
     if (before) await (await fetch(origin + before)).arrayBuffer();
     const load = (duration) =>
       autocannon({
@@ -67,7 +76,8 @@ const throughput = (file, env, path, before) => async () => {
 async function pageBytes(...middleware) {
   const server = createServer(express().use(...middleware));
   const sockets = [];
-  await once(server.on('connection', (socket) => sockets.push(socket)).listen(0, '127.0.0.1'), 'listening');
+  server.on('connection', (socket) => sockets.push(socket));
+  await once(server.listen(0, '127.0.0.1'), 'listening');
   const browser = await chromium.launch({ executablePath: chromiumPath, args: ['--disable-background-networking'] });
   const context = await browser.newContext();
   const visit = async () => {
@@ -76,20 +86,22 @@ async function pageBytes(...middleware) {
     await page.locator('.info .title').waitFor();
     return sockets.reduce((sum, socket) => sum + socket.bytesWritten, 0) / 1000;
   };
-  const [first, both] = [await visit(), await visit()];
+  const first = await visit();
+  const both = await visit();
   await browser.close();
   server.close().closeAllConnections();
   return { first, second: both - first };
 }
 
+const verdict = (isMet) => (isMet ? 'yes' : '**no**');
+const printRow = (...cells) => console.log(`| ${cells.join(' | ')} |`);
+
 function print(work, [ours, peer], unit, peerName, target, holds) {
   const ratio = ours / peer;
-  console.log(
-    `| ${work} | ${figure(ours)} ${unit} | ${peerName}: ${figure(peer)} ${unit} | ${figure(ratio)} | ${target} | ${!holds ? '' : holds(ratio) ? 'yes' : '**no**'} |`,
-  );
+  const met = holds ? verdict(holds(ratio)) : '';
+  printRow(work, `${figure(ours)} ${unit}`, `${peerName}: ${figure(peer)} ${unit}`, figure(ratio), target, met);
 }
 
-const of = (results, key) => results.map((result) => result[key]);
 const atLeast = (bound) => [`at least ${bound}`, (ratio) => ratio >= bound];
 const atMost = (bound) => [`at most ${bound}`, (ratio) => ratio <= bound];
 const FRAMEWORKS = { Express: 'express', Fastify: 'fastify' };
@@ -98,20 +110,17 @@ const ROWS = {
   async requests() {
     for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       const file = generate(FOLDER, framework, 100);
-      const [bare, ...others] = of(
-        await interleaved(
-          11,
-          ...[
-            [BARE],
-            [BARE],
-            [{ BALLAST: '1' }],
-            [OURS],
-            [OURS, '/docs/openapi.json'],
-            [{ ...OURS, OBSERVE: '1' }],
-          ].map(([env, before]) => throughput(file, env, '/small', before)),
-        ),
-        'perSecond',
+      const small = (env, before) => throughput(file, env, '/small', before);
+      const results = await interleaved(
+        11,
+        small(BARE),
+        small(BARE),
+        small({ BALLAST: '1' }),
+        small(OURS),
+        small(OURS, '/docs/openapi.json'),
+        small({ ...OURS, OBSERVE: '1' }),
       );
+      const [bare, ...others] = of(results, 'perSecond');
       const rows = [
         ['control: the bare server again', ''],
         ['control: the bare server holding 7 MB more', ''],
@@ -127,41 +136,23 @@ const ROWS = {
   async start() {
     for (const [name, framework] of Object.entries(FRAMEWORKS)) {
       const file = generate(FOLDER, framework, 20);
-      print(
-        `${name}: start-up, 20 routes`,
-        of(await interleaved(61, inProcess(file, 'start', OURS), inProcess(file, 'start', BARE)), 'ms'),
-        'ms',
-        'bare',
-        ...atMost(1.05),
-      );
+      const results = await interleaved(61, inProcess(file, 'start', OURS), inProcess(file, 'start', BARE));
+      print(`${name}: start-up, 20 routes`, of(results, 'ms'), 'ms', 'bare', ...atMost(1.05));
     }
   },
   async first() {
-    const [plain, withSchemas] = [generate(FOLDER, 'express', 1000), generate(FOLDER, 'fastify', 1000)];
-    print(
-      'first document, 1,000 Express routes',
-      of(await interleaved(7, inProcess(plain, 'first', OURS, 1000), inProcess(plain, 'autogen', BARE, 1000)), 'ms'),
-      'ms',
-      'swagger-autogen',
-      ...atMost(0.25),
-    );
-    print(
-      'first document, 1,000 Fastify routes',
-      of(
-        await interleaved(7, inProcess(withSchemas, 'first', OURS, 1000), inProcess(withSchemas, 'first', PEER, 1000)),
-        'ms',
-      ),
-      'ms',
-      '@fastify/swagger',
-      ...atMost(3),
-    );
+    const plain = generate(FOLDER, 'express', 1000);
+    const withSchemas = generate(FOLDER, 'fastify', 1000);
+    const measure = (file, task, env) => inProcess(file, task, env, 1000);
+    const onExpress = await interleaved(7, measure(plain, 'first', OURS), measure(plain, 'autogen', BARE));
+    print('first document, 1,000 Express routes', of(onExpress, 'ms'), 'ms', 'swagger-autogen', ...atMost(0.25));
+    const onFastify = await interleaved(7, measure(withSchemas, 'first', OURS), measure(withSchemas, 'first', PEER));
+    print('first document, 1,000 Fastify routes', of(onFastify, 'ms'), 'ms', '@fastify/swagger', ...atMost(3));
   },
   async data() {
     const file = fileURLToPath(new URL('holding.cjs', import.meta.url));
-    const results = await interleaved(
-      5,
-      ...['1000000', '1'].map((rows) => inProcess(file, 'first', { ROWS: rows }, 3)),
-    );
+    const holding = (rows) => inProcess(file, 'first', { ROWS: rows }, 3);
+    const results = await interleaved(5, holding('1000000'), holding('1'));
     print('first document, holding a million rows', of(results, 'ms'), 'ms', 'one row', ...atMost(2));
   },
   async cached() {
@@ -174,27 +165,17 @@ const ROWS = {
     print('the cached document, 1,000 routes', of(results, 'perSecond'), '/s', '@fastify/swagger-ui', ...atLeast(10));
   },
   async bytes() {
-    const results = [
-      await pageBytes(openapi()),
-      await pageBytes(
-        '/docs',
-        swaggerUi.serve,
-        swaggerUi.setup({ openapi: '3.0.3', info: { title: 'API', version: '1' }, paths: {} }),
-      ),
-    ];
-    print("the UI's first load", of(results, 'first'), 'kB', 'swagger-ui-express', ...atMost(0.25));
-    print(
-      "the UI's second load",
-      of(results, 'second'),
-      'kB',
-      'swagger-ui-express',
-      'next to nothing',
-      () => results[0].second < 5,
-    );
+    const empty = { openapi: '3.0.3', info: { title: 'API', version: '1' }, paths: {} };
+    const ours = await pageBytes(openapi());
+    const peer = await pageBytes('/docs', swaggerUi.serve, swaggerUi.setup(empty));
+    print("the UI's first load", [ours.first, peer.first], 'kB', 'swagger-ui-express', ...atMost(0.25));
+    const nextToNothing = ['next to nothing', () => ours.second < 5];
+    print("the UI's second load", [ours.second, peer.second], 'kB', 'swagger-ui-express', ...nextToNothing);
   },
   async scale() {
     for (const bundled of [false, true]) {
-      const [large, small] = [10_000, 1000].map((count) => generate(FOLDER, 'express', count, { bundled }));
+      const large = generate(FOLDER, 'express', 10_000, { bundled });
+      const small = generate(FOLDER, 'express', 1000, { bundled });
       const results = await interleaved(
         3,
         inProcess(large, 'first', OURS, 10_000),
@@ -204,9 +185,9 @@ const ROWS = {
       print(`${work}, time`, of(results, 'ms'), 'ms', '1,000 routes', ...atMost(12));
       print(`${work}, added memory`, of(results, 'megabytes'), 'MB', '1,000 routes', ...atMost(12));
       const [{ stallMs, listingMs }] = await interleaved(5, inProcess(large, 'stalls', OURS, 10_000));
-      console.log(
-        `| ${work}, longest stall | ${figure(stallMs)} ms | the script listing, apart: ${figure(listingMs)} ms | | at most 50 ms | ${stallMs <= 50 ? 'yes' : '**no**'} |`,
-      );
+      const measured = `${figure(stallMs)} ms`;
+      const beside = `the script listing, apart: ${figure(listingMs)} ms`;
+      console.log(`| ${work}, longest stall | ${measured} | ${beside} | | at most 50 ms | ${verdict(stallMs <= 50)} |`);
     }
   },
 };
@@ -214,7 +195,9 @@ const ROWS = {
 const wanted = process.argv.slice(2);
 const unknown = wanted.find((name) => !ROWS[name]);
 if (unknown) throw new Error(`There is no group "${unknown}". The groups are ${Object.keys(ROWS).join(', ')}.`);
-console.log(
-  `Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}\n\n| work | measured | beside | ratio | target | met |\n| --- | --- | --- | --- | --- | --- |`,
-);
-for (const [name, measure] of Object.entries(ROWS)) if (wanted.length === 0 || wanted.includes(name)) await measure();
+console.log(`Node ${process.versions.node}, ${cpus().length} × ${cpus()[0].model}\n`);
+printRow(...COLUMNS);
+printRow(...COLUMNS.map(() => '---'));
+for (const [name, measure] of Object.entries(ROWS)) {
+  if (wanted.length === 0 || wanted.includes(name)) await measure();
+}

@@ -5,17 +5,17 @@ const { get } = require('node:http');
 const [file, task] = process.argv.slice(2);
 
 function fetchText(port, path) {
-  return new Promise((resolve, reject) =>
-    get({ host: '127.0.0.1', port, path }, (response) =>
-      response.toArray().then((chunks) => resolve(chunks), reject),
-    ).on('error', reject),
-  );
+  return new Promise((resolve, reject) => {
+    const request = get({ host: '127.0.0.1', port, path }, (response) => response.toArray().then(resolve, reject));
+    request.on('error', reject);
+  });
 }
 
 async function start() {
   // About as much heap as a build leaves behind.
-  if (process.env.BALLAST)
+  if (process.env.BALLAST) {
     globalThis.ballast = Array.from({ length: 60_000 }, (_, index) => ({ name: `x${index}`, list: [index] }));
+  }
   const exported = require(file);
   const app = exported.default ?? exported;
   await app.ready?.();
@@ -36,17 +36,27 @@ function watchListing(result) {
   };
 }
 
+/** The longest gap between timer ticks, less what the listing of scripts took of it. */
+function watchStalls(result) {
+  let last = performance.now();
+  let listed = 0;
+  setInterval(() => {
+    const gap = performance.now() - last;
+    result.stallMs = Math.max(result.stallMs, gap - (result.listingMs - listed));
+    last = performance.now();
+    listed = result.listingMs;
+  }, 1);
+}
+
+const countOperations = ({ paths }) => Object.values(paths).flatMap(Object.keys).length;
+
 async function firstDocument(watchesStalls) {
   const port = await start();
   await fetchText(port, '/small');
   const result = { stallMs: 0, listingMs: 0 };
   if (watchesStalls) {
     watchListing(result);
-    let [last, listed] = [performance.now(), 0];
-    setInterval(() => {
-      result.stallMs = Math.max(result.stallMs, performance.now() - last - (result.listingMs - listed));
-      [last, listed] = [performance.now(), result.listingMs];
-    }, 1);
+    watchStalls(result);
   }
   const before = process.memoryUsage.rss();
   const since = performance.now();
@@ -56,28 +66,27 @@ async function firstDocument(watchesStalls) {
     ms: performance.now() - since,
     megabytes: (process.resourceUsage().maxRSS * 1024 - before) / 2 ** 20,
   };
-  return {
-    ...measured,
-    operations: Object.values(JSON.parse(Buffer.concat(chunks)).paths).flatMap(Object.keys).length,
-  };
+  return { ...measured, operations: countOperations(JSON.parse(Buffer.concat(chunks))) };
 }
 
 const TASKS = {
-  start: async () => (await start(), { ms: performance.now() }),
+  async start() {
+    await start();
+    return { ms: performance.now() };
+  },
   first: () => firstDocument(false),
   stalls: () => firstDocument(true),
   async autogen() {
     const since = performance.now();
-    const { data } = await require('swagger-autogen')({ openapi: '3.0.0', disableLogs: true, writeOutputFile: false })(
-      `${file}.json`,
-      [file],
-      {},
-    );
-    return { ms: performance.now() - since, operations: Object.values(data.paths).flatMap(Object.keys).length };
+    const autogen = require('swagger-autogen')({ openapi: '3.0.0', disableLogs: true, writeOutputFile: false });
+    const { data } = await autogen(`${file}.json`, [file], {});
+    return { ms: performance.now() - since, operations: countOperations(data) };
   },
   serve: async () => ({ port: await start() }),
 };
 
-TASKS[task]().then((result) =>
-  process.stdout.write(`${JSON.stringify(result)}\n`, () => task !== 'serve' && process.exit(0)),
-);
+TASKS[task]().then((result) => {
+  process.stdout.write(`${JSON.stringify(result)}\n`, () => {
+    if (task !== 'serve') process.exit(0);
+  });
+});

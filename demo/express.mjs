@@ -97,7 +97,8 @@ app.use('/api/v1', api);
 app.use((req, res) => res.status(404).json({ message: 'No such route' }));
 app.use((error, req, res, next) => {
   if (error instanceof ZodError) return res.status(400).json({ message: 'The pet is not valid' });
-  if (error instanceof multer.MulterError)
+  if (error instanceof multer.MulterError) {
     return res.status(error.code === 'LIMIT_FILE_SIZE' ? 413 : 400).json({ message: error.message });
+  }
   res.status(error.statusCode ?? 500).json({ message: error.message });
 });

@@ -25,8 +25,9 @@ const sessions = new Set();
 let lastId = pets.length;
 
 export function signIn({ username, password }) {
-  if (typeof username !== 'string' || typeof password !== 'string')
+  if (typeof username !== 'string' || typeof password !== 'string') {
     throw new ApiError(400, 'username and password are required');
+  }
   if (username !== 'demo' || password !== 'demo') throw new ApiError(401, 'Wrong username or password');
   const token = randomUUID();
   sessions.add(token);
@@ -34,8 +35,9 @@ export function signIn({ username, password }) {
 }
 
 export function checkToken(authorization) {
-  if (!authorization?.startsWith('Bearer ') || !sessions.has(authorization.slice(7)))
+  if (!authorization?.startsWith('Bearer ') || !sessions.has(authorization.slice(7))) {
     throw new ApiError(401, 'Sign in first');
+  }
 }
 
 export function checkReportKey(key) {

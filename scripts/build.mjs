@@ -18,6 +18,8 @@ const ASSETS = [
   'oauth2-redirect.js',
 ];
 const NOTICES = ['LICENSE', 'NOTICE', 'swagger-ui-bundle.js.LICENSE.txt'];
+const BANNER = '/*! Swagger UI, Apache-2.0: see SWAGGER-UI-LICENSE.txt in routelens */';
+const SOURCE_MAP_COMMENT = /\n?\/[/*]# sourceMappingURL=\S+\s*$/;
 
 /** Brotli's best level takes seconds, so its output is kept between builds. */
 function compress(bytes, hash) {
@@ -31,7 +33,7 @@ function compress(bytes, hash) {
 
 function embed(name) {
   // Source maps are not shipped, and a browser's tools would ask for them.
-  const text = readFileSync(join(swaggerUi, name), 'latin1').replace(/\n?\/[/*]# sourceMappingURL=\S+\s*$/, '');
+  const text = readFileSync(join(swaggerUi, name), 'latin1').replace(SOURCE_MAP_COMMENT, '');
   const bytes = Buffer.from(text, 'latin1');
   const hash = createHash('sha256').update(bytes).digest('hex').slice(0, 16);
   return [name, { hash, brotli: compress(bytes, hash).toString('base64') }];
@@ -43,11 +45,7 @@ try {
 } catch {
   process.exitCode = 1;
 }
-writeFileSync(
-  join(root, 'dist/src/serve/embedded.js'),
-  `/*! Swagger UI, Apache-2.0: see SWAGGER-UI-LICENSE.txt in routelens */\nexports.embedded = ${JSON.stringify(Object.fromEntries(ASSETS.map(embed)))};\n`,
-);
-writeFileSync(
-  join(root, 'dist/SWAGGER-UI-LICENSE.txt'),
-  NOTICES.map((name) => readFileSync(join(swaggerUi, name), 'utf8')).join('\n\n'),
-);
+const embedded = JSON.stringify(Object.fromEntries(ASSETS.map(embed)));
+writeFileSync(join(root, 'dist/src/serve/embedded.js'), `${BANNER}\nexports.embedded = ${embedded};\n`);
+const notices = NOTICES.map((name) => readFileSync(join(swaggerUi, name), 'utf8'));
+writeFileSync(join(root, 'dist/SWAGGER-UI-LICENSE.txt'), notices.join('\n\n'));
