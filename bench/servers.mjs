@@ -1,105 +1,121 @@
-// Scores routelens on real servers: node bench/servers.mjs <folder> [--detail] [--out <folder>]
-// The folder holds score.cjs and, for each server, a folder with package.json, app.cjs or app.mjs, and truth.json.
+// Holds routelens against real servers: node bench/servers.mjs <folder> [--detail] [--out <folder>] [server...]
+// The folder holds score.cjs, agree.cjs and, for each server, a folder with package.json and app.cjs or app.mjs.
+// A server's truth.json is scored, and its traffic.cjs, or else the one in bench/traffic, is sent to it.
 import { execFileSync } from 'node:child_process';
-import { once } from 'node:events';
 import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
-import { fileURLToPath, pathToFileURL } from 'node:url';
+import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { assertValid } from '../test/support/validate.mjs';
 
-const VERSIONS = ['3.1', '2.0', '3.0', '3.2'];
-const {
-  values,
-  positionals: [folder],
-} = parseArgs({
+const HERE = fileURLToPath(new URL('.', import.meta.url));
+const COLUMNS = [
+  'server',
+  'exchanges',
+  'contradict',
+  'vague',
+  'typed answers',
+  'typed requests',
+  'operations',
+  'phantom',
+  'facts',
+  'invented',
+  'leaks',
+  'valid in',
+  'first document',
+];
+const require = createRequire(import.meta.url);
+const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { detail: { type: 'boolean' }, out: { type: 'string' }, serve: { type: 'string' } },
+  options: { detail: { type: 'boolean' }, out: { type: 'string' } },
 });
+const [folder, ...chosen] = positionals;
 
-/** In a process of its own: starts one server, and asks it for its docs and nothing else. */
-async function fetchDocuments(home) {
-  const isFastify = JSON.parse(readFileSync(join(home, 'truth.json'), 'utf8')).framework === 'fastify';
-  const { openapi } = await import(isFastify ? 'routelens/fastify' : 'routelens');
-  const { build } = await import(
-    pathToFileURL(['app.mjs', 'app.cjs'].map((name) => join(home, name)).find(existsSync))
-  );
-  const diagnostics = [];
-  const optionsFor = (version) => ({
-    path: `/docs-${version}`,
-    version,
-    onDiagnostic: (each) => version === VERSIONS[0] && diagnostics.push(each),
-  });
-  const app = await build((host) =>
-    VERSIONS.forEach((version) =>
-      isFastify ? host.register(openapi, optionsFor(version)) : host.use(openapi(optionsFor(version))),
-    ),
-  );
-  const server = isFastify
-    ? (await app.listen({ port: 0, host: '127.0.0.1' }), app.server)
-    : app.listen(0, '127.0.0.1');
-  if (!server.listening) await once(server, 'listening');
-  const documents = [];
-  const times = [];
-  for (const version of VERSIONS) {
-    const start = performance.now();
-    documents.push(
-      await (await fetch(`http://127.0.0.1:${server.address().port}/docs-${version}/openapi.json`)).json(),
-    );
-    times.push(Math.round(performance.now() - start));
-  }
-  writeFileSync(join(home, 'result.json'), JSON.stringify({ documents, diagnostics, ms: times[0] }));
-  process.exit(0);
+if (!folder || !existsSync(join(folder, 'agree.cjs'))) {
+  console.error('Give the folder that holds score.cjs, agree.cjs and the servers: node bench/servers.mjs <folder>');
+  process.exit(2);
+}
+
+/** The measures are copied into the project, where their own imports resolve. */
+function measure(name) {
+  const copy = join(HERE, '../.tmp/measures', name);
+  mkdirSync(join(copy, '..'), { recursive: true });
+  writeFileSync(copy, readFileSync(join(folder, name)));
+  return copy;
 }
 
 function install(name) {
   const home = join(tmpdir(), 'routelens-servers', name);
   cpSync(join(folder, name), home, { recursive: true });
-  for (const entry of ['.', ...readdirSync(join(folder, name))]) chmodSync(join(home, entry), 0o755);
-  if (!existsSync(join(home, 'node_modules')))
-    execFileSync('npm', ['install', '--ignore-scripts', '--loglevel=error'], {
-      cwd: home,
-      stdio: ['ignore', 'ignore', 'inherit'],
-    });
+  for (const entry of ['.', ...readdirSync(join(folder, name), { recursive: true })])
+    chmodSync(join(home, entry), 0o755);
+  if (!existsSync(join(home, 'node_modules'))) {
+    const flags = ['--ignore-scripts', '--legacy-peer-deps', '--loglevel=error'];
+    execFileSync('npm', ['install', ...flags], { cwd: home, stdio: ['ignore', 'ignore', 'inherit'] });
+  }
   return home;
 }
 
-if (values.serve) await fetchDocuments(values.serve);
-if (!folder || !existsSync(join(folder, 'score.cjs'))) {
-  console.error('Give the folder that holds score.cjs and the servers: node bench/servers.mjs <folder>');
-  process.exit(2);
-}
-const { score } = createRequire(import.meta.url)(resolve(folder, 'score.cjs'));
-const total = { found: 0, facts: 0 };
-console.log(
-  '| server | operations | phantom | facts | invented | leaks | valid in | first document |\n| --- | --- | --- | --- | --- | --- | --- | --- |',
-);
-for (const name of readdirSync(folder).filter((entry) => existsSync(join(folder, entry, 'truth.json')))) {
+function visit(name) {
   const home = install(name);
-  execFileSync(process.execPath, [fileURLToPath(import.meta.url), '--serve', home], { cwd: home, stdio: 'inherit' });
-  const { documents, diagnostics, ms } = JSON.parse(readFileSync(join(home, 'result.json'), 'utf8'));
-  const valid = [];
-  for (const document of documents)
-    await assertValid(document).then(
-      () => valid.push((document.openapi ?? document.swagger).slice(0, 3)),
-      (error) => console.error(name, error.message),
-    );
-  const result = score(documents[0], JSON.parse(readFileSync(join(home, 'truth.json'), 'utf8')));
-  const found = result.facts - result.missed.length;
-  Object.assign(total, { found: total.found + found, facts: total.facts + result.facts });
-  console.log(
-    `| ${name} | ${result.ops - result.missingOps.length}/${result.ops} | ${result.phantomOps.length} | ${found}/${result.facts} | ${result.invented.length} | ${result.leaks.length} | ${valid.sort().join(', ')} | ${ms} ms |`,
-  );
-  if (values.detail)
-    console.log({
-      missing: result.missingOps,
-      phantom: result.phantomOps,
-      missed: result.missed.map(({ op, kind, name: fact }) => `${op} ${kind} ${fact}`),
-      diagnostics: diagnostics.map(({ route, message }) => `${route}: ${message}`),
-    });
-  if (values.out) mkdirSync(values.out, { recursive: true });
-  if (values.out) writeFileSync(join(values.out, `${name}.json`), JSON.stringify(documents[0], null, 2));
+  const traffic = [join(home, 'traffic.cjs'), join(HERE, 'traffic', `${name}.cjs`)].find(existsSync);
+  const args = [join(HERE, 'visit.mjs'), home, measure('agree.cjs'), ...(traffic ? [traffic] : [])];
+  execFileSync(process.execPath, args, { cwd: home, stdio: ['ignore', 'ignore', values.detail ? 'inherit' : 'pipe'] });
+  return JSON.parse(readFileSync(join(home, 'result.json'), 'utf8'));
 }
-console.log(`\nTogether: ${total.found}/${total.facts} facts (${Math.round((100 * total.found) / total.facts)}%)`);
+
+async function validVersions(name, documents) {
+  const valid = [];
+  for (const document of documents) {
+    try {
+      await assertValid(document);
+      valid.push((document.openapi ?? document.swagger).slice(0, 3));
+    } catch (error) {
+      console.error(name, error.message);
+    }
+  }
+  return valid.sort().join(', ');
+}
+
+function scoreCells(result) {
+  if (!result) return ['', '', '', '', ''];
+  const { ops, missingOps, phantomOps, facts, missed, invented, leaks } = result;
+  return [
+    `${ops - missingOps.length}/${ops}`,
+    phantomOps.length,
+    `${facts - missed.length}/${facts}`,
+    invented.length,
+    leaks.length,
+  ];
+}
+
+const { score } = require(measure('score.cjs'));
+const { agree, summary } = require(measure('agree.cjs'));
+const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
+const servers = readdirSync(folder).filter((name) => existsSync(join(folder, name, 'package.json')));
+const agreements = [];
+
+printRow(COLUMNS);
+printRow(COLUMNS.map(() => '---'));
+for (const name of servers.filter((each) => chosen.length === 0 || chosen.includes(each))) {
+  const { documents, diagnostics, exchanges, ms } = visit(name);
+  const truth = resolve(folder, name, 'truth.json');
+  const scored = existsSync(truth) ? score(documents[0], JSON.parse(readFileSync(truth, 'utf8'))) : undefined;
+  const agreement = agree(documents[0], exchanges);
+  agreements.push(agreement);
+  const { contradictions, vague, answers, requests } = summary(agreement);
+  const traffic = [exchanges.length, contradictions, vague, `${answers}%`, `${requests}%`];
+  printRow([name, ...traffic, ...scoreCells(scored), await validVersions(name, documents), `${ms} ms`]);
+  if (values.detail) {
+    const missed = scored?.missed.map(({ op, kind, name: fact }) => `${op} ${kind} ${fact}`);
+    const notes = diagnostics.map(({ route, message }) => `${route}: ${message}`);
+    console.log({ contradictions: agreement.contradictions, vague: agreement.vague, missed, diagnostics: notes });
+  }
+  if (values.out) {
+    mkdirSync(values.out, { recursive: true });
+    writeFileSync(join(values.out, `${name}.json`), JSON.stringify(documents[0], null, 2));
+  }
+}
+console.log(`\nTogether: ${summary(...agreements).line}`);
