@@ -21,7 +21,7 @@ import { getIndexed, getMember } from '../../src/infer/language/members';
 import { keysIn } from '../../src/infer/language/objects';
 import { whenSettled } from '../../src/infer/language/promises';
 import type { Run } from '../../src/infer/language/run';
-import { opaqueCall } from '../../src/infer/language/unread';
+import { opaqueCall } from '../../src/infer/language/unread/opaque-calls';
 import {
   isCallable,
   literal,
@@ -35,7 +35,7 @@ import {
   type Value,
 } from '../../src/infer/values/values';
 import type { Step } from '../../src/route/route';
-import { mediaTypeOf } from '../../src/schema/media-types';
+import { ANY_TYPE, mediaTypeOf } from '../../src/schema/media-types';
 import { BINARY, BOOLEAN, STRING } from '../../src/schema/schema';
 
 const baseUrl = (run: Run): string => run.exchange.step?.base ?? '';
@@ -68,7 +68,7 @@ function sendFile(run: Run, args: Value[]): void {
   const type = named.length === 1 && named[0] !== undefined ? mediaTypeOf(named[0]) : undefined;
   const callback = args.find(isCallable);
   run.fork(
-    () => run.exchange.send(typed(BINARY), type ?? 'application/octet-stream'),
+    () => run.exchange.send(typed(BINARY), type ?? ANY_TYPE),
     () => {
       if (callback) return opaqueCall(run, unknown(), [callback]);
       run.leave();
@@ -86,12 +86,21 @@ const addHeader = (name: string): Members[string] => chained((run) => run.exchan
 const setType = (run: Run, [type = UNDEFINED]: Value[]): void =>
   run.state.write(run.exchange.mediaType, mediaTypeNamed(run, type, mediaTypeOf));
 
-/** Express 4 also takes `send(status)` and `json(status, body)`. */
+const isStatus = (value: Value | undefined): boolean => (numberIn(value) ?? 0) >= 100;
+const sendBody = (run: Run, body: Value | undefined): Value => sendValue(run, body, 'text/html');
+
+function sendStatus(run: Run, status: Value | undefined): void {
+  setStatus(run, status);
+  run.exchange.send(typed(STRING), 'text/plain');
+}
+
+/** Express 4 also takes a status before or after the body. */
 function withLegacyStatus(send: (run: Run, body: Value | undefined) => unknown): Members[string] {
   return chained((run, [first, second]) => {
-    const isStatus = second !== undefined && (numberIn(first) ?? 0) >= 100;
-    if (isStatus) setStatus(run, first);
-    send(run, isStatus ? second : first);
+    if (!second) return send(run, first);
+    const [status, body] = isStatus(second) && !isStatus(first) ? [second, first] : [first, second];
+    setStatus(run, status);
+    return send(run, body);
   });
 }
 
@@ -121,12 +130,12 @@ const REPLY: Members = {
   req: (run) => run.exchange.request,
   locals: (run) => run.exchange.locals,
   status: chained((run, [status]) => setStatus(run, status)),
-  sendStatus: chained((run, [status]) => {
-    setStatus(run, status);
-    run.exchange.send(typed(STRING), 'text/plain');
-  }),
-  ...membersNamed('json jsonp', withLegacyStatus(sendJson)),
-  send: withLegacyStatus((run, body) => sendValue(run, body, 'text/html')),
+  sendStatus: chained((run, [status]) => sendStatus(run, status)),
+  ...membersNamed(
+    'json jsonp',
+    chained((run, [body]) => sendJson(run, body)),
+  ),
+  send: chained((run, [body]) => sendBody(run, body)),
   ...membersNamed('set header append', NODE_REPLY.setHeader!),
   get: NODE_REPLY.getHeader!,
   ...membersNamed('type contentType', chained(setType)),
@@ -146,6 +155,17 @@ const REPLY: Members = {
     sendFile(run, [path, ...rest]);
   }),
   format: chained(format),
+};
+
+const sendWithStatus = withLegacyStatus(sendBody);
+
+const REPLY_OF_VERSION_4: Members = {
+  ...REPLY,
+  ...membersNamed('json jsonp', withLegacyStatus(sendJson)),
+  // A lone number is a status too.
+  send: chained((run, args) =>
+    args.length === 1 && isStatus(args[0]) ? sendStatus(run, args[0]) : call(run, sendWithStatus(run), UNDEFINED, args),
+  ),
 };
 
 function nextOf(step: Step | undefined): Native {
@@ -185,7 +205,7 @@ export function dialectFor(app: AnyFunction): Dialect {
   const awaitsHandlers = !isFunction(read(app, 'lazyrouter')) && !isFunction(read(app, 'process_params'));
   return {
     request: REQUEST,
-    reply: REPLY,
+    reply: awaitsHandlers ? REPLY : REPLY_OF_VERSION_4,
     invoke(run, step, error) {
       const { exchange } = run;
       const args = [...(error ? [error] : []), exchange.request, exchange.reply, nextOf(step)];

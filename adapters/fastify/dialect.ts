@@ -13,7 +13,7 @@ import {
   setStatus,
   urlText,
 } from '../../src/infer/http/node-members';
-import { validate } from '../../src/infer/http/validation';
+import { type Check, validate } from '../../src/infer/http/validation';
 import { call } from '../../src/infer/language/calls';
 import { getMember, setMember } from '../../src/infer/language/members';
 import { makeError } from '../../src/infer/language/objects';
@@ -31,9 +31,10 @@ import {
   unknown,
   type Value,
 } from '../../src/infer/values/values';
-import type { Step } from '../../src/route/route';
+import { type Declared, type Step } from '../../src/route/route';
 import type { Template } from '../../src/route/template';
-import { BINARY, INTEGER, objectOf, STRING } from '../../src/schema/schema';
+import { ANY_TYPE } from '../../src/schema/media-types';
+import { BINARY, compact, INTEGER, objectOf, STRING } from '../../src/schema/schema';
 
 const PARTS = ['path', 'body', 'query', 'header'] as const;
 const FORM = 'application/x-www-form-urlencoded';
@@ -156,7 +157,7 @@ const REPLY: Members = {
   ...membersNamed('setCookie cookie clearCookie', addCookie),
   ...membersNamed(
     'sendFile download',
-    chained((run) => run.exchange.send(typed(BINARY), 'application/octet-stream')),
+    chained((run) => run.exchange.send(typed(BINARY), ANY_TYPE)),
   ),
   ...membersNamed(
     'view viewAsync',
@@ -203,6 +204,24 @@ function validationError(run: Run): Value {
   return error;
 }
 
+/** Fastify's Ajv fills in defaults before it asks what is required. */
+function checkOf(
+  { analysis: { libraries } }: Run,
+  declared: unknown,
+  shared: Declared['shared'],
+): Omit<Check, 'value'> {
+  const { schema = {}, optional } = libraries.schemaOf(declared, shared) ?? {};
+  const resolved = libraries.resolve(schema);
+  const isFilled = (name: string): boolean =>
+    libraries.resolve(resolved.properties?.[name] ?? {}).default !== undefined;
+  if (!resolved.required?.some(isFilled)) return { schema, required: !optional };
+  const required = resolved.required.filter((name) => !isFilled(name));
+  return {
+    schema: compact({ ...resolved, required: required.length > 0 ? required : undefined }),
+    required: !optional,
+  };
+}
+
 function validateRequest(run: Run): void {
   const { exchange } = run;
   const { request = {}, shared, lenient, mediaTypes = [] } = run.route.declared ?? {};
@@ -217,8 +236,7 @@ function validateRequest(run: Run): void {
   if (lenient) setMember(run, exchange.request, 'validationError', UNDEFINED);
   const checks = parts.map((part) => ({
     value: exchange.parts[part].value,
-    schema: run.analysis.libraries.schemaOf(request[part], shared) ?? {},
-    required: true,
+    ...checkOf(run, request[part], shared),
   }));
   if (checks.length === 0) exchange.proceed();
   else validate(run, checks, () => exchange.proceed(), refuse);
@@ -276,6 +294,7 @@ function invoke(run: Run, step: Step, error?: Value): void {
 export const dialect: Dialect = {
   request: REQUEST,
   reply: REPLY,
+  expectsJson: true,
   invoke,
   answerFailure: (run, error) =>
     answerAs(run, errorStatus(run, error, ['statusCode', 'status']), getMember(run, error, 'message')),

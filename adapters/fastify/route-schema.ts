@@ -50,7 +50,7 @@ function operationSpec(schema: object): DocSpec {
 /** Exact statuses come last, so that they win over a range that covers them. */
 function responseSpecs(schema: object): [status: string, spec: ResponseSpec][] {
   const produces = strings(read(schema, 'produces'));
-  const rank = (status: string): number => Number(EXACT_STATUS.test(status));
+  const rank = (status: string): number => (status === 'default' ? 2 : Number(EXACT_STATUS.test(status)));
   return entriesOf(read(schema, 'response'))
     .sort(([a], [b]) => rank(a) - rank(b))
     .map(([status, response]) => [status, responseSpec(response, produces)]);

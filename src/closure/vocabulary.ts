@@ -19,6 +19,14 @@ const STORED_IN = /(?<![\w$])([\w$]+)\[(?!["'`\d])[^\]\n]{1,80}\]\s*(?:\?\?|\|\|
  */
 const PATH_INSERT =
   /(?:\b(?:use|all|get|post|put|patch|delete|route)\(|\b(?:prefix|url):|[Pp]ath\s*=|PATH\s*=)\s*[`'"](\/[^`'"\s]*?)(?:\$\{|['"]\s*\+)\s*([\w$.?]+)/g;
+/** An assignment to a property inside some function, which unlike one at the top level starts no line. */
+const ASSIGNED = /[^\n\w$.](?:[\w$]+\.)*?([\w$]+\.#?[\w$]+)\s*(?:\?\?|\|\|)?=[^=>]/g;
+const EXPORTED_VARIABLE = /\bexport\s+(?:let|var)\s+([\w$]+)/g;
+const EXPORT_LIST = /\bexport\s*\{([^}]*)\}/g;
+const LET = /^(?:let|var)\s+([\w$]+)\s*(?:;|=\s*(?:null|undefined|void 0|false)\b|$)/gm;
+/** The message or code that an error is made with. */
+const THROWN =
+  /(?:\bthrow\s+|(?:\bnew\s+[\w$.]+|(?:Error|Exception|reject))\(\s*(?:[\w$.]+\s*,\s*)?|\.code\s*=\s*)['"`]([^'"`\n]{1,200})/g;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 
 export class Vocabulary {
@@ -27,6 +35,7 @@ export class Vocabulary {
 
   private keys?: string[];
   private words?: Set<string>;
+  private targets?: Set<string>;
   private inserts?: { before: string; name: string }[];
 
   /** `paths` are those of the files, after which file-based routers name their routes. */
@@ -97,6 +106,28 @@ export class Vocabulary {
   /** Whether the code looks up computed keys in an object of this name. */
   indexes(name: string): boolean {
     return this.scan(INDEXED).has(name);
+  }
+
+  /** Whether a function assigns to `key` of anything, to `holder.key`, or to `*.key` of anything but `this`. */
+  assigns(target: string): boolean {
+    this.targets ??= new Set(
+      [...this.scan(ASSIGNED)].flatMap((found) => {
+        const [holder = '', key = ''] = found.replace('#', '').split('.');
+        return [key, `${holder}.${key}`, ...(holder === 'this' || holder === 'exports' ? [] : [`*.${key}`])];
+      }),
+    );
+    return this.targets.has(target);
+  }
+
+  /** Whether an ES module exports a `let` of this name. */
+  exportsVariable(name: string): boolean {
+    if (this.scan(EXPORTED_VARIABLE).has(name)) return true;
+    return this.scan(LET).has(name) && [...this.scan(EXPORT_LIST)].some((list) => list.split(/[\s,]+/).includes(name));
+  }
+
+  /** Whether the code makes an error with this text. */
+  throws(text: string): boolean {
+    return this.scan(THROWN).has(text);
   }
 
   /** Whether the code switches or counts with a property of this name. */

@@ -2,6 +2,7 @@
 import type { BodyFact, ParameterFact, ResponseFact, Source } from '../contracts/facts';
 import type { Observed, Observer } from '../observe/observer';
 import { either, sameSchema } from '../schema/combine';
+import { ANY_TYPE } from '../schema/media-types';
 import { fieldsOf, isOpen, objectOf, own, type Schema, STRING, typesOf } from '../schema/schema';
 import type { Draft } from './model/draft';
 
@@ -29,9 +30,14 @@ function filledResponses(draft: Draft, seen: Observed['responses']): Map<string,
     const known = responses.get(String(status));
     const before = mediaType === undefined ? undefined : known?.content.get(mediaType);
     const isDeclaredOtherwise = known && !before && isDeclared(known.source);
-    const schema = mediaType === undefined || isDeclaredOtherwise ? before : fill(before ?? {}, shape.schema(true));
+    const schema =
+      mediaType === undefined || isDeclaredOtherwise
+        ? before
+        : fill(before ?? known?.content.get(ANY_TYPE) ?? {}, shape.schema(true));
     if (known && sameSchema(schema, before)) continue;
     const content = new Map(known?.content);
+    // A type that was seen takes the place of one that was not known.
+    if (schema && !isDeclared(known?.source ?? OBSERVED)) content.delete(ANY_TYPE);
     if (schema) content.set(mediaType!, schema);
     responses.set(String(status), {
       headers: new Map(),

@@ -2,13 +2,14 @@ import type { AnyFunction } from '../closure/reflect';
 import type { Facts } from '../contracts/facts';
 import type { Route } from '../route/route';
 import { bodyOf } from './conclude/body';
+import { onlyPrepares, withGuesses } from './conclude/doubts';
 import { Endings } from './conclude/endings';
 import { Fields } from './conclude/fields';
 import { parametersOf } from './conclude/parameters';
 import { responsesOf } from './conclude/responses';
 import { securityOf } from './conclude/security';
 import { type Course, followChain } from './http/chain';
-import { type Dialect, Exchange, type Outcome } from './http/exchange';
+import { type Dialect, Exchange, isSuccess, type Outcome } from './http/exchange';
 import { Run } from './language/run';
 import { type Analysis, handlerOf } from './source/analysis';
 
@@ -33,7 +34,11 @@ function conclude(run: Run, course: Course): Facts {
   const { exchange, route } = run;
   const { body } = exchange.parts;
   const firstOwn = route.chain.findIndex((step) => step.route === 'own');
-  const outcomes = exchange.outcomes.filter((outcome) => !isBystander(run, outcome, firstOwn));
+  const recorded = exchange.outcomes.filter(
+    (outcome, index, all) => !isBystander(run, outcome, firstOwn) && !onlyPrepares(outcome, index, all),
+  );
+  const outcomes = recorded.filter(({ isGuess }) => !isGuess);
+  const guesses = recorded.filter(({ isGuess }) => isGuess);
   const endings = new Endings(outcomes);
   hideAccessValues(run, endings);
   const fields = new Fields(run, endings);
@@ -44,7 +49,7 @@ function conclude(run: Run, course: Course): Facts {
   return {
     parameters: parametersOf(run, fields, credentials),
     body: bodyOf(run, fields, endings),
-    responses: responsesOf(run, outcomes, fields),
+    responses: responsesOf(run, withGuesses(outcomes, guesses), fields),
     ...security,
     specs: run.specs,
     handlers: handlers.length > 0 ? handlers : [handlerOf(route)],
@@ -58,14 +63,14 @@ function conclude(run: Run, course: Course): Facts {
 
 /** A library that serves its own URLs from app-wide middleware is not answering for this route. */
 function isBystander({ analysis, route }: Run, outcome: Outcome, firstOwn: number): boolean {
-  const { position, failed, status = 0, step } = outcome;
-  const succeedsEarly = position < firstOwn && !failed && status < 400;
+  const { position, failed, step } = outcome;
+  const succeedsEarly = position < firstOwn && !failed && isSuccess(outcome);
   return succeedsEarly && !step?.route && !analysis.isOwn(step!.fn, route);
 }
 
 function isPlain(run: Run, outcomes: Outcome[], firstOwn: number): boolean {
   if (run.gaps.some(({ code }) => code === 'limit')) return false;
-  if (run.hazards === 0) return true;
+  if (run.unread.hazards === 0) return true;
   const statuses = outcomes.filter(({ position }) => position >= firstOwn).map(({ status }) => status);
   return new Set(statuses).size <= 1;
 }

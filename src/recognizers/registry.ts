@@ -1,7 +1,7 @@
 // Puts the recognizers behind the interface that the interpreter asks.
 import type { Closures } from '../closure/closures';
 import { isFunction, nameOf, sourceOf } from '../closure/reflect';
-import type { CallModel, Inspection, Recognizer } from '../contracts/recognizer';
+import { type CallModel, type Converted, type Inspection, type Recognizer } from '../contracts/recognizer';
 import { type Diagnose, messageOf } from '../diagnostics';
 import type { Guess, Libraries } from '../infer/source/analysis';
 import type { Live } from '../infer/values/values';
@@ -13,6 +13,7 @@ import { SchemaValues } from '../secrets/schema-values';
 import { BUILT_IN, READABLE_PACKAGES } from './built-in';
 import { applyModel } from './call';
 import { Converter } from './converter';
+import { isJsonSchema } from './json-schema';
 
 const recognizerFailed = (recognizer: Recognizer, error: unknown): string =>
   `The ${recognizer.name} recognizer threw (${messageOf(error).slice(0, 120)}) and was passed over. ` +
@@ -69,8 +70,16 @@ export class Registry implements Libraries {
     return READABLE_PACKAGES.has(packageName);
   }
 
-  schemaOf(value: unknown, shared?: Record<string, unknown>): Schema | undefined {
-    return this.converter.convertFields(value, 'input', shared);
+  schemaOf(value: unknown, shared?: Record<string, unknown>): Converted | undefined {
+    const schema = this.converter.convertFields(value, 'input', shared);
+    if (!schema) return undefined;
+    // A JSON Schema without a type takes anything, a missing value too.
+    const { type, anyOf, oneOf, allOf } = this.resolve(schema);
+    const takesNothing = [type].flat().includes('null') || !(type ?? anyOf ?? oneOf ?? allOf);
+    return {
+      schema,
+      optional: takesNothing || (!isJsonSchema(value) && this.converter.convert(value, 'input')?.optional),
+    };
   }
 
   component(name: string, schema: Schema): Schema {

@@ -1,6 +1,9 @@
 // The common media types by file extension, for code that names one by its extension or matches it with a pattern.
 import { boundedMatch } from '../regexp/bounded-match';
 
+/** Stands where the media type is not known. */
+export const ANY_TYPE = '*/*';
+
 const BY_EXTENSION: Record<string, string> = {
   jpg: 'image/jpeg',
   jpeg: 'image/jpeg',

@@ -60,10 +60,15 @@ function bodyContent({ mediaTypes, raw, schema, files }: BodyFact, resolve: Reso
   const content: Content = {};
   for (const type of mediaTypes) {
     if (type === MULTIPART) content[type] = formContent(schema, files, resolve);
-    else content[type] = { schema: isOpen(schema) ? { type: 'object' } : schema };
+    else content[type] = isOpen(schema) ? openContent(type) : { schema };
   }
   for (const [type, whole] of raw) content[type] ??= { schema: whole };
   return content;
+}
+
+/** JSON may be any value. The example keeps Swagger UI from offering a string, which most parsers refuse. */
+function openContent(type: string): Content[string] {
+  return /[/+]json$/.test(type) ? { schema: {}, example: {} } : { schema: { type: 'object' } };
 }
 
 /** One flat object, because Swagger UI shows no picker for a file inside `allOf` or behind a reference. */
@@ -113,7 +118,7 @@ function responsesOf({ responses }: Draft): Operation['responses'] {
   return Object.fromEntries(
     [...responses]
       .sort(([a], [b]) => (a < b ? -1 : 1))
-      .filter(([status, response]) => status !== 'default' || response.source.by || response.content.size > 0)
+
       .map(([status, response]) => [status, responseOf(status, response)]),
   );
 }

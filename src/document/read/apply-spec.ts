@@ -8,7 +8,7 @@ import type { Converter } from '../../recognizers/converter';
 import { hasSchemaKeywords, isJsonSchema } from '../../recognizers/json-schema';
 import { flatFields, overlay, type Resolve } from '../../schema/combine';
 import type { Side } from '../../schema/definitions';
-import { compact, type Schema } from '../../schema/schema';
+import { compact, isOpen, type Schema } from '../../schema/schema';
 import type { Draft } from '../model/draft';
 import { type Fields, mapSchemas } from '../model/openapi';
 
@@ -148,7 +148,11 @@ function applyResponse(
       const schema = schemaOf(draft, body, 'output', context);
       const types = typesCarrying(schema, [...response.content.keys()], context);
       response.content = new Map(types.map((type) => [type, schema]));
-      if (schema.type === 'null' || key === '204') response.content.clear();
+      const { type, not, description: said } = context.converter.definitions.resolve(schema);
+      if (type === 'null' || (not && isOpen(not as Schema)) || key === '204') {
+        response.content.clear();
+        response.description = description ?? said ?? response.description;
+      }
     }
     if (content) Object.assign(response, contentOf(draft, content, found, context));
     if (headers) replaceHeaders(response, headersOf(draft, headers, context));
@@ -158,9 +162,9 @@ function applyResponse(
 
 /** A framework serialises every status of a range by the range's schema. */
 function coveredBy(range: string, { responses }: Draft): [string, ResponseFact][] {
-  if (!range.endsWith('XX')) return [];
+  if (!range.endsWith('XX') && range !== 'default') return [];
   return [...responses].filter(([status, { source }]) => {
-    const isInRange = /^\d+$/.test(status) && status[0] === range[0];
+    const isInRange = /^\d+$/.test(status) && (range === 'default' || status[0] === range[0]);
     return isInRange && status !== '204' && source.by !== 'schema';
   });
 }

@@ -1,10 +1,10 @@
 import type { BodyFact, FileFact, Source, Upload } from '../../contracts/facts';
 import { flatFields } from '../../schema/combine';
-import { typesAccepted } from '../../schema/media-types';
+import { ANY_TYPE, typesAccepted } from '../../schema/media-types';
 import { BINARY, isOpen, type Schema } from '../../schema/schema';
 import type { Parser } from '../http/exchange';
 import type { Run } from '../language/run';
-import type { Input } from '../values/input';
+import { type Input, type Validation } from '../values/input';
 import type { Endings } from './endings';
 import type { Fields } from './fields';
 
@@ -16,7 +16,9 @@ export function bodyOf(run: Run, fields: Fields, endings: Endings): BodyFact | u
   const { exchange, route } = run;
   if (route.method === 'GET' || route.method === 'HEAD') return undefined;
   const { body } = exchange.parts;
-  const schema = fields.ofPart(body);
+  // Middleware that asks whether the body is a list does so for every route.
+  const isUsed = exchange.usesBody || body.children.size + body.validations.length > 0;
+  const schema = isUsed ? fields.ofPart(body) : {};
   const files = filesOf(run, endings);
   const content = contentOf(run, !isOpen(schema), files);
   if (!content) return undefined;
@@ -30,9 +32,17 @@ export function bodyOf(run: Run, fields: Fields, endings: Endings): BodyFact | u
       found.some(([, , required]) => required) ||
       files.some(({ required }) => required) ||
       endings.requires(body) ||
-      body.validations.some(({ schema: declared }) => declared.type === 'array'),
+      body.validations.some((validation) => refusesAbsence(run, validation, endings)),
     source: sourceOfBody(body, files),
   };
+}
+
+/** Where no parser or fallback puts an empty object in its place, a missing body is checked as undefined. */
+function refusesAbsence({ exchange, analysis }: Run, validation: Validation, endings: Endings): boolean {
+  const { type, minProperties } = analysis.libraries.resolve(validation.schema);
+  const refusesEmpty = type === 'array' || Number(minProperties) > 0;
+  const refusesMissing = validation.needsPart && !exchange.parts.body.hasFallback && !isOpen(validation.schema);
+  return (refusesEmpty || refusesMissing) && endings.enforces(validation);
 }
 
 /** Undefined if the route takes no body. */
@@ -52,12 +62,23 @@ function contentOf(
     raw.set('application/octet-stream', BINARY);
     return { mediaTypes: [], raw };
   }
+  // Unread code that is handed the request may parse any type itself.
+  if (!isDescribed && !exchange.usesBody && run.unread.could('read the body')) raw.set(ANY_TYPE, {});
   const declared = isDescribed ? route.declared?.consumes : undefined;
-  return { mediaTypes: declared ?? structuredTypes(parsers, raw.size > 0), raw };
+  return {
+    mediaTypes:
+      declared ??
+      structuredTypes(
+        parsers,
+        parsers.some((parser) => parser.raw),
+      ),
+    raw,
+  };
 }
 
-function takesBody({ exchange, route }: Run): boolean {
-  if (exchange.usesBody && METHODS_WITH_BODY.includes(route.method)) return true;
+function takesBody({ exchange, route, unread }: Run): boolean {
+  const mayBeRead = unread.could('read the body') && !exchange.readsStream;
+  if ((exchange.usesBody || mayBeRead) && METHODS_WITH_BODY.includes(route.method)) return true;
   return exchange.parsers.some(({ own, raw }) => own && raw);
 }
 

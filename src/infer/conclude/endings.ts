@@ -1,5 +1,5 @@
 // What the recorded outcomes, taken together, demand of each input.
-import type { Outcome } from '../http/exchange';
+import { isSuccess, type Outcome } from '../http/exchange';
 import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../values/domain';
 import { type Input, INVALID, VALID, type Validation } from '../values/input';
 
@@ -10,7 +10,7 @@ export class Endings {
   readonly refusals: Outcome[];
 
   constructor(private readonly outcomes: Outcome[]) {
-    this.successes = outcomes.filter(({ status = 0 }) => status < 400);
+    this.successes = outcomes.filter(isSuccess);
     this.refusals = outcomes.filter(({ status = 0 }) => status >= 400 && status < 500);
   }
 
@@ -24,9 +24,12 @@ export class Endings {
     return this.refusals.filter(({ state }) => (state.known.domain(input)?.presence ?? 0) & MISSING);
   }
 
-  /** Every success has it, and leaving it out is refused. */
+  /** Every success has it, and leaving it out, or a field of it, is refused. */
   requires(input: Input): boolean {
-    return !(this.accepted(input).presence & MISSING) && this.refusalsWithout(input).length > 0;
+    if (this.accepted(input).presence & MISSING) return false;
+    const holdsRequired =
+      input.parent !== undefined && [...input.children.values()].some((field) => this.requires(field));
+    return holdsRequired || this.refusalsWithout(input).length > 0;
   }
 
   /**

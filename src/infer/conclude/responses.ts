@@ -1,10 +1,12 @@
 import type { ResponseFact } from '../../contracts/facts';
 import { memo } from '../../memo';
 import { either } from '../../schema/combine';
+import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, isOpen, type Schema, STRING } from '../../schema/schema';
 import type { Outcome } from '../http/exchange';
 import type { Run } from '../language/run';
 import type { Literal, Value } from '../values/values';
+import { hidesAnswer, isOnlyOtherErrors, mayAnswerOtherwise } from './doubts';
 import type { Fields } from './fields';
 import { Shapes } from './shape';
 
@@ -26,7 +28,20 @@ const leftOpen = (status: number, reason: string): string =>
 export function responsesOf(run: Run, outcomes: Outcome[], fields: Fields): Map<string, ResponseFact> {
   const byStatus = new Map<string, Outcome[]>();
   for (const outcome of outcomes) memo(byStatus, String(outcome.status ?? 'default'), () => []).push(outcome);
-  return new Map([...byStatus].map(([status, group]) => [status, responseOf(run, group, fields)]));
+  const responses = new Map([...byStatus].map(([status, group]) => [status, responseOf(run, group, fields)]));
+  if (mayAnswerOtherwise(run, outcomes)) {
+    const other = memo(responses, 'default', (): ResponseFact => ({
+      content: new Map(),
+      headers: new Map(),
+      source: {},
+    }));
+    const isOnlyErrors = isOnlyOtherErrors(run, outcomes);
+    // An answer of which nothing is known may have any body.
+    const mayHaveAnyBody = !isOnlyErrors && hidesAnswer(run, outcomes);
+    if (mayHaveAnyBody) for (const [type, schema] of other.content) other.content.set(type, offer([schema, {}]));
+    other.description = isOnlyErrors ? 'Any other error' : 'Not known from the code';
+  }
+  return responses;
 }
 
 function responseOf(run: Run, outcomes: Outcome[], fields: Fields): ResponseFact {
@@ -37,15 +52,16 @@ function responseOf(run: Run, outcomes: Outcome[], fields: Fields): ResponseFact
   const messages = new Set<string>();
   const hasBody = run.route.method !== 'HEAD' && status !== 204 && status !== 304;
   const isRefusal = status !== undefined && status >= 400 && status < 500;
-  for (const { state, body, mediaTypes, headers: names } of outcomes) {
+  for (const { state, body, mediaTypes, headers: names, isGuess } of outcomes) {
     run.state = state.fork();
     for (const name of names) addHeader(headers, name);
     if (!body) continue;
-    if (isRefusal) for (const message of messagesIn(run, body, 0)) messages.add(message);
+    if (isRefusal && !isGuess) for (const message of messagesIn(run, body, 0)) messages.add(message);
     if (!hasBody) continue;
     for (const mediaType of mediaTypes.map(essenceOf)) {
       const schemas = memo(bodies, mediaType, () => []);
       if (JSON_TYPE.test(mediaType)) schemas.push(...jsonShapes(run, shapes, body));
+      else if (mediaType === ANY_TYPE) schemas.push(...anyShapes(run, shapes, body));
       else schemas.push(TEXT_TYPE.test(mediaType) ? STRING : BINARY);
     }
   }
@@ -72,7 +88,14 @@ function addHeader(headers: ResponseFact['headers'], header: Literal): void {
 
 export function essenceOf(mediaType: string): string {
   const essence = mediaType.split(';')[0]!.trim().toLowerCase();
-  return MEDIA_TYPE.test(essence) ? essence : 'application/octet-stream';
+  return MEDIA_TYPE.test(essence) ? essence : ANY_TYPE;
+}
+
+/** Under a media type that is not known, only what is known to be bytes or an object says anything. */
+function anyShapes(run: Run, shapes: Shapes, body: Value): Schema[] {
+  const isBytes = run.leaves(body).every((leaf) => leaf.kind === 'unknown' && leaf.schema === BINARY);
+  if (isBytes) return [BINARY];
+  return jsonShapes(run, shapes, body).map((schema) => (schema.type === 'string' ? {} : schema));
 }
 
 /** Text sent as JSON is a serialised value, not a JSON string. */

@@ -8,6 +8,10 @@ import { type Credentials, minimal } from '../values/knowledge';
 import { type Endings, isDenial } from './endings';
 import type { Fields } from './fields';
 
+const UNKNOWN_SIGN_IN =
+  'A 401 is answered after the request was handed to code that was not read, so the route may need a sign-in. ' +
+  'Declare it in "securitySchemes", and give it to the guard with doc({ security }).';
+
 export function securityOf(
   run: Run,
   fields: Fields,
@@ -15,13 +19,19 @@ export function securityOf(
 ): Pick<Facts, 'security' | 'securitySource'> & { credentials: Set<Input> } {
   const candidates = candidatesOf(run, fields);
   const credentials = new Set(candidates.filter((input) => authenticates(run, input, leadsToDenial(input, endings))));
-  if (credentials.size === 0) return { security: [], credentials };
+  if (credentials.size === 0) {
+    const isRefusedUnread = endings.refusals.some(
+      ({ status, position }) => status === 401 && position >= run.unread.firstAt('take a credential'),
+    );
+    if (isRefusedUnread) run.gap('unknown-sign-in', UNKNOWN_SIGN_IN, true);
+    return { security: [], credentials };
+  }
 
   const options = [...optionsOf([...credentials], endings)];
   options.sort((a, b) => Number(a.length === 0) - Number(b.length === 0));
   const first = [...credentials][0]!;
   return {
-    security: options.map((option) => option.map(schemeOf)),
+    security: options.flatMap(spelledOut),
     securitySource: first.sources[0] ?? [...first.children.values()][0]?.sources[0],
     credentials,
   };
@@ -82,14 +92,31 @@ function authenticates(run: Run, input: Input, isDenied: boolean): boolean {
   return isDenied || (inGuard && namesApiKey(input.name));
 }
 
-function schemeOf(input: Input): SecurityScheme {
-  if (input.scheme) return input.scheme;
-  if (input.part === 'session') return { type: 'apiKey', in: 'cookie', name: 'connect.sid' };
-  if (isAuthorization(input)) {
-    // With no sign of a scheme's name, the header is sent exactly as it is typed.
-    return input.prefixed
-      ? { type: 'http', scheme: 'bearer' }
-      : { type: 'apiKey', in: 'header', name: 'Authorization' };
-  }
-  return { type: 'apiKey', in: input.part as 'header' | 'query' | 'cookie', name: input.name };
+/** One alternative for each scheme that the credentials can be presented in. */
+function spelledOut(option: readonly Input[]): SecurityScheme[][] {
+  const add = (heads: SecurityScheme[][], input: Input): SecurityScheme[][] =>
+    schemesOf(input).flatMap((scheme) => heads.map((head) => [...head, scheme]));
+  return option.reduce(add, [[]]);
+}
+
+function schemesOf(input: Input): SecurityScheme[] {
+  // A library's own scheme gives way to the one that the app's extractor names.
+  const namesOther =
+    input.prefixes.size > 0 &&
+    input.scheme?.type === 'http' &&
+    !input.prefixes.has(input.scheme.scheme === 'basic' ? 'Basic' : 'Bearer');
+  if (input.scheme && !namesOther && input.prefixes.size <= 1) return [input.scheme];
+  if (input.part === 'session') return [{ type: 'apiKey', in: 'cookie', name: 'connect.sid' }];
+  if (!isAuthorization(input))
+    return [{ type: 'apiKey', in: input.part as 'header' | 'query' | 'cookie', name: input.name }];
+  const guessed = input.likelyPrefix ?? (input.prefixed ? 'Bearer' : undefined);
+  return input.prefixes.size > 0 ? [...input.prefixes].map(authorizationWith) : [authorizationWith(guessed)];
+}
+
+/** Swagger UI can send only Basic and Bearer by itself. Any other header is sent exactly as it is typed. */
+function authorizationWith(prefix: string | undefined): SecurityScheme & { description?: string } {
+  if (prefix === 'Bearer') return { type: 'http', scheme: 'bearer' };
+  if (prefix === 'Basic') return { type: 'http', scheme: 'basic' };
+  const header = { type: 'apiKey', in: 'header', name: 'Authorization' } as const;
+  return prefix === undefined ? header : { ...header, description: `Type "${prefix}", a space and the credential.` };
 }

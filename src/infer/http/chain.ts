@@ -2,17 +2,15 @@
 import { nameOf } from '../../closure/reflect';
 import { messageOf } from '../../diagnostics';
 import type { Step } from '../../route/route';
-import { incidentalError } from '../language/objects';
 import { OutOfSteps, type Run } from '../language/run';
+import { giveUp, type Hazard, isSpeculative, someFailure } from '../language/unread/record';
 import { LIMITS } from '../values/limits';
-import type { Cell, State } from '../values/state';
-import { cases } from '../values/unions';
-import { UNDEFINED, type Unknown, type Value } from '../values/values';
-import type { Outcome, Passage } from './exchange';
+import type { State } from '../values/state';
+import { UNDEFINED, type Value } from '../values/values';
+import { isSuccess, type Outcome, type Passage } from './exchange';
+import { errorsOf, type Thrown } from './failures';
 
-interface Failure {
-  state: State;
-  error: Value;
+interface Failure extends Thrown {
   from: Step;
   position: number;
 }
@@ -42,9 +40,6 @@ function unreadable(name: string, error: unknown): string {
   const cause = error instanceof RangeError ? 'it nests too deep' : messageOf(error).slice(0, 120);
   return `${name} could not be read (${cause}). Describe what it does with doc().`;
 }
-
-const unknownError = ({ reason }: Unknown): string =>
-  `An error is thrown whose status is not known: ${reason ?? 'it was not read'}. Describe its answer with doc().`;
 
 export function followChain(run: Run): Course {
   const { chain } = run.route;
@@ -90,24 +85,36 @@ function enter(run: Run, traffic: Traffic, step: Step): State | undefined {
 
 function passOn(run: Run, { waiting, failures }: Traffic, from: Step, position: number, passages: Passage[]): void {
   for (const { state, error, skip } of passages) {
-    if (error) failures.push(...failuresOf(run, state, error).map((each) => ({ ...each, from, position })));
+    if (error) failures.push(...errorsOf(run, state, error).map((each) => ({ ...each, from, position })));
     else waiting.push({ state, skip });
   }
 }
 
 function handleFailures(run: Run, traffic: Traffic, step: Step): void {
-  const due = traffic.failures.filter(({ from }) => from.scopes.includes(step.scopes.at(-1)!));
-  traffic.failures = traffic.failures.filter((failure) => !due.includes(failure));
-  if (due.length > LIMITS.failures) run.gap('limit', TOO_MANY_FAILURES, true);
+  const isDue = ({ from }: Failure): boolean => from.scopes.includes(step.scopes.at(-1)!);
+  const due = traffic.failures
+    .filter(isDue)
+    .filter((failure, index, all) => !isRepeated(failure, all.slice(index + 1)));
+  traffic.failures = traffic.failures.filter((failure) => !isDue(failure));
+  if (due.length > LIMITS.failures) giveUp(run, 'limit', TOO_MANY_FAILURES);
   for (const { position, state, error } of due.slice(-LIMITS.failures)) {
-    const failedAgain = visit(run, step, position, state, error).filter((passage) => passage.error);
-    passOn(run, traffic, step, position, failedAgain);
+    // An error step that calls `next()` with no error sends the request on to what comes after it.
+    const goesOn = (passage: Passage): boolean => passage.error !== undefined || !isSpeculative(passage.state);
+    passOn(run, traffic, step, position, visit(run, step, position, state, error).filter(goesOn));
   }
+}
+
+/** One guess at what unread code throws is as good as another. */
+function isRepeated({ error }: Failure, later: Failure[]): boolean {
+  const originOf = (value: Value): boolean | undefined =>
+    value.kind === 'object' && value.incidental ? value.foreign?.isLibrarys : undefined;
+  const origin = originOf(error);
+  return origin !== undefined && later.some((other) => originOf(other.error) === origin);
 }
 
 function endsRoute({ route }: Run, step: Step, answers: Outcome[]): boolean {
   if (step.route !== 'own') return false;
-  return answers.some(({ status = 0 }) => status < 400 || status === 405 || route.anyMethod);
+  return answers.some((answer) => isSuccess(answer) || answer.status === 405 || route.anyMethod);
 }
 
 /** The framework answers what is left at the end of the chain. */
@@ -116,19 +123,22 @@ function answerRest(run: Run, { waiting, failures }: Traffic): void {
   exchange.step = undefined;
   for (const { state, error, position } of failures) {
     // Any route may fail with the framework's own 500; listing that everywhere would say nothing.
-    if (error.kind === 'object' && error.incidental) continue;
-    Object.assign(exchange, { position, failed: true });
+    if (error.kind === 'object' ? error.incidental : error.kind === 'unknown' && !error.external) continue;
+    Object.assign(exchange, { position, error });
     guarded(run, state, () => exchange.dialect.answerFailure(run, error));
   }
-  Object.assign(exchange, { position: run.route.chain.length, failed: false });
+  Object.assign(exchange, { position: run.route.chain.length, error: undefined });
   for (const { state } of waiting) guarded(run, state, () => exchange.dialect.answerUnmatched(run));
 }
 
 function visit(run: Run, step: Step, position: number, state: State, error?: Value): Passage[] {
   const { exchange } = run;
-  Object.assign(exchange, { step, position, failed: error !== undefined, passages: [] });
+  Object.assign(exchange, { step, position, error, passages: [] });
+  run.unread.uncaught = undefined;
   const entry = state.fork();
   const problem = guarded(run, state, () => exchange.dialect.invoke(run, step, error));
+  const uncaught = run.unread.uncaught as Hazard | undefined;
+  if (uncaught && !error) run.follow(uncaught.state, () => exchange.fail(someFailure(uncaught.isLibrarys)));
   if (problem && step.route) {
     run.follow(entry, () => {
       if (exchange.inLastHandler) exchange.record(undefined, undefined, []);
@@ -156,34 +166,8 @@ function guarded(run: Run, state: State, body: () => void): boolean {
     return false;
   } catch (error) {
     const name = nameOf(run.exchange.step?.fn) || 'A function in the chain';
-    if (error instanceof OutOfSteps) run.gap('limit', outOfSteps(name), true);
-    else run.gap('unreadable-function', unreadable(name, error), true);
+    if (error instanceof OutOfSteps) giveUp(run, 'limit', outOfSteps(name));
+    else giveUp(run, 'unreadable-function', unreadable(name, error));
     return true;
   }
-}
-
-/** Each error that a value can be. What unread code throws becomes a plain Error, with whatever the app wrote on it. */
-function failuresOf(run: Run, state: State, thrown: Value): { state: State; error: Value }[] {
-  return cases(thrown, state.known).flatMap(({ value, known }) => {
-    run.state = state.fork(known);
-    if (value.kind !== 'unknown' && value.kind !== 'input') return { state: run.state, error: value };
-    const written = value.kind === 'unknown' ? [...(value.props ?? [])].filter(([, cell]) => cell.written) : [];
-    if (value.kind === 'unknown' && value.external && written.length === 0) {
-      run.gap('unknown-error', unknownError(value));
-      return [];
-    }
-    const error = errorWith(run, written);
-    return { state: run.state, error };
-  });
-}
-
-function errorWith(run: Run, written: [string, Cell][]): Value {
-  const error = incidentalError(run);
-  for (const [name, cell] of written) {
-    const isStatus = name.startsWith('status');
-    const value = run.map(run.read(cell), (leaf) => (leaf.kind === 'unknown' && isStatus ? UNDEFINED : leaf));
-    error.props.set(name, run.cell(value));
-  }
-  error.incidental = written.length === 0;
-  return error;
 }

@@ -2,8 +2,10 @@
 import { nameOf } from '../../closure/reflect';
 import type { Source } from '../../contracts/facts';
 import type { Step } from '../../route/route';
+import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, type Schema } from '../../schema/schema';
 import type { Run } from '../language/run';
+import { isSpeculative } from '../language/unread/record';
 import { handlerOf } from '../source/analysis';
 import { Input, type Part } from '../values/input';
 import { Cell, type State } from '../values/state';
@@ -31,6 +33,8 @@ export type Members = Record<string, (run: Run) => Value>;
 export interface Dialect {
   request: Members;
   reply: Members;
+  /** Whether handlers give nearly all their answers as objects, so that a value that is not known is likely JSON. */
+  expectsJson?: boolean;
   /** Calls a step, with the failure if it is an error step, and reports each way on through `proceed` and `fail`. */
   invoke(run: Run, step: Step, error?: Value): void;
   /** Answers a failure that no error step took. */
@@ -51,6 +55,15 @@ export interface Outcome {
   /** The position in the chain of the step that sent it, or whose failure led to it. */
   position: number;
   failed: boolean;
+  /** It rests on a guess at what unread code threw, or its status is such an error's. It says nothing of the inputs. */
+  isGuess?: boolean;
+  /** Unread code was handed the reply. */
+  isHandOver?: boolean;
+}
+
+/** An answer whose status is not known may be a success, unless it is an error's. */
+export function isSuccess({ status = 0, isGuess }: Outcome): boolean {
+  return status < 400 && !isGuess;
 }
 
 /** A way on from a step. */
@@ -95,6 +108,8 @@ export class Exchange {
   readonly status = new Cell(OK);
   readonly mediaType = new Cell(UNDEFINED);
   readonly sent = new Cell(FALSE);
+  /** The status has gone out, though the body may go on. */
+  private readonly begun = new Cell(FALSE);
   private readonly headers = new Cell(NO_HEADERS);
   readonly outcomes: Outcome[] = [];
   readonly parsers: Parser[] = [];
@@ -103,7 +118,8 @@ export class Exchange {
   passages: Passage[] = [];
   step?: Step;
   position = 0;
-  failed = false;
+  /** The failure that the current step is answering. */
+  error?: Value;
   /** Whether the route's own code takes the body, or reads the request as a stream. */
   usesBody = false;
   readsStream = false;
@@ -117,13 +133,17 @@ export class Exchange {
     this.reply = messageObject('reply', dialect.reply, reply);
   }
 
+  get failed(): boolean {
+    return this.error !== undefined;
+  }
+
   get inLastHandler(): boolean {
     return this.step?.route === 'own' && this.step.fn === handlerOf(this.run.route);
   }
 
   /** Whether any path through the current step has answered with success, perhaps from a callback that runs later. */
   get answeredInStep(): boolean {
-    return this.outcomes.some(({ step, status = 0 }) => step === this.step && status < 400);
+    return this.outcomes.some((outcome) => outcome.step === this.step && isSuccess(outcome));
   }
 
   proceed(skip?: object): Value {
@@ -150,14 +170,15 @@ export class Exchange {
     const codes = run.leaves(run.read(this.status)).flatMap((leaf) => numberIn(leaf) ?? []);
     const answer = (code: Value): Value => {
       const status = numberIn(code);
-      if (status === undefined && this.isErrorStatus(code, codes)) return UNDEFINED;
+      const isGuess = status === undefined && this.isErrorStatus(code, codes);
       const mediaTypes = run.leaves(run.read(this.mediaType)).flatMap((leaf) => mediaTypeIn(leaf, mediaType) ?? []);
-      if (status === undefined) run.gap('unknown-status', UNKNOWN_STATUS);
+      if (status === undefined && !isGuess) run.gap('unknown-status', UNKNOWN_STATUS);
       const isValid = status !== undefined && status >= 100 && status < 600;
-      this.record(isValid ? status : undefined, body, body ? mediaTypes : []);
+      this.record(isValid ? status : undefined, body, body ? mediaTypes : [], { isGuess });
       return UNDEFINED;
     };
     this.unlessSent(() => run.each(run.read(this.status), answer));
+    run.state.write(this.begun, TRUE);
     if (final) run.state.write(this.sent, TRUE);
     return this.reply;
   }
@@ -166,27 +187,36 @@ export class Exchange {
     this.parsers.push({ mediaTypes: ['application/json'], own: this.step?.route === 'own' });
   }
 
-  stream(): Value {
-    return this.send(typed(BINARY), 'application/octet-stream');
+  /** A source that is not known to be plain bytes, such as another server's answer, may bring its own media type. */
+  stream(source?: Value): Value {
+    const isBytes = source?.kind === 'unknown' && source.schema === BINARY;
+    return this.send(typed(BINARY), isBytes ? 'application/octet-stream' : ANY_TYPE);
   }
 
   /** Code that was not read may answer from here, with anything. */
-  handOver(name: string): void {
+  handOver(name: string, withNext = false): void {
     const { run } = this;
-    if (!this.step?.route && !this.failed) return;
+    if (withNext && !this.inLastHandler) run.unread.note(this.position, 'answer');
+    if (!this.step?.route && !this.failed && !withNext) return;
+    if (this.failed) this.record(undefined, undefined, [], { isGuess: true });
     run.gap('unread-call', handedOver(name));
     if (!this.inLastHandler) return;
     const answer = (): Value => {
-      this.record(undefined, undefined, []);
+      this.record(undefined, undefined, [], { isHandOver: true });
       return UNDEFINED;
     };
     run.fork(
-      () => this.unlessSent(answer),
+      () => run.branch(run.read(this.begun), () => UNDEFINED, answer),
       () => UNDEFINED,
     );
   }
 
-  record(status: number | undefined, body: Value | undefined, mediaTypes: string[]): void {
+  record(
+    status: number | undefined,
+    body: Value | undefined,
+    mediaTypes: string[],
+    { isGuess, isHandOver }: Partial<Outcome> = {},
+  ): void {
     const { run, step, position, failed } = this;
     if (run.state.dead) return;
     this.outcomes.push({
@@ -199,7 +229,16 @@ export class Exchange {
       step,
       position,
       failed,
+      isGuess: isGuess || this.restsOnGuess(status),
+      isHandOver,
     });
+  }
+
+  /** A value that was handed on in place of an error, and is then sent as a success, is taken to be meant so. */
+  private restsOnGuess(status: number | undefined): boolean {
+    if (!isSpeculative(this.run.state)) return false;
+    const isMeant = status !== undefined && status < 300 && !(this.error?.kind === 'object' && this.error.incidental);
+    return !isMeant;
   }
 
   /** Libraries wrap `end` and `write` to watch a reply; only the app's own wrappers change what is sent. */
@@ -238,7 +277,7 @@ export class Exchange {
     return knownCodes.length > 0 && knownCodes.every((each) => each >= 400);
   }
 
-  private get isOwnCode(): boolean {
+  get isOwnCode(): boolean {
     const fn = this.run.stack.at(-1)?.code.fn;
     return fn === undefined || this.run.analysis.isOwn(fn, this.run.route);
   }
@@ -260,5 +299,5 @@ function mediaTypeIn(header: Value, usual: string | undefined): string | undefin
     if (!header.secret && typeof header.value === 'string') return header.value;
   }
   if (header.kind === 'unknown' && header.prefix?.includes(';')) return header.prefix;
-  return usual === 'application/json' ? usual : 'application/octet-stream';
+  return ANY_TYPE;
 }

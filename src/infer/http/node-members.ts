@@ -1,10 +1,11 @@
 // What Node's own request and response mean. Each framework's dialect builds on these.
+import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, BOOLEAN, STRING } from '../../schema/schema';
 import { call, callMethod } from '../language/calls';
 import { getIndexed, getMember } from '../language/members';
 import { keysIn } from '../language/objects';
 import type { Run } from '../language/run';
-import { opaqueCall } from '../language/unread';
+import { opaqueCall } from '../language/unread/opaque-calls';
 import {
   isCallable,
   isNullish,
@@ -86,7 +87,7 @@ export function mediaTypeNamed(run: Run, type: Value, byExtension: (name: string
     const text = stringIn(leaf) ?? (leaf.kind === 'unknown' ? leaf.suffix : undefined);
     if (text === undefined) return leaf;
     const isMediaType = leaf.kind === 'literal' && text.includes('/') && !byExtension(text);
-    return isMediaType ? leaf : literal(byExtension(text) ?? 'application/octet-stream');
+    return isMediaType ? leaf : literal(byExtension(text) ?? ANY_TYPE);
   });
 }
 
@@ -101,8 +102,16 @@ export function sendValue(run: Run, value: Value | undefined, textType: string):
   return run.each(value ?? UNDEFINED, (body) => {
     if (isNullish(body) || stringIn(body) === '') return run.exchange.send(undefined);
     if (isBytes(body)) return run.exchange.send(body, 'application/octet-stream');
-    return isText(body) ? run.exchange.send(body, textType) : sendJson(run, body);
+    if (isText(body)) return run.exchange.send(body, textType);
+    if (!mayBeAnything(body)) return sendJson(run, body);
+    if (run.exchange.dialect.expectsJson) run.exchange.send(body, 'application/json', false);
+    return run.exchange.send(body, ANY_TYPE);
   });
+}
+
+/** What the code reads or writes fields of is an object. */
+function mayBeAnything(body: Value): boolean {
+  return body.kind === 'unknown' && !body.schema && !body.host && !body.thrown && !body.parsed && !body.props?.size;
 }
 
 function isBytes(body: Value): boolean {
@@ -154,7 +163,11 @@ function write(run: Run, [chunk]: Value[]): Value {
   if (!chunk || isCallable(chunk) || isNullish(chunk)) return run.exchange.send(undefined);
   const schema = chunk.kind === 'unknown' ? chunk.schema : undefined;
   const isPlain = chunk.kind === 'literal' || (schema && schema.format !== 'binary');
-  return run.exchange.send(chunk, isPlain ? 'text/plain' : 'application/octet-stream');
+  return run.exchange.send(chunk, isPlain ? 'text/plain' : typeOfChunk(chunk));
+}
+
+function typeOfChunk(chunk: Value): string {
+  return isBytes(chunk) ? 'application/octet-stream' : ANY_TYPE;
 }
 
 /** The head may go out long before a body that is written elsewhere, as with server-sent events. */

@@ -5,7 +5,7 @@ import { objectOf, type Schema } from '../../schema/schema';
 import { getMember } from '../language/members';
 import type { Run } from '../language/run';
 import { type Input, INVALID, VALID, type Validation } from '../values/input';
-import type { Made, Value, View } from '../values/values';
+import { ABSENT, type Made, type Value, type View } from '../values/values';
 
 export interface Check {
   value: Value;
@@ -14,7 +14,9 @@ export interface Check {
 }
 
 /** Applies a schema to an input. */
-type Add = (input: Input, schema: Schema) => void;
+type Add = (input: Input, schema: Schema, needsPart?: boolean) => void;
+
+type Field = ReturnType<typeof flatFields>[number];
 
 const MAX_DEPTH = 2;
 /** The views of an input that a schema still describes. */
@@ -34,13 +36,13 @@ export function validate(run: Run, checks: Check[], onValid: () => Value, onInva
 function attach(run: Run, { value, schema, required }: Check, made: Validation[], depth: number): void {
   const { resolve } = run.analysis.libraries;
   const source: Source = { ...run.source, by: 'schema' };
-  const add: Add = (input, applied) => {
+  const add: Add = (input, applied, needsPart = false) => {
     const { parent } = input;
     if (parent) {
       add(parent, input === parent.items ? { items: applied } : objectOf([[input.name, applied, required]]));
       return;
     }
-    const validation = { schema: applied, source, position: run.exchange.position };
+    const validation = { schema: applied, source, position: run.exchange.position, needsPart };
     made.push(validation);
     input.validations.push(validation);
   };
@@ -48,7 +50,7 @@ function attach(run: Run, { value, schema, required }: Check, made: Validation[]
   for (const leaf of options) {
     if (leaf.kind === 'input' && CHECKED_VIEWS.has(leaf.view)) {
       required &&= options.length === 1;
-      add(leaf.input, withoutServerFields(run, schema, leaf.input));
+      add(leaf.input, withoutServerFields(run, schema, leaf.input), required);
     }
     if (leaf.kind !== 'object' || depth > MAX_DEPTH) continue;
     const fields = flatFields(schema, resolve);
@@ -56,14 +58,27 @@ function attach(run: Run, { value, schema, required }: Check, made: Validation[]
     for (const [name, inner, isRequired] of own) {
       attach(run, { value: getMember(run, leaf, name), schema: inner, required: isRequired }, made, depth + 1);
     }
-    const remaining = fields.filter((field) => !own.includes(field));
-    shareAmongSpreads(run, leaf, remaining, own.length === 0 ? schema : undefined, add);
+    // In `{ role: 'user', ...req.body }` the field has a default.
+    const hasDefault = (name: string): boolean => leaf.props.has(name);
+    const remaining = fields
+      .filter((field) => !own.includes(field))
+      .map(([name, inner, isRequired]): Field => [name, inner, isRequired && !hasDefault(name)]);
+    const isWhole = own.length === 0 && !fields.some(([name, , isRequired]) => isRequired && hasDefault(name));
+    shareAmongSpreads(run, leaf, remaining, isWhole ? schema : undefined, add);
   }
 }
 
-function withoutServerFields(run: Run, schema: Schema, { setByServer }: Input): Schema {
-  if (setByServer.size === 0) return schema;
-  return objectOf(flatFields(schema, run.analysis.libraries.resolve).filter(([name]) => !setByServer.has(name)));
+/** A field that the server sets is not the client's to send, and one that it fills where it is missing may be left out. */
+function withoutServerFields(run: Run, schema: Schema, { setByServer, overrides }: Input): Schema {
+  const { resolve } = run.analysis.libraries;
+  const isFilled = (name: string): boolean => {
+    const cell = overrides?.get(name);
+    return cell !== undefined && run.leaves(run.read(cell)).some((leaf) => leaf !== ABSENT && leaf.kind !== 'input');
+  };
+  const fields = overrides ? flatFields(schema, resolve) : [];
+  if (setByServer.size === 0 && !fields.some(([name, , required]) => required && isFilled(name))) return schema;
+  const sent = fields.filter(([name]) => !setByServer.has(name));
+  return objectOf(sent.map(([name, inner, required]) => [name, inner, required && !isFilled(name)]));
 }
 
 function hasOwnField({ role, props, spreads }: Made, name: string): boolean {
@@ -78,7 +93,7 @@ function hasOwnField({ role, props, spreads }: Made, name: string): boolean {
 function shareAmongSpreads(
   { route }: Run,
   { spreads = [] }: Made,
-  fields: ReturnType<typeof flatFields>,
+  fields: Field[],
   whole: Schema | undefined,
   add: Add,
 ): void {

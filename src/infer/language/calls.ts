@@ -1,7 +1,7 @@
 // Calls: to what is modelled, to what is read, and to what stays unread.
 import { type AnyFunction, isFunction, isNative, nameOf, sourceOf } from '../../closure/reflect';
 import { RUNTIME } from '../../closure/scripts';
-import { isClassNode } from '../source/syntax';
+import { calleeName, isClassNode } from '../source/syntax';
 import { LIMITS } from '../values/limits';
 import { isNullish, type Live, type Value } from '../values/values';
 import { collectionMethod } from './builtins/collections';
@@ -10,11 +10,13 @@ import { literalMethod } from './builtins/strings';
 import { unknownMethod } from './builtins/unknowns';
 import { enterClosure, enterLive } from './functions';
 import { inputMethod } from './inputs/input-members';
+import { traversalResult } from './inputs/write-back';
 import { lift } from './live/lift';
 import { getMember } from './members';
 import type { Run } from './run';
 import type { Code } from './scope';
-import { callLeftovers, opaqueCall } from './unread';
+import { callLeftovers, opaqueCall } from './unread/opaque-calls';
+import { giveUp } from './unread/record';
 
 /** A library's `isSomeError(error)` is short, and decides which answer an error handler gives. */
 const MAX_PREDICATE_LENGTH = 400;
@@ -31,7 +33,10 @@ export function call(run: Run, callee: Value, self: Value, args: Value[]): Value
   return run.each(run.settle(callee), (target) => {
     run.tick();
     if (target.kind === 'native') return target.call(run, self, args);
-    if (target.kind === 'closure' && !isClassNode(target.node)) return enterClosure(run, target, self, args);
+    if (target.kind === 'closure' && !isClassNode(target.node)) {
+      const name = target.node.id?.name ?? calleeName(run.at).replace('()', '');
+      return traversalResult(run, target.node, name, args) ?? enterClosure(run, target, self, args);
+    }
     if (target.kind === 'live' && isFunction(target.value)) return callLive(run, target, self, args);
     if (isUnion && isNullish(target)) return run.abandon();
     return opaqueCall(run, target, args);
@@ -72,9 +77,11 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   if (!mayEnter(run, fn, [self, ...args])) return opaqueCall(run, callee, args);
   const code = run.analysis.codeOf(fn);
   if (!code || isClassNode(code.node)) {
-    if (involved) run.gap('unreadable-function', unreadable(fn), true);
+    if (involved) giveUp(run, 'unreadable-function', unreadable(fn));
     return opaqueCall(run, callee, args);
   }
+  const traversed = traversalResult(run, code.node, nameOf(fn), args);
+  if (traversed) return traversed;
   const { detourLimit } = run;
   run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.steps + LIMITS.stepsPerDetour);
   try {
@@ -118,6 +125,7 @@ export function mayEnter(run: Run, fn: AnyFunction, args: Value[]): boolean {
   const involved = args.some((arg) => isPartOfExchange(run, arg));
   if (!involved && run.steps > run.detourLimit) {
     run.gap('limit', LONG_DETOUR, true);
+    run.unread.note(run.exchange.position, 'answer');
     return false;
   }
   if (scripts.sameScript(fn, caller) || run.analysis.isOwn(fn, run.route)) return true;

@@ -13,7 +13,7 @@ import { getMember, getters, keyIn, setMember } from './members';
 import { defineHidden, initialiseError } from './objects';
 import type { Run } from './run';
 import { newFrame, type Scope } from './scope';
-import { opaqueCall } from './unread';
+import { opaqueCall } from './unread/opaque-calls';
 import { ownFrame, thisValue } from './variables';
 
 type Member = ES.MethodDefinition | ES.PropertyDefinition;

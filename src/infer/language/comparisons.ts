@@ -37,9 +37,10 @@ import {
   viewOf,
 } from '../values/values';
 import { inherits, liveInherits } from './inheritance';
-import { noteScheme } from './inputs/input-members';
+import { noteScheme } from './inputs/schemes';
 import { classNameOf } from './members';
 import type { Run } from './run';
+import { failureHolds, failureIsOf } from './unread/failures';
 
 export type Relation = '<' | '<=' | '>' | '>=';
 
@@ -89,6 +90,8 @@ function unknownEquals(run: Run, a: Unknown, b: Value, loose: boolean): Value {
   if (a === b) return TRUE;
   if (b.kind === 'unknown' && b.implies && !a.implies) return unknownEquals(run, b, a, loose);
   if (b.kind === 'literal' && !loose && cannotBe(run, a, b)) return FALSE;
+  const ownText = b.kind === 'literal' && failureHolds(run, a, b);
+  if (ownText) return ownText;
   const isTruthy = b.kind !== 'literal' || Boolean(b.value);
   const whenTrue = b.kind === 'literal' || a.implies ? assume(a, isTruthy, Knowledge.NONE) : Knowledge.NONE;
   if (!whenTrue) return FALSE;
@@ -256,6 +259,10 @@ function leafInstanceOf(run: Run, leaf: Value, target: Value): Value {
     return literal(leaf.view === 'date' && classNameOf(target) === 'Date');
   }
   if (leaf.kind === 'promise') return literal(classNameOf(target) === 'Promise');
+  const failure = leaf.kind === 'object' ? leaf.foreign : leaf.kind === 'unknown' && leaf.thrown && leaf;
+  const verdict = failure && failureIsOf(run, failure.isLibrarys, target);
+  if (verdict) return verdict;
+  if (leaf.kind === 'object' && leaf.foreign && !isArrayTest) return classNameOf(target) === 'Error' ? TRUE : maybe();
   if (leaf.kind === 'unknown') return leaf.schema ? literal(isArrayTest && leaf.schema.type === 'array') : maybe();
   const isKnownClass = target.kind === 'live' || target.kind === 'closure';
   if (!isKnownClass) return leaf.kind === 'object' && leaf.incidental ? FALSE : maybe();

@@ -28,6 +28,7 @@ import { bind, isEmptyObject } from './patterns';
 import { awaitValue } from './promises';
 import type { Exit, Run } from './run';
 import type { Scope } from './scope';
+import { mayThrow } from './unread/record';
 import { readVariable, thisValue } from './variables';
 
 type Evaluator<Node> = (run: Run, node: Node, scope: Scope) => Value;
@@ -65,7 +66,7 @@ const EVALUATORS: Evaluators = {
     }, literal(quasis[0]!.value.cooked)),
   TaggedTemplateExpression(run, { quasi }, scope) {
     for (const expression of quasi.expressions) evaluate(run, expression, scope);
-    run.hazards++;
+    mayThrow(run, true, false);
     return { kind: 'unknown', external: true, reason: 'it comes from a tagged template' };
   },
   ArrayExpression: (run, node, scope) => run.array(listOf(run, node.elements, scope)),
@@ -190,7 +191,10 @@ function logical(run: Run, operator: ES.LogicalOperator, left: Value, right: ES.
     );
   }
   // A missing object and an empty one have the same fields.
-  if (left.kind === 'input' && left.view === 'raw' && isEmptyObject(right)) return left;
+  if (left.kind === 'input' && left.view === 'raw' && isEmptyObject(right)) {
+    left.input.hasFallback = true;
+    return left;
+  }
   const fallback = (): Value => {
     const value = evaluate(run, right, scope);
     const isSpelt = right.type === 'Literal' || right.type === 'UnaryExpression';

@@ -20,6 +20,7 @@ import { asPromise } from './promises';
 import type { Run } from './run';
 import { type Code, type Frame, newFrame, Scope } from './scope';
 import { executeAll } from './statements';
+import { giveUp } from './unread/record';
 
 const TOO_DEEP =
   `Calls nest deeper than ${LIMITS.callDepth}, and the deeper ones were not read. ` +
@@ -51,7 +52,14 @@ export function enterClosure(run: Run, closure: Closure, self: Value, args: Valu
   frame.identity = closure.node;
   frame.parent = closure.parent;
   if (closure.node.type === 'ArrowFunctionExpression') frame.lexical = closure.frame;
-  return enter(run, closure.node as ES.Function, closure.scope, frame);
+  // A callback belongs to the function that made it, however long the helper that calls it back has taken.
+  const { detourLimit } = run;
+  run.detourLimit = Math.max(detourLimit, run.stack.includes(closure.frame) ? closure.frame.detourLimit! : 0);
+  try {
+    return enter(run, closure.node as ES.Function, closure.scope, frame);
+  } finally {
+    run.detourLimit = detourLimit;
+  }
 }
 
 export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Value {
@@ -85,11 +93,12 @@ const isFunctionOrIndex = (value: Value): boolean => isCallable(value) || number
 export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
   if (recurses(run, frame)) return unknown('it is computed by recursion');
   if (run.stack.length >= LIMITS.callDepth) {
-    run.gap('limit', TOO_DEEP, true);
+    giveUp(run, 'limit', TOO_DEEP);
     return unknown('calls nest too deep');
   }
   const { at } = run;
   frame.isGone = false;
+  frame.detourLimit = run.detourLimit;
   run.stack.push(frame);
   try {
     return body();

@@ -26,6 +26,7 @@ import {
 import { call } from './calls';
 import { inputIndex, inputMember, suggestDefault } from './inputs/input-members';
 import { credentialIn } from './inputs/taint';
+import { writtenToField, writtenToRequest } from './inputs/write-back';
 import { isStore, liveLookup, liveMember } from './live/lift';
 import type { Run } from './run';
 import { itemsIn, pushItem } from './sequences';
@@ -148,6 +149,8 @@ function unknownMember(run: Run, object: Unknown, name: string): Value {
     kind: 'unknown',
     reason: object.reason,
     implies: object.implies,
+    isLibrarys: object.isLibrarys,
+    ofFailure: object.ofFailure,
     thrown: object.thrown && STATUS_MEMBER.test(name),
     ...(object.schema && typedMember(run, object.schema, name)),
   };
@@ -229,17 +232,28 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
   const targets = run.leaves(object);
   const isAmbiguous = targets.filter((target) => !isNullish(target)).length > 1;
   for (const target of targets) {
-    const cell = cellFor(run, target, name);
+    const written = valueLeftIn(run, target, name, value);
+    const cell = written && cellFor(run, target, name);
     if (!cell) continue;
     if (target.kind === 'object' && target.role && isCallable(value)) {
       for (const frame of run.stack) frame.outlivesStep = true;
     }
-    // A home-made body parser.
-    if (target === run.exchange.request && name === 'body' && isParsed(run, value)) return run.exchange.parsesJson();
     cell.written = true;
     const before = run.state.read(cell);
-    run.state.write(cell, isAmbiguous && !same(before, value) ? anyOf([before, value]) : value);
+    run.state.write(cell, isAmbiguous && !same(before, written) ? anyOf([before, written]) : written);
   }
+}
+
+/** Undefined where the assignment changes nothing that matters. */
+function valueLeftIn(run: Run, target: Value, name: string, value: Value): Value | undefined {
+  const { exchange } = run;
+  if (target.kind === 'input') return writtenToField(run, target.input, name, value);
+  if (target !== exchange.request) return value;
+  const isHomeMadeParser = name === 'body' && exchange.parts.body.sources.length === 0 && isParsed(run, value);
+  if (isHomeMadeParser) exchange.parsesJson();
+  // From here on the request is for other routes than those of its chain.
+  if (name === 'url' && exchange.step?.route === 'own') run.unread.note(exchange.position, 'answer');
+  return isHomeMadeParser ? undefined : writtenToRequest(run, name, value);
 }
 
 function isParsed(run: Run, value: Value): boolean {

@@ -116,5 +116,7 @@ export function makeError(run: Run, message: Value | undefined, prototype: objec
 
 /** A failure inside code that was not read, as a shared error handler should see it: an Error and no more. */
 export function incidentalError(run: Run, prototype?: object): Made {
-  return { ...makeError(run, typed(STRING, true), prototype), incidental: true };
+  // A message that no test of the app looks for.
+  const message: Literal = { kind: 'literal', value: '\u2026', secret: true };
+  return { ...makeError(run, message, prototype), incidental: true };
 }

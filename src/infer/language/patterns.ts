@@ -42,7 +42,10 @@ export function isEmptyObject(node: ES.Node): boolean {
 }
 
 function withDefault(run: Run, value: Value, fallback: ES.Expression, scope: Scope): Value {
-  if (value.kind === 'input' && isEmptyObject(fallback)) return value;
+  if (value.kind === 'input' && isEmptyObject(fallback)) {
+    value.input.hasFallback = true;
+    return value;
+  }
   return run.keepIf(
     value,
     (leaf) => not(run, nullishTest(leaf, MISSING)),

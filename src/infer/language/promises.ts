@@ -2,13 +2,12 @@
 import { isCallable, native, NEVER, promised, UNDEFINED, type Unknown, unknown, type Value } from '../values/values';
 import { call } from './calls';
 import type { Exit, Run } from './run';
+import { mayThrow, someFailure } from './unread/record';
 
 const PENDING = promised('pending', UNDEFINED);
 
-/** Whatever unread code throws. */
-export function someFailure(): Unknown {
-  return { kind: 'unknown', truthy: true, thrown: true, reason: 'it is thrown by code that was not read' };
-}
+/** A recognizer's model stands for a library. */
+const comesFromLibrary = (value: Unknown): boolean => value.isLibrarys === true || value.awaited !== undefined;
 
 function mayBePromise(value: Unknown): boolean {
   return Boolean(value.external || value.awaited);
@@ -37,7 +36,8 @@ export function asPromise(run: Run, body: () => Value): Value {
   run.promise = promise;
   const { value, thrown } = run.attempt(body);
   run.promise = outer;
-  if (promise.hazard) thrown.push({ state: promise.hazard, value: someFailure() });
+  const { hazard } = promise;
+  if (hazard) thrown.push({ state: hazard.state, value: someFailure(hazard.isLibrarys) });
   const completed = run.leave(resolved(run, value));
   const rejections = thrown.map(({ state, value: error }) => ({ state, value: promised('rejected', error) }));
   const result = run.merge([completed, ...rejections]);
@@ -54,8 +54,7 @@ export function awaitValue(run: Run, value: Value): Value {
       return leaf.status === 'rejected' ? run.raise(leaf.value) : run.abandon();
     }
     if (leaf.kind !== 'unknown' || !mayBePromise(leaf)) return leaf;
-    run.hazards++;
-    if (run.promise) run.promise.hazard ??= run.state.fork();
+    mayThrow(run, comesFromLibrary(leaf), true);
     return fulfilment(leaf);
   });
 }
@@ -79,7 +78,7 @@ export function whenSettled(
       return end(leaf.status === 'fulfilled' ? fulfilled : rejected, leaf.value);
     }
     if (leaf.kind !== 'unknown' || !mayBePromise(leaf)) return end(fulfilled, leaf);
-    const failure = someFailure();
+    const failure = someFailure(comesFromLibrary(leaf));
     const succeed = (): Value => end(fulfilled, fulfilment(leaf));
     const fail = (): Value => end(rejected, failure);
     return run.fork(() => (leaf.implies ? run.branch(leaf.implies, succeed, fail) : succeed()), fail);

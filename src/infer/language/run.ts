@@ -11,6 +11,7 @@ import { assume } from '../values/truth';
 import { cases, leaves, mapLeaves, settle, union } from '../values/unions';
 import { type Items, type Made, NEVER, UNDEFINED, type Value } from '../values/values';
 import type { Frame, Scope } from './scope';
+import { type Hazard, UnreadRecord } from './unread/record';
 
 /** A path that left the straight line, with what it carried. */
 export interface Exit {
@@ -41,10 +42,9 @@ export class Run {
   /** Where a `throw` goes. */
   thrown: Exit[] = [];
   tryDepth = 0;
-  /** For the promise being computed, the state at its first `await` of unread code: from there it may reject. */
-  promise?: { hazard?: State };
-  /** Counts calls into unread code, any of which may throw. */
-  hazards = 0;
+  /** For the promise being computed, the first unread code from which it may reject. */
+  promise?: { hazard?: Hazard };
+  readonly unread = new UnreadRecord();
   /** Above zero inside a loop or callback that runs an unknown number of times. */
   repeating = 0;
   steps = 0;

@@ -49,6 +49,8 @@ export interface Frame {
   parent?: Value;
   /** Runs a derived class's field initialisers once `super()` has returned. */
   afterSuper?: () => void;
+  /** The bound on detours that held when it began. */
+  detourLimit?: number;
   /** Whether a function was made in it, which may use its variables later. */
   isCaptured?: boolean;
   /** It has returned and nothing can read its variables, so joins need not keep them. */

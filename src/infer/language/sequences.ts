@@ -37,7 +37,7 @@ function leafItems(run: Run, value: Value): Items {
 }
 
 function inputItems(run: Run, value: InputValue): Items {
-  if (value.view === 'keys') return someOf([typed(STRING)]);
+  if (value.view === 'keys') return someOf([{ ...typed(STRING), isInputKey: true }]);
   if (value.view !== 'raw' && value.view !== 'list') return someOf([value]);
   const element = value.input.element();
   element.readAt(run.source);

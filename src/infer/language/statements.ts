@@ -9,10 +9,11 @@ import { evaluate } from './expressions';
 import { makeClosure } from './functions';
 import { keysIn } from './objects';
 import { bind } from './patterns';
-import { awaitValue, someFailure } from './promises';
+import { awaitValue } from './promises';
 import type { Exit, Run } from './run';
 import type { JumpTarget, Scope } from './scope';
 import { forEachItem, itemsIn, repeatedly } from './sequences';
+import { giveUp, someFailure } from './unread/record';
 
 type Executor<Node> = (run: Run, node: Node, scope: Scope, labels: string[]) => void;
 type Executors = { [Type in ES.Statement['type']]: Executor<Extract<ES.Statement, { type: Type }>> };
@@ -123,7 +124,7 @@ function conditionalLoop(run: Run, node: ConditionalLoop, scope: Scope, labels: 
       const [goesOn, ends] = run.split(test ? evaluate(run, test, scope) : TRUE);
       if (!ends.dead) target.breaks.push({ state: ends, value: UNDEFINED });
       run.state = goesOn;
-      if (turns === LIMITS.iterations) run.gap('limit', LONG_LOOP, true);
+      if (turns === LIMITS.iterations) giveUp(run, 'limit', LONG_LOOP);
       // In `while (!found && index < list.length)` the count still ends the loop, though each test is undecided.
       const isCounted = ends.dead || (test?.type === 'LogicalExpression' && turns < FEW_TURNS);
       if (isCounted && undecided === 0 && turns < LIMITS.iterations) {
@@ -157,7 +158,7 @@ function collectionLoop(run: Run, node: CollectionLoop, outer: Scope, labels: st
 function loopItems(run: Run, node: CollectionLoop, collection: Value): Items {
   if (node.type === 'ForOfStatement') return itemsIn(run, collection);
   const keys = keysIn(run, collection);
-  return keys ? exactly(keys) : someOf([typed(STRING)]);
+  return keys ? exactly(keys) : someOf([{ ...typed(STRING), isInputKey: collection.kind === 'input' }]);
 }
 
 function switchStatement(run: Run, node: ES.SwitchStatement, outer: Scope, labels: string[]): void {
@@ -191,15 +192,17 @@ function tryStatement(run: Run, { block, handler, finalizer }: ES.TryStatement, 
 
 /** Runs the block, and gives the paths on which it throws. */
 function tryBlock(run: Run, block: ES.BlockStatement, scope: Scope, entry: State): Exit[] {
-  const { hazards, promise } = run;
+  const { promise, unread } = run;
+  const { hazards, ownHazards } = unread;
   run.tryDepth++;
   run.promise = undefined;
   const { thrown } = run.attempt(() => execute(run, block, scope));
   run.tryDepth--;
   run.promise = promise;
   // One path from the start of the block stands for every place where unread code may throw.
-  if (run.hazards > hazards) thrown.push({ state: entry.fork(), value: someFailure() });
-  run.hazards = hazards;
+  const isLibrarys = unread.ownHazards === ownHazards;
+  if (unread.hazards > hazards) thrown.push({ state: entry.fork(), value: someFailure(isLibrarys) });
+  Object.assign(unread, { hazards, ownHazards });
   return thrown;
 }
 

@@ -87,13 +87,21 @@ export function liveVariable(run: Run, fn: AnyFunction, name: string): Value | u
   return found && 'value' in found ? valueOfVariable(run, fn, name, found.value) : undefined;
 }
 
+function mayChange({ analysis, route }: Run, fn: AnyFunction, name: string, value: unknown): boolean {
+  const { bindings } = analysis;
+  if (bindings.isReassigned(fn, name)) return true;
+  if (value === undefined && bindings.isAssignedAfter(fn, name)) return true;
+  const exported = bindings.importedAs(fn, name);
+  return exported !== undefined && analysis.mentions(route, 'exportsVariable', exported);
+}
+
 function valueOfVariable(run: Run, fn: AnyFunction, name: string, value: unknown): Value {
   if (typeof value === 'function') return lift(value, name);
   // A secret that the environment does not hold today is still compared with tomorrow.
   const isUnsetSecret = value === undefined && SECRET_SPELLING.test(name) && isCredentialName(name);
   if (isUnsetSecret) return { kind: 'unknown', truthy: true };
   const lifted = lift(value, name);
-  if (lifted.kind === 'literal' && run.analysis.bindings.isReassigned(fn, name)) {
+  if (lifted.kind === 'literal' && mayChange(run, fn, name, value)) {
     return likeValue(value, `\`${name}\` changes while the server runs`);
   }
   if (lifted.kind === 'live' && (isList(value) || types.isSet(value))) {

@@ -5,6 +5,7 @@ import { Reach } from '../../closure/reach';
 import { type AnyFunction, isReadable, sourceOf } from '../../closure/reflect';
 import { APP, RUNTIME } from '../../closure/scripts';
 import type { DocSpec } from '../../contracts/doc-spec';
+import { type Converted } from '../../contracts/recognizer';
 import { memo } from '../../memo';
 import type { Route } from '../../route/route';
 import type { Resolve } from '../../schema/combine';
@@ -26,7 +27,7 @@ export interface Libraries {
   functionModel(callee: Live): Guess | undefined;
   methodModel(receiver: Live, name: string): Guess | undefined;
   /** The input side of any schema that a route declares. `shared` holds those that a `$ref` may name. */
-  schemaOf(value: unknown, shared?: Record<string, unknown>): Schema | undefined;
+  schemaOf(value: unknown, shared?: Record<string, unknown>): Converted | undefined;
   /** Whether a package is small and plain enough to be read like the app's own code. */
   isTransparent(packageName: string): boolean;
   /** What `doc()` says of a function. */
@@ -99,7 +100,8 @@ export class Analysis {
   /** Asks the app's scripts, and those of the package that the route's handler comes from. */
   mentions(
     route: Route,
-    question: 'spells' | 'names' | 'fills' | 'indexes' | 'toggles' | 'matchesWith',
+    question:
+      'spells' | 'names' | 'fills' | 'indexes' | 'toggles' | 'assigns' | 'exportsVariable' | 'throws' | 'matchesWith',
     text: string,
   ): boolean {
     const { scripts } = this.closures;

@@ -13,12 +13,15 @@ export interface Binding {
   reassigned: boolean;
   /** Such a function adds to or removes from the collection in it. */
   filled: boolean;
+  /** The offset of the last assignment to it, or -1. */
+  lastAssigned: number;
 }
 
 /** Most routes ask, and parsing more than this for them would stall the server. The lexical scan then decides alone. */
 const MAX_PARSED_LENGTH = 300_000;
 const ASSIGNED =
   /(?<![\w$.])(?<!\b(?:const|let|var)\s+)([\w$]+)\s*(?:=(?![=>])|\+\+|--|(?:[-+*]|\|\||&&|\?\?)=)|(?:\+\+|--)([\w$]+)/g;
+const IMPORT_LIST = /^import\s*(?:[\w$]+\s*,\s*)?\{([^}]*)\}/gm;
 const DECLARED = /\b(?:let|var)\s+([\w$]+)/g;
 const MUTATORS = new Set(['push', 'unshift', 'splice', 'pop', 'shift', 'add', 'set', 'delete', 'clear']);
 const NO_NAMES = new Map<string, boolean>();
@@ -47,6 +50,22 @@ export class Bindings {
     return this.describe(fn, name)?.reassigned ?? (name.length > 3 && declared.has(name));
   }
 
+  /** The name under which another module exports a variable that the function's file imports. */
+  importedAs(fn: AnyFunction, name: string): string | undefined {
+    const imports = this.scripts.fileOf(fn)?.text.matchAll(IMPORT_LIST) ?? [];
+    const specifiers = [...imports].flatMap(([, list = '']) =>
+      list.split(',').map((each) => each.trim().split(/\s+as\s+/)),
+    );
+    return specifiers.find((names) => names.at(-1) === name)?.[0];
+  }
+
+  /** Whether any code assigns to a variable after the function is made, as start-up may once the routes are there. */
+  isAssignedAfter(fn: AnyFunction, name: string): boolean {
+    const place = this.scripts.locate(fn);
+    const binding = place && this.scans.get(place.file)?.assigned.has(name) ? this.describe(fn, name) : undefined;
+    return binding !== undefined && binding.lastAssigned > place!.offset;
+  }
+
   /** Undefined where the declaration cannot be found, as for an import. */
   describe(fn: AnyFunction, name: string): Binding | undefined {
     const place = this.scripts.locate(fn);
@@ -70,12 +89,14 @@ export class Bindings {
   }
 
   private inspect(owner: ES.Node, name: string): Binding {
-    const binding = { parameter: this.declared(owner).get(name)!, reassigned: false, filled: false };
+    const binding = { parameter: this.declared(owner).get(name)!, reassigned: false, filled: false, lastAssigned: -1 };
     const pending = childrenOf(owner).map((node) => ({ node, nested: false }));
     while (pending.length > 0) {
       const { node, nested } = pending.pop()!;
       if (this.declared(node).has(name)) continue;
       if (nested) noteChange(binding, node, name);
+      const target = assignedBy(node);
+      if (target && isNamed(target, name)) binding.lastAssigned = Math.max(binding.lastAssigned, node.start);
       for (const child of childrenOf(node)) pending.push({ node: child, nested: nested || isFunctionNode(node) });
     }
     return binding;
@@ -89,9 +110,13 @@ export class Bindings {
   }
 }
 
+function isNamed(node: ES.AnyNode, name: string): boolean {
+  return node.type === 'Identifier' && node.name === name;
+}
+
 /** The variable itself is assigned, or the collection in it is changed. */
 function noteChange(binding: Binding, node: ES.AnyNode, name: string): void {
-  const isVariable = (each: ES.AnyNode): boolean => each.type === 'Identifier' && each.name === name;
+  const isVariable = (each: ES.AnyNode): boolean => isNamed(each, name);
   const target = assignedBy(node);
   if (target) {
     binding.reassigned ||= isVariable(target);

@@ -13,6 +13,8 @@ export interface Validation {
   schema: Schema;
   source: Source;
   position: number;
+  /** It refuses a part that is missing altogether. */
+  needsPart: boolean;
 }
 
 export const VALID = 1;
@@ -40,6 +42,13 @@ export class Input {
   scheme?: SecurityScheme;
   /** The code splits a scheme's name off the credential. */
   prefixed?: boolean;
+  /** The schemes that the code names in the Authorization header, and the one that its handling only suggests. */
+  readonly prefixes = new Set<string>();
+  likelyPrefix?: string;
+  /** Where it is missing, an empty object takes its place. */
+  hasFallback?: boolean;
+  /** The router matches only if it is there. */
+  isMatched?: boolean;
   /** A recognizer says that the client sends it, whatever package reads it. */
   vouched?: boolean;
   /** The position in the chain of the first step that reads it. Earlier answers owe nothing to it. */

@@ -27,7 +27,7 @@ const LESSONS: Record<View, [Domain, Domain | undefined]> = {
 
 /** The parts of a request that always exist. A body or an upload may be missing. */
 export function alwaysExists(input: Input): boolean {
-  if (input.parent) return input.upload?.alwaysListed === true;
+  if (input.parent) return input.isMatched === true || input.upload?.alwaysListed === true;
   return input.part !== 'body' && input.part !== 'files' && input.part !== 'probe';
 }
 

@@ -23,8 +23,7 @@ function flatten(value: Value): Value {
   const found = cases(value, Knowledge.NONE);
   if (found.length > LIMITS.unionOptions) {
     if (found[0]!.value.kind !== 'items') return unknown(TOO_MANY);
-    const elements = found.flatMap((each) => (each.value as Items).list);
-    return pooled(elements, false);
+    return emptyOrNot(found);
   }
   if (found.length <= 1) return found[0]?.value ?? NEVER;
   return {
@@ -32,6 +31,26 @@ function flatten(value: Value): Value {
     choice: { options: found.map(({ known }) => known) },
     options: found.map((each) => each.value),
     size: found.length,
+  };
+}
+
+/** Of a list with many forms, such as complaints that are collected, it is still worth knowing when it is empty. */
+function emptyOrNot(found: Case[]): Value {
+  const isEmpty = ({ value }: Case): boolean => (value as Items).exact && (value as Items).list.length === 0;
+  const empty = found.filter(isEmpty);
+  const others = found.filter((each) => !isEmpty(each));
+  const lists = others.map(({ value }) => value as Items);
+  const rest = pooled(
+    lists.flatMap(({ list }) => list),
+    lists.every(({ nonEmpty }) => nonEmpty),
+  );
+  if (empty.length === 0 || others.length === 0) return empty[0]?.value ?? rest;
+  const knownIn = (group: Case[]): Knowledge => group.map(({ known }) => known).reduce((a, b) => a.or(b));
+  return {
+    kind: 'union',
+    choice: { options: [knownIn(empty), knownIn(others)] },
+    options: [empty[0]!.value, rest],
+    size: 2,
   };
 }
 

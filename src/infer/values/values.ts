@@ -55,6 +55,8 @@ export interface Made {
   escaped?: boolean;
   /** An error that no line of the app throws: a failure inside code that was not read. */
   incidental?: boolean;
+  /** It stands for any error of that code, with any class and status. */
+  foreign?: { isLibrarys: boolean };
 }
 
 /** A function or class written inside the interpreted code. */
@@ -104,6 +106,14 @@ export interface Unknown {
   external?: boolean;
   /** It was thrown by such code. */
   thrown?: boolean;
+  /** It is, or is part of, what was thrown there. */
+  ofFailure?: boolean;
+  /** It comes from a library, so that calling it runs none of the app's own code. */
+  isLibrarys?: boolean;
+  /** The input that unread code made it from. */
+  madeFrom?: Input;
+  /** It is any of the keys of an input. */
+  isInputKey?: boolean;
   /** What awaiting it gives, if not itself. */
   awaited?: () => Value;
   /** For a list, what makes its elements. */

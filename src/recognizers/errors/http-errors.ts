@@ -1,7 +1,8 @@
 import { STATUS_CODES } from 'node:http';
+import { types } from 'node:util';
 import { keysOf, numberOf, read } from '../../closure/reflect';
 import type { Call, Recognizer, Term } from '../../contracts/recognizer';
-import { STRING } from '../../schema/schema';
+import { BOOLEAN, STRING } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
 
 /** `...` is how `data` marks a spread that is not known. */
@@ -37,6 +38,29 @@ function httpError(call: Call, status: Term, message: Term): Term {
 
 /** `createError(status?, message or error?, properties?)` */
 function create(call: Call): Term {
+  const [first, second] = call.args;
+  const given = call.args
+    .slice(0, 2)
+    .find((arg) => call.data(arg) === NOT_KNOWN || types.isNativeError(call.data(arg)));
+  if (given === undefined) return fresh(call);
+  const wrap = (): Term => wrapped(call, given, given === second && second !== first ? first : 500);
+  return call.when(call.invoke(call.live(isError), given), wrap, () => fresh(call));
+}
+
+/** Never called: its text is read. */
+const isError = (value: unknown): boolean => value instanceof Error;
+
+/** An error that is handed in keeps its class, its message and its own status. */
+function wrapped(call: Call, error: Term, fallback: Term): Term {
+  const own = (name: string, otherwise: () => Term): Term =>
+    call.when(call.get(error, name), () => call.get(error, name), otherwise);
+  const status = own('status', () => own('statusCode', () => fallback));
+  for (const name of ['status', 'statusCode']) call.set(error, name, status);
+  call.set(error, 'expose', call.any(BOOLEAN));
+  return error;
+}
+
+function fresh(call: Call): Term {
   const [first] = call.args;
   const hasStatus = typeof call.data(first) === 'number' || (call.data(first) === NOT_KNOWN && call.args.length > 1);
   const rest = call.args.slice(hasStatus ? 1 : 0);

@@ -15,6 +15,11 @@ const CALL_OF_SIX_ARGUMENTS = /\((?:[\w$]+,\s*){5}[\w$]+\)/;
 const DEBUG_NAMESPACE = /^body-parser:(\w+)$/;
 const MAKES_BOOLEAN = /Boolean\(|!!/;
 
+/** Version 1 leaves an empty object where no body was sent. */
+const DEFAULTS_BODY = /\.body\s*\|\|\s*\{\}/;
+/** Never called: its text is read. */
+const defaultBody = (request: { body?: object }): object => request.body ?? {};
+
 function mayBeParser(source: string): boolean {
   if (source.includes('body already parsed')) return true;
   // Late in version 2 each parser became a single call of six arguments.
@@ -45,6 +50,7 @@ export const bodyParser: Recognizer = {
       const usable = raw ? types : types.map((type) => (type.includes('*') ? fallback : type));
       const byDefault = raw === 'binary' ? '*/*' : fallback;
       call.parses(usable.length > 0 ? usable : [byDefault], raw);
+      if (DEFAULTS_BODY.test(source)) call.invoke(call.live(defaultBody), call.request);
       return call.next();
     });
   },

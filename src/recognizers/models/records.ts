@@ -77,7 +77,7 @@ export function update(call: Call, { name, fields }: Writable, source: Term): vo
   );
   call.validate(
     source,
-    { schema },
+    { schema, optional: true },
     () => undefined,
     () => call.assume(false),
   );

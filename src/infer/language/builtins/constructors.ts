@@ -15,13 +15,15 @@ import {
   type View,
   viewOf,
 } from '../../values/values';
-import { noteScheme, presenceTest } from '../inputs/input-members';
+import { presenceTest } from '../inputs/input-members';
+import { guessScheme } from '../inputs/schemes';
 import { credentialIn } from '../inputs/taint';
 import { getMember } from '../members';
 import { makeError } from '../objects';
 import { newPromise } from '../promises';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
+import { mayThrow } from '../unread/record';
 
 const ERRORS = [Error, TypeError, RangeError, SyntaxError, ReferenceError, URIError, EvalError];
 const TEXT_VIEWS = new Set<View>(['raw', 'text', 'coerced']);
@@ -50,7 +52,7 @@ function searchParams(run: Run): Value {
 /** The request's URL as `new URL()` or `url.parse()` gives it. */
 export function parsedUrl(run: Run, url: Value | undefined): Value {
   if (url?.kind !== 'literal' || !url.url) {
-    run.hazards++;
+    mayThrow(run, true, false);
     return { ...unknown(), truthy: true };
   }
   const parsed = run.object({
@@ -63,7 +65,7 @@ export function parsedUrl(run: Run, url: Value | undefined): Value {
 
 const newBuffer: Model = (run, _, [value = UNDEFINED, encoding]) => {
   if (stringIn(encoding) === 'base64') {
-    for (const leaf of run.leaves(value)) if (leaf.kind === 'input') noteScheme(leaf.input, 'basic');
+    for (const leaf of run.leaves(value)) if (leaf.kind === 'input') guessScheme(leaf.input, 'Basic');
   }
   return {
     ...typed(BINARY),

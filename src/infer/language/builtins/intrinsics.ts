@@ -29,7 +29,8 @@ import { makeError } from '../objects';
 import { toNumber, toText } from '../operators';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
-import { opaqueCall } from '../unread';
+import { opaqueCall } from '../unread/opaque-calls';
+import { mayThrow } from '../unread/record';
 import { ARRAY_METHODS, arrayFrom } from './arrays';
 import { ASYNC_FUNCTIONS } from './async-functions';
 import { CONSTRUCTORS, parsedUrl } from './constructors';
@@ -115,7 +116,7 @@ const FUNCTIONS: Entry[] = [
 
 const piped: Model = (run, _, args) => {
   if (args.some((arg) => arg.kind === 'object' && arg.role === 'request')) run.exchange.readsStream = true;
-  if (args.some((arg) => arg.kind === 'object' && arg.role === 'reply')) run.exchange.stream();
+  if (args.some((arg) => arg.kind === 'object' && arg.role === 'reply')) run.exchange.stream(args[0]);
   const others = args.filter((arg) => arg.kind !== 'object' || !arg.role);
   return opaqueCall(run, unknown(), others);
 };
@@ -158,6 +159,8 @@ const NODE: Entry[] = [
 ];
 
 const isArray = onLeaves((leaf, run) => {
+  // Node joins a repeated request header into one string.
+  if (leaf.kind === 'input' && leaf.input.part === 'header' && leaf.view === 'raw') return literal(false);
   if (leaf.kind === 'input') return typeTest(leaf, 'array');
   if (leaf.kind === 'object') return literal(leaf.items !== undefined);
   if (leaf.kind !== 'unknown') return literal(leaf.kind === 'live' && isList(leaf.value));
@@ -166,7 +169,7 @@ const isArray = onLeaves((leaf, run) => {
 
 function parseJson(run: Run, text: Value): Value {
   if (text.kind === 'unknown' && text.json) return text.json;
-  run.hazards++;
+  mayThrow(run, true, false);
   const { exchange } = run;
   // Text that was gathered from the request's stream is its body.
   if (exchange.readsStream && run.leaves(text).some((leaf) => leaf.kind === 'unknown' && !leaf.external)) {

@@ -7,7 +7,7 @@ import { credentialIn } from '../inputs/taint';
 import { getMember } from '../members';
 import { then } from '../promises';
 import type { Run } from '../run';
-import { opaqueCall } from '../unread';
+import { opaqueCall } from '../unread/opaque-calls';
 import { ARRAY_METHODS } from './arrays';
 import { dateMethod } from './collections';
 import { PURE_METHODS } from './strings';
@@ -31,7 +31,7 @@ export function unknownMethod(run: Run, self: Unknown, name: string, args: Value
   if (name === 'then') return then(run, self, first, second);
   if (name === 'catch') return then(run, self, UNDEFINED, first);
   if (name === 'finally') return self;
-  if (name === 'pipe' && first.kind === 'object' && first.role === 'reply') return run.exchange.stream();
+  if (name === 'pipe' && first.kind === 'object' && first.role === 'reply') return run.exchange.stream(self);
   const schema = self.schema && run.analysis.libraries.resolve(self.schema);
   const type = schema && typesOf(schema)[0];
   if (schema?.format === 'date-time' && !PURE_METHODS.has(name)) return dateMethod(name);

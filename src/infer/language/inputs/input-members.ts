@@ -24,7 +24,8 @@ import { regExpIn } from '../live/lift';
 import { incidentalError } from '../objects';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
-import { opaqueCall } from '../unread';
+import { opaqueCall } from '../unread/opaque-calls';
+import { noteScheme } from './schemes';
 import { sentMember } from './sent-members';
 import { textMethod } from './text-methods';
 
@@ -43,7 +44,8 @@ export function inputIndex(run: Run, value: InputValue, key: Value): Value {
   if (key.kind === 'unknown' && (key.schema === INTEGER || key.schema === NUMBER)) return itemsIn(run, value).list[0]!;
   if (!value.input.parent && value.input.part !== 'path') {
     value.input.readAt(run.source);
-    run.gap('computed-name', computedName(value.input));
+    // A loop over the input's own keys looks for no name in particular.
+    if (key.kind !== 'unknown' || !key.isInputKey) run.gap('computed-name', computedName(value.input));
   }
   return unknown('its name is computed at run time');
 }
@@ -75,14 +77,6 @@ export function suggestDefault(run: Run, value: Value, fallback: Value): void {
   if (settled.kind === 'object' && settled.items && input.part === 'body') input.suggest({ type: 'array' });
   if (settled.kind !== 'literal' || isNullish(settled) || Number.isNaN(settled.value)) return;
   if (settled.value !== '') input.fallback ??= settled;
-}
-
-/** Notes which HTTP scheme the code expects in the Authorization header. */
-export function noteScheme(input: Input, text: string | undefined): void {
-  const scheme = input.credential && /bearer|basic/i.exec(text ?? '')?.[0].toLowerCase();
-  if (scheme && input.name.toLowerCase() === 'authorization') {
-    input.scheme ??= { type: 'http', scheme: scheme as 'bearer' | 'basic' };
-  }
 }
 
 /** `pattern.test(value)` */

@@ -83,8 +83,13 @@ function pathParameter(run: Run, root: Input, key: string): Value {
   const text = run.exchange.step?.params?.get(key);
   if (text === undefined) {
     const parameters = run.route.template.filter((piece) => typeof piece !== 'string');
-    const name = parameters.findLast((piece) => piece.key === key)?.name;
-    return name === undefined ? UNDEFINED : readParameter(run, root, name);
+    const parameter = parameters.findLast((piece) => piece.key === key);
+    if (!parameter) return UNDEFINED;
+    // A wildcard, or a pattern of the app's, may match nothing.
+    const mayBeEmpty =
+      parameter.slashes === true || (parameter.pattern !== undefined && /[*?]|\{0/.test(parameter.pattern));
+    root.child(parameter.name).isMatched = !mayBeEmpty;
+    return readParameter(run, root, parameter.name);
   }
   const samples = [...run.route.sample.values];
   const name = samples.find(([, value]) => value === text)?.[0];

@@ -6,7 +6,8 @@ import { inputTest } from '../../values/truth';
 import { type InputValue, type Literal, numberIn, stringIn, typed, type Value, viewOf } from '../../values/values';
 import { regExpIn } from '../live/lift';
 import type { Run } from '../run';
-import { matchOf, noteScheme } from './input-members';
+import { matchOf } from './input-members';
+import { guessScheme, noteScheme } from './schemes';
 
 const TEXT_METHODS = new Set([
   'trim',
@@ -34,7 +35,7 @@ const SEARCHING_METHODS = new Set(['startsWith', 'endsWith', 'match', 'split']);
 const SLICING_METHODS = new Set(['slice', 'substring', 'substr']);
 
 /** The scheme whose name, with the space after it, has this length. */
-const SCHEMES_BY_LENGTH: Record<number, string> = { 7: 'bearer', 6: 'basic' };
+const SCHEMES_BY_LENGTH: Record<number, 'Bearer' | 'Basic'> = { 7: 'Bearer', 6: 'Basic' };
 /** The source of a RegExp for a comma, with or without white space around it. */
 const COMMA_PATTERN = /^(?:\\s\*)?,(?:\\s\*)?$/;
 
@@ -56,7 +57,7 @@ export function textMethod(run: Run, value: InputValue, name: string, first: Val
   noteScheme(input, regExp?.source ?? stringIn(first));
   if (name === 'match' && regExp) return matchOf(run, value, first!);
   if (name === 'split') return splitInput(value, stringIn(first) ?? separatorIn(regExp));
-  if (input.credential && SLICING_METHODS.has(name)) noteScheme(input, SCHEMES_BY_LENGTH[numberIn(first) ?? 0]);
+  if (input.credential && SLICING_METHODS.has(name)) guessScheme(input, SCHEMES_BY_LENGTH[numberIn(first) ?? 0]);
   if (name === 'indexOf' || name === 'lastIndexOf') return typed(INTEGER);
   return derives(value, name) ? viewOf(input, 'derived') : undefined;
 }

@@ -12,12 +12,12 @@ import {
   read,
 } from '../../../closure/reflect';
 import { either } from '../../../schema/combine';
-import { arrayOf, DATE_TIME, jsonTypeOf, objectOf, type Schema } from '../../../schema/schema';
+import { arrayOf, DATE_TIME, jsonTypeOf, NUMBER, objectOf, type Schema } from '../../../schema/schema';
 import type { Run } from '../run';
 
 const MAX_DEPTH = 5;
 const MAX_KEYS = 100;
-const MAX_SEEDS = 8;
+const MIN_MEMBERS = 3;
 const IDENTIFIER = /^[A-Za-z_$][A-Za-z\d_$]*$/;
 
 export function dataShape(run: Run, value: unknown, name?: string, asMap = false, depth = 0): Schema {
@@ -27,16 +27,16 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
   if (!isReadable(value) || depth > MAX_DEPTH) return {};
   if (types.isDate(value)) return DATE_TIME;
   if (isList(value) || (asMap && types.isSet(value))) {
-    return arrayOf(memberShape(run, itemsOf(value, MAX_SEEDS), depth));
+    return arrayOf(memberShape(run, itemsOf(value, MAX_KEYS), depth, name));
   }
-  if (asMap && types.isMap(value)) return arrayOf(memberShape(run, mapValuesOf(value, MAX_SEEDS), depth));
+  if (asMap && types.isMap(value)) return arrayOf(memberShape(run, mapValuesOf(value, MAX_KEYS), depth, name));
   if (findDescriptor(value, 'toJSON') || ArrayBuffer.isView(value)) return {};
   const { keys, isWhole } = run.analysis.keysOf(run, value, name);
   const entries = keys.slice(0, MAX_KEYS).map((key): [string, unknown] => [key, ownDescriptor(value, key)?.value]);
   const hasTooManyKeys = !isWhole || keys.length > MAX_KEYS;
   if (asMap || hasTooManyKeys || servesAsMap(run, entries, name)) {
-    const members = entries.slice(0, MAX_SEEDS).map(([, member]) => member);
-    return { type: 'object', additionalProperties: memberShape(run, members, depth) };
+    const members = entries.map(([, member]) => member);
+    return { type: 'object', additionalProperties: memberShape(run, members, depth, name) };
   }
   const written = entries.filter(
     ([key, member]) => !isFunction(member) && run.analysis.mentions(run.route, 'names', key),
@@ -53,15 +53,21 @@ function servesAsMap(run: Run, entries: [string, unknown][], name: string | unde
   return entries.length > 1 && layouts.size === 1 && !layouts.has(undefined);
 }
 
-/**
- * The first member tells the shape, if it was written in the code.
- * One that a request added would not be on every replica.
- */
-function memberShape(run: Run, members: unknown[], depth: number): Schema {
+/** What any of the members is like. Of a store only the first counts, since requests add the others. */
+function memberShape(run: Run, members: unknown[], depth: number, name: string | undefined): Schema {
+  const isStore = name !== undefined && run.analysis.mentions(run.route, 'fills', name);
+  // Deeper down the members multiply, so fewer of them are looked at.
+  const counted = members.slice(0, isStore ? 1 : Math.max(MIN_MEMBERS, MAX_KEYS >> (3 * depth)));
+  if (isStore && typeof members[0] === 'number') return NUMBER;
+  return either(
+    counted.map((member) => (member === null && counted.length > 1 ? { type: 'null' } : seedShape(run, member, depth))),
+  );
+}
+
+/** A member's shape, if it was written in the code. One that a request added would not be on every replica. */
+function seedShape(run: Run, first: unknown, depth: number): Schema {
   const spelled = (member: unknown): boolean =>
     typeof member === 'string' && run.analysis.mentions(run.route, 'spells', member);
-  const [first] = members;
-  if (typeof first === 'number') return either(members.map((member) => dataShape(run, member)));
   const fields = isReadable(first) ? run.analysis.keysOf(run, first).keys : [];
   const values = typeof first === 'string' ? [first] : fields.map((key) => read(first, key));
   const strings = values.filter((value) => typeof value === 'string');

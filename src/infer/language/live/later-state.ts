@@ -66,7 +66,7 @@ function nodeOf(run: Run, type: Value): ES.Node | undefined {
 }
 
 /** The fields that a class assigns outside its constructor. */
-function fieldsAssignedIn({ body }: ES.Class): string[] {
+export function fieldsAssignedIn({ body }: ES.Class): string[] {
   const keys: string[] = [];
   const pending: ES.AnyNode[] = body.body.filter(
     (member) => member.type !== 'MethodDefinition' || member.kind !== 'constructor',

@@ -9,6 +9,7 @@ import {
   isReadable,
   itemsOf,
   ownDescriptor,
+  sourceOf,
 } from '../../../closure/reflect';
 import { BOOLEAN, INTEGER, NUMBER, type Schema, STRING } from '../../../schema/schema';
 import { isCredentialName } from '../../../secrets/credential-names';
@@ -30,10 +31,15 @@ import {
 import { call } from '../calls';
 import type { Run } from '../run';
 import { dataShape } from './data-shape';
+import { isSetLater } from './mutability';
 
 /** A name such as `tokenHeader` tells of a credential, and holds none. */
 const ABOUT_CREDENTIAL = /status|error|message|header|name/i;
 const INDEX = /^\d+$/;
+/** How compilers write a module's exports: `function () { return other.name; }` or `() => from[key]`. */
+const FORWARDING_GETTER = /^[\w\s$]*\(\)\s*(?:=>\s*|\{\s*return\s+)[\w$]+(?:\.[\w$]+|\[[\w$]+\])*[\s;}]*$/;
+
+const setLater = (name: string): string => `\`${name}\` is not set yet, and may be when the server has started`;
 
 const namesSecret = (name: string): boolean => isCredentialName(name) && !ABOUT_CREDENTIAL.test(name);
 
@@ -47,7 +53,7 @@ export function lift(value: unknown, name?: string, withinSecret = false): Value
     return { kind: 'literal', value: value as Primitive, secret };
   }
   if (isReadable(value)) return { kind: 'live', value, name, secret };
-  return { kind: 'unknown', truthy: true, reason: `\`${name ?? 'it'}\` is a proxy` };
+  return { kind: 'unknown', truthy: true, isLibrarys: true, reason: `\`${name ?? 'it'}\` is a proxy` };
 }
 
 /** Any value of the same type. */
@@ -83,9 +89,13 @@ export function liveMember(run: Run, object: Live, name: string, receiver: Value
     if (modelled) return modelled;
   }
   const descriptor = findDescriptor(value, name);
-  if (descriptor?.get) return call(run, { kind: 'live', value: descriptor.get, name }, receiver, []);
+  if (descriptor?.get) {
+    if (FORWARDING_GETTER.test(sourceOf(descriptor.get))) run.invited = descriptor.get;
+    return call(run, { kind: 'live', value: descriptor.get, name }, receiver, []);
+  }
   if (descriptor) return stateOrConstant(run, object, name, descriptor.value);
-  return types.isNativeError(value) && name === 'stack' ? typed(STRING) : UNDEFINED;
+  if (types.isNativeError(value) && name === 'stack') return typed(STRING);
+  return isSetLater(run, object, name, false) ? unknown(setLater(name)) : UNDEFINED;
 }
 
 function isCountOf(collection: object, name: string): boolean {
@@ -103,6 +113,8 @@ function environmentVariable(name: string): Value {
 function stateOrConstant(run: Run, object: Live, name: string, value: unknown): Value {
   // A validator function keeps the errors of its last call on itself.
   if (name === 'errors' && (isFunction(object.value) || value === null || value === undefined)) return unknown();
+  const isEmpty = value === null || value === undefined;
+  if (isEmpty && isSetLater(run, object, name, true)) return unknown(setLater(name));
   const couldToggle = typeof value === 'boolean' || typeof value === 'number' || value === null;
   const isState = couldToggle && !isFunction(object.value) && run.analysis.mentions(run.route, 'toggles', name);
   return isState ? likeValue(value, `\`${name}\` changes while the server runs`) : lift(value, name, object.secret);

@@ -109,7 +109,8 @@ function constructAt(run: Run, site: CallSite, scopes: TextScopes, type: Value, 
  * and what it makes is the same on every path.
  */
 function asAtStartUp(run: Run, code: Code, body: () => Value): Value {
-  const { state, hazards, promise, tryDepth, repeating, isStartingUp } = run;
+  const { hazards, ownHazards, uncaught } = run.unread;
+  const { state, promise, tryDepth, repeating, isStartingUp } = run;
   const gaps = run.gaps.length;
   Object.assign(run, { state: new State(), promise: undefined, tryDepth: 0, repeating: 0, isStartingUp: true });
   try {
@@ -117,7 +118,8 @@ function asAtStartUp(run: Run, code: Code, body: () => Value): Value {
     for (const [cell, content] of run.state.cells) cell.value = content;
     return run.settle(value);
   } finally {
-    Object.assign(run, { state, hazards, promise, tryDepth, repeating, isStartingUp });
+    Object.assign(run.unread, { hazards, ownHazards, uncaught });
+    Object.assign(run, { state, promise, tryDepth, repeating, isStartingUp });
     run.gaps.length = gaps;
   }
 }

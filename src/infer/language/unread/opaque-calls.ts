@@ -1,14 +1,22 @@
 // What is assumed of code that is not read: it may throw, may call its callbacks, and may answer if it gets the reply.
-import { isFunction, isNative } from '../../closure/reflect';
-import { calleeName } from '../source/syntax';
-import { type Promised, UNDEFINED, type Unknown, unknown, type Value } from '../values/values';
-import { call } from './calls';
-import { credentialIn } from './inputs/taint';
-import { asPromise, someFailure } from './promises';
-import type { Run } from './run';
-import { repeatedly } from './sequences';
+import { isFunction, isNative } from '../../../closure/reflect';
+import { calleeName } from '../../source/syntax';
+import { type Promised, UNDEFINED, type Unknown, unknown, type Value } from '../../values/values';
+import { call } from '../calls';
+import { credentialIn } from '../inputs/taint';
+import { asPromise } from '../promises';
+import type { Run } from '../run';
+import { repeatedly } from '../sequences';
+import { mayThrow, someFailure } from './record';
 
 const CALLBACK_ARITY = 4;
+/** These do not throw, and what they are handed is only written down. */
+const LOGGING = /(?:^|\.)_?(?:log(?:ger)?|console|debug|trace|info|warn|error|fatal|verbose|silly)(?:\(\))?(?:\.|$)/i;
+/** These hand back the app's own objects. */
+const CONTAINER_LOOKUP = /resolve|container|inject|cradle|require/i;
+/** These call their callback once, wait for it, and give its result. */
+const RUNS_CALLBACK = /transaction|exclusive|lock|retry|\.(?:run|tx|task)$|\bwith[A-Z]/i;
+const ERROR_PARAMETER = /^_?err/i;
 
 const requestHandedTo = (name: string): string =>
   `The request is handed to ${name}, which was not read. Describe what it reads with doc().`;
@@ -21,14 +29,19 @@ const hasRole = (args: Value[], role: string): boolean =>
 export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
   const name = run.stack.length > 0 ? calleeName(run.at) : 'a function in the chain';
   const implies = credentialIn(run, args) ?? (callee.kind === 'unknown' ? callee.implies : undefined);
+  const isLibrarys = leadsIntoLibrary(run, callee) && !CONTAINER_LOOKUP.test(name);
   const result: Unknown = {
     kind: 'unknown',
     external: true,
     implies,
+    isLibrarys,
+    madeFrom: args[0]?.kind === 'input' ? args[0].input : undefined,
     reason: `it comes from ${name}, which was not read`,
   };
   if (run.isStartingUp) return result;
-  run.hazards++;
+  const isLogging = LOGGING.test(name);
+  mayThrow(run, isLibrarys || isLogging, !isLogging && run.exchange.isOwnCode);
+  if (isLogging && !hasClosure(args)) return result;
   for (const arg of args) {
     if (arg.kind === 'input') arg.input.readAt(run.source);
     else if (arg.kind === 'object') arg.escaped = true;
@@ -41,7 +54,9 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
       () => run.raise(someFailure()),
     );
   }
-  const rejections = handArguments(run, name, args, implies, result.reason);
+  const work = RUNS_CALLBACK.test(name) ? args.findLast(isAsyncClosure) : undefined;
+  if (work) return call(run, work, unknown(), [{ ...result, external: false, truthy: true }]);
+  const rejections = handArguments(run, name, args, result);
   // What a transaction's callback throws comes out of the transaction.
   return rejections.reduce<Value>(
     (value, outcome) => run.map(outcome, (leaf) => (isRejected(leaf) ? leaf : value)),
@@ -49,16 +64,31 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
   );
 }
 
+function leadsIntoLibrary(run: Run, callee: Value): boolean {
+  if (callee.kind === 'unknown') return callee.isLibrarys === true;
+  return callee.kind === 'live' && isFunction(callee.value) && !run.analysis.isOwn(callee.value, run.route);
+}
+
+function isAsyncClosure(value: Value): boolean {
+  return value.kind === 'closure' && 'async' in value.node && value.node.async;
+}
+
 /** Follows what unread code may do with its callbacks, the request and the reply. Gives each callback's rejections. */
-function handArguments(run: Run, name: string, args: Value[], implies?: Value, reason?: string): Value[] {
+function handArguments(run: Run, name: string, args: Value[], result: Unknown): Value[] {
+  const { exchange, unread } = run;
   const rejections: Value[] = [];
-  const outcomesBefore = run.exchange.outcomes.length;
-  for (const arg of args) {
-    if (isCallback(run, arg)) rejections.push(mayCall(run, arg, implies, reason, hasRole(args, 'reply')));
-  }
-  const mayAnswer = hasRole(args, 'reply') && run.exchange.outcomes.length === outcomesBefore;
+  const outcomesBefore = exchange.outcomes.length;
   const hasRequest = hasRole(args, 'request');
-  if (mayAnswer && (hasRequest || rejections.length === 0)) run.exchange.handOver(name);
+  if (hasRequest || args.includes(exchange.parts.header.value)) unread.note(exchange.position, 'take a credential');
+  if (hasRequest && exchange.step?.route === 'own') unread.note(exchange.position, 'read the body');
+  if (exchange.step?.route === 'own' && args.some((arg) => arg.kind === 'object' || arg.kind === 'closure')) {
+    unread.note(exchange.position, 'call back');
+  }
+  for (const arg of args) {
+    if (isCallback(run, arg)) rejections.push(mayCall(run, arg, result, hasRole(args, 'reply')));
+  }
+  const mayAnswer = hasRole(args, 'reply') && exchange.outcomes.length === outcomesBefore;
+  if (mayAnswer && (hasRequest || rejections.length === 0)) exchange.handOver(name, hasRole(args, 'next'));
   else if (hasRequest) run.gap('unread-call', requestHandedTo(name));
   return rejections;
 }
@@ -76,26 +106,25 @@ function isCallback(run: Run, value: Value): boolean {
 }
 
 /** Follows the path on which a callback is called with unknown arguments, and the one on which it is not. */
-function mayCall(
-  run: Run,
-  callback: Value,
-  implies: Value | undefined,
-  reason: string | undefined,
-  asMiddleware: boolean,
-): Value {
+function mayCall(run: Run, callback: Value, { implies, reason, isLibrarys }: Unknown, asMiddleware: boolean): Value {
   const isNext = callback.kind === 'native' && callback.role === 'next';
+  const failure = (): Unknown => someFailure(isLibrarys === true);
   if (isNext && asMiddleware) {
-    return run.exchange.inLastHandler ? UNDEFINED : perhaps(run, () => call(run, callback, UNDEFINED, []));
+    const passOn = (): Value => (run.exchange.inLastHandler ? UNDEFINED : call(run, callback, UNDEFINED, []));
+    return perhaps(run, () => run.fork(passOn, () => call(run, callback, UNDEFINED, [failure()])));
   }
-  const invoke = (error: Value): Value => {
-    const results = Array.from({ length: CALLBACK_ARITY - 1 }, (): Value => ({ kind: 'unknown', reason, implies }));
-    return rejectionOf(run, callback, [error, ...results]);
-  };
+  const someResult = (): Unknown => ({ kind: 'unknown', reason, implies, isLibrarys });
+  const invoke = (first: Value): Value =>
+    rejectionOf(run, callback, [first, ...Array.from({ length: CALLBACK_ARITY - 1 }, someResult)]);
   const params = callback.kind === 'closure' && 'params' in callback.node ? callback.node.params : [];
-  const takesError = implies !== undefined && params.length > 1;
-  if (!takesError) return perhaps(run, () => invoke(unknown(reason)));
+  if (implies === undefined || params.length <= 1) {
+    const isError = isNext || (params[0]?.type === 'Identifier' && ERROR_PARAMETER.test(params[0].name));
+    return perhaps(run, () =>
+      invoke(isError ? { ...failure(), truthy: undefined } : { ...someResult(), implies: undefined }),
+    );
+  }
   const succeed = (): Value => invoke(UNDEFINED);
-  const fail = (): Value => invoke(someFailure());
+  const fail = (): Value => invoke(failure());
   return perhaps(run, () => run.fork(fail, () => run.branch(implies, succeed, fail)));
 }
 
@@ -113,7 +142,7 @@ function rejectionOf(run: Run, callback: Value, args: Value[]): Value {
 export function callLeftovers(run: Run, args: Value[], answered: boolean): void {
   if (run.state.dead) return;
   const callbacks = args.filter((arg) => arg.kind === 'closure' && 'params' in arg.node && !run.entered.has(arg));
-  for (const callback of callbacks) mayCall(run, callback, undefined, undefined, false);
+  for (const callback of callbacks) mayCall(run, callback, { ...unknown(), isLibrarys: true }, false);
   const takesOverReply = hasRole(args, 'reply') && !hasClosure(args) && !hasRole(args, 'next');
   if (!answered && takesOverReply && run.exchange.inLastHandler) run.exchange.handOver(calleeName(run.at));
 }

@@ -1,0 +1,83 @@
+// What was not read is not taken for absent. Wherever a run meets such code, it notes here what that code could have
+// done, and each conclusion that rests on having seen every path asks first.
+import { Knowledge } from '../../values/knowledge';
+import type { State } from '../../values/state';
+import { verdict } from '../../values/unions';
+import type { Unknown, Value } from '../../values/values';
+import type { Run } from '../run';
+
+/** Beside throwing, which is followed as a path of its own, and changing a value, which makes that value unknown. */
+export type Ability = 'answer' | 'call back' | 'take a credential' | 'read the body';
+
+/** Code that was not read may throw from here. A library cannot throw the app's own errors. */
+export interface Hazard {
+  state: State;
+  isLibrarys: boolean;
+}
+
+export class UnreadRecord {
+  /** Counts the calls that may throw, and those of them that may lead into the app's own code. */
+  hazards = 0;
+  ownHazards = 0;
+  /** The first of them in the current step that nothing catches. */
+  uncaught?: Hazard;
+  /** For each ability, the first position in the chain where unread code had it. */
+  private readonly abilities = new Map<Ability, number>();
+
+  note(position: number, ...abilities: Ability[]): void {
+    for (const ability of abilities) this.abilities.set(ability, Math.min(position, this.firstAt(ability)));
+  }
+
+  could(ability: Ability): boolean {
+    return this.abilities.has(ability);
+  }
+
+  /** Infinity if no unread code had it. */
+  firstAt(ability: Ability): number {
+    return this.abilities.get(ability) ?? Infinity;
+  }
+}
+
+/** Reading stopped short, so the rest of the step may do anything. */
+export function giveUp(run: Run, code: string, message: string): void {
+  run.gap(code, message, true);
+  run.unread.note(run.exchange.position, 'answer', 'take a credential', 'read the body');
+}
+
+/** Notes that the current call may throw. Unless it `escapes`, only a `try` around it is told. */
+export function mayThrow(run: Run, isLibrarys: boolean, escapes: boolean): void {
+  const { unread, promise } = run;
+  unread.hazards++;
+  if (!isLibrarys) unread.ownHazards++;
+  if (!escapes || run.state.dead) return;
+  if (promise) promise.hazard = joined(run, promise.hazard, isLibrarys);
+  else if (run.tryDepth === 0) unread.uncaught = joined(run, unread.uncaught, isLibrarys);
+}
+
+/** One path from the first hazard stands for all the later ones. */
+function joined(run: Run, first: Hazard | undefined, isLibrarys: boolean): Hazard {
+  return { state: first?.state ?? run.state.fork(), isLibrarys: isLibrarys && (first?.isLibrarys ?? true) };
+}
+
+/** Whatever unread code throws. */
+export function someFailure(isLibrarys = true): Unknown {
+  const reason = 'it is thrown by code that was not read';
+  return { kind: 'unknown', truthy: true, thrown: true, ofFailure: true, isLibrarys, reason };
+}
+
+/** The key under which a path knows that it rests on a guess at what unread code threw. */
+const SPECULATION = {};
+const SPECULATIVE = Knowledge.NONE.decide(SPECULATION, 1)!;
+
+/** A test that only a guess makes true. What is answered there may happen, and is promised under no status. */
+export function speculation(): Value {
+  return verdict(SPECULATIVE, Knowledge.NONE);
+}
+
+export function speculating(state: State): State {
+  return state.fork(state.known.and(SPECULATIVE));
+}
+
+export function isSpeculative({ known }: State): boolean {
+  return known.mask(SPECULATION) === 1;
+}
