@@ -111,7 +111,7 @@ function hasAutomaticHeadHook(options: object): boolean {
 function* routesOf(registrations: Registration[], closures: Closures): Generator<Route> {
   const byName = new Map(registrations.map((each) => [`${each.method} ${each.path}`, each]));
   const shared = new Map<unknown, Record<string, unknown>>();
-  const handlerOf = ({ store }: Registration): AnyFunction => closures.unbind(read(store, 'handler') as AnyFunction);
+  const handlerOf = ({ store }: Registration): AnyFunction => handlerIn(store, closures);
   const written = registrations.filter(({ store }) => readSymbol(store, 'fastify.routeByFastify') !== true);
   for (const [index, registration] of written.entries()) {
     if (index % READ_AHEAD === 0) {
@@ -127,6 +127,13 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
     const declared = declaredIn(store, shared);
     yield* formsOf(registration, handlerOf(registration), declared);
   }
+}
+
+/** Fastify binds each handler to its scope. A binding under that one is the app's, and holds the handler's instance. */
+function handlerIn(store: unknown, closures: Closures): AnyFunction {
+  const handler = read(store, 'handler') as AnyFunction;
+  const bound = closures.bound(handler);
+  return bound && bound.self === read(store, 'server') ? bound.target : handler;
 }
 
 function* formsOf({ method, path, store }: Registration, handler: AnyFunction, declared: Declared): Generator<Route> {

@@ -2,7 +2,7 @@ import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { openapi } from 'routelens/fastify';
 import { documentOf, FASTIFY } from '../support/apps.mjs';
-import { inputs, responses } from '../support/brief.mjs';
+import { inputs, responses, statuses } from '../support/brief.mjs';
 import { assertValid, routeNames } from '../support/validate.mjs';
 
 const ok = async () => ({ ok: true });
@@ -143,6 +143,35 @@ for (const [name, fastify] of FASTIFY) {
       ]);
       assert.deepEqual(Object.keys(document.components.schemas), ['Address', 'user']);
       assert.equal(operation.parameters[0].description, 'The key');
+    });
+
+    test('bound handlers, hooks and error handlers keep their instance and their arguments', async () => {
+      class Desk {
+        codes = { made: 201, scope: 402, own: 409, failed: 503 };
+        async add(request, reply) {
+          if (request.query.fail) throw new Error('No');
+          return reply.code(this.codes.made).send();
+        }
+        async check(name, request, reply) {
+          if (request.query[name]) return reply.code(this.codes[name]).send();
+        }
+        recover(error, request, reply) {
+          reply.code(this.codes.failed).send();
+        }
+      }
+      const desk = new Desk();
+      const [add, recover] = [desk.add.bind(desk), desk.recover.bind(desk)];
+      const preHandler = desk.check.bind(desk, 'own');
+      const app = fastify().addHook('onRequest', desk.check.bind(desk, 'scope'));
+      app.post('/own', { preHandler, errorHandler: recover }, add);
+      app.register(async (scope) => scope.setErrorHandler(recover).post('/', { preHandler }, add), { prefix: '/in' });
+      const document = await documentOf(app);
+      assert.deepEqual(routeNames(document), ['POST /own', 'POST /in']);
+      for (const path of ['/own', '/in']) {
+        const sent = ['', 'scope=1', 'own=1', 'fail=1'].map((query) => app.inject().post(`${path}?${query}`));
+        const seen = (await Promise.all(sent)).map(({ statusCode }) => statusCode);
+        assert.equal(statuses(document, document.paths[path].post), seen.join(' '));
+      }
     });
 
     test('a mistyped option fails the start-up', async () => {
