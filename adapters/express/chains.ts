@@ -2,10 +2,11 @@
 import { type AnyFunction, arityOf } from '../../src/closure/reflect';
 import { memo } from '../../src/memo';
 import { boundedMatch } from '../../src/regexp/bounded-match';
+import { gateFunction } from '../../src/route/gate';
 import { PrefixIndex } from '../../src/route/prefix-index';
 import type { Step } from '../../src/route/route';
 import { type Match, type Matcher, matcherOf } from '../../src/route/sample';
-import type { Template } from '../../src/route/template';
+import { formatPath, shapeOf, type Template } from '../../src/route/template';
 import type { Entry } from './walk';
 
 const SEGMENT_END = /^(?:[/.]|$)/;
@@ -65,7 +66,10 @@ export class Chains {
 export function chainOf(hits: Hit[], own: Entry, method: string): Step[] {
   const steps: Step[] = [];
   for (const { entry, match, base } of hits) {
-    const functions = functionsOf(entry, method);
+    if (!sharesConditions(entry, own) || !isCarried(entry, hits, method)) continue;
+    const functions = entry.gate
+      ? [gateFunction({ mark: entry.gate, hasTwin: hasTwin(entry, hits, own, method) })]
+      : functionsOf(entry, method);
     if (entry.route && functions.length === 0) continue;
     const params = match?.params;
     // Express calls a `param` callback once for each request, however many layers have the parameter.
@@ -78,6 +82,24 @@ export function chainOf(hits: Hit[], own: Entry, method: string): Step[] {
     for (const fn of functions) steps.push({ fn, role: roleOf(fn, entry), scopes, base, params, route });
   }
   return steps;
+}
+
+/** Whether each request that meets the conditions of `own` meets those of `entry`. */
+function sharesConditions(entry: Entry, own: Entry): boolean {
+  return entry.conditions.every(({ key }) => own.conditions.some((condition) => condition.key === key));
+}
+
+export function isCarried({ carriers }: Entry, hits: Hit[], method: string): boolean {
+  return carriers.every((carrier) =>
+    hits.some(({ entry }) => entry.route?.object === carrier && functionsOf(entry, method).length > 0),
+  );
+}
+
+/** Whether a route that is not behind the gate has the method and the path of `own`. */
+function hasTwin(gate: Entry, hits: Hit[], own: Entry, method: string): boolean {
+  const shape = ({ template }: Entry): string => shapeOf(formatPath(template));
+  const outside = hits.filter(({ entry }) => entry.route && !sharesConditions(gate, entry));
+  return outside.some(({ entry }) => shape(entry) === shape(own) && functionsOf(entry, method).length > 0);
 }
 
 function functionsOf({ route, fn }: Entry, method: string): AnyFunction[] {

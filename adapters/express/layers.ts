@@ -2,6 +2,7 @@
 import type { Closures } from '../../src/closure/closures';
 import {
   type AnyFunction,
+  hasOwn,
   isFunction,
   isList,
   itemsOf,
@@ -13,6 +14,13 @@ import {
 export const isApp = (value: unknown): value is AnyFunction =>
   isFunction(value) && isFunction(read(value, 'handle')) && isFunction(read(value, 'set'));
 const isRouter = (value: unknown): value is AnyFunction => isFunction(value) && isList(read(value, 'stack'));
+export const isRouterOrApp = (value: unknown): value is AnyFunction => isRouter(value) || isApp(value);
+
+/** `express` itself, or `Router`, which in version 4 is the prototype of its routers. */
+export function isRouterFactory(value: unknown): boolean {
+  if (!isFunction(value) || isRouterOrApp(value)) return false;
+  return [read(value, 'Router'), read(value, 'route'), read(value, 'prototype', 'route')].some(isFunction);
+}
 
 /** An app's router, or a router itself. Undefined for an Express 4 app with nothing in it yet. */
 export function routerOf(value: unknown): AnyFunction | undefined {
@@ -33,26 +41,24 @@ export function handleOf(layer: unknown): AnyFunction | undefined {
   return isFunction(handle) ? handle : undefined;
 }
 
-const DELEGATION = /(?<![\w$.])([\w$]+)(?:\.handle)?\(\s*[\w$]+\s*,\s*[\w$]+\s*,/g;
-const URL_REWRITE = /\.url\s*=[^=]/;
-/** Express's `mounted_app` calls the sub-app, and then gives the request and the response their prototypes back. */
-const SUB_APP_MOUNT = /\.handle\([^]*\.request\)[^]*\.response\)/;
-const MAX_DELEGATOR_LENGTH = 600;
+const APPLIED = /([\w$]+)\.apply\(this\b/;
 
 /**
- * The routers and apps that a layer hands requests to: itself, or those that a short function such as `mounted_app`
- * calls.
+ * express-async-errors 3 wraps each layer's function, and copies its properties as they are at that time. The wrapper
+ * belongs in a chain, since it catches rejections, but only the function under it tells what the layer is.
  */
-export function childrenOf(handle: AnyFunction, closures: Closures): AnyFunction[] {
-  if (isRouter(handle) || isApp(handle)) return [handle];
-  const source = sourceOf(handle);
-  if (source.length > MAX_DELEGATOR_LENGTH || URL_REWRITE.test(source)) return [];
-  const called = Array.from(source.matchAll(DELEGATION), ([, name]) => closures.lookup(handle, name!)?.value);
-  return [...new Set(called.filter((value) => isRouter(value) || isApp(value)))];
+export function registeredOf(layer: unknown, handle: AnyFunction, closures: Closures): AnyFunction {
+  const name = hasOwn(layer, '__handle') ? APPLIED.exec(sourceOf(handle))?.[1] : undefined;
+  const inner = name === undefined ? undefined : closures.lookup(handle, name)?.value;
+  return isFunction(inner) ? inner : handle;
 }
 
+/** Express's `mounted_app` calls the sub-app, and then gives the request and the response their prototypes back. */
+const SUB_APP_MOUNT = /\.handle\([^]*\.request\)[^]*\.response\)/;
+const MAX_MOUNT_LENGTH = 600;
+
 export function isSubAppMount(handle: AnyFunction): boolean {
-  return SUB_APP_MOUNT.test(sourceOf(handle).slice(0, MAX_DELEGATOR_LENGTH));
+  return SUB_APP_MOUNT.test(sourceOf(handle).slice(0, MAX_MOUNT_LENGTH));
 }
 
 /** The outermost app that a request came through, which is the one whose paths clients use. */

@@ -5,7 +5,7 @@ import { READ_AHEAD, type Surveyor } from '../../src/document/read/survey';
 import { type Route, USUAL_METHODS } from '../../src/route/route';
 import { sampleOf } from '../../src/route/sample';
 import { withUniqueNames } from '../../src/route/template';
-import { chainOf, Chains } from './chains';
+import { chainOf, Chains, isCarried } from './chains';
 import { dialectFor } from './dialect';
 import { routerOf } from './layers';
 import { Walk } from './walk';
@@ -55,6 +55,7 @@ function* routesOf(app: AnyFunction, walk: Walk, closures: Closures): Generator<
     const sample = sampleOf(template);
     const matching = chains.matching(sample.url, entry);
     for (const method of [...named, ...others]) {
+      if (!isCarried(entry, matching, method)) continue;
       yield {
         method,
         identity: entry.route.object,
@@ -64,6 +65,7 @@ function* routesOf(app: AnyFunction, walk: Walk, closures: Closures): Generator<
         chain: chainOf(matching, entry, method),
         anyMethod: others.includes(method),
         prototypes: entry.prototypes,
+        conditions: entry.conditions,
       };
     }
   }

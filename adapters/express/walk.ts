@@ -2,7 +2,8 @@
 import type { Closures } from '../../src/closure/closures';
 import { type AnyFunction, arityOf, isFunction, itemsOf, keysOf, labelOf, read } from '../../src/closure/reflect';
 import type { Diagnose } from '../../src/diagnostics';
-import type { Route } from '../../src/route/route';
+import { markRouter } from '../../src/route/gate';
+import type { Condition, Route } from '../../src/route/route';
 import {
   formatPath,
   type Forms,
@@ -14,8 +15,10 @@ import {
   tidy,
 } from '../../src/route/template';
 import { MOUNT, type Mount } from '../../src/serve/mount';
-import { childrenOf, handleOf, isApp, isSubAppMount, layersOf, routerOf } from './layers';
+import { type Delegation, delegationOf } from './delegation';
+import { handleOf, isApp, isRouterOrApp, isSubAppMount, layersOf, registeredOf, routerOf } from './layers';
 import { type LayerPath, layerPath } from './paths';
+import { virtualHostOf } from './vhost';
 
 export interface Callback {
   key: string;
@@ -23,7 +26,7 @@ export interface Callback {
 }
 
 /** One `use` layer or one route, under one form of its path. */
-export interface Entry {
+export interface Entry extends Omit<Place, 'prefix'> {
   /** The same for all forms of one layer. */
   order: number;
   template: Template;
@@ -31,21 +34,33 @@ export interface Entry {
   prefix: Template;
   /** For middleware with a path that a template does not say exactly, the pattern for what follows `prefix`. */
   regExp?: RegExp;
-  scopes: object[];
   caseSensitive: boolean;
   /** The `param` callbacks that run before it. */
   callbacks: Callback[];
   /** For middleware. A mount of a router has none, and is there for its callbacks. */
   fn?: AnyFunction;
   route?: { object: object; methods: string[]; handlers: { method?: string; fn: AnyFunction }[] };
-  prototypes: Route['prototypes'];
+  /** For the way into a router that a middleware picks, that router's mark. */
+  gate?: string;
 }
 
 interface Place {
   prefix: Forms;
   scopes: object[];
   prototypes: Route['prototypes'];
+  conditions: Condition[];
+  /** The routes that have one of its routers for a handler. A request gets here only if they match it too. */
+  carriers: object[];
 }
+
+interface Middleware {
+  /** What Express calls. */
+  handle: AnyFunction;
+  /** What the app gave it, which a library may have wrapped since. */
+  registered: AnyFunction;
+}
+
+const TOP: Place = { prefix: ROOT, scopes: [], prototypes: {}, conditions: [], carriers: [] };
 
 /** Routers that mount each other many times over can spell more paths than anyone could read. */
 const MAX_ENTRIES = 100_000;
@@ -54,6 +69,9 @@ const CYCLIC_ROUTER = 'A router is mounted inside itself, and is documented only
 const TOO_MANY_LAYERS = `The app has more than ${MAX_ENTRIES} layers, and the later ones are left out.`;
 const OBSERVED_TOO_LATE = 'Routes that come before openapi() are not observed. Place it first.';
 const UNKNOWN_MOUNT = 'A sub-app cannot be reached without the inspector, so its routes are left out.';
+const UNKNOWN_ROUTER =
+  'A middleware seems to hand requests to a router that is loaded or made for each request, kept out of sight, or ' +
+  'given another URL, so its routes are left out. Mount it with use() at start-up, or describe them in "base".';
 
 function unreadablePath(subject: string, hasInspector: boolean): string {
   const remedy = hasInspector
@@ -79,7 +97,7 @@ export class Walk {
   ) {}
 
   /** Yields now and then, so that the caller can pause. */
-  *enter(holder: AnyFunction, outer: Place = { prefix: ROOT, scopes: [], prototypes: {} }): Generator<undefined> {
+  *enter(holder: AnyFunction, outer = TOP): Generator<undefined> {
     const router = routerOf(holder);
     if (!router) return;
     if (outer.scopes.includes(router)) return this.report('cyclic-router', outer.prefix, CYCLIC_ROUTER);
@@ -102,15 +120,48 @@ export class Walk {
   private *visit(layer: unknown, router: object, place: Place): Generator<undefined> {
     const route = read(layer, 'route') as object | undefined;
     const handle = handleOf(layer);
-    const mount = read(handle, MOUNT) as Mount<never> | undefined;
-    if (mount) return this.addMount(mount);
     if (!handle) return;
+    const registered = route ? handle : registeredOf(layer, handle, this.closures);
+    const mount = read(registered, MOUNT) as Mount<never> | undefined;
+    if (mount) return this.addMount(mount);
     const path = layerPath(layer, this.closures);
-    if (route) return this.addRoute(route, path, router, place);
-    const children = arityOf(handle) > 3 ? [] : childrenOf(handle, this.closures);
-    if (children.length > 0) yield* this.enterChildren(children, path, router, place);
-    else if (isSubAppMount(handle)) this.report('unknown-mount', place.prefix, UNKNOWN_MOUNT);
-    else this.add(path, router, place, { fn: handle });
+    if (route) {
+      this.addRoute(route, path, router, place);
+      yield* this.enterHandlers(route, path, place);
+    } else {
+      yield* this.addMiddleware({ handle, registered }, path, router, place);
+    }
+  }
+
+  private *addMiddleware(
+    { handle, registered }: Middleware,
+    path: LayerPath,
+    router: object,
+    place: Place,
+  ): Generator<undefined> {
+    const virtual = virtualHostOf(registered, this.closures);
+    const inner = virtual?.handle ?? registered;
+    const delegation = this.delegationOf(inner, path, place);
+    if (delegation.routers.length === 0) {
+      if (!isSubAppMount(inner)) this.add(path, router, place, { fn: handle });
+      else if (this.closures.available) this.report('cyclic-router', place.prefix, CYCLIC_ROUTER);
+      else this.report('unknown-mount', place.prefix, UNKNOWN_MOUNT);
+      return;
+    }
+    const hosted = virtual ? under(place, { key: `host ${virtual.host.source}`, host: virtual.host }) : place;
+    const isStep = delegation.isConditional || delegation.looksAtRequest;
+    this.add(path, router, hosted, isStep ? { fn: virtual ? inner : handle } : {});
+    yield* this.enterChildren(delegation, path, hosted);
+  }
+
+  private delegationOf(fn: AnyFunction, path: LayerPath, { prefix, scopes }: Place): Delegation {
+    const plain = { routers: [], isConditional: false, looksAtRequest: false, isPartial: false };
+    if (arityOf(fn) > 3) return plain;
+    if (isRouterOrApp(fn)) return { ...plain, routers: [fn] };
+    const delegation = delegationOf(fn, scopes, this.closures);
+    const isMissed = delegation.isPartial && this.closures.available;
+    if (isMissed) this.report('unknown-mount', joined(prefix, path), UNKNOWN_ROUTER);
+    return delegation;
   }
 
   private addMount(mount: Mount<never>): void {
@@ -130,27 +181,57 @@ export class Walk {
     this.add(path, router, place, { route: { object: route, methods, handlers } });
   }
 
-  private *enterChildren(children: AnyFunction[], path: LayerPath, router: object, place: Place): Generator<undefined> {
-    const routes = children.flatMap(routePaths).slice(0, 5).join(', ') || '(none of its own)';
-    this.check(path, place, `The path of a router with the routes ${routes}`);
-    this.add(path, router, place, {});
-    const prefix = tidied(sequence({ templates: place.prefix.templates }, tidied(path)));
-    if (prefix.templates.length === 0) return;
-    for (const child of children) yield* this.enter(child, { ...place, prefix });
+  /** A router that serves as a route's handler sees the same path as that route. */
+  private *enterHandlers(route: object, path: LayerPath, place: Place): Generator<undefined> {
+    const isCatchAll = path.templates.some((template) => parametersOf(template).some(({ slashes }) => slashes));
+    for (const fn of new Set(layersOf(route).map(handleOf))) {
+      // Reading every handler for this would double the cost of a build.
+      if (!fn || !(isCatchAll || isRouterOrApp(fn))) continue;
+      const { routers, isConditional } = this.delegationOf(fn, ROOT, place);
+      const carried = { ...place, carriers: [...place.carriers, route] };
+      for (const router of routers) {
+        markRouter(router);
+        yield* this.enter(router, isConditional ? this.branch(carried) : carried);
+      }
+    }
+  }
+
+  private *enterChildren(delegation: Delegation, path: LayerPath, outer: Place): Generator<undefined> {
+    const { routers, isConditional, looksAtRequest } = delegation;
+    const routes = routers.flatMap(routePaths).slice(0, 5).join(', ') || '(none of its own)';
+    this.check(path, outer, `The path of a router with the routes ${routes}`);
+    const place = { ...outer, prefix: joined(outer.prefix, path) };
+    if (place.prefix.templates.length === 0) return;
+    for (const child of routers) {
+      if (isConditional || looksAtRequest) markRouter(child);
+      yield* this.enter(child, isConditional ? this.gated(child, place) : place);
+    }
+  }
+
+  /** The place of a router that only some requests are handed to. */
+  private branch(place: Place): Place {
+    this.order++;
+    return under(place, { key: `branch ${this.order}` });
+  }
+
+  private gated(child: AnyFunction, outer: Place): Place {
+    const place = this.branch(outer);
+    const router = routerOf(child);
+    if (router) this.add(ROOT, router, { ...place, scopes: [...place.scopes, router] }, { gate: markRouter(child) });
+    return place;
   }
 
   private add(
     path: LayerPath,
     router: object,
-    { prefix, scopes, prototypes }: Place,
-    what: Pick<Entry, 'fn' | 'route'>,
+    { prefix, ...place }: Place,
+    what: Pick<Entry, 'fn' | 'route' | 'gate'>,
   ): void {
     const regExp = what.fn && path.regExp;
     const keepsSlash = what.route !== undefined && read(router, 'strict') === true;
     const shared = {
       order: this.order,
-      scopes,
-      prototypes,
+      ...place,
       regExp,
       caseSensitive: read(router, 'caseSensitive') === true,
       ...what,
@@ -164,7 +245,7 @@ export class Walk {
         if (seen.has(key) || seen.size >= MAX_FORMS) continue;
         seen.add(key);
         const callbacks = callbacksOf(router, own);
-        const runsSomething = what.fn || what.route || callbacks.length > 0;
+        const runsSomething = what.fn || what.route || what.gate || callbacks.length > 0;
         if (runsSomething) this.entries.push({ ...shared, template, prefix: head, callbacks });
       }
     }
@@ -186,6 +267,14 @@ export class Walk {
     const stack = read(holder, 'stack') as unknown[];
     this.sizes.set(stack, stack.length);
   }
+}
+
+function under(place: Place, condition: Condition): Place {
+  return { ...place, conditions: [...place.conditions, condition] };
+}
+
+function joined(prefix: Forms, path: Forms): Forms {
+  return tidied(sequence({ templates: prefix.templates }, tidied(path)));
 }
 
 function tidied({ templates }: Forms): Forms {

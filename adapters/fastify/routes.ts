@@ -17,10 +17,11 @@ import {
 import type { DocSpec } from '../../src/contracts/doc-spec';
 import { READ_AHEAD, type Surveyor } from '../../src/document/read/survey';
 import { memo } from '../../src/memo';
-import { type Declared, type Route, type Step, USUAL_METHODS } from '../../src/route/route';
+import { type Condition, type Declared, type Route, type Step, USUAL_METHODS } from '../../src/route/route';
 import { sampleOf } from '../../src/route/sample';
 import { tidy, withUniqueNames } from '../../src/route/template';
 import { MOUNT } from '../../src/serve/mount';
+import { conditionsOf } from './constraints';
 import { dialect } from './dialect';
 import type { Installation } from './installation';
 import { templatesOf } from './paths';
@@ -41,6 +42,7 @@ interface Registration {
   path: string;
   /** Fastify's route context, or something shaped like one. */
   store: unknown;
+  conditions: Condition[];
 }
 
 /** `seen` are the routes that `onRoute` reported, for where there is no inspector. */
@@ -78,8 +80,14 @@ function registrationsOf(instance: object, closures: Closures): Registration[] |
   const routers = closures
     .captured(read(instance, 'hasRoute'))
     .flatMap((routing) => ['hasRoute', 'findRoute'].flatMap((name) => closures.captured(read(routing, name))));
-  const routes = routers.map((router) => read(router, 'routes')).find(isList);
-  return routes as Registration[] | undefined;
+  const router = routers.find((each) => isList(read(each, 'routes')));
+  if (!router) return undefined;
+  return itemsOf(read(router, 'routes'), Infinity).map((route) => ({
+    method: read(route, 'method') as string,
+    path: read(route, 'path') as string,
+    store: read(route, 'store'),
+    conditions: conditionsOf(read(route, 'opts', 'constraints'), router),
+  }));
 }
 
 function asRegistrations([options, server]: Installation['seen'][number]): Registration[] {
@@ -101,7 +109,8 @@ function asRegistrations([options, server]: Installation['seen'][number]): Regis
     contentTypeParser: held('contentTypeParser'),
   };
   if (methods[0] === 'HEAD' && hasAutomaticHeadHook(options)) return [];
-  return methods.map((method) => ({ method, path: read(options, 'url') as string, store }));
+  const conditions = conditionsOf(read(options, 'constraints'), undefined);
+  return methods.map((method) => ({ method, path: read(options, 'url') as string, store, conditions }));
 }
 
 function hasAutomaticHeadHook(options: object): boolean {
@@ -109,7 +118,7 @@ function hasAutomaticHeadHook(options: object): boolean {
 }
 
 function* routesOf(registrations: Registration[], closures: Closures): Generator<Route> {
-  const byName = new Map(registrations.map((each) => [`${each.method} ${each.path}`, each]));
+  const byName = new Map(registrations.map((each) => [keyOf(each), each]));
   const shared = new Map<unknown, Record<string, unknown>>();
   const handlerOf = ({ store }: Registration): AnyFunction => handlerIn(store, closures);
   const written = registrations.filter(({ store }) => readSymbol(store, 'fastify.routeByFastify') !== true);
@@ -122,11 +131,15 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
     if (isForAnyMethod(store) && !USUAL_METHODS.includes(method)) continue;
     // A plugin's `/` is registered both with and without the slash.
     const hasLastSlash = path.length > 1 && path.endsWith('/');
-    const twin = hasLastSlash ? byName.get(`${method} ${path.slice(0, -1)}`) : undefined;
+    const twin = hasLastSlash ? byName.get(keyOf({ ...registration, path: path.slice(0, -1) })) : undefined;
     if (twin && handlerOf(twin) === handlerOf(registration)) continue;
     const declared = declaredIn(store, shared);
     yield* formsOf(registration, handlerOf(registration), declared);
   }
+}
+
+function keyOf({ method, path, conditions }: Registration): string {
+  return [method, path, ...conditions.map(({ key }) => key)].join(' ');
 }
 
 /** Fastify binds each handler to its scope. A binding under that one is the app's, and holds the handler's instance. */
@@ -136,7 +149,8 @@ function handlerIn(store: unknown, closures: Closures): AnyFunction {
   return bound && bound.self === read(store, 'server') ? bound.target : handler;
 }
 
-function* formsOf({ method, path, store }: Registration, handler: AnyFunction, declared: Declared): Generator<Route> {
+function* formsOf(registration: Registration, handler: AnyFunction, declared: Declared): Generator<Route> {
+  const { method, path, store, conditions } = registration;
   const server = read(store, 'server') as object;
   const anyMethod = isForAnyMethod(store);
   const chain = chainOf(store, server, handler);
@@ -156,6 +170,7 @@ function* formsOf({ method, path, store }: Registration, handler: AnyFunction, d
       anyMethod,
       prototypes,
       declared,
+      conditions,
     };
   }
 }

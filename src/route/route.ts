@@ -40,6 +40,18 @@ export interface Route {
   prototypes: { request?: object; reply?: object };
   /** What the framework holds about the route beside its functions. */
   declared?: Declared;
+  conditions?: readonly Condition[];
+}
+
+/** Something beside the method and the path that decides whether a request reaches a route. */
+export interface Condition {
+  /** The same for all routes that are behind it. It is never published. */
+  key: string;
+  host?: string | RegExp;
+  /** What `Accept-Version` must match. */
+  version?: string;
+  /** The name of a constraint that has a strategy of the app's own. */
+  custom?: string;
 }
 
 export interface Declared {

@@ -23,6 +23,18 @@ export interface Draft extends Pick<
   overrides: { fields: Fields; source: Source }[];
   hidden?: boolean;
   handler: Source;
+  /** One for each route that it is made of. */
+  audiences?: Audience[];
+}
+
+/** Which of the requests for its method and path a route gets. */
+export interface Audience {
+  /** The same for routes that get the same requests. */
+  key: string;
+  /** Only one that may be published. `*` stands for any label. */
+  host?: string;
+  /** There if the route asks for a version, and empty if that may not be published. */
+  versions?: string[];
 }
 
 export function draftOf(route: Route, facts: Facts, resolve: Resolve): Draft {

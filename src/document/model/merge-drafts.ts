@@ -34,6 +34,11 @@ export function mergeDrafts(first: Draft, second: Draft): Draft {
   return {
     ...first,
     identities: [...first.identities, ...second.identities],
+    audiences: [...(first.audiences ?? []), ...(second.audiences ?? [])],
+    isOpen: first.isOpen || second.isOpen,
+    // A field that one route writes itself may still be an input of the other.
+    setByServer: first.setByServer.filter((name) => second.setByServer.includes(name)),
+    securitySource: first.securitySource ?? second.securitySource,
     parameters,
     responses,
     body: first.body && second.body ? mergeBodies(first.body, second.body) : optional(first.body ?? second.body),

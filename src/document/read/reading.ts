@@ -14,6 +14,7 @@ import type { Options, RouteName } from '../../options/options';
 import { Pacer } from '../../pacer';
 import type { Converter } from '../../recognizers/converter';
 import { Registry } from '../../recognizers/registry';
+import { gateOf } from '../../route/gate';
 import type { Route } from '../../route/route';
 import { formatPath, parametersOf, shapeOf } from '../../route/template';
 import type { Definitions } from '../../schema/definitions';
@@ -23,6 +24,7 @@ import { summaryOf } from '../model/naming';
 import { type Fields, routeLabel } from '../model/openapi';
 import { applySpec } from './apply-spec';
 import { Comments } from './comments';
+import { noteConditions, withConditions } from './conditions';
 import { Discretion } from './discretion';
 import type { Survey, Surveyor } from './survey';
 import { parseBlocks } from './yaml-blocks';
@@ -46,6 +48,9 @@ const NO_INSPECTOR =
 const mergedRoutes = (route: string): string =>
   `${route} differs from an earlier route only in a constraint or a parameter's name, so the two are one operation. ` +
   'Give them different paths to document each.';
+const mergedAudiences = (route: string): string =>
+  `${route} is served by several routes, of which a host, a version or a middleware picks one, so they are one ` +
+  'operation. Give them different paths to document each.';
 const unreadable = (error: unknown): string =>
   `The route's functions could not be read (${messageOf(error).slice(0, 120)}). Describe it with doc().`;
 
@@ -109,7 +114,7 @@ class Reader {
     const written = await parseBlocks(this.comments.yamlBlocks(), this.diagnose);
     return {
       written,
-      drafts: [...this.drafts.values()],
+      drafts: [...this.drafts.values()].map(withConditions),
       leftOut: this.leftOut,
       definitions: this.converter.definitions,
       exportNames: this.exportNames,
@@ -146,10 +151,8 @@ class Reader {
     const path = memo(this.paths, shapeOf(own.path), () => own.path);
     const draft = renamed(own, path);
     const twin = this.drafts.get(key);
-    if (twin && (draft !== own || !haveSamePathSchemas(twin, draft))) {
-      const message = mergedRoutes(routeLabel(own));
-      draft.gaps.push({ code: 'merged-routes', message, source: own.handler, serious: true });
-    }
+    const message = twin && mergeMessage(twin, draft, own);
+    if (message) draft.gaps.push({ code: 'merged-routes', message, source: own.handler, serious: true });
     this.drafts.set(key, twin ? mergeDrafts(twin, draft) : draft);
   }
 
@@ -161,7 +164,11 @@ class Reader {
 
   private factsOf(route: Route, dialect: Survey['dialect']): Facts {
     try {
-      return infer(route, dialect, this.analysis);
+      const facts = infer(route, dialect, this.analysis);
+      const chain = route.chain.filter(({ fn }) => !gateOf(fn));
+      // Where the way from a middleware to its router could not be followed, no request gets through the gate.
+      const isShutOut = facts.conduct === 'unknown' && chain.length < route.chain.length;
+      return isShutOut ? infer({ ...route, chain }, dialect, this.analysis) : facts;
     } catch (error) {
       return unreadableFacts(error);
     }
@@ -191,6 +198,7 @@ class Reader {
     this.comments.apply(draft, route, facts.handlers, names);
     for (const each of facts.specs) apply(each.spec, each.source);
     if (spec) apply(spec, { by: 'doc' }, 'config.openapi');
+    noteConditions(draft, route.conditions ?? [], this.closures.scripts.vocabulary(APP));
     this.discretion.hideValues(draft, route);
     return draft;
   }
@@ -215,6 +223,13 @@ function unreadableFacts(error: unknown): Facts {
     setByServer: [],
     gaps: [{ code: 'unreadable-function', message: unreadable(error), source: {}, serious: true }],
   };
+}
+
+/** `draft` is `own` with the parameter names of `twin`. Routes that only follow each other need no message. */
+function mergeMessage(twin: Draft, draft: Draft, own: Draft): string | undefined {
+  const audience = own.audiences?.[0]?.key;
+  if (twin.audiences?.some(({ key }) => key !== audience)) return mergedAudiences(routeLabel(twin));
+  return draft !== own || !haveSamePathSchemas(twin, draft) ? mergedRoutes(routeLabel(own)) : undefined;
 }
 
 function haveSamePathSchemas(a: Draft, b: Draft): boolean {
