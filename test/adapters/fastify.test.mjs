@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { describe, test } from 'node:test';
 import { openapi } from 'routelens/fastify';
-import { documentOf, FASTIFY } from '../support/apps.mjs';
+import { build, documentOf, FASTIFY } from '../support/apps.mjs';
 import { inputs, responses, statuses } from '../support/brief.mjs';
 import { assertValid, routeNames } from '../support/validate.mjs';
 
@@ -172,6 +172,54 @@ for (const [name, fastify] of FASTIFY) {
         const seen = (await Promise.all(sent)).map(({ statusCode }) => statusCode);
         assert.equal(statuses(document, document.paths[path].post), seen.join(' '));
       }
+    });
+
+    test('a version constraint is a header, required unless a route has none', async () => {
+      const app = fastify();
+      const add = (url, version, status) =>
+        app.get(url, { constraints: version ? { version } : {} }, async (request, reply) => reply.code(status).send());
+      add('/one', '1.2.0', 200);
+      add('/two', '1.2.0', 201);
+      add('/two', '2.0.0', 202);
+      add('/any', undefined, 200);
+      add('/any', '2.0.0', 202);
+      const { document, diagnostics } = await build(app);
+      for (const [url, { get }] of Object.entries(document.paths)) {
+        const [{ name: header, required = false, example }] = get.parameters;
+        assert.equal((await app.inject(url)).statusCode === 404, required, url);
+        assert.ok(get.responses[(await app.inject({ url, headers: { [header]: example } })).statusCode], url);
+      }
+      assert.equal(statuses(document, document.paths['/two'].get), '201 202');
+      assert.match(document.paths['/two'].get.parameters[0].description, /^1.2.0, 2.0.0, or a range/);
+      assert.deepEqual(
+        diagnostics.map(({ code, route }) => `${code} ${route}`),
+        ['merged-routes GET /two', 'merged-routes GET /any'],
+      );
+    });
+
+    test('a host constraint is a server if the code spells it, and other constraints are reported', async () => {
+      const app = fastify();
+      const hidden = ['inner', 'example', 'test'].join('.');
+      for (const constraints of [{ host: 'a.example.test' }, { host: /^b\.example\.test$/ }]) {
+        app.register(async (scope) => scope.get('/', { constraints }, ok), { prefix: '/both' });
+      }
+      app.get('/staff', { constraints: { host: hidden } }, ok);
+      app.addConstraintStrategy({
+        name: 'version',
+        storage: () => new Map(),
+        deriveConstraint: (request) => request.headers.accept,
+      });
+      app.get('/custom', { constraints: { version: 'text/v2' } }, ok);
+      const { document, diagnostics } = await build(app);
+      assert.deepEqual(routeNames(document).sort(), ['GET /both', 'GET /custom', 'GET /staff']);
+      assert.deepEqual(document.paths['/both'].get.servers, [{ url: '//a.example.test' }, { url: '//b.example.test' }]);
+      assert.equal(document.paths['/custom'].get.parameters, undefined);
+      assert.deepEqual(diagnostics.map(({ code, route }) => `${code} ${route}`).sort(), [
+        'merged-routes GET /both',
+        'unknown-constraint GET /custom',
+        'unknown-constraint GET /staff',
+      ]);
+      assert.ok(!JSON.stringify([document, diagnostics]).includes(hidden));
     });
 
     test('a mistyped option fails the start-up', async () => {

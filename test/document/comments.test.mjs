@@ -1,7 +1,7 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
 import typescript from 'typescript';
-import { exported, folderWith } from '../support/scripts.mjs';
+import { exported, folderWith, node, output } from '../support/scripts.mjs';
 import { assertValid, operations } from '../support/validate.mjs';
 
 const EXPRESS = `
@@ -120,3 +120,23 @@ test('on Fastify', async (t) => {
     ['Feed a pet'],
   ]);
 });
+
+for (const [extension, load, exporting] of [
+  ['cjs', "require('./routes.cjs')", "module.exports = require('express').Router()"],
+  ['mjs', "(await import('./routes.mjs')).default", "import { Router } from 'express'; export default Router()"],
+]) {
+  test(`a block in a .${extension} file with no function of its own outlasts garbage collection`, async (t) => {
+    const block = ['/**', `@${'openapi'}`, '/ping:', '  get:', '    summary: Still here'].join('\n * ');
+    const folder = folderWith(t, {
+      [`routes.${extension}`]: `${block}\n */\n${exporting}.get('/ping', globalThis.ping);`,
+      'app.cjs': `globalThis.ping = (req, res) => res.end();
+        (async () => {
+          const app = require('express')().use(${load});
+          await new Promise((resolve) => setTimeout(resolve, 10));
+          for (let round = 0; round < 20; round++) gc();
+          console.log((await require('routelens').createDocument(app)).document.paths['/ping'].get.summary);
+        })();`,
+    });
+    assert.equal(await output(node(['--expose-gc', 'app.cjs'], { cwd: folder })), 'Still here\n');
+  });
+}
