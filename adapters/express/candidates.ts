@@ -30,6 +30,8 @@ const MAX_SOURCE_LENGTH = 20_000;
 const PICKING_METHODS = new Set(['get', 'find', 'findLast', 'at']);
 const KEEPING_METHODS = new Set(['filter', 'slice', 'sort', 'toSorted', 'reverse', 'values', 'entries']);
 const LOADER = /^_*require$/;
+const PACKAGE = /^@?\w/;
+const ROUTING_PACKAGE = /^express$|rout/i;
 const TABLE_OF_ROUTERS = /router|routes|apps|versions/i;
 
 /** One instance serves one layer, and bounds the work that is spent on it. */
@@ -99,7 +101,7 @@ export class Candidates {
       case 'ObjectExpression':
         return this.objects(frame, node);
       case 'ImportExpression':
-        return [OUT_OF_REACH];
+        return loadedFrom(node.source);
       case 'CallExpression':
       case 'NewExpression':
         return this.result(frame, node);
@@ -159,7 +161,7 @@ export class Candidates {
 
   private result(frame: Frame, call: ES.CallExpression | ES.NewExpression): unknown[] {
     const { callee } = call;
-    if (callee.type === 'Identifier' && LOADER.test(callee.name)) return [OUT_OF_REACH];
+    if (callee.type === 'Identifier' && LOADER.test(callee.name)) return loadedFrom(call.arguments[0]);
     const args = this.argumentsOf(frame, call.arguments);
     const self: Argument = () => (callee.type === 'MemberExpression' ? this.of(frame, callee.object) : []);
     const built = callee.type === 'MemberExpression' ? this.builtInResult(frame, callee, args) : [];
@@ -187,4 +189,10 @@ export class Candidates {
     const frame = this.frameOf(fn, self, args);
     return frame?.returned.flatMap((node) => this.of(frame, node)) ?? [];
   }
+}
+
+/** A module of the app may be a router. A package that is loaded this late is nearly always plain middleware. */
+function loadedFrom(specifier: ES.AnyNode | undefined): unknown[] {
+  const name = specifier?.type === 'Literal' ? String(specifier.value) : '';
+  return PACKAGE.test(name) && !ROUTING_PACKAGE.test(name) ? [] : [OUT_OF_REACH];
 }

@@ -145,13 +145,14 @@ for (const [name, express] of EXPRESS) {
       assert.deepEqual(codes(diagnostics), ['merged-routes']);
     });
 
-    test('a router in a variable that is reassigned, and one that is only mentioned', async () => {
+    test('a router in a variable that is reassigned, among middleware that leads to none', async () => {
       let current = routerWith('/before', 200);
       const aside = express().set('title', 'Aside').get('/aside', answer(200));
       const pass = (req, res, next) => next();
       const app = express()
         .use((req, res, next) => (aside.get('title') ? pass(req, res, next) : next()))
         .use((req, res, next) => (req.query.again ? app(req, res, next) : next()))
+        .use((req, res, next) => require('cors')()(req, res, next))
         .use('/live', (req, res, next) => current(req, res, next));
       current = routerWith('/after', 200);
       const { document, diagnostics } = await build(app);
