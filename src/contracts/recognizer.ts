@@ -104,7 +104,8 @@ export interface Call {
   array(items: Term[]): Term;
   /**
    * Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop
-   * over it gets. `members` is also asked for `@@assign` by `Object.assign` and for `@@super` by `super`.
+   * over it gets. `members` is also asked for `@@assign` by `Object.assign`, for `@@super` by `super`, and for
+   * `@@stored`, an object whose changed properties show in its JSON.
    */
   any(
     schema?: Schema,

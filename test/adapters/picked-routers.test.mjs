@@ -131,7 +131,7 @@ for (const [name, express] of EXPRESS) {
       const other = document.paths['/other'].get;
       assert.equal(security(document, document.paths['/it'].get), 'bearer');
       assert.deepEqual([security(document, other), statuses(document, other)], ['', '202 400 404']);
-      assert.equal(other.parameters[0].name, 'X-Api');
+      assert.deepEqual([other.parameters[0].name, other.parameters[0].required], ['X-Api', true]);
     });
 
     test('a route behind a condition does not shadow one outside it', async () => {

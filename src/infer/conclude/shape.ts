@@ -141,7 +141,8 @@ export class Shapes {
   }
 
   private unknown(value: Unknown): Shape {
-    const written = [...(value.props ?? [])].filter(([, cell]) => cell.written && this.run.read(cell) !== cell.value);
+    const stored = this.writtenTo(value.host?.('@@stored', this.run));
+    const written = [...this.writtenTo(value), ...stored];
     if (!value.schema && value.reason) this.reasons.add(value.reason);
     const isDefinedByType = value.schema !== undefined && !value.optional;
     const always = value.truthy === true || isDefinedByType || this.run.state.known.mask(value) === 1;
@@ -152,12 +153,19 @@ export class Shapes {
     const fields = this.withProps(base, written);
     const keepsFields = written.every(([name]) => !base.has(name) || fields.some(([each]) => each === name));
     // Giving a record's field a new value leaves the record what it is.
-    if (value.schema && value.host && keepsFields) return { schema: value.schema, always };
+    if (value.schema && value.host && keepsFields && stored.length === 0) return { schema: value.schema, always };
     // What it is may ignore a field that it does not know, so none that was added is promised.
+    const isKept = (name: string): boolean => base.has(name) || stored.some(([each]) => each === name);
     return {
-      schema: objectOf(fields.map(([name, schema, required]) => [name, schema, required && base.has(name)])),
+      schema: objectOf(fields.map(([name, schema, required]) => [name, schema, required && isKept(name)])),
       always,
     };
+  }
+
+  /** The properties that the code has changed on the current path. */
+  private writtenTo(value: Value | undefined): [string, Cell][] {
+    const props = value?.kind === 'object' || value?.kind === 'unknown' ? value.props : undefined;
+    return [...(props ?? [])].filter(([, cell]) => cell.written && this.run.read(cell) !== cell.value);
   }
 
   private echo({ input, view }: InputValue): Shape {

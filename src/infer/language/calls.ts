@@ -17,6 +17,7 @@ import type { Run } from './run';
 import type { Code } from './scope';
 import { callLeftovers, opaqueCall } from './unread/opaque-calls';
 import { giveUp } from './unread/record';
+import { isStateMachine, skipStateMachine } from './unread/state-machines';
 
 /** A library's `isSomeError(error)` is short, and decides which answer an error handler gives. */
 const MAX_PREDICATE_LENGTH = 400;
@@ -29,6 +30,7 @@ const unreadable = (fn: AnyFunction): string =>
   'Describe what it does with doc().';
 
 export function call(run: Run, callee: Value, self: Value, args: Value[]): Value {
+  if (args.some(isStateMachine)) return skipStateMachine(run);
   const isUnion = run.settle(callee).kind === 'union';
   return run.each(run.settle(callee), (target) => {
     run.tick();
@@ -44,6 +46,7 @@ export function call(run: Run, callee: Value, self: Value, args: Value[]): Value
 }
 
 export function callMethod(run: Run, receiver: Value, name: string, args: Value[]): Value {
+  if (isStateMachine(args[0])) return skipStateMachine(run);
   const isUnion = run.settle(receiver).kind === 'union';
   return run.each(run.settle(receiver), (target) => {
     if (isUnion && isNullish(target)) return run.abandon();

@@ -125,8 +125,11 @@ export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): 
   };
   if (!node.async && !node.generator) return inFrame(run, frame, body);
   const promise = inFrame(run, frame, () => asPromise(run, body));
-  if (!node.generator) return promise;
-  // The body has run as if it were async, so whatever drives the generator finds it finished, with that promise.
+  return node.generator ? finishedIterator(run, promise) : promise;
+}
+
+/** A generator's body runs as if it were async, so whatever drives it finds it finished, with that promise. */
+export function finishedIterator(run: Run, promise: Value): Value {
   const iterator = run.object({ next: native(() => run.object({ done: TRUE, value: promise })) });
   return { kind: 'unknown', truthy: true, reason: 'it comes from a generator', props: iterator.props };
 }

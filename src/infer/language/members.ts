@@ -3,26 +3,9 @@ import { findDescriptor, isPlainObject, nameOf } from '../../closure/reflect';
 import { flatFields } from '../../schema/combine';
 import { INTEGER, own, type Schema, STRING, typesOf } from '../../schema/schema';
 import { Cell } from '../values/state';
+import { truthOf } from '../values/truth';
 import { anyOf } from '../values/unions';
-import {
-  ABSENT,
-  type Closure,
-  derivedLiteral,
-  isCallable,
-  isNullish,
-  type Items,
-  type Literal,
-  literal,
-  live,
-  type Made,
-  NEVER,
-  same,
-  typed,
-  UNDEFINED,
-  type Unknown,
-  unknown,
-  type Value,
-} from '../values/values';
+import { ABSENT, type Closure, derivedLiteral, isCallable, isNullish, type Items, type Literal, literal, live, type Made, NEVER, same, TRUE, typed, UNDEFINED, unknown, type Unknown, type Value } from '../values/values';
 import { call } from './calls';
 import { inputIndex, inputMember, suggestDefault } from './inputs/input-members';
 import { credentialIn } from './inputs/taint';
@@ -207,7 +190,14 @@ function mayAppear(run: Run, target: Value, name: string): boolean {
   return !findDescriptor(target.value, name) && isStore(run, target);
 }
 
+/** A key that is missing is looked up as "undefined", which no table has. */
 function lookup(run: Run, object: Value, key: Value): Value {
+  const found = anyEntry(run, object, key);
+  if (key.kind !== 'input' || found.kind !== 'union') return found;
+  return run.map(truthOf(key), (isThere) => (isThere === TRUE ? found : UNDEFINED));
+}
+
+function anyEntry(run: Run, object: Value, key: Value): Value {
   if (object.kind === 'input') return inputIndex(run, object, key);
   const implies = credentialIn(run, [key]);
   if (object.kind === 'object') {

@@ -32,6 +32,8 @@ export class Input {
   /** What its use suggests, as opposed to what a check demands. */
   hint?: Schema;
   isUsedAsText?: boolean;
+  /** A helper asks whether it is a list, as helpers for any value do. */
+  mayBeNoList?: boolean;
   fallback?: Literal;
   /** For a list in one string, what parts it. */
   separator?: string;

@@ -64,11 +64,13 @@ function documentOf(call: Call, view: View, source?: Term): Term {
     set: change,
     '@@assign': change,
   };
+  let stored: Term;
   const self: Term = call.any(schema, {
     truthy: true,
     members(name) {
       if (Object.hasOwn(methods, name)) return call.fn(methods[name]!);
-      if (name === '_doc') return plain();
+      if (name === '_doc') stored ??= plain();
+      if (name === '_doc' || name === '@@stored') return stored;
       return name === 'id' || name === '_id' ? call.any(STRING, { truthy: true }) : undefined;
     },
   });

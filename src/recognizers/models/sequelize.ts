@@ -161,13 +161,16 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
     get: ({ args }) =>
       typeof call.data(args[0]) === 'string' ? call.get(self, call.data(args[0]) as string) : plain(),
     set: change,
+    setDataValue: (inner) => inner.set(inner.get(self, 'dataValues'), inner.data(inner.args[0]) as string, inner.args[1]),
     '@@assign': change,
   };
+  let stored: Term;
   const self: Term = call.any(schema, {
     truthy: true,
     members(name) {
       if (Object.hasOwn(methods, name)) return call.fn(methods[name]!);
-      return name === 'dataValues' ? plain() : undefined;
+      if (name === 'dataValues') stored ??= plain();
+      return name === 'dataValues' || name === '@@stored' ? stored : undefined;
     },
   });
   return self;

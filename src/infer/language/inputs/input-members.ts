@@ -21,7 +21,7 @@ import {
 } from '../../values/values';
 import { ARRAY_METHODS } from '../builtins/arrays';
 import { regExpIn } from '../live/lift';
-import { incidentalError } from '../objects';
+import { defineHidden, incidentalError } from '../objects';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
 import { opaqueCall } from '../unread/opaque-calls';
@@ -96,7 +96,9 @@ export function patternTest(run: Run, { input, view }: InputValue, pattern: Valu
 
 /** `value.match(pattern)` and `pattern.exec(value)` */
 export function matchOf(run: Run, value: InputValue, pattern: Value): Value {
-  const groups = run.array(someOf([viewOf(value.input, 'derived')], true));
+  const piece = viewOf(value.input, 'derived');
+  const groups = run.array(someOf([piece], true));
+  defineHidden(run, groups, 'groups', { ...run.object(), host: () => piece });
   return run.map(patternTest(run, value, pattern), (passed) => (passed === TRUE ? groups : NULL));
 }
 
