@@ -6,6 +6,7 @@ import { memo } from '../memo';
 import type { Definition, Definitions, Side } from '../schema/definitions';
 import { eachSubschema, objectOf, type Schema } from '../schema/schema';
 import { convertJsonSchema, hasSchemaKeywords, isJsonSchema } from './json-schema';
+import { unknownVersionOf } from './validators/versions';
 
 const OPEN: Converted = { schema: {}, optional: true };
 /** A lazy schema that makes a new one each time it is asked never comes back to itself. */
@@ -22,6 +23,8 @@ const TOO_LARGE =
 const unreadable = (recognizer: Recognizer, error: unknown): string =>
   `The ${recognizer.name} recognizer could not convert a schema (${messageOf(error).slice(0, 120)}), ` +
   'which is left open. Describe it with doc().';
+const notUnderstood = (version: string): string =>
+  `${version} is not understood, and its schema is left open. Use a version that is, or describe it with doc().`;
 
 interface Entry {
   /** Undefined while it is being converted. */
@@ -118,12 +121,15 @@ export class Converter {
         return OPEN;
       }
     }
-    return undefined;
+    const version = unknownVersionOf(value);
+    if (version === undefined) return undefined;
+    this.diagnose({ code: 'unreadable-schema', message: notUnderstood(version) });
+    return OPEN;
   }
 
   private staysInline({ schema, id }: Converted): boolean {
     // A union stays where it is used, since client generators look for the discriminator there.
-    const isUnion = schema.oneOf !== undefined || schema.anyOf !== undefined;
+    const isUnion = schema.oneOf !== undefined || (schema.anyOf !== undefined && schema.type !== 'string');
     const mayBeComponent = !isUnion && Boolean(id || schema.properties);
     return !mayBeComponent && this.sizeOf(schema) <= MAX_INLINE_NODES;
   }

@@ -17,6 +17,7 @@ import { nullable } from '../schema/combine';
 import type { Side } from '../schema/definitions';
 import { compact, DATE_TIME, put, type Schema, typesOf } from '../schema/schema';
 import { upgradeKeywords } from '../schema/upgrade';
+import { NOT_KNOWN } from './call';
 import type { Converter } from './converter';
 import { jsonValue, MAX_ENUM } from './json-value';
 
@@ -112,18 +113,21 @@ function normalise(value: object, context: Context, roots: object[]): Schema {
   return read(value, 'nullable') === true ? nullable(whole) : whole;
 }
 
+/** How the data of an object that a handler makes tells that it has more keys. */
+export const isUnknownSpread = (key: string, held: unknown): boolean => key === '...' && held === NOT_KNOWN;
+
 function copyKeywords(value: object, inner: ConvertInner): Schema {
   const copy: Schema = {};
   for (const [keyword, held] of entriesOf(value)) {
     if (held === undefined) continue;
     if (MAP_KEYWORDS.has(keyword)) {
-      const entries = entriesOf(held).filter(([, each]) => each !== undefined);
+      const entries = entriesOf(held).filter(([key, each]) => each !== undefined && !isUnknownSpread(key, each));
       copy[keyword] = Object.fromEntries(entries.map(([key, each]) => [key, inner(each)]));
     } else if (SCHEMA_KEYWORDS.has(keyword)) {
       copy[keyword] = subschemas(held, inner);
     } else if (PLAIN_KEYWORDS.has(keyword) || keyword.startsWith('x-')) {
-      const isTooLong = keyword === 'enum' && itemsOf(held).length > MAX_ENUM;
-      put(copy, keyword, isTooLong ? undefined : jsonValue(held));
+      const isUnlistable = keyword === 'enum' && (itemsOf(held).length > MAX_ENUM || itemsOf(held).includes(NOT_KNOWN));
+      put(copy, keyword, isUnlistable ? undefined : jsonValue(held));
     }
   }
   return copy;

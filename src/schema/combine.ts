@@ -19,7 +19,8 @@ const namesOfEither = (a: Schema, b: Schema): string[] => [...new Set([...namesO
 
 export function nullable(schema: Schema): Schema {
   if (isOpen(schema) || typesOf(schema).includes('null') || schema.anyOf?.some(isNull)) return schema;
-  if (schema.anyOf && !schema.type) return { ...schema, anyOf: [...schema.anyOf, { type: 'null' }] };
+  const isOnlyUnion = !schema.type && !schema.$ref && !schema.oneOf && !schema.allOf && !listedValues(schema);
+  if (schema.anyOf && isOnlyUnion) return { ...schema, anyOf: [...schema.anyOf, { type: 'null' }] };
   if (!schema.type || schema.$ref || isComposed(schema)) return { anyOf: [schema, { type: 'null' }] };
   const { const: only, ...rest } = schema;
   const values = only === undefined ? schema.enum : [only];
@@ -127,6 +128,8 @@ export function both(a: Schema, b: Schema, resolve: Resolve): Schema {
   if (isOpen(b)) return a;
   const first = resolve(a);
   const second = resolve(b);
+  const container = prevailingContainer(first, second);
+  if (container) return container === first ? a : b;
   if (isComposed(first) || isComposed(second)) return { allOf: [a, b] };
   const result = tighterKeywords(first, second);
   if (first.items && second.items) {
@@ -141,9 +144,34 @@ export function both(a: Schema, b: Schema, resolve: Resolve): Schema {
   return { ...result, ...objectOf(fields) };
 }
 
+function commonTypes(first: Schema, second: Schema): string[] {
+  const covers = (schema: Schema, type: string): boolean =>
+    typesOf(schema).includes(type) || (type === 'integer' && typesOf(schema).includes('number'));
+  return [...typesOf(first), ...typesOf(second)].filter((type) => covers(first, type) && covers(second, type));
+}
+
+/** Types conflict where one validator checks a value's text and another its parts. The parts say more. */
+function prevailingContainer(first: Schema, second: Schema): Schema | undefined {
+  const conflict = first.type && second.type && commonTypes(first, second).every((type) => type === 'null');
+  if (!conflict) return undefined;
+  const having = (type: string): Schema | undefined => [first, second].find((each) => typesOf(each).includes(type));
+  return having('object') ?? having('array');
+}
+
+/** Undefined unless both list values, and share some. */
+function commonValues(first: Schema, second: Schema): unknown[] | undefined {
+  const others = listedValues(second) ?? [];
+  const shared = listedValues(first)?.filter((value) => others.some((other) => sameSchema(value, other)));
+  return shared?.length ? shared : undefined;
+}
+
 function tighterKeywords(first: Schema, second: Schema): Schema {
   const result = { ...first, ...second };
-  if (first.type === 'integer' && second.type === 'number') result.type = 'integer';
+  const types = commonTypes(first, second);
+  if (types.some((type) => type !== 'null')) result.type = typeKeyword(types);
+  const values = commonValues(first, second);
+  if (values && 'const' in result) delete result.enum;
+  else if (values) result.enum = values;
   const tighten = (keyword: string, tighter: (a: number, b: number) => number): void => {
     if (!(keyword in first && keyword in second)) return;
     result[keyword] = tighter(first[keyword] as number, second[keyword] as number);

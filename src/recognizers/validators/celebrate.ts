@@ -54,9 +54,12 @@ function handleError(call: Call, status: number): Term {
 function validateParts(call: Call, [first, ...rest]: Rule[], options: unknown, inspection: Inspection): Term {
   if (!first) return call.next();
   const [part, joi] = first;
+  const validateRest = (): Term => validateParts(call, rest, options, inspection);
+  const skipsBody = call.route.method === 'GET' || call.route.method === 'HEAD';
+  if (part === 'body' && skipsBody) return validateRest();
   const schema = inspection.convert(withPreferences(joi, options), 'input');
-  if (!schema) return call.next();
   const refuse = (): Term =>
     call.next(call.error(['CelebrateError'], 'Validation failed', { details: call.any(), '@@celebrated': true }));
-  return call.validate(call.input(PARTS[part]), schema, () => validateParts(call, rest, options, inspection), refuse);
+  if (!schema) return call.either(validateRest, refuse);
+  return call.validate(call.input(PARTS[part]), schema, validateRest, refuse);
 }

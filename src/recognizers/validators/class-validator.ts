@@ -3,78 +3,49 @@ import { types } from 'node:util';
 import { callLibrary } from '../../closure/library-calls';
 import { exportsOf, loadedModules } from '../../closure/modules';
 import {
-  entriesOf,
   findDescriptor,
   isFunction,
   itemsOf,
   labelOf,
   mapGet,
   nameOf,
-  ownDescriptor,
   prototypeOf,
   read,
   sourceOf,
-  textOf,
 } from '../../closure/reflect';
 import type { Call, Converted, Inspection, Recognizer, SchemaContext, Term } from '../../contracts/recognizer';
-import { nullable } from '../../schema/combine';
-import { compact, DATE_TIME, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
-import { bound, enumValues, listed, multipleOf, shape, size, tighten } from './keywords';
-import { CHECKS } from './validator-js';
+import { escapeRegExp } from '../../regexp/source';
+import { objectOf, STRING } from '../../schema/schema';
+import { propertyOf, store } from './class-validator-rules';
+import { shape } from './keywords';
+import { behindFunction } from './leniency';
 
-const LIST: Schema = { type: 'array' };
 const ISSUE = objectOf([
   ['property', STRING, true],
   ['constraints', { type: 'object', additionalProperties: STRING }],
 ]);
 
-/** `ValidateNested` alone, like `Allow`, lets a missing value through. */
-const ALLOWS_MISSING = ['nestedValidation', 'whitelistValidation'];
 const RETURNED_NAME = /(?:=>|return)\s*([\w$]+)(?:\.([\w$]+))?[\s;}]*$/;
 const TRANSFORMER_STORAGE = /class-transformer[\\/](?:cjs[\\/])?storage\.js$/;
 const CALLS_PLAIN_TO_INSTANCE = /^function [\w$]*\([^)]*\)\s*\{\s*return [\w$]+\.plainTo(?:Instance|Class)\(/;
 const CALLS_VALIDATOR = /\.Validator\)\.(validate(?:Sync|OrReject)?)\(/;
-const TESTS_NOT_NULL = /!==\s*null/;
-
-const DECORATORS: Record<string, (constraints: unknown[]) => Schema> = {
-  ...CHECKS,
-  isString: () => STRING,
-  isInt: () => INTEGER,
-  isNumber: () => NUMBER,
-  isDate: () => DATE_TIME,
-  isObject: () => ({ type: 'object' }),
-  isArray: () => LIST,
-  isNumberString: () => STRING,
-  isDecimal: () => STRING,
-  isPort: () => STRING,
-  isLength: ([min, max]) => ({ ...STRING, ...size(STRING, min, max) }),
-  minLength: ([min]) => ({ ...STRING, ...size(STRING, min, undefined) }),
-  maxLength: ([max]) => ({ ...STRING, ...size(STRING, undefined, max) }),
-  min: ([min]) => ({ ...NUMBER, ...bound('min', min) }),
-  max: ([max]) => ({ ...NUMBER, ...bound('max', max) }),
-  isPositive: () => ({ ...NUMBER, exclusiveMinimum: 0 }),
-  isNegative: () => ({ ...NUMBER, exclusiveMaximum: 0 }),
-  isDivisibleBy: ([divisor]) => multipleOf(divisor),
-  isEnum: ([entity]) => listed(enumValues(entriesOf(entity))).schema,
-  equals: ([value]) => listed([value]).schema,
-  arrayMinSize: ([min]) => ({ ...LIST, ...size(LIST, min, undefined) }),
-  arrayMaxSize: ([max]) => ({ ...LIST, ...size(LIST, undefined, max) }),
-  arrayNotEmpty: () => ({ ...LIST, minItems: 1 }),
-  arrayUnique: () => ({ ...LIST, uniqueItems: true }),
-};
+/** How a default starts, unlike a value that a constructor is handed. */
+const CONSTANT = String.raw`(?:[-\d'"\x60[{A-Z]|true|false|null|![01]|new |[\w$]+\.[A-Z])`;
 
 const classesOf = (type: unknown): unknown[] =>
   isFunction(type) && nameOf(type) !== '' ? [...classesOf(prototypeOf(type)), type] : [];
-const decoratorName = (decorator: unknown): unknown => read(decorator, 'name') ?? read(decorator, 'type');
-const isEach = (decorator: unknown): boolean => read(decorator, 'each') === true;
 
-/** class-validator keeps its decorators in one store on the global object. */
+/** A class's decorators hide those of the same kind that it inherits for the property. */
 function decoratorsOf(type: unknown): unknown[] {
-  const all = read(ownDescriptor(globalThis, 'classValidatorMetadataStorage')?.value, 'validationMetadatas');
+  const all = read(store(), 'validationMetadatas');
   if (!all) return [];
-  return classesOf(type).flatMap((each) =>
+  const decorators = classesOf(type).flatMap((each) =>
     types.isMap(all) ? itemsOf(mapGet(all, each)) : itemsOf(all).filter((entry) => read(entry, 'target') === each),
   );
+  const own = decorators.filter((each) => read(each, 'target') === type);
+  const areAlike = (a: unknown, b: unknown): boolean =>
+    ['propertyName', 'type'].every((key) => read(a, key) === read(b, key));
+  return decorators.filter((each) => own.includes(each) || !own.some((other) => areAlike(each, other)));
 }
 
 /** What `() => Address` or `() => module.Address` would return, read from its closure. */
@@ -87,12 +58,17 @@ function returnedBy(thunk: unknown, inspection: Inspection): unknown {
   return descriptor?.get ? returnedBy(descriptor.get, inspection) : descriptor?.value;
 }
 
-function declaredType(type: unknown, property: string, inspection: Inspection): unknown {
-  const stores = loadedModules()
+/** What class-transformer keeps about a property, in one of its tables. */
+function transformerEntries(table: string, type: unknown, property: string): unknown[] {
+  return loadedModules()
     .filter((file) => TRANSFORMER_STORAGE.test(file))
-    .map((file) => read(exportsOf(file), 'defaultMetadataStorage', '_typeMetadatas'));
-  const thunk = stores
-    .flatMap((store) => classesOf(type).map((each) => read(mapGet(mapGet(store, each), property), 'typeFunction')))
+    .map((file) => read(exportsOf(file), 'defaultMetadataStorage', table))
+    .flatMap((entries) => classesOf(type).map((each) => mapGet(mapGet(entries, each), property)));
+}
+
+function declaredType(type: unknown, property: string, inspection: Inspection): unknown {
+  const thunk = transformerEntries('_typeMetadatas', type, property)
+    .map((entry) => read(entry, 'typeFunction'))
     .findLast(isFunction);
   const getMetadata = read(Reflect, 'getMetadata');
   return (
@@ -101,29 +77,26 @@ function declaredType(type: unknown, property: string, inspection: Inspection): 
   );
 }
 
-function describe(decorators: unknown[]): Schema {
-  const keywords = decorators.map((each) =>
-    DECORATORS[textOf(decoratorName(each))!]?.(itemsOf(read(each, 'constraints'))),
-  );
-  const schema = keywords.reduce<Schema>(tighten, {});
-  const needsText = schema.type === 'string' && decorators.some((each) => read(each, 'name') === 'isNotEmpty');
-  return needsText ? tighten(schema, { minLength: 1 }) : schema;
+/** Whether a new instance has a value for the property: from a class field, or from what a compiler makes of one. */
+function isInitialised(type: unknown, property: string): boolean {
+  const name = escapeRegExp(property);
+  const field = String.raw`[{;}\n]\s*${name}\s*=(?![=>]|\s*(?:undefined|void 0))`;
+  const assignment = String.raw`(?:this\.${name}\s*=|this,\s*["']${name}["'],)\s*${CONSTANT}`;
+  const initialiser = new RegExp(`${field}|${assignment}`);
+  return classesOf(type).some((each) => initialiser.test(sourceOf(each)));
 }
 
-function propertyOf(type: object, name: string, decorators: unknown[], context: SchemaContext): Converted {
+function fieldOf(type: object, name: string, decorators: unknown[], context: SchemaContext): Converted {
   const isNested = decorators.some((each) => read(each, 'type') === 'nestedValidation');
   const nested = isNested ? context.inner(declaredType(type, name, context)).schema : undefined;
-  const own = describe(decorators.filter((each) => !isEach(each)));
-  const isList = own.type === 'array' || decorators.some(isEach);
-  const schema = isList ? { ...LIST, ...own, items: nested ?? describe(decorators.filter(isEach)) } : (nested ?? own);
-  const conditions = decorators.filter((each) => read(each, 'type') === 'conditionalValidation');
-  if (conditions.length === 0) {
-    return { schema, optional: decorators.every((each) => ALLOWS_MISSING.includes(read(each, 'type') as string)) };
-  }
-  const skipsNull =
-    decorators.some((each) => decoratorName(each) === 'isOptional') ||
-    conditions.every((each) => TESTS_NOT_NULL.test(sourceOf(read(each, 'constraints', '0'))));
-  return { schema: skipsNull ? nullable(schema) : compact({ type: schema.type }), optional: true };
+  const checked = propertyOf(name, decorators, nested, context);
+  if (context.side === 'output') return checked;
+  const transform = transformerEntries('_transformMetadatas', type, name)
+    .flatMap((entries) => itemsOf(entries))
+    .find((entry) => !read(entry, 'options', 'toPlainOnly'));
+  // class-transformer passes over a key that is missing, so only an initialiser can fill it.
+  const { schema } = transform ? behindFunction(checked, read(transform, 'transformFn')) : checked;
+  return { schema, optional: checked.optional || isInitialised(type, name) };
 }
 
 function check(
@@ -136,10 +109,10 @@ function check(
   const schema = convert(call.data(call.get(instance, 'constructor')), 'input');
   const fail = (): Term | void => invalid(call.array([call.any(ISSUE, { truthy: true })]));
   if (!schema) return call.either(valid, fail);
-  const skipsMissing = ['skipMissingProperties', 'skipUndefinedProperties'].some(
-    (key) => read(call.data(options), key) === true,
+  const skipsChecks = ['skipMissingProperties', 'skipUndefinedProperties', 'groups', 'strictGroups'].some((key) =>
+    read(call.data(options), key),
   );
-  return skipsMissing
+  return skipsChecks
     ? call.either(valid, () => call.validate(instance, schema, valid, fail))
     : call.validate(instance, schema, valid, fail);
 }
@@ -191,7 +164,7 @@ export const classValidator: Recognizer = {
     const names = [...new Set(decorators.map((each) => labelOf(read(each, 'propertyName'))))];
     const field = (name: string): [string, Converted] => {
       const own = decorators.filter((each) => read(each, 'propertyName') === name);
-      return [name, propertyOf(value, name, own, context)];
+      return [name, fieldOf(value, name, own, context)];
     };
     return { id: nameOf(value), schema: shape(names.map(field)) };
   },

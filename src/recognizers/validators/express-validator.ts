@@ -1,12 +1,18 @@
 // express-validator 6 and 7. A chain only records its verdict; `validationResult` is where the app learns of it.
-import { isFunction, isList, itemsOf, nameOf, read, sourceOf, textOf } from '../../closure/reflect';
-import type { Call, Converted, Inspection, Recognizer, Term } from '../../contracts/recognizer';
-import { boundedMatch } from '../../regexp/bounded-match';
-import { both, nullable } from '../../schema/combine';
-import { arrayOf, BOOLEAN, compact, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../schema/schema';
-import { jsonValue } from '../json-value';
-import { size, tighten } from './keywords';
-import { CHECKS } from './validator-js';
+import { isFunction, isList, itemsOf, read, sourceOf, textOf } from '../../closure/reflect';
+import type {
+  Call,
+  CallModel,
+  Converted,
+  FunctionContext,
+  Inspection,
+  Recognizer,
+  Term,
+} from '../../contracts/recognizer';
+import { both } from '../../schema/combine';
+import { arrayOf, objectOf, type Schema, STRING } from '../../schema/schema';
+import { fieldOf } from './express-validator-chain';
+import { unknownVersionOf } from './versions';
 
 const PARTS = { params: 'path', body: 'body', query: 'query', headers: 'header', cookies: 'cookie' } as const;
 const FAILED = '@@express-validator';
@@ -17,98 +23,26 @@ const ISSUE = objectOf([
   ['path', STRING],
   ['location', STRING],
 ]);
-const CONVERSIONS: Record<string, Schema> = { toInt: INTEGER, toFloat: NUMBER, toBoolean: BOOLEAN };
+const ISSUE_IN_6 = objectOf([
+  ['value', {}],
+  ['msg', {}, true],
+  ['param', STRING],
+  ['location', STRING],
+]);
 
-// express-validator's own functions, without their white space.
-const EXISTS = /^\w+=>(?:\w+!==(?:undefined|void0)|\w+!=null|!!\w+)$/;
-const IS_STRING = /^\w+=>typeof\w+===?["']string["']$/;
-const IS_OBJECT = /^\w+=>typeof\w+===?["']object["']&&\(\w+\.strict/;
-const IS_BOOLEAN = /^\w+=>\{?(?:return)?\w+===(?:true|!0)\|\|\w+===(?:false|!1);?\}?$/;
-const IS_ARRAY = /^\w+=>Array\.isArray\(\w+\)&&\(typeof\w+\.min/;
+const RETURNS_ITS_ARGUMENT = /^\(?([\w$]+)\)?\s*=>\s*\1$/;
+const NAMES_PARAM = /\.param\]/;
 
-const DEFAULT_SANITIZER = /\[(?:undefined|void 0),\s*null,\s*NaN/;
+/** What the errors of a result look like. */
+interface Report {
+  issue: Schema;
+  formatter?: Term;
+}
 
 type Part = (typeof PARTS)[keyof typeof PARTS];
 
 const isChain = (value: unknown): boolean =>
   isFunction(value) && isList(read(value, 'builder', 'stack')) && isList(read(value, 'builder', 'fields'));
-
-/** The checks that express-validator writes as functions of its own, known by their text. */
-function ownCheck(validator: unknown, { captured }: Inspection): Schema | undefined {
-  const source = sourceOf(validator).replace(/\s+/g, '');
-  if (EXISTS.test(source)) return {};
-  if (IS_STRING.test(source)) return STRING;
-  if (IS_OBJECT.test(source)) return { type: 'object' };
-  if (IS_BOOLEAN.test(source)) return BOOLEAN;
-  if (!IS_ARRAY.test(source)) return undefined;
-  const [options] = captured(validator);
-  return { type: 'array', ...size({ type: 'array' }, read(options, 'min'), read(options, 'max')) };
-}
-
-const isNegated = (item: unknown): boolean => read(item, 'negated') === true;
-
-function validatorKeywords(item: unknown, name: string, inspection: Inspection): Schema | undefined {
-  if (isNegated(item)) return name === 'isEmpty' ? { minLength: 1 } : undefined;
-  const options = read(item, 'options');
-  if (options === undefined) return ownCheck(read(item, 'validator'), inspection);
-  return Object.hasOwn(CHECKS, name) ? CHECKS[name]!(itemsOf(options)) : STRING;
-}
-
-/** A missing value is checked as the empty string. */
-function refusesMissing(item: unknown, name: string, keywords: Schema | undefined): boolean {
-  if (keywords === undefined) return false;
-  if (isNegated(item)) return true;
-  if (name === 'isLength') return keywords.minLength !== undefined;
-  if (name === 'isEmpty') return false;
-  const matchesEmpty = keywords.pattern && boundedMatch(new RegExp(keywords.pattern, 'u'), '');
-  return !matchesEmpty;
-}
-
-function sanitizedType(name: string): Schema {
-  return CONVERSIONS[name] ?? (name === 'toDate' ? CHECKS.isISO8601!([]) : STRING);
-}
-
-/** Lengths hold for strings only, and a length or a pattern makes it one. */
-function withSettledType(schema: Schema): Schema {
-  if (schema.type !== undefined && schema.type !== 'string') {
-    return compact({ ...schema, minLength: undefined, maxLength: undefined });
-  }
-  const textRule = schema.minLength ?? schema.maxLength ?? schema.pattern;
-  return textRule ? { ...STRING, ...schema } : schema;
-}
-
-function takesNull(optional: unknown): boolean {
-  if (optional === 'null' || optional === 'falsy') return true;
-  return read(optional, 'nullable') === true || read(optional, 'checkFalsy') === true;
-}
-
-function fieldOf(chain: unknown, inspection: Inspection): Converted {
-  const optional = read(chain, 'builder', 'optional');
-  let schema: Schema = {};
-  let needed = false;
-  let excused = Boolean(optional);
-  for (const item of itemsOf(read(chain, 'builder', 'stack'))) {
-    const validator = read(item, 'validator');
-    const sanitizer = read(item, 'sanitizer');
-    const name = nameOf(validator ?? sanitizer);
-    // What follows a condition or the app's own sanitizer need not hold for what the client sent.
-    if (read(item, 'condition') ?? read(item, 'chain')) break;
-    if (sanitizer && read(item, 'custom')) {
-      if (!DEFAULT_SANITIZER.test(sourceOf(sanitizer))) break;
-      schema = compact({ ...schema, default: jsonValue(inspection.captured(sanitizer).at(-1)) });
-      excused = true;
-    } else if (sanitizer) {
-      if (!schema.type) schema = tighten(schema, sanitizedType(name));
-    } else if (validator) {
-      const more = validatorKeywords(item, name, inspection);
-      needed ||= refusesMissing(item, name, more);
-      if (more?.type && more.type !== 'string') schema = { ...schema, type: more.type };
-      schema = tighten(schema, more);
-    }
-  }
-  schema = withSettledType(schema);
-  return { schema: takesNull(optional) ? nullable(schema) : schema, optional: excused || !needed };
-}
 
 /** `a.b` and `items.*.id` as nested schemas. A wildcard demands nothing of its parent. */
 function nested(path: string, field: Converted): Schema {
@@ -134,7 +68,10 @@ function schemasOf(call: Call, chains: unknown[], inspection: Inspection): Map<P
   for (const chain of chains.filter(isChain)) {
     for (const field of itemsOf(read(chain, 'builder', 'fields')).map((each) => textOf(each) ?? '')) {
       const part = partOf(call, chain, field);
-      schemas.set(part, both(schemas.get(part) ?? {}, nested(field, fieldOf(chain, inspection)), inspection.resolve));
+      schemas.set(
+        part,
+        both(schemas.get(part) ?? {}, nested(field, fieldOf(chain, part === 'body', inspection)), inspection.resolve),
+      );
     }
   }
   return schemas;
@@ -164,11 +101,13 @@ function oneOf(call: Call, groups: unknown[], inspection: Inspection): Map<Part,
   return new Map([...parts].map((part) => [part, { anyOf: options.map((option) => option.get(part) ?? {}) }]));
 }
 
-function resultOf(call: Call, failed: Term): Term {
-  const errors = (): Term =>
+function resultOf(call: Call, failed: Term, { issue, formatter }: Report): Term {
+  const raw = (): Term => call.any(issue, { truthy: true });
+  const formatted = (): Term => (formatter === undefined ? raw() : call.invoke(formatter, raw()));
+  const listOf = (item: () => Term): Term =>
     call.when(
       failed,
-      () => call.array([call.any(ISSUE, { truthy: true })]),
+      () => call.array([item()]),
       () => call.array([]),
     );
   const isEmpty = (): Term =>
@@ -177,24 +116,33 @@ function resultOf(call: Call, failed: Term): Term {
       () => false,
       () => true,
     );
-  const formatWith = (): Term => {
-    const formatted = call.fn(() => call.any({ type: 'array' }));
-    call.set(result, 'array', formatted);
-    return result;
-  };
-  const raise = (): Term => {
-    const props = { errors: errors(), array: call.fn(errors), mapped: call.fn(() => call.any()) };
-    return call.throw(call.error(['Error'], '', props));
-  };
-  const result: Term = call.object({
-    errors: errors(),
+  const members = (): Record<string, Term> => ({
+    errors: listOf(raw),
     isEmpty: call.fn(isEmpty),
-    array: call.fn(errors),
-    mapped: call.fn(() => call.any({ type: 'object', additionalProperties: ISSUE })),
-    formatWith: call.fn(formatWith),
-    throw: call.fn(() => call.when(failed, raise, () => undefined)),
+    array: call.fn(() => listOf(formatted)),
+    mapped: call.fn(() => call.any({ type: 'object', additionalProperties: call.schemaOf(formatted()) })),
+    formatWith: call.fn((inner) => resultOf(inner, failed, { issue, formatter: inner.args[0] })),
   });
-  return result;
+  const raise = (): Term => call.throw(call.error(['Error'], '', members()));
+  return call.object({ ...members(), throw: call.fn(() => call.when(failed, raise, () => undefined)) });
+}
+
+/** `validationResult`, or the `withDefaults` that makes one. */
+function resultModel(fn: object, { source, captured }: FunctionContext): CallModel {
+  const values = captured(fn);
+  const isVersion6 = values.some((value) => NAMES_PARAM.test(sourceOf(read(value, 'prototype', 'mapped'))));
+  const issue = isVersion6 ? ISSUE_IN_6 : ISSUE;
+  const result = (call: Call, formatter: Term): Term =>
+    resultOf(call, call.get(call.request, FAILED), { issue, formatter });
+  if (source.includes('formatter:')) {
+    return (call) => {
+      const given = call.args.length > 0 ? call.get(call.args[0], 'formatter') : undefined;
+      return call.fn((inner) => result(inner, call.data(given) === undefined ? undefined : given));
+    };
+  }
+  const formatter = values.map((value) => read(value, 'formatter')).find(isFunction);
+  const isPlain = !formatter || RETURNS_ITS_ARGUMENT.test(sourceOf(formatter));
+  return (call) => result(call, isPlain ? undefined : call.live(formatter));
 }
 
 function checkOf(target: unknown, inspection: Inspection): ((call: Call) => Term) | undefined {
@@ -204,8 +152,17 @@ function checkOf(target: unknown, inspection: Inspection): ((call: Call) => Term
     return (call) => apply(call, schemasOf(call, itemsOf(target), inspection));
   }
   const run = read(target, 'run');
-  const groups = sourceOf(run).includes('alternative_grouped') ? inspection.captured(run).find(isList) : undefined;
-  return groups && ((call) => apply(call, oneOf(call, itemsOf(groups), inspection)));
+  if (!isFunction(run)) return undefined;
+  // `oneOf` does its work in `run` in version 7, and in the middleware in version 6.
+  const chooser = [run, target].find((fn) => sourceOf(fn).includes('.addFieldInstances('));
+  const groups = chooser && inspection.captured(chooser).find(isList);
+  return groups ? (call) => apply(call, oneOf(call, itemsOf(groups), inspection)) : undefined;
+}
+
+/** Only version 7 can bail out of a whole request. */
+function issueOf(target: unknown): Schema {
+  const chain = isList(target) ? itemsOf(target)[0] : target;
+  return isChain(chain) && !read(chain, 'builder', 'setRequestBail') ? ISSUE_IN_6 : ISSUE;
 }
 
 export const expressValidator: Recognizer = {
@@ -213,7 +170,9 @@ export const expressValidator: Recognizer = {
   function(fn, context) {
     const { source } = context;
     const isValidationResult = source.length < 500 && source.includes('.contextsKey]') && source.includes('errors');
-    if (isValidationResult) return (call) => resultOf(call, call.get(call.request, FAILED));
+    if (isValidationResult) return resultModel(fn, context);
+    // Converting it reports the version.
+    if (unknownVersionOf(fn)) context.convert(fn, 'input');
     const check = checkOf(fn, context);
     if (!check) return undefined;
     return (call) => {
@@ -223,6 +182,6 @@ export const expressValidator: Recognizer = {
   },
   method(receiver, name, inspection) {
     const check = name === 'run' ? checkOf(receiver, inspection) : undefined;
-    return check && ((call) => call.promise(() => resultOf(call, check(call))));
+    return check && ((call) => call.promise(() => resultOf(call, check(call), { issue: issueOf(receiver) })));
   },
 };

@@ -4,7 +4,7 @@ import type { Converted, SchemaContext } from '../../contracts/recognizer';
 import { escapeRegExp } from '../../regexp/source';
 import { both } from '../../schema/combine';
 import { patternKeywords } from '../../schema/patterns';
-import { compact, enumOf, objectOf, type Schema, typesOf } from '../../schema/schema';
+import { compact, enumOf, isOpen, objectOf, type Schema, typesOf } from '../../schema/schema';
 import { isJsonSchema } from '../json-schema';
 import { jsonValue, MAX_ENUM } from '../json-value';
 
@@ -13,13 +13,19 @@ const EXCLUSIVE = { min: 'exclusiveMinimum', max: 'exclusiveMaximum' };
 const FLAGS = ['deprecated', 'readOnly', 'writeOnly'];
 
 export const ANYTHING: Converted = { schema: {}, optional: true };
+/** Only absence. */
+export const NOTHING: Converted = { schema: { not: {} }, optional: true };
 
 /** `schema` with more constraints. A reference gets them beside it. */
 export function tighten(schema: Schema, more: Schema | undefined): Schema {
-  if (!more) return schema;
+  if (!more || isOpen(more)) return schema;
   const isComposed = schema.anyOf || schema.oneOf || schema.allOf;
-  if (schema.$ref || isComposed) return { ...schema, ...compact(more) };
-  return both(schema, compact(more), (same) => same);
+  if (schema.$ref || (isComposed && !schema.type)) return { ...schema, ...compact(more) };
+  // Beside a type, alternatives are one more constraint, and the schema stays flat.
+  const { anyOf: own, ...plain } = schema;
+  const { anyOf = own, ...others } = compact(more);
+  const result = both(plain, others, (same) => same);
+  return anyOf ? { ...result, anyOf } : result;
 }
 
 export function pattern(regExp: unknown): Schema {
@@ -73,8 +79,8 @@ export function enumValues(entries: [string, unknown][]): unknown[] {
 
 export function shape(fields: [string, Converted][], rest?: Schema | false): Schema {
   const schema = objectOf(fields.map(([name, field]) => [name, field.schema, !field.optional]));
-  const isOpen = rest === undefined || (rest !== false && Object.keys(rest).length === 0);
-  return isOpen ? schema : { ...schema, additionalProperties: rest };
+  const takesAny = rest === undefined || (rest !== false && Object.keys(rest).length === 0);
+  return takesAny ? schema : { ...schema, additionalProperties: rest };
 }
 
 export function tuple(items: Converted[], rest: Schema | undefined): Schema {
@@ -108,6 +114,10 @@ export function union(options: Converted[], discriminator?: string): Converted {
   if (schemas.length === 1) return { schema: schemas[0]!, optional };
   if (discriminator === undefined) return { schema: { anyOf: schemas }, optional };
   return { schema: { oneOf: schemas, discriminator: { propertyName: discriminator } }, optional };
+}
+
+export function intersection(first: Converted, second: Converted, resolve: SchemaContext['resolve']): Converted {
+  return { schema: both(first.schema, second.schema, resolve), optional: first.optional && second.optional };
 }
 
 /** With a default a client may leave it out, and parsing always gives it. A function's result is never published. */

@@ -5,7 +5,8 @@ import { arrayOf, objectOf, type Schema, STRING } from '../../schema/schema';
 import { isJoi, withPreferences } from './joi';
 import { isArkType } from './standard-json-schema';
 import { isValibot } from './valibot';
-import { isYup } from './yup';
+import { unknownVersionOf } from './versions';
+import { isYup, withStrictness } from './yup';
 
 /** How a call reports: what it gives for the parsed value, and what it does with the error. */
 type Style = [valid: (call: Call, parsed: Term) => Term, invalid: (call: Call, error: Term) => Term];
@@ -90,7 +91,7 @@ function apply(
   [valid, invalid]: Style,
   options?: unknown,
 ): Term {
-  const tuned = withPreferences(schema, options);
+  const tuned = withStrictness(withPreferences(schema, options), read(options, 'strict') === true);
   const input = convert(tuned, 'input');
   const refuse = (): Term => invalid(call, errorOf(call, schema));
   if (!input) return call.either(() => valid(call, call.any()), refuse);
@@ -185,6 +186,8 @@ export const schemaUse: Recognizer = {
   },
   method(receiver, name, inspection) {
     if (name in Object.prototype) return undefined;
+    // Converting it reports the version.
+    if (unknownVersionOf(receiver)) inspection.convert(receiver, 'input');
     const usage = usageOf(receiver, name);
     if (usage) {
       if (!inspection.convert(receiver, 'input')) return undefined;

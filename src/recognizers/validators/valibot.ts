@@ -12,14 +12,15 @@ import {
   lazyResult,
   listed,
   multipleOf,
+  NOTHING,
   pattern,
   shape,
   size,
-  tighten,
   tuple,
   union,
   withDefault,
 } from './keywords';
+import { afterSteps, forgiving, type Rewrite, type Step } from './leniency';
 
 type Convert = (node: unknown, context: SchemaContext) => Converted;
 type Action = (requirement: unknown, schema: Schema) => Schema;
@@ -49,18 +50,22 @@ const ACTIONS: Record<string, Action> = {
   ipv4: format('ipv4'),
   ipv6: format('ipv6'),
 };
-/** Transformations after which a string is still a string. */
-const KEEPS_TYPE = new Set([
-  'trim',
-  'trim_start',
-  'trim_end',
-  'to_lower_case',
-  'to_upper_case',
-  'normalize',
-  'brand',
-  'flavor',
-  'readonly',
-]);
+const REWRITES: Record<string, Rewrite> = {
+  trim: 'trim',
+  trim_start: 'trim',
+  trim_end: 'trim',
+  to_lower_case: 'lower',
+  to_upper_case: 'upper',
+};
+/** Other transformations after which a string is still a string. */
+const KEEPS_TYPE = new Set(['normalize', 'brand', 'flavor', 'readonly']);
+const OPTIONAL_KEYS = new Set<unknown>(['optional', 'exact_optional', 'nullish']);
+
+/** A key must be there unless its outermost schema excuses it, even if that schema takes `undefined`. */
+function keyOf(node: unknown, { inner }: SchemaContext): Converted {
+  const isExcused = !isValibot(node) || OPTIONAL_KEYS.has(read(node, 'type')) || read(node, 'fallback') !== undefined;
+  return isExcused ? inner(node) : { ...inner(node), optional: false };
+}
 
 const plain =
   (schema: Schema): Convert =>
@@ -70,13 +75,16 @@ const itemsIn = (node: unknown, key: string, { inner }: SchemaContext): Converte
 
 const object =
   (closed: boolean): Convert =>
-  (node, { inner }) => {
+  (node, context) => {
     // Entries may be getters, which is how Valibot's schemas recur.
     const entries = read(node, 'entries');
-    const fields = keysOf(entries).map((name): [string, Converted] => [name, inner(readLazily(entries, name))]);
+    const fields = keysOf(entries).map((name): [string, Converted] => [
+      name,
+      keyOf(readLazily(entries, name), context),
+    ]);
     if (closed) return { schema: shape(fields, false) };
     const rest = read(node, 'rest');
-    return { schema: shape(fields, rest ? inner(rest).schema : undefined) };
+    return { schema: shape(fields, rest ? context.inner(rest).schema : undefined) };
   };
 const sequence =
   (closed: boolean): Convert =>
@@ -105,8 +113,8 @@ const TYPES: Record<string, Convert> = {
   file: plain(BINARY),
   null: plain({ type: 'null' }),
   never: plain({ not: {} }),
-  any: plain({}),
-  unknown: plain({}),
+  undefined: () => NOTHING,
+  void: () => NOTHING,
   literal: (node) => listed([read(node, 'literal')]),
   picklist: (node) => listed(itemsOf(read(node, 'options'))),
   enum: (node) => listed(itemsOf(read(node, 'options'))),
@@ -122,7 +130,7 @@ const TYPES: Record<string, Convert> = {
   record: (node, { inner }) => ({
     schema: { type: 'object', additionalProperties: inner(read(node, 'value')).schema },
   }),
-  union: (node, context) => ({ schema: union(itemsIn(node, 'options', context)).schema }),
+  union: (node, context) => union(itemsIn(node, 'options', context)),
   variant: (node, context) => union(itemsIn(node, 'options', context), textOf(read(node, 'key'))),
   intersect: (node, context) => ({
     schema: itemsIn(node, 'options', context).reduce<Schema>(
@@ -132,7 +140,7 @@ const TYPES: Record<string, Convert> = {
   }),
   optional: wrapper(true, false),
   exact_optional: wrapper(true, false),
-  undefinedable: wrapper(undefined, false),
+  undefinedable: wrapper(true, false),
   nullish: wrapper(true, true),
   nullable: wrapper(undefined, true),
   non_optional: wrapper(false, false),
@@ -166,22 +174,31 @@ function actionKeywords(name: string, requirement: unknown, schema: Schema): Sch
 
 function piped(start: Converted, steps: unknown[], context: SchemaContext): Converted {
   let converted = start;
+  let rules: Step[] = [];
   let isTransformed = false;
   for (const step of steps) {
     const kind = read(step, 'kind');
     const name = textOf(read(step, 'type')) ?? '';
+    const isSeen = !isTransformed || context.side === 'output';
     if (kind === 'metadata') {
       converted = annotated(converted, metadataOf(step, name));
+    } else if (Object.hasOwn(REWRITES, name)) {
+      rules.push(REWRITES[name]);
     } else if (kind === 'transformation' && !KEEPS_TYPE.has(name)) {
       isTransformed = true;
-      if (context.side === 'output') converted = { ...converted, schema: {} };
-    } else if (!isTransformed || context.side === 'output') {
-      const requirement = read(step, 'requirement');
-      const more = kind === 'schema' ? context.inner(step).schema : actionKeywords(name, requirement, converted.schema);
-      converted = { ...converted, schema: tighten(converted.schema, more) };
+      if (context.side === 'input') continue;
+      converted = { ...converted, schema: {} };
+      rules = [];
+    } else if (isSeen && kind === 'schema') {
+      const next = context.inner(step);
+      rules.push(next.schema);
+      converted = { ...converted, optional: converted.optional && next.optional };
+    } else if (isSeen) {
+      const soFar = afterSteps(converted.schema, rules, 'output');
+      rules.push(actionKeywords(name, read(step, 'requirement'), soFar));
     }
   }
-  return converted;
+  return { ...converted, schema: afterSteps(converted.schema, rules, context.side) };
 }
 
 export const valibot: Recognizer = {
@@ -190,7 +207,7 @@ export const valibot: Recognizer = {
     if (!isValibot(value)) return undefined;
     const type = textOf(read(value, 'type'))!;
     const { schema, optional } = Object.hasOwn(TYPES, type) ? TYPES[type]!(value, context) : ANYTHING;
-    const fallsBack = read(value, 'fallback') !== undefined && context.side === 'input';
-    return piped({ schema, optional: optional || fallsBack }, stepsOf(value), context);
+    const converted = piped({ schema, optional }, stepsOf(value), context);
+    return read(value, 'fallback') === undefined ? converted : forgiving(converted, context.side);
   },
 };

@@ -1,7 +1,7 @@
 import { callLibrary, checkThunk } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, labelOf, read, sourceOf, textOf } from '../../closure/reflect';
 import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
-import { both, nullable } from '../../schema/combine';
+import { nullable } from '../../schema/combine';
 import { BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import {
   affix,
@@ -9,17 +9,26 @@ import {
   ANYTHING,
   bound,
   enumValues,
+  intersection,
   lazyResult,
   listed,
   multipleOf,
+  NOTHING,
   pattern,
   shape,
   size,
-  tighten,
   tuple,
   union,
-  withDefault,
 } from './keywords';
+import {
+  afterSteps,
+  behindFunction,
+  forgiving,
+  parsedDate,
+  type Step,
+  takesWordUndefined,
+  withCheckedDefault,
+} from './leniency';
 
 type Convert = (def: unknown, context: SchemaContext) => Converted;
 
@@ -34,7 +43,7 @@ const FORMATS: Record<string, string> = {
 
 const RETURNS_VARIABLE = /^\(\)\s*=>\s*[\w$]+$/;
 
-function stringCheck(check: unknown): Schema | undefined {
+function stringCheck(check: unknown): Step {
   const kind = textOf(read(check, 'kind')) ?? '';
   const value = read(check, 'value');
   switch (kind) {
@@ -50,12 +59,18 @@ function stringCheck(check: unknown): Schema | undefined {
       return affix('end', value);
     case 'includes':
       return affix('within', value);
+    case 'trim':
+      return 'trim';
+    case 'toLowerCase':
+      return 'lower';
+    case 'toUpperCase':
+      return 'upper';
     case 'ip':
       return { format: { v4: 'ipv4', v6: 'ipv6' }[labelOf(read(check, 'version'))] };
     case 'regex':
       return pattern(read(check, 'regex'));
     default:
-      return read(check, 'local') === true ? undefined : { format: FORMATS[kind] };
+      return read(check, 'local') === true ? { pattern: '^\\d{4}-' } : { format: FORMATS[kind] };
   }
 }
 
@@ -74,8 +89,9 @@ function otherKeys(def: unknown, { inner }: SchemaContext): Schema | false | und
 }
 
 const checked =
-  (base: Schema, convert: (check: unknown) => Schema | undefined): Convert =>
-  (def) => ({ schema: itemsOf(read(def, 'checks')).map(convert).reduce<Schema>(tighten, base) });
+  (base: Schema, convert: (check: unknown) => Step): Convert =>
+  (def, { side }) => ({ schema: afterSteps(base, itemsOf(read(def, 'checks')).map(convert), side) });
+const coerces = (def: unknown, { side }: SchemaContext): boolean => side === 'input' && read(def, 'coerce') === true;
 const plain =
   (schema: Schema): Convert =>
   () => ({ schema });
@@ -85,14 +101,18 @@ const at =
     inner(read(def, key));
 const innerOf = at('innerType');
 const TYPES: Record<string, Convert> = {
-  ZodString: checked(STRING, stringCheck),
+  ZodString(def, context) {
+    const { schema } = checked(STRING, stringCheck)(def, context);
+    return { schema, optional: coerces(def, context) && takesWordUndefined(schema) };
+  },
   ZodNumber: checked(NUMBER, numberCheck),
   ZodBigInt: checked(INTEGER, numberCheck),
-  ZodBoolean: plain(BOOLEAN),
-  ZodDate: plain(DATE_TIME),
+  ZodBoolean: (def, context) => ({ schema: BOOLEAN, optional: coerces(def, context) }),
+  ZodDate: (def, context) => ({ schema: coerces(def, context) ? parsedDate('input') : DATE_TIME }),
   ZodNull: plain({ type: 'null' }),
   ZodNever: plain({ not: {} }),
-  ZodUndefined: () => ({ schema: { not: {} }, optional: true }),
+  ZodUndefined: () => NOTHING,
+  ZodVoid: () => NOTHING,
   ZodLiteral: (def) => listed([read(def, 'value')]),
   ZodEnum: (def) => listed(itemsOf(read(def, 'values'))),
   ZodNativeEnum: (def) => listed(enumValues(entriesOf(read(def, 'values')))),
@@ -119,30 +139,42 @@ const TYPES: Record<string, Convert> = {
   ZodUnion: (def, { inner }) => union(itemsOf(read(def, 'options')).map(inner)),
   ZodDiscriminatedUnion: (def, { inner }) =>
     union(itemsOf(read(def, 'options')).map(inner), textOf(read(def, 'discriminator'))),
-  ZodIntersection: (def, { inner, resolve }) => ({
-    schema: both(inner(read(def, 'left')).schema, inner(read(def, 'right')).schema, resolve),
-  }),
+  ZodIntersection: (def, { inner, resolve }) =>
+    intersection(inner(read(def, 'left')), inner(read(def, 'right')), resolve),
   ZodOptional: (def, context) => ({ ...innerOf(def, context), optional: true }),
   ZodNullable: (def, context) => ({ ...innerOf(def, context), schema: nullable(innerOf(def, context).schema) }),
   ZodReadonly: innerOf,
   ZodBranded: at('type'),
-  ZodCatch: (def, context) => ({ ...innerOf(def, context), optional: context.side === 'input' }),
+  ZodCatch: (def, context) => forgiving(innerOf(def, context), context.side),
   ZodDefault(def, context) {
     // Zod wraps a plain default in a function of its own; any other function is the app's.
     const getter = read(def, 'defaultValue');
     const source = sourceOf(getter);
     const isPlain =
       source === '() => def' || (RETURNS_VARIABLE.test(source) && context.packageOf(getter).startsWith('zod'));
-    return withDefault(innerOf(def, context), isPlain ? context.captured(getter)[0] : undefined, context.side);
+    return withCheckedDefault(innerOf(def, context), isPlain ? context.captured(getter)[0] : undefined, context);
   },
   ZodLazy(def, context) {
     const getter = read(def, 'getter');
     checkThunk(getter);
     return lazyResult(callLibrary(getter, def), context);
   },
-  ZodEffects: (def, { inner, side }) =>
-    side === 'output' && read(def, 'effect', 'type') === 'transform' ? ANYTHING : inner(read(def, 'schema')),
-  ZodPipeline: (def, { inner, side }) => inner(read(def, side === 'input' ? 'in' : 'out')),
+  ZodEffects(def, { inner, side }) {
+    const effect = read(def, 'effect', 'type');
+    if (side === 'output' && effect === 'transform') return ANYTHING;
+    const converted = inner(read(def, 'schema'));
+    return side === 'input' && effect === 'preprocess'
+      ? behindFunction(converted, read(def, 'effect', 'transform'))
+      : converted;
+  },
+  ZodPipeline(def, { inner, side }) {
+    if (side === 'output') return inner(read(def, 'out'));
+    const first = inner(read(def, 'in'));
+    const passesAbsenceOn = ['ZodOptional', 'ZodAny', 'ZodUnknown'].includes(
+      labelOf(read(def, 'in', '_def', 'typeName')),
+    );
+    return passesAbsenceOn ? { ...first, optional: inner(read(def, 'out')).optional } : first;
+  },
 };
 
 export const zod3: Recognizer = {

@@ -1,9 +1,19 @@
 // Zod 4, classic and mini. Its definitions are read directly: its own JSON Schema export calls default
 // functions, and does not tell which parts are the same schema, which components need.
 import { callLibrary, checkThunk, readLazily } from '../../closure/library-calls';
-import { entriesOf, isFunction, itemsOf, keysOf, mapGet, ownDescriptor, read, textOf } from '../../closure/reflect';
+import {
+  entriesOf,
+  isFunction,
+  itemsOf,
+  keysOf,
+  mapGet,
+  numberOf,
+  ownDescriptor,
+  read,
+  textOf,
+} from '../../closure/reflect';
 import type { Converted, Recognizer, SchemaContext } from '../../contracts/recognizer';
-import { both, nullable } from '../../schema/combine';
+import { nullable } from '../../schema/combine';
 import { BINARY, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 import {
   affix,
@@ -11,17 +21,29 @@ import {
   ANYTHING,
   bound,
   enumValues,
+  intersection,
   lazyResult,
   listed,
   multipleOf,
+  NOTHING,
   pattern,
   shape,
   size,
-  tighten,
   tuple,
   union,
   withDefault,
 } from './keywords';
+import {
+  afterSteps,
+  behindFunction,
+  forgiving,
+  parsedDate,
+  rewriteBy,
+  type Step,
+  takesWordUndefined,
+  withCheckedDefault,
+} from './leniency';
+import { unknownVersionOf } from './versions';
 
 type Convert = (def: unknown, context: SchemaContext, internals: unknown) => Converted;
 
@@ -43,7 +65,10 @@ const NUMBER_FORMATS: Record<string, Schema> = {
   uint32: { type: 'integer', minimum: 0, maximum: 2 ** 32 - 1 },
 };
 
-const CHECKS: Record<string, (check: unknown, schema: Schema) => Schema | undefined> = {
+const OPTIONAL_TYPES = new Set<unknown>(['optional', 'default', 'prefault', 'catch', 'transform', 'lazy']);
+
+const CHECKS: Record<string, (check: unknown, schema: Schema) => Step> = {
+  overwrite: (check) => rewriteBy(read(check, 'tx')) ?? 'other',
   min_length: (check, schema) => size(schema, read(check, 'minimum'), undefined),
   max_length: (check, schema) => size(schema, undefined, read(check, 'maximum')),
   length_equals: (check, schema) => size(schema, read(check, 'length'), read(check, 'length')),
@@ -57,9 +82,8 @@ const CHECKS: Record<string, (check: unknown, schema: Schema) => Schema | undefi
       return affix(format === 'starts_with' ? 'start' : 'end', read(check, 'prefix') ?? read(check, 'suffix'));
     }
     if (format === 'includes') return affix('within', read(check, 'includes'));
-    return Object.hasOwn(FORMATS, format) && read(check, 'local') !== true
-      ? { format: FORMATS[format] }
-      : pattern(read(check, 'pattern'));
+    const isLooser = read(check, 'local') === true || read(check, 'precision') === -1;
+    return Object.hasOwn(FORMATS, format) && !isLooser ? { format: FORMATS[format] } : pattern(read(check, 'pattern'));
   },
 };
 
@@ -69,22 +93,57 @@ const plain =
 const innerOf = (def: unknown, context: SchemaContext): Converted => context.inner(read(def, 'innerType'));
 const typeOf = (schema: unknown): unknown => read(schema, '_zod', 'def', 'type');
 
-function defaulted(def: unknown, context: SchemaContext): Converted {
+const coerces = (def: unknown, { side }: SchemaContext): boolean => side === 'input' && read(def, 'coerce') === true;
+
+function defaultOf(def: unknown, { captured }: SchemaContext): unknown {
   const descriptor = ownDescriptor(def, 'defaultValue');
-  const value: unknown = descriptor?.get ? context.captured(descriptor.get)[0] : descriptor?.value;
-  return withDefault(innerOf(def, context), isFunction(value) ? undefined : value, context.side);
+  const value: unknown = descriptor?.get ? captured(descriptor.get)[0] : descriptor?.value;
+  return isFunction(value) ? undefined : value;
+}
+
+/** Zod's own `optin`, which would call the function of any lazy schema. */
+function isMarkedOptional(schema: unknown): boolean {
+  const def = read(schema, '_zod', 'def');
+  switch (typeOf(schema)) {
+    case 'nullable':
+    case 'readonly':
+      return isMarkedOptional(read(def, 'innerType'));
+    case 'pipe':
+      return isMarkedOptional(read(def, 'in'));
+    case 'union':
+      return itemsOf(read(def, 'options')).some(isMarkedOptional);
+    default:
+      return def === undefined || OPTIONAL_TYPES.has(typeOf(schema));
+  }
+}
+
+/** From 4.4 on a key must be there unless its schema is marked optional, even if that schema takes `undefined`. */
+function keyOf(schema: unknown, { inner }: SchemaContext): Converted {
+  const converted = inner(schema);
+  const needsMark = (numberOf(read(schema, '_zod', 'version', 'minor')) ?? 0) >= 4;
+  return needsMark && !isMarkedOptional(schema) ? { ...converted, optional: false } : converted;
+}
+
+function pipe(def: unknown, { inner, side }: SchemaContext): Converted {
+  const first = read(def, 'in');
+  if (side === 'output') return inner(read(def, 'out'));
+  if (typeOf(first) === 'transform')
+    return behindFunction(inner(read(def, 'out')), read(first, '_zod', 'def', 'transform'));
+  const passesAbsenceOn = ['optional', 'any', 'unknown'].includes(typeOf(first) as string) && !read(def, 'transform');
+  return passesAbsenceOn ? { ...inner(first), optional: inner(read(def, 'out')).optional } : inner(first);
 }
 
 const TYPES: Record<string, Convert> = {
   string: plain(STRING),
   number: plain(NUMBER),
   bigint: plain(INTEGER),
-  boolean: plain(BOOLEAN),
-  date: plain(DATE_TIME),
+  boolean: (def, context) => ({ schema: BOOLEAN, optional: coerces(def, context) }),
+  date: (def, context) => ({ schema: coerces(def, context) ? parsedDate('input') : DATE_TIME }),
   file: plain(BINARY),
   null: plain({ type: 'null' }),
   never: plain({ not: {} }),
-  undefined: () => ({ schema: { not: {} }, optional: true }),
+  undefined: () => NOTHING,
+  void: () => NOTHING,
   literal: (def) => listed(itemsOf(read(def, 'values'))),
   enum: (def) => listed(enumValues(entriesOf(read(def, 'entries')))),
   template_literal: (_def, _context, internals) => ({
@@ -100,44 +159,41 @@ const TYPES: Record<string, Convert> = {
       read(def, 'rest') ? inner(read(def, 'rest')).schema : undefined,
     ),
   }),
-  object(def, { inner }) {
+  object(def, context) {
     // Zod computes the shape on first use, and a field may be a getter, which is how its schemas recur.
     const fields = readLazily(def, 'shape');
     const rest = read(def, 'catchall');
     return {
       schema: shape(
-        keysOf(fields).map((name) => [name, inner(readLazily(fields, name))]),
-        rest === undefined ? undefined : typeOf(rest) !== 'never' && inner(rest).schema,
+        keysOf(fields).map((name) => [name, keyOf(readLazily(fields, name), context)]),
+        rest === undefined ? undefined : typeOf(rest) !== 'never' && context.inner(rest).schema,
       ),
     };
   },
   record(def, { inner }) {
     const { schema: key } = inner(read(def, 'keyType'));
-    const limitsKeys = key.type === 'string' && Object.keys(key).length > 1 && read(def, 'mode') !== 'loose';
+    if (read(def, 'mode') === 'loose') return { schema: { type: 'object' } };
+    const limitsKeys = key.type === 'string' && Object.keys(key).length > 1;
     const propertyNames = limitsKeys ? key : undefined;
     return {
       schema: compact({ type: 'object', propertyNames, additionalProperties: inner(read(def, 'valueType')).schema }),
     };
   },
   union: (def, { inner }) => union(itemsOf(read(def, 'options')).map(inner), textOf(read(def, 'discriminator'))),
-  intersection: (def, { inner, resolve }) => ({
-    schema: both(inner(read(def, 'left')).schema, inner(read(def, 'right')).schema, resolve),
-  }),
+  intersection: (def, { inner, resolve }) => intersection(inner(read(def, 'left')), inner(read(def, 'right')), resolve),
   optional: (def, context) => ({ ...innerOf(def, context), optional: true }),
   nonoptional: (def, context) => ({ ...innerOf(def, context), optional: false }),
   nullable: (def, context) => ({ ...innerOf(def, context), schema: nullable(innerOf(def, context).schema) }),
   readonly: innerOf,
   promise: innerOf,
-  default: defaulted,
-  prefault: defaulted,
-  catch: (def, context) => ({ ...innerOf(def, context), optional: context.side === 'input' }),
+  default: (def, context) => withDefault(innerOf(def, context), defaultOf(def, context), context.side),
+  prefault: (def, context) => withCheckedDefault(innerOf(def, context), defaultOf(def, context), context),
+  catch: (def, context) => forgiving(innerOf(def, context), context.side),
   lazy(def, context, internals) {
     checkThunk(read(def, 'getter'));
     return lazyResult(readLazily(internals, 'innerType'), context);
   },
-  // `preprocess` starts with a transform, and what it means to be given is what comes after that.
-  pipe: (def, { inner, side }) =>
-    inner(read(def, side === 'output' || typeOf(read(def, 'in')) === 'transform' ? 'out' : 'in')),
+  pipe,
 };
 
 export const zod4: Recognizer = {
@@ -146,14 +202,13 @@ export const zod4: Recognizer = {
     const internals = read(value, '_zod');
     const def = read(internals, 'def');
     const type = textOf(read(def, 'type'));
-    if (type === undefined) return undefined;
+    if (type === undefined || unknownVersionOf(value)) return undefined;
     const converted = Object.hasOwn(TYPES, type) ? TYPES[type]!(def, context, internals) : ANYTHING;
     const checks = [def, ...itemsOf(read(def, 'checks')).map((check) => read(check, '_zod', 'def'))];
-    const schema = checks.reduce<Schema>(
-      (so, check) => tighten(so, CHECKS[textOf(read(check, 'check'))!]?.(check, so)),
-      converted.schema,
-    );
-    return annotated({ schema, optional: converted.optional }, metadataOf(value));
+    const steps = checks.map((check) => CHECKS[textOf(read(check, 'check'))!]?.(check, converted.schema));
+    const schema = afterSteps(converted.schema, steps, context.side);
+    const spellsAbsence = type === 'string' && coerces(def, context) && takesWordUndefined(schema);
+    return annotated({ schema, optional: converted.optional || spellsAbsence }, metadataOf(value));
   },
 };
 

@@ -34,8 +34,22 @@ export function reference(ref: string): string {
   );
 }
 
+const isOnlyNull = (schema: Schema): boolean => schema.enum?.length === 1 && schema.enum[0] === null;
+
+/** 3.0 says in one of the alternatives that null is taken, and `x-nullable` says it of the whole. */
+function withNullOutside(schema: Schema): Schema {
+  if (isOnlyNull(schema)) return compact({ ...schema, type: undefined });
+  const keyword = schema.anyOf ? 'anyOf' : 'oneOf';
+  if (!schema[keyword]?.some(({ nullable }) => nullable)) return schema;
+  const options = schema[keyword].filter((option) => !isOnlyNull(option));
+  const rest = compact({ ...schema, [keyword]: undefined, nullable: true });
+  const [only, other] = options;
+  if (other) return { ...rest, [keyword]: options };
+  return only?.$ref ? { ...rest, allOf: [only, ...(rest.allOf ?? [])] } : { ...only, ...rest };
+}
+
 export function bodySchema(source: Schema, context: Context, depth = 0): Schema {
-  const { anyOf, oneOf, not, nullable, deprecated, writeOnly, discriminator, ...rest } = source;
+  const { anyOf, oneOf, not, nullable, deprecated, writeOnly, discriminator, ...rest } = withNullOutside(source);
   const options = anyOf ?? oneOf;
   if (options) {
     const kind = discriminator ? 'alternatives with a discriminator' : 'alternatives';
@@ -61,13 +75,14 @@ function covering(options: Schema[], { resolve }: Context): Schema {
 }
 
 /** Outside a body there are no schemas, only these few keywords. */
-export function simpleSchema(source: Schema, context: Context, depth = 0): Fields {
+export function simpleSchema(given: Schema, context: Context, depth = 0): Fields {
+  const source = withNullOutside(given);
   const outer = context.resolve(
     source.allOf?.length === 1 ? { ...source.allOf[0], ...source, allOf: undefined } : source,
   );
   const options = outer.anyOf ?? outer.oneOf;
   if (options) context.lose('alternatives for a parameter, which becomes one type that accepts them all');
-  const schema = options ? covering(options, context) : outer;
+  const schema = options ? { ...covering(options, context), ...outer } : outer;
   if (schema.type === 'object' || depth > 4) {
     context.lose('an object in a parameter or form field, which becomes a string');
     return { type: 'string' };

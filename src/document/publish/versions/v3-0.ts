@@ -1,6 +1,6 @@
 // OpenAPI 3.0, whose schemas are a dialect of JSON Schema draft 4.
 import type { Pacer } from '../../../pacer';
-import { either } from '../../../schema/combine';
+import { either, nullable } from '../../../schema/combine';
 import { compact, isRecord, mapSubschemas, type Schema, typesOf } from '../../../schema/schema';
 import { type Document, type Fields, listOperations, mapSchemas, routeLabel } from '../../model/openapi';
 import type { Lose, LoseAt } from './convert';
@@ -23,7 +23,6 @@ const ANNOTATIONS = new Set([
   'contentEncoding',
   'examples',
   'const',
-  'prefixItems',
 ]);
 
 export async function toV30(document: Document, pacer: Pacer, loseAt: LoseAt): Promise<Document> {
@@ -48,16 +47,13 @@ export async function toV30(document: Document, pacer: Pacer, loseAt: LoseAt): P
 }
 
 function downgrade(modern: Schema, lose: Lose): Schema {
-  const schema: Schema = { ...mapSubschemas(withoutNullOption(modern), (inner) => downgrade(inner, lose)) };
+  const plain = withoutTuple(withoutNullOption(withoutNullable(modern)), lose);
+  const schema: Schema = { ...mapSubschemas(plain, (inner) => downgrade(inner, lose)) };
   if (schema.const !== undefined) schema.enum = [schema.const];
   if (schema.examples?.length) schema.example = schema.examples[0];
   if (schema.contentEncoding === 'base64') schema.format ??= 'byte';
   flagExclusiveBound(schema, 'exclusiveMinimum', 'minimum');
   flagExclusiveBound(schema, 'exclusiveMaximum', 'maximum');
-  if (schema.prefixItems) {
-    lose('a tuple, which becomes a list of any of its members');
-    schema.items = either([...schema.prefixItems, ...(isRecord(schema.items) ? [schema.items] : [])]);
-  }
   if (schema.patternProperties) schema.additionalProperties = undefined;
   dropLaterKeywords(schema, lose);
   const typed = compact({ ...schema, ...singleType(schema) });
@@ -89,35 +85,47 @@ function dropLaterKeywords(schema: Schema, lose: Lose): void {
   }
 }
 
-/** `anyOf: [x, { type: 'null' }]` is `x` with `nullable`. */
+function withoutTuple(schema: Schema, lose: Lose): Schema {
+  const { prefixItems, items, ...rest } = schema;
+  if (!prefixItems) return schema;
+  lose('a tuple, which becomes a list of any of its members');
+  return { ...rest, items: either([...prefixItems, ...(isRecord(items) ? [items] : [])]) };
+}
+
+/** A person may have written `nullable` where it has no effect. */
+function withoutNullable(schema: Schema): Schema {
+  const { nullable: isNullable, ...rest } = schema;
+  return isNullable === true ? nullable(rest) : rest;
+}
+
+/** `nullable` works only beside `type`, and does not reach into what the schema is composed of. */
+function canBeNullable({ type, $ref, allOf, anyOf, oneOf, not }: Schema): boolean {
+  return type !== undefined && !($ref ?? allOf ?? anyOf ?? oneOf ?? not);
+}
+
+/** In `anyOf: [x, { type: 'null' }]` the null moves into `x`, if that can take it. */
 function withoutNullOption(schema: Schema): Schema {
   const keyword = schema.anyOf ? 'anyOf' : 'oneOf';
-  const options = schema[keyword]?.filter(({ type }) => type !== 'null');
-  if (!options || options.length === schema[keyword]!.length || options.length === 0) return schema;
-  const rest = compact({ ...schema, [keyword]: undefined, nullable: true });
-  if (options.length === 1) return { ...options[0], ...rest };
-  // `nullable` works only beside `type`, so one of the options must carry it too.
-  const first = options.findIndex(({ type }) => type !== undefined);
-  const marked = options.map((option, index) =>
-    index === first ? { ...option, type: [...typesOf(option), 'null'] } : option,
-  );
-  return { ...rest, [keyword]: marked };
+  const options = schema[keyword]?.filter(({ type }) => type !== 'null') ?? [];
+  const bearer = options.find(canBeNullable);
+  if (!bearer || options.length === schema[keyword]!.length) return schema;
+  const marked = options.map((option) => (option === bearer ? nullable(option) : option));
+  const rest = compact({ ...schema, [keyword]: undefined });
+  const isOnlyOption = marked.length === 1 && rest.type === undefined;
+  return isOnlyOption ? { ...marked[0], ...rest } : { ...rest, [keyword]: marked };
 }
 
 function singleType(schema: Schema): Fields {
   const all = typesOf(schema);
   const types = all.filter((type) => type !== 'null');
-  const nullable = types.length < all.length || schema.nullable === true || undefined;
+  const takesNull = types.length < all.length || undefined;
   const lacksItems = types.includes('array') && !isRecord(schema.items);
   const items = lacksItems ? {} : schema.items;
-  if (all.length === 1 && types.length === 0) return { type: undefined, nullable, enum: [null] };
-  if (types.length <= 1) return { type: types[0], nullable, items };
-  return {
-    type: undefined,
-    nullable,
-    items: undefined,
-    anyOf: types.map((type, index) =>
-      compact({ type, nullable: index === 0 ? nullable : undefined, items: type === 'array' ? items : undefined }),
-    ),
-  };
+  if (takesNull && types.length === 0) return { type: 'object', nullable: true, enum: [null] };
+  if (types.length <= 1) return { type: types[0], nullable: takesNull, items };
+  const anyOf = types.map((type, index) =>
+    compact({ type, nullable: index === 0 ? takesNull : undefined, items: type === 'array' ? items : undefined }),
+  );
+  const choice = schema.anyOf ? { allOf: [...(schema.allOf ?? []), { anyOf }] } : { anyOf };
+  return { type: undefined, items: undefined, ...choice };
 }
