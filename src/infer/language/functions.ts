@@ -26,6 +26,9 @@ const TOO_DEEP =
   `Calls nest deeper than ${LIMITS.callDepth}, and the deeper ones were not read. ` +
   'Describe what they add with doc().';
 
+const RECURSES =
+  'A function that has the reply calls itself, and the deeper calls were not read. Describe their answers with doc().';
+
 export function makeClosure(run: Run, node: ES.Function | ES.Class, scope: Scope): Closure {
   const named = node.type === 'FunctionExpression' && node.id ? scope.child() : scope;
   const closure: Closure = { kind: 'closure', node, scope: named, frame: run.stack.at(-1)!, statics: run.object() };
@@ -72,18 +75,19 @@ export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Val
  * Wrappers, compilers' helpers and middleware runners nest in themselves without recursing: each time they get another
  * function or index.
  */
-function recurses({ stack }: Run, frame: Frame): boolean {
+function recursionOf({ stack }: Run, frame: Frame): 'none' | 'repeated' | 'too deep' {
   const active = stack.filter(({ identity }) => identity === frame.identity);
-  if (active.length === 0) return false;
+  if (active.length === 0) return 'none';
   const differs = (arg: Value, index: number): boolean =>
     active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
   const isInner = frame.identity !== frame.code.fn;
   const isCombinator =
     (isInner && frame.args.every(isPlainData)) ||
     frame.args.some((arg, index) => isFunctionOrIndex(arg) && differs(arg, index));
-  if (isCombinator) return active.length >= LIMITS.combinatorRecursion;
+  if (isCombinator) return active.length >= LIMITS.combinatorRecursion ? 'too deep' : 'none';
   const hasNewArgument = frame.args.some((arg, index) => arg.kind !== 'unknown' && differs(arg, index));
-  return !hasNewArgument || active.length >= LIMITS.recursion;
+  if (!hasNewArgument) return 'repeated';
+  return active.length >= LIMITS.recursion ? 'too deep' : 'none';
 }
 
 const isPlainData = (value: Value): boolean => value.kind === 'literal' || value.kind === 'input';
@@ -91,7 +95,10 @@ const isFunctionOrIndex = (value: Value): boolean => isCallable(value) || number
 
 /** Runs `body` as the given call, if the bounds allow one more. */
 export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
-  if (recurses(run, frame)) return unknown('it is computed by recursion');
+  const recursion = recursionOf(run, frame);
+  const mayAnswer = recursion === 'too deep' && frame.args.includes(run.exchange.reply);
+  if (mayAnswer) giveUp(run, 'limit', RECURSES);
+  if (recursion !== 'none') return unknown('it is computed by recursion');
   if (run.stack.length >= LIMITS.callDepth) {
     giveUp(run, 'limit', TOO_DEEP);
     return unknown('calls nest too deep');
