@@ -143,7 +143,7 @@ function typeOf(links: Link[], isBody: boolean): Schema {
   if (named) return { type: named };
   const made = links.findLast(({ makes }) => makes)?.makes;
   if (made) return made;
-  return hasTextRule || (!isBody && rules.length > 0) ? STRING : {};
+  return hasTextRule || (!isBody && !rules.every(isOpen)) ? STRING : {};
 }
 
 /** The part of a rule that holds for a value of this type. `isIn` compares text, whatever it lists. */

@@ -31,6 +31,9 @@ const ancestors: object[] = [];
 export const isJoi = (value: unknown): value is object =>
   read(value, '$_terms') !== undefined && read(value, '_flags') !== undefined;
 
+export const isJoiRoot = (value: unknown): boolean =>
+  isFunction(read(value, 'isSchema')) && isFunction(read(value, 'compile'));
+
 export function withPreferences(
   schema: unknown,
   options: unknown,
@@ -218,7 +221,7 @@ function underConditions(joi: object, plain: Schema, start: Schema, inner: Conve
   for (const [name, schema, required] of fieldsOf(start)) fields.set(name, { schema, optional: !required });
   for (const name of touched) fields.set(name, ANYTHING);
   const bare = start.type === 'object' ? shape([...fields]) : compact({ type: start.type });
-  const isCovered = (value: unknown): boolean => typeof value === start.type;
+  const isCovered = (value: unknown): boolean => value !== null && typeof value === start.type;
   return alsoAllowing(
     bare,
     all.flatMap(allowedBy).filter((value) => !isCovered(value)),

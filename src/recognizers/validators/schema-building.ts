@@ -17,7 +17,7 @@ import type { Call, Inspection, Recognizer, Term } from '../../contracts/recogni
 import { NOT_KNOWN } from '../call';
 import { isUnknownSpread } from '../json-schema';
 import { MAX_ENUM } from '../json-value';
-import { isJoi } from './joi';
+import { isJoi, isJoiRoot } from './joi';
 import { isValibot } from './valibot';
 import { isYup } from './yup';
 
@@ -56,7 +56,12 @@ const ALSO_QUERIES = new Set(['describe', 'default']);
 class Unknowable extends Error {}
 
 /** Stands for a schema that could not be rebuilt. No recognizer knows it, so its key is open and optional. */
-class UnknownSchema {}
+class UnknownSchema {
+  /** Zod 3's `partial` calls this. */
+  optional(): this {
+    return this;
+  }
+}
 
 /** Stands for a function of the app. It mentions an object, and so is never judged harmless by its text. */
 const unknownFunction = (): unknown => UnknownSchema;
@@ -100,7 +105,7 @@ function shapeCopy(shape: object, joi: unknown, depth = 0): unknown {
 }
 
 function argumentsFor(name: string, self: unknown, given: unknown[]): unknown[] {
-  const joi = isFunction(read(self, 'isSchema')) ? self : read(self, '$_root');
+  const joi = isJoiRoot(self) ? self : read(self, '$_root');
   return given.map((value, index) => {
     const isShape = index === 0 && TAKES_SHAPE.has(name) && isPlainObject(value) && !isSchema(value);
     if (isShape) return shapeCopy(value, joi);

@@ -1,8 +1,8 @@
 // The calls that apply a schema to a value, in each library's own way.
-import { entriesOf, findDescriptor, isFunction, read } from '../../closure/reflect';
+import { entriesOf, findDescriptor, read } from '../../closure/reflect';
 import type { Call, CallModel, Inspection, Recognizer, Term } from '../../contracts/recognizer';
 import { arrayOf, objectOf, type Schema, STRING } from '../../schema/schema';
-import { isJoi, withPreferences } from './joi';
+import { isJoi, isJoiRoot, withPreferences } from './joi';
 import { isArkType } from './standard-json-schema';
 import { isValibot } from './valibot';
 import { unknownVersionOf } from './versions';
@@ -164,7 +164,6 @@ function typeBoxMethod(receiver: object, name: string, inspection: Inspection): 
   return model(inspection, usage, compiled ? (call) => [compiled, call.args[0]] : schemaFirst);
 }
 
-const isJoiRoot = (value: object): boolean => isFunction(read(value, 'isSchema')) && isFunction(read(value, 'compile'));
 const isAjv = (value: object): boolean => Boolean(read(value, 'RULES') && read(value, 'opts'));
 
 export const schemaUse: Recognizer = {

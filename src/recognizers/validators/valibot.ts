@@ -59,7 +59,8 @@ const REWRITES: Record<string, Rewrite> = {
 };
 /** Other transformations after which a string is still a string. */
 const KEEPS_TYPE = new Set(['normalize', 'brand', 'flavor', 'readonly']);
-const OPTIONAL_KEYS = new Set<unknown>(['optional', 'exact_optional', 'nullish']);
+/** A lazy schema that cannot be read is optional, like any other that is not known. */
+const OPTIONAL_KEYS = new Set<unknown>(['optional', 'exact_optional', 'nullish', 'lazy']);
 
 /** A key must be there unless its outermost schema excuses it, even if that schema takes `undefined`. */
 function keyOf(node: unknown, { inner }: SchemaContext): Converted {

@@ -60,6 +60,7 @@ export function withStrictness(schema: unknown, isStrict: boolean): unknown {
 
 const testsOf = (yup: unknown): unknown[] => itemsOf(read(yup, 'tests')).map((test) => read(test, 'OPTIONS'));
 const hasTest = (yup: unknown, name: string): boolean => testsOf(yup).some((test) => read(test, 'name') === name);
+const allowedBy = (yup: unknown): unknown[] => itemsOf(read(yup, '_whitelist', 'list') ?? read(yup, '_whitelist'));
 /** Version 0.32 keeps presence among its tests, and version 1 in its spec. */
 const isLegacy = (yup: unknown): boolean => read(yup, 'spec', 'optional') === undefined;
 
@@ -69,7 +70,10 @@ function isDemanded(yup: unknown): boolean {
 
 function takesNull(yup: unknown): boolean {
   const isNullable = read(yup, 'spec', 'nullable') === true;
-  return isLegacy(yup) ? (isNullable || read(yup, 'type') === 'mixed') && !hasTest(yup, 'required') : isNullable;
+  if (!isLegacy(yup)) return isNullable;
+  const allowed = allowedBy(yup);
+  const isLeftOffList = allowed.length > 0 && !allowed.includes(null);
+  return (isNullable || read(yup, 'type') === 'mixed') && !hasTest(yup, 'required') && !isLeftOffList;
 }
 
 function testKeywords(test: unknown, type: unknown): Schema | undefined {
@@ -118,7 +122,7 @@ function withRules(yup: object, start: Schema, isStrict: boolean, context: Schem
   const type = read(yup, 'type');
   const casts = !isStrict && context.side === 'input';
   const rewrites = casts ? transformsOf(yup).map(rewriteBy) : [];
-  const allowed = itemsOf(read(yup, '_whitelist', 'list') ?? read(yup, '_whitelist'));
+  const allowed = allowedBy(yup);
   const values = allowed.filter((each) => each !== null && each !== undefined);
   const hasReferences =
     allowed.some((each) => read(each, '__isYupRef')) || mapEntriesOf(read(yup, '_whitelist', 'refs')).length > 0;
