@@ -1,5 +1,6 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
+import Ajv from 'ajv';
 import express from 'express';
 import multer from 'multer';
 import { createDocument, doc } from 'routelens';
@@ -36,10 +37,48 @@ test('3.0 has nullable and boolean exclusive bounds', async () => {
     note: { type: 'string', nullable: true },
   });
   assert.deepEqual(paths['/items'].post.responses[200].content['application/json'].schema.properties.item, {
-    nullable: true,
-    allOf: [{ $ref: '#/components/schemas/Item' }],
+    anyOf: [{ $ref: '#/components/schemas/Item' }, { type: 'object', nullable: true, enum: [null] }],
   });
   assert.deepEqual(lost, ['PURGE /cache: the PURGE method']);
+});
+
+const NULL = { type: 'null' };
+const Cat = z.object({ kind: z.literal('cat') }).meta({ id: 'Cat' });
+const Dog = z.object({ kind: z.literal('dog') }).meta({ id: 'Dog' });
+
+for (const [title, schema, taken, refused] of [
+  ['a reference', Cat.nullable(), { kind: 'cat' }, {}],
+  ['a union of references', z.union([Cat, Dog, z.null()]), { kind: 'dog' }, {}],
+  ['a discriminated union', z.discriminatedUnion('kind', [Cat, Dog]).nullable(), { kind: 'dog' }, {}],
+  ['an enum', { anyOf: [{ type: 'string', enum: ['a', 'b'] }, NULL] }, 'a', 'c'],
+  ['an enum with no type', { anyOf: [{ enum: ['a', 1] }, NULL] }, 1, 'c'],
+  ['a constant among options', { oneOf: [{ type: 'string', const: 'a' }, { type: 'number' }, NULL] }, 'a', 'c'],
+  ['an intersection', { anyOf: [{ type: 'string', allOf: [{ type: 'string', minLength: 2 }] }, NULL] }, 'ab', 'a'],
+  ['several types', { type: ['string', 'number', 'null'] }, 1, true],
+  ['several types beside options', { type: ['string', 'number', 'null'], anyOf: [{ maxLength: 1 }] }, 'a', 'ab'],
+  ['a member of a tuple', z.tuple([z.string().min(1), z.string().nullable()]).nullable(), ['a', null], [1, 1]],
+  ['null alone', NULL, null, {}],
+]) {
+  test(`3.0 keeps null for ${title}`, async () => {
+    const host = express().post('/it', doc({ body: { type: 'object', properties: { f: schema } } }), done);
+    const { paths, components } = await inVersion('3.0', host);
+    const fits = new Ajv({ strict: false }).compile({
+      ...paths['/it'].post.requestBody.content['application/json'].schema,
+      components,
+    });
+    assert.deepEqual(
+      [null, taken, refused].map((f) => fits({ f })),
+      [true, true, false],
+    );
+  });
+}
+
+test('2.0 marks a nullable reference with x-nullable', async () => {
+  const { paths } = await inVersion('2.0');
+  assert.deepEqual(paths['/items'].post.responses[200].schema.properties.item, {
+    allOf: [{ $ref: '#/definitions/Item' }],
+    'x-nullable': true,
+  });
 });
 
 test('2.0 has form and body parameters, collection formats and its own sections', async () => {

@@ -231,7 +231,7 @@ const LIBRARIES = {
   'Zod 4': { make: zodOf(z), accepts: (schema, value) => schema.safeParse(value).success },
   'Zod 3': { make: zodOf(z3), accepts: (schema, value) => schema.safeParse(value).success },
   Joi: { make: joiOf, accepts: (schema, value) => !schema.validate(value, { convert: false }).error },
-  Yup: { make: yupOf, accepts: (schema, value) => schema.isValidSync(value, { strict: true }) },
+  Yup: { make: (node) => yupOf(node).strict(), accepts: (schema, value) => schema.isValidSync(value) },
   // These take a list for an object, or check a list's elements in its place. The document rightly asks for neither.
   Valibot: { make: valibotOf, accepts: v.is, skips: hasList },
   ArkType: { make: arkOf, accepts: (schema, value) => schema.allows(value), skips: hasList },

@@ -71,12 +71,18 @@ const KEPT = {
       ArkType: type({ a: 'number = 3', b: ['string', '=', computed] }),
     },
   ],
-  dates: [
-    '{at!: string format=date-time}',
+  'dates that are parsed from text': [
+    '{at!: (any format=date-time | any pattern=^[+-]?\\d{4})}',
     {
       zod: (zod) => zod.object({ at: zod.coerce.date() }),
       Joi: Joi.object({ at: Joi.date().required() }).unknown(),
       Yup: yup.object({ at: yup.date().required() }),
+    },
+  ],
+  dates: [
+    '{at!: string format=date-time}',
+    {
+      zod: (zod) => zod.object({ at: zod.date() }),
       Valibot: v.object({ at: v.date() }),
       ArkType: type({ at: 'Date' }),
     },
