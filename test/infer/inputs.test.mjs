@@ -325,7 +325,7 @@ describe('body', () =>
       },
       ['json: {id: any, limit: number default=5, name: any}'],
     ],
-    ['a body that is passed on whole', async (req, res) => res.json(await db.insert(req.body)), ['json: object']],
+    ['a body that is passed on whole', async (req, res) => res.json(await db.insert(req.body)), ['json: any']],
     [
       'the parsers give the media types',
       [express.urlencoded({ extended: true }), (req, res) => res.json(req.body.a)],

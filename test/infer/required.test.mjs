@@ -22,10 +22,42 @@ describe('a body is required where its absence is refused', () => {
   const atLeastOne = Joi.object({ name: Joi.string() }).min(1);
   const schema = { body: { type: 'object', properties: { name: { type: 'string' } } } };
   const rows = [
-    ['Express 5', () => on(express5, checking((body) => optionalName.safeParse(body).success)), true],
-    ['Express 4', () => on(express4, checking((body) => optionalName.safeParse(body).success)), false],
-    ['a fallback', () => on(express5, checking((body) => optionalName.safeParse(body ?? {}).success)), false],
-    ['a minimum of keys', () => on(express4, checking((body) => !atLeastOne.validate(body).error)), true],
+    [
+      'Express 5',
+      () =>
+        on(
+          express5,
+          checking((body) => optionalName.safeParse(body).success),
+        ),
+      true,
+    ],
+    [
+      'Express 4',
+      () =>
+        on(
+          express4,
+          checking((body) => optionalName.safeParse(body).success),
+        ),
+      false,
+    ],
+    [
+      'a fallback',
+      () =>
+        on(
+          express5,
+          checking((body) => optionalName.safeParse(body ?? {}).success),
+        ),
+      false,
+    ],
+    [
+      'a minimum of keys',
+      () =>
+        on(
+          express4,
+          checking((body) => !atLeastOne.validate(body).error),
+        ),
+      true,
+    ],
     ['Fastify', () => Fastify().post('/it', { schema }, (request, reply) => reply.code(204).send()), true],
   ];
   for (const [title, makeApp, isRequired] of rows) {
@@ -80,14 +112,23 @@ describe('a field is required however the refusal is put together', () => {
   }
 
   test('with its envelope', async (t) => {
-    const talk = await converse(t, on(express4, checking((body) => body.user?.name)));
+    const talk = await converse(
+      t,
+      on(
+        express4,
+        checking((body) => body.user?.name),
+      ),
+    );
     assert.equal((await talk.ask('POST /it', { json: {} })).status, 400);
     assert.deepEqual(inputsOf(talk), ['json!: {user!: {name!: any}}']);
   });
 
   test('but never one that has a default', async (t) => {
     const querystring = { type: 'object', required: ['page'], properties: { page: { type: 'integer', default: 1 } } };
-    const talk = await converse(t, Fastify().post('/it', { schema: { querystring } }, async () => ({})));
+    const talk = await converse(
+      t,
+      Fastify().post('/it', { schema: { querystring } }, async () => ({})),
+    );
     assert.equal((await talk.ask('POST /it')).status, 200);
     assert.deepEqual(inputsOf(talk), ['query page: integer default=1']);
   });
@@ -101,14 +142,20 @@ test('a path parameter is never absent', async (t) => {
 
 test('a body that is only passed on may be any JSON', async (t) => {
   const store = unread({ put: () => undefined });
-  const talk = await converse(t, on(express5, (req, res) => res.status(204).end(store.put(req.body))));
+  const talk = await converse(
+    t,
+    on(express5, (req, res) => res.status(204).end(store.put(req.body))),
+  );
   assert.equal((await talk.ask('POST /it', { json: [1] })).status, 204);
   assert.deepEqual(inputsOf(talk), ['json: any']);
 });
 
 test('what a helper does only if a value is a list does not make it one', async (t) => {
   const sizeOf = (value) => (Array.isArray(value) ? value.filter((item) => item.shown).length : 1);
-  const talk = await converse(t, on(express5, (req, res) => res.json({ size: sizeOf(req.body.value) })));
+  const talk = await converse(
+    t,
+    on(express5, (req, res) => res.json({ size: sizeOf(req.body.value) })),
+  );
   assert.equal((await talk.ask('POST /it', { json: { value: 'one' } })).status, 200);
 });
 
@@ -140,7 +187,10 @@ describe('a sanitiser leaves the inputs what they were', () => {
       const app = express4()
         .use(express4.json(), sanitiser)
         .get('/it', (req, res) => res.sendStatus(req.query.q ? 204 : 400))
-        .post('/it', checking((body) => body.name))
+        .post(
+          '/it',
+          checking((body) => body.name),
+        )
         .post('/ping', (req, res) => res.sendStatus(204));
       const talk = await converse(t, app);
       assert.equal((await talk.ask('GET /it?q=a')).status, 204);

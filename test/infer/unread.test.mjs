@@ -16,7 +16,7 @@ class AppError extends Error {
   }
 }
 const byStatus = (error, req, res, _next) => res.status(error.status ?? 500).json({ problem: error.message });
-const serve = (handler, ...rest) => rest.reduce((app, step) => app.use(step), express().post("/it", handler));
+const serve = (handler, ...rest) => rest.reduce((app, step) => app.use(step), express().post('/it', handler));
 const operationOf = ({ document }) => document.paths['/it'].post;
 const listed = (talk) => statuses(talk.document, operationOf(talk));
 const answers = (talk) => responses(talk.document, operationOf(talk));

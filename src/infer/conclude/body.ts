@@ -1,5 +1,5 @@
 import type { BodyFact, FileFact, Source, Upload } from '../../contracts/facts';
-import { flatFields } from '../../schema/combine';
+import { flatFields, type Resolve } from '../../schema/combine';
 import { ANY_TYPE, typesAccepted } from '../../schema/media-types';
 import { BINARY, isOpen, type Schema } from '../../schema/schema';
 import type { Parser } from '../http/exchange';
@@ -39,10 +39,17 @@ export function bodyOf(run: Run, fields: Fields, endings: Endings): BodyFact | u
 
 /** Where no parser or fallback puts an empty object in its place, a missing body is checked as undefined. */
 function refusesAbsence({ exchange, analysis }: Run, validation: Validation, endings: Endings): boolean {
-  const { type, minProperties } = analysis.libraries.resolve(validation.schema);
-  const refusesEmpty = type === 'array' || Number(minProperties) > 0;
   const refusesMissing = validation.needsPart && !exchange.parts.body.hasFallback && !isOpen(validation.schema);
-  return (refusesEmpty || refusesMissing) && endings.enforces(validation);
+  return (
+    (refusesMissing || refusesEmpty(validation.schema, analysis.libraries.resolve)) && endings.enforces(validation)
+  );
+}
+
+function refusesEmpty(schema: Schema, resolve: Resolve): boolean {
+  const { type, minProperties, required = [], anyOf, oneOf } = resolve(schema);
+  const options = anyOf ?? oneOf;
+  if (options?.every((option) => !option.$ref && refusesEmpty(option, resolve))) return true;
+  return type === 'array' || Number(minProperties) > 0 || required.length > 0;
 }
 
 /** Undefined if the route takes no body. */

@@ -74,7 +74,7 @@ export class Fields {
     // Code that takes one value or several is not demanding a list.
     const takesText = rules.types ? rules.types.includes('string') : input.isUsedAsText;
     if (isInBody && input.mayBeNoList && !rules.types && !takesText) return { anyOf: [list, {}] };
-if (input.separator || !takesText) return list;
+    if (input.separator || !takesText) return list;
     return isInBody ? { anyOf: [STRING, list] } : STRING;
   }
 

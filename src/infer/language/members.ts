@@ -5,7 +5,26 @@ import { INTEGER, own, type Schema, STRING, typesOf } from '../../schema/schema'
 import { Cell } from '../values/state';
 import { truthOf } from '../values/truth';
 import { anyOf } from '../values/unions';
-import { ABSENT, type Closure, derivedLiteral, isCallable, isNullish, type Items, type Literal, literal, live, type Made, NEVER, same, TRUE, typed, UNDEFINED, unknown, type Unknown, type Value } from '../values/values';
+import {
+  ABSENT,
+  type Closure,
+  derivedLiteral,
+  isCallable,
+  isNullish,
+  type Items,
+  type Literal,
+  literal,
+  live,
+  type Made,
+  NEVER,
+  same,
+  TRUE,
+  typed,
+  UNDEFINED,
+  unknown,
+  type Unknown,
+  type Value,
+} from '../values/values';
 import { call } from './calls';
 import { inputIndex, inputMember, suggestDefault } from './inputs/input-members';
 import { credentialIn } from './inputs/taint';

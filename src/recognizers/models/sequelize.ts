@@ -161,7 +161,8 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
     get: ({ args }) =>
       typeof call.data(args[0]) === 'string' ? call.get(self, call.data(args[0]) as string) : plain(),
     set: change,
-    setDataValue: (inner) => inner.set(inner.get(self, 'dataValues'), inner.data(inner.args[0]) as string, inner.args[1]),
+    setDataValue: (inner) =>
+      inner.set(inner.get(self, 'dataValues'), inner.data(inner.args[0]) as string, inner.args[1]),
     '@@assign': change,
   };
   let stored: Term;

@@ -83,7 +83,10 @@ function apply(call: Call, schemas: Map<Part, Schema>): Term {
     call.set(call.request, FAILED, true);
     return true;
   };
-  const verdicts = [...schemas].map(([part, schema]) => call.validate(call.input(part), { schema }, () => false, fail));
+  // A chain reads a part that is missing as an empty one.
+  const verdicts = [...schemas].map(([part, schema]) =>
+    call.validate(call.input(part), { schema, optional: true }, () => false, fail),
+  );
   return verdicts.reduce<Term>(
     (any, failed) =>
       call.when(

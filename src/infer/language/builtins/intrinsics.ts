@@ -162,7 +162,7 @@ const isArray = onLeaves((leaf, run) => {
   // Node joins a repeated request header into one string.
   if (leaf.kind === 'input' && leaf.input.part === 'header' && leaf.view === 'raw') return literal(false);
   if (leaf.kind === 'input' && run.detourLimit !== Infinity) leaf.input.mayBeNoList = true;
-if (leaf.kind === 'input') return typeTest(leaf, 'array');
+  if (leaf.kind === 'input') return typeTest(leaf, 'array');
   if (leaf.kind === 'object') return literal(leaf.items !== undefined);
   if (leaf.kind !== 'unknown') return literal(leaf.kind === 'live' && isList(leaf.value));
   return leaf.schema?.type ? equals(run, literal(String(leaf.schema.type)), literal('array')) : maybe();
