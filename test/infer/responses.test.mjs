@@ -158,11 +158,7 @@ describe('media types and headers', () =>
       ['200 image/png string format=binary'],
     ],
     ['sendFile', (req, res) => res.sendFile(join(db.root, 'a.pdf')), ['200 application/pdf string format=binary']],
-    [
-      'download',
-      (req, res) => res.download(db.path),
-      ['200 [Content-Disposition] application/octet-stream string format=binary'],
-    ],
+    ['download', (req, res) => res.download(db.path), ['200 [Content-Disposition] */* string format=binary']],
     ['render', (req, res) => res.render('page'), ['200 text/html string']],
     [
       'pipe',
@@ -172,7 +168,7 @@ describe('media types and headers', () =>
           .pipe(res.type('mp4')),
       ['200 video/mp4 string format=binary', '404'],
     ],
-    ['pipeline', (req, res) => pipeline(db.stream(), res), ['200 application/octet-stream string format=binary']],
+    ['pipeline', (req, res) => pipeline(db.stream(), res), ['200 */* string format=binary']],
     [
       'server-sent events',
       (req, res) => {
@@ -208,7 +204,7 @@ describe('errors', () =>
     [
       'thrown in a service',
       [async (req, res) => res.json(await service.load(req.params.id)), sendError],
-      ['200 json {id!: number, at!: string format=date-time}', `404 ${ERROR}`, `500 ${ERROR}`],
+      ['200 json {id!: number, at!: string format=date-time}', `404 ${ERROR}`, `500 ${ERROR}`, `default ${ERROR}`],
     ],
     [
       'no 200 where none is sent',
@@ -293,20 +289,20 @@ describe('errors', () =>
         },
         sendError,
       ],
-      ['200', `404 ${ERROR}`, `500 ${ERROR}`],
+      ['200', `404 ${ERROR}`, `500 ${ERROR}`, `default ${ERROR}`],
     ],
     [
       "a transaction's callback",
       [
         async (req, res) => {
           await db.transaction(async () => {
-            throw new AppError(409, 'Busy');
+            if (await db.isBusy()) throw new AppError(409, 'Busy');
           });
           res.end();
         },
         sendError,
       ],
-      ['200', `409 ${ERROR}`, `500 ${ERROR}`],
+      ['200', `409 ${ERROR}`, `500 ${ERROR}`, `default ${ERROR}`],
     ],
     [
       'a second answer is never sent',

@@ -262,7 +262,7 @@ describe('express-validator', () => {
     [
       'oneOf',
       [oneOf([body('email').isEmail(), body('phone').isString()]), refuse, done],
-      ['json: ({email!: string format=email} | {phone!: string})', '204 422'],
+      ['json!: ({email!: string format=email} | {phone!: string})', '204 422'],
     ],
     [
       'run by hand',

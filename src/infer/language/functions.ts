@@ -90,14 +90,19 @@ function recursionOf({ stack }: Run, frame: Frame): 'none' | 'repeated' | 'too d
   return active.length >= LIMITS.recursion ? 'too deep' : 'none';
 }
 
+/** Whether any call of the recursion's last round is handed the reply. */
+function passesReplyOn({ stack, exchange }: Run, frame: Frame): boolean {
+  const round = stack.slice(stack.findLastIndex(({ identity }) => identity === frame.identity));
+  return round.some(({ args }) => args.includes(exchange.reply));
+}
+
 const isPlainData = (value: Value): boolean => value.kind === 'literal' || value.kind === 'input';
 const isFunctionOrIndex = (value: Value): boolean => isCallable(value) || numberIn(value) !== undefined;
 
 /** Runs `body` as the given call, if the bounds allow one more. */
 export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
   const recursion = recursionOf(run, frame);
-  const mayAnswer = recursion === 'too deep' && frame.args.includes(run.exchange.reply);
-  if (mayAnswer) giveUp(run, 'limit', RECURSES);
+  if (recursion === 'too deep' && passesReplyOn(run, frame)) giveUp(run, 'limit', RECURSES);
   if (recursion !== 'none') return unknown('it is computed by recursion');
   if (run.stack.length >= LIMITS.callDepth) {
     giveUp(run, 'limit', TOO_DEEP);
