@@ -17,8 +17,8 @@ import {
   urlText,
 } from '../../src/infer/http/node-members';
 import { call } from '../../src/infer/language/calls';
-import { getIndexed, getMember } from '../../src/infer/language/members';
-import { keysIn } from '../../src/infer/language/objects';
+import { getIndexed, getMember, setMember } from '../../src/infer/language/members';
+import { keysIn, makeError } from '../../src/infer/language/objects';
 import { whenSettled } from '../../src/infer/language/promises';
 import type { Run } from '../../src/infer/language/run';
 import { opaqueCall } from '../../src/infer/language/unread/opaque-calls';
@@ -62,6 +62,9 @@ const REQUEST: Members = {
   ...membersNamed('ips subdomains route', () => ({ ...unknown(), truthy: true })),
 };
 
+/** A file that the code names is taken to be there. */
+const WHOLE_FILE_NAME = /(?:^|\/)[a-z\d][^/]*$/i;
+
 /** `sendFile` and `download` go by the file's extension, and may call back with an error. */
 function sendFile(run: Run, args: Value[]): void {
   const named = run.leaves(args[0] ?? UNDEFINED).map(knownEndOf);
@@ -71,8 +74,8 @@ function sendFile(run: Run, args: Value[]): void {
     () => run.exchange.send(typed(BINARY), type ?? ANY_TYPE),
     () => {
       if (callback) return opaqueCall(run, unknown(), [callback]);
-      run.leave();
-      return UNDEFINED;
+      const mayBeMissing = named.some((end) => !WHOLE_FILE_NAME.test(end ?? ''));
+      return mayBeMissing ? failWith(run, 404, 'Not Found') : run.abandon();
     },
   );
 }
@@ -122,7 +125,17 @@ function format(run: Run, [handlers = UNDEFINED]: Value[]): void {
     const handler = getIndexed(run, handlers, key);
     return call(run, handler, UNDEFINED, [exchange.request, exchange.reply, nextOf(exchange.step)]);
   });
-  if (offers.length > 0) run.fork(...offers);
+  if (offers.length === 0) return;
+  const takesAny = keys.some((key) => key.value === 'default');
+  run.fork(...offers, ...(takesAny ? [] : [(): Value => failWith(run, 406, 'Not Acceptable')]));
+}
+
+/** Hands the error steps one of Express's own errors. */
+function failWith(run: Run, status: number, message: string): Value {
+  const error = makeError(run, literal(message));
+  for (const name of ['status', 'statusCode']) setMember(run, error, name, literal(status));
+  run.exchange.fail(error);
+  return run.abandon();
 }
 
 const REPLY: Members = {

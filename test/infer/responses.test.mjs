@@ -158,7 +158,11 @@ describe('media types and headers', () =>
       ['200 image/png string format=binary'],
     ],
     ['sendFile', (req, res) => res.sendFile(join(db.root, 'a.pdf')), ['200 application/pdf string format=binary']],
-    ['download', (req, res) => res.download(db.path), ['200 [Content-Disposition] */* string format=binary']],
+    [
+      'download',
+      (req, res) => res.download(db.path),
+      ['200 [Content-Disposition] */* string format=binary', '404 [Content-Disposition] text/html string'],
+    ],
     ['render', (req, res) => res.render('page'), ['200 text/html string']],
     [
       'pipe',
@@ -185,7 +189,7 @@ describe('media types and headers', () =>
     [
       'format',
       (req, res) => res.format({ json: () => res.json({ a: 1 }), text: () => res.send('a') }),
-      ['200 json {a!: integer}; text/plain string'],
+      ['200 json {a!: integer}; text/plain string', '406 text/html string'],
     ],
     [
       "Node's own methods",

@@ -1,5 +1,6 @@
 // What was not read is not taken for absent. Each row is checked against the running server.
 import assert from 'node:assert/strict';
+import { tmpdir } from 'node:os';
 import { describe, test } from 'node:test';
 import babel from '@babel/core';
 import express from 'express';
@@ -142,7 +143,59 @@ describe('answers that were not read', () => {
   });
 });
 
+describe("Express's own refusals", () => {
+  test('a file that the request names may be missing', async (t) => {
+    const root = tmpdir();
+    const talk = await converse(
+      t,
+      serve((req, res) => res.sendFile(`${req.query.name}.txt`, { root }), byStatus),
+    );
+    assert.equal((await talk.ask('POST /it?name=routelens-has-no-such-file')).status, 404);
+    assert.equal(listed(talk), '200 404');
+  });
+
+  test('a format with no default may not be acceptable', async (t) => {
+    const talk = await converse(
+      t,
+      serve((req, res) => res.format({ json: () => res.json({}) })),
+    );
+    assert.equal((await talk.ask('POST /it', { headers: { accept: 'image/png' } })).status, 406);
+    assert.equal(listed(talk), '200 406');
+  });
+});
+
 describe('values that may change', () => {
+  test('a finalizer runs after a return and a throw', async (t) => {
+    const handler = (req, res) => {
+      let status = 400;
+      try {
+        if (req.query.fail) throw new Error('Failed');
+        status = 200;
+        if (req.query.early) return;
+        status = 201;
+      } finally {
+        res.sendStatus(status);
+      }
+    };
+    const talk = await converse(
+      t,
+      serve(handler, (error, req, res, _next) => res.end()),
+    );
+    for (const query of ['', 'early=1', 'fail=1']) await talk.ask(`POST /it?${query}`);
+    assert.equal(listed(talk), '200 201 400');
+  });
+
+  test('a deletion under an unknown key may take any field', async (t) => {
+    const library = unread({ hidden: () => 'a' });
+    const handler = (req, res) => {
+      const answer = { a: 1, b: 2 };
+      delete answer[library.hidden()];
+      res.json(answer);
+    };
+    const talk = await converse(t, serve(handler));
+    await talk.ask('POST /it');
+    assert.deepEqual(answers(talk), ['200 json {a: integer, b: integer}']);
+  });
   test("an object that is indexed by a variable has all its values' types", async (t) => {
     const settings = { name: 'shop', open: true, tables: 4 };
     const app = express()

@@ -103,6 +103,7 @@ export function sendValue(run: Run, value: Value | undefined, textType: string):
     if (isNullish(body) || stringIn(body) === '') return run.exchange.send(undefined);
     if (isBytes(body)) return run.exchange.send(body, 'application/octet-stream');
     if (isText(body)) return run.exchange.send(body, textType);
+    if (mayBeText(body)) run.exchange.send(body, textType, false);
     if (!mayBeAnything(body)) return sendJson(run, body);
     if (run.exchange.dialect.expectsJson) run.exchange.send(body, 'application/json', false);
     return run.exchange.send(body, ANY_TYPE);
@@ -112,6 +113,13 @@ export function sendValue(run: Run, value: Value | undefined, textType: string):
 /** What the code reads or writes fields of is an object. */
 function mayBeAnything(body: Value): boolean {
   return body.kind === 'unknown' && !body.schema && !body.host && !body.thrown && !body.parsed && !body.props?.size;
+}
+
+/** A field of the body of which the code tells nothing. */
+function mayBeText(body: Value): boolean {
+  if (body.kind !== 'input' || !body.input.parent || body.view === 'number') return false;
+  const { children, items, hint } = body.input;
+  return children.size === 0 && !items && (hint?.type ?? 'string') === 'string';
 }
 
 function isBytes(body: Value): boolean {

@@ -2,12 +2,13 @@ import type * as ES from 'acorn';
 import { INTEGER, NUMBER } from '../../schema/schema';
 import { NULLISH } from '../values/domain';
 import { nullishTest, truthOf } from '../values/truth';
+import { anyOf } from '../values/unions';
 import {
   ABSENT,
   FALSE,
-  type Made,
   literal,
   live,
+  type Made,
   NEVER,
   type Primitive,
   TRUE,
@@ -118,12 +119,18 @@ const EVALUATORS: Evaluators = {
   ParenthesizedExpression: (run, node, scope) => evaluate(run, node.expression, scope),
 };
 
+/** Under a key that is not known, any property may be the one that goes. */
+function deleteAny(run: Run, object: Made): void {
+  object.escaped = true;
+  for (const cell of object.props.values()) run.state.write(cell, anyOf([run.read(cell), ABSENT]));
+}
+
 function deleteMember(run: Run, node: ES.MemberExpression, scope: Scope): Value {
   const object = evaluate(run, node.object, scope);
   const name = keyIn(propertyKey(run, node.property, node.computed, scope));
   return run.each(object, (leaf) => {
     if (name !== undefined) setMember(run, leaf, name, leaf.kind === 'object' && !leaf.spreads ? ABSENT : UNDEFINED);
-    else if (leaf.kind === 'object') leaf.escaped = true;
+    else if (leaf.kind === 'object' && !leaf.role) deleteAny(run, leaf);
     return TRUE;
   });
 }

@@ -183,11 +183,30 @@ function switchStatement(run: Run, node: ES.SwitchStatement, outer: Scope, label
 
 function tryStatement(run: Run, { block, handler, finalizer }: ES.TryStatement, scope: Scope): void {
   const entry = run.state.fork();
-  if (handler) catchThrown(run, handler, tryBlock(run, block, scope, entry), scope);
-  else execute(run, block, scope);
-  if (!finalizer) return;
-  if (!run.state.dead) execute(run, finalizer, scope);
-  else run.follow(entry, () => execute(run, finalizer, scope));
+  const guarded = (): Value => {
+    if (handler) catchThrown(run, handler, tryBlock(run, block, scope, entry), scope);
+    else execute(run, block, scope);
+    return UNDEFINED;
+  };
+  if (finalizer) withFinalizer(run, guarded, () => execute(run, finalizer, scope));
+  else guarded();
+}
+
+/** The finalizer is read once for the paths that return, once for those that throw, and once for the rest. */
+function withFinalizer(run: Run, body: () => Value, finalize: () => Value): void {
+  const { returns } = run.stack.at(-1)!;
+  const returnsBefore = returns.length;
+  const { thrown } = run.attempt(body);
+  const completed = run.leave();
+  const finalized = (exits: Exit[]): Exit => {
+    const value = run.merge(exits);
+    finalize();
+    return run.leave(value);
+  };
+  returns.push(finalized(returns.splice(returnsBefore)));
+  const failed = finalized(thrown);
+  if (!failed.state.dead) run.thrown.push(failed);
+  run.state = finalized([completed]).state;
 }
 
 /** Runs the block, and gives the paths on which it throws. */

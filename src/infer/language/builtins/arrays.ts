@@ -107,6 +107,10 @@ const push: Model = (run, self, args) => {
   if (self.kind === 'object' && self.items) for (const arg of args) pushItem(run, self, arg);
   return typed(INTEGER, true);
 };
+const unshift: Model = (run, self, args) => {
+  if (self.kind === 'object' && self.items) for (const arg of args) pushItem(run, self, arg, true);
+  return typed(INTEGER, true);
+};
 const reordered: Model = (run, self) =>
   self.kind === 'object' || self.kind === 'input' ? self : run.array(someOf(itemsIn(run, self).list));
 const part: Model = (run, self) => run.array(someOf(itemsIn(run, self).list));
@@ -162,7 +166,7 @@ export const ARRAY_METHODS: Record<string, Model> = {
   includes,
   filter,
   push,
-  unshift: push,
+  unshift,
   map: (run, self, args) => run.array(map(run, self, args)),
   flatMap: (run, self, args) => run.array(flatten(run, map(run, self, args))),
   flat: (run, self) => run.array(flatten(run, itemsIn(run, self))),
