@@ -3,7 +3,8 @@ import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { read } from './reflect';
 
-const DEPENDENCY_OR_DATA = /[\\/]node_modules[\\/]|\.(?:json|node)$/;
+const DEPENDENCY = /[\\/]node_modules[\\/]/;
+const DATA = /\.(?:json|node)$/;
 
 function moduleCache(): object {
   return createRequire(join(process.cwd(), 'index.js')).cache;
@@ -18,7 +19,12 @@ export function exportsOf(file: string): unknown {
   return read(moduleCache(), file, 'exports');
 }
 
+/** Node keeps those that an ES module imports here too. */
+export function importedJsonFiles(): string[] {
+  return loadedModules().filter((file) => file.endsWith('.json') && !DEPENDENCY.test(file));
+}
+
 /** The app's own modules of code. */
 export function appModules(): string[] {
-  return loadedModules().filter((file) => !DEPENDENCY_OR_DATA.test(file));
+  return loadedModules().filter((file) => !DEPENDENCY.test(file) && !DATA.test(file));
 }

@@ -12,7 +12,7 @@ export interface Recognizer {
   function?(fn: object, context: FunctionContext): CallModel | undefined;
   /**
    * The same for a method of a live object, such as a schema or a database model.
-   * Reading `~standard` is asked as `get ~standard`.
+   * Reading `~standard` or `cradle` is asked as `get ~standard` or `get cradle`.
    */
   method?(receiver: object, name: string, context: Inspection): CallModel | undefined;
   /** Converts one of the library's schemas. */
@@ -91,6 +91,8 @@ export interface Call {
   /** Reads a call of a function. */
   invoke(fn: Term, ...args: Term[]): Term;
   method(receiver: Term, name: string, ...args: Term[]): Term;
+  /** Reads `new type(...args)` as if start-up had made the instance, and requests may have changed it since. */
+  instantiate(type: Term, ...args: Term[]): Term;
   /** The properties that the code has assigned on a value of `any`. */
   assigned(term: Term): string[];
   /** The schema of a value's JSON. It has `additionalProperties` if unread code may have changed the value. */

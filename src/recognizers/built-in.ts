@@ -6,11 +6,16 @@ import { fastifyAuth } from './auth/fastify-auth';
 import { jsonwebtoken } from './auth/jsonwebtoken';
 import { passport } from './auth/passport';
 import { sessions } from './auth/sessions';
+import { awilix } from './containers/awilix';
+import { inversify } from './containers/inversify';
+import { tsyringe } from './containers/tsyringe';
+import { typedi } from './containers/typedi';
 import { boom } from './errors/boom';
 import { httpErrors } from './errors/http-errors';
 import { bodyParser } from './general/body-parser';
 import { compilerHelpers } from './general/compiler-helpers';
 import { constrain } from './general/constrain';
+import { dates } from './general/dates';
 import { infrastructure } from './general/infrastructure';
 import { lodash } from './general/lodash';
 import { commonJsRequire } from './general/require';
@@ -62,6 +67,11 @@ export const BUILT_IN: readonly Recognizer[] = [
   validatorJs,
   mongoose,
   sequelize,
+  tsyringe,
+  awilix,
+  inversify,
+  typedi,
+  dates,
   lodash,
   compilerHelpers,
   commonJsRequire,

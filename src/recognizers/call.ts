@@ -9,7 +9,9 @@ import { Shapes } from '../infer/conclude/shape';
 import { redirect, sendValue, setStatus } from '../infer/http/node-members';
 import { validate } from '../infer/http/validation';
 import { call, callMethod } from '../infer/language/calls';
+import { construct } from '../infer/language/classes';
 import { lift } from '../infer/language/live/lift';
+import { asAtStartUp, keptSinceStartUp } from '../infer/language/live/start-up';
 import { getMember, setMember } from '../infer/language/members';
 import { defineHidden, makeError, ownKeys } from '../infer/language/objects';
 import { asPromise, awaitValue, whenSettled } from '../infer/language/promises';
@@ -120,6 +122,13 @@ class ModelledCall implements Call {
     const target = valueOf(receiver);
     if (target.kind === 'live') this.run.invited = target.value;
     return term(callMethod(this.run, target, name, args.map(valueOf)));
+  }
+
+  instantiate(type: Term, ...args: Term[]): Term {
+    const { run } = this;
+    const code = run.stack.at(-1)?.code;
+    const make = (): Value => construct(run, valueOf(type), args.map(valueOf));
+    return term(keptSinceStartUp(run, code ? asAtStartUp(run, code, make) : make()));
   }
 
   assigned(each: Term): string[] {

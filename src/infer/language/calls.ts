@@ -11,6 +11,7 @@ import { unknownMethod } from './builtins/unknowns';
 import { enterClosure, enterLive } from './functions';
 import { inputMethod } from './inputs/input-members';
 import { traversalResult } from './inputs/write-back';
+import { lazyInstance } from './live/lazy-instance';
 import { lift } from './live/lift';
 import { getMember } from './members';
 import type { Run } from './run';
@@ -83,8 +84,8 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
     if (involved) giveUp(run, 'unreadable-function', unreadable(fn));
     return opaqueCall(run, callee, args);
   }
-  const traversed = traversalResult(run, code.node, nameOf(fn), args);
-  if (traversed) return traversed;
+  const known = traversalResult(run, code.node, nameOf(fn), args) ?? lazyInstance(run, code, self, args);
+  if (known) return known;
   const { detourLimit } = run;
   run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.steps + LIMITS.stepsPerDetour);
   try {

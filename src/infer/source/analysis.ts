@@ -1,4 +1,5 @@
 import type { Closures } from '../../closure/closures';
+import { ImportedRows } from '../../closure/imported-rows';
 import type { Keys } from '../../closure/listing';
 import { appModules, exportsOf } from '../../closure/modules';
 import { Reach } from '../../closure/reach';
@@ -45,6 +46,7 @@ const MAX_CACHED_TREES = 500;
 export class Analysis {
   readonly bindings: Bindings;
   readonly programs = new Programs();
+  readonly importedRows = new ImportedRows();
   /** The app's functions and decorators, from which instances are looked for. */
   roots: () => unknown[] = () => [];
   private readonly reaches = new Map<string, Reach>();

@@ -1,6 +1,7 @@
 // The shape of live data. Only what the app's code spells counts, so that the result does not depend on traffic.
 import { types } from 'node:util';
 import {
+  entriesOf,
   findDescriptor,
   isFunction,
   isList,
@@ -26,6 +27,8 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
   if (typeof value !== 'object') return { type: jsonTypeOf(value) };
   if (!isReadable(value) || depth > MAX_DEPTH) return {};
   if (types.isDate(value)) return DATE_TIME;
+  const namesInFile = run.analysis.importedRows.namesFor(value);
+  if (namesInFile && (isList(value) || !asMap)) return importedShape(value, namesInFile, depth);
   if (isList(value) || (asMap && types.isSet(value))) {
     return arrayOf(memberShape(run, itemsOf(value, MAX_KEYS), depth, name));
   }
@@ -42,6 +45,18 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
     ([key, member]) => !isFunction(member) && run.analysis.mentions(run.route, 'names', key),
   );
   return objectOf(written.map(([key, member]) => [key, dataShape(run, member, key, false, depth + 1)]));
+}
+
+/** A field of a file's rows counts if the file has its name. */
+function importedShape(value: unknown, names: ReadonlySet<string>, depth: number): Schema {
+  if (value === null) return { type: 'null' };
+  if (typeof value !== 'object') return value === undefined ? {} : { type: jsonTypeOf(value) };
+  if (depth > MAX_DEPTH) return {};
+  const inner = (member: unknown): Schema => importedShape(member, names, depth + 1);
+  if (isList(value)) return arrayOf(either(itemsOf(value, depth === 0 ? MAX_KEYS : MIN_MEMBERS).map(inner)));
+  if (!isPlainObject(value)) return {};
+  const fields = entriesOf(value).filter(([key]) => names.has(key));
+  return objectOf(fields.slice(0, MAX_KEYS).map(([key, member]) => [key, inner(member)]));
 }
 
 function servesAsMap(run: Run, entries: [string, unknown][], name: string | undefined): boolean {

@@ -39,6 +39,9 @@ const INDEX = /^\d+$/;
 /** How compilers write a module's exports: `function () { return other.name; }` or `() => from[key]`. */
 const FORWARDING_GETTER = /^[\w\s$]*\(\)\s*(?:=>\s*|\{\s*return\s+)[\w$]+(?:\.[\w$]+|\[[\w$]+\])*[\s;}]*$/;
 
+/** The libraries compute these, so only a recognizer can say what they are. */
+const MODELLED_PROPERTIES = new Set(['~standard', 'cradle']);
+
 const setLater = (name: string): string => `\`${name}\` is not set yet, and may be when the server has started`;
 
 const namesSecret = (name: string): boolean => isCredentialName(name) && !ABOUT_CREDENTIAL.test(name);
@@ -84,7 +87,7 @@ export function liveMember(run: Run, object: Live, name: string, receiver: Value
     const { list, exact } = liveItems(run, object);
     return exact ? (list[Number(name)] ?? UNDEFINED) : { ...(list[0] as Unknown), truthy: false, optional: true };
   }
-  if (name === '~standard') {
+  if (MODELLED_PROPERTIES.has(name)) {
     const modelled = run.analysis.libraries.methodModel(object, `get ${name}`)?.(run, object, []);
     if (modelled) return modelled;
   }

@@ -3,14 +3,13 @@ import type * as ES from 'acorn';
 import { APP } from '../../../closure/scripts';
 import type { SourceFile } from '../../../closure/source-file';
 import { isClassNode } from '../../source/syntax';
-import { State } from '../../values/state';
-import { live, UNDEFINED, unknown, type Value } from '../../values/values';
+import { live, unknown, type Value } from '../../values/values';
 import { construct, defineClass } from '../classes';
 import { evaluate } from '../expressions';
-import { inFrame } from '../functions';
 import type { Run } from '../run';
-import { type Code, newFrame } from '../scope';
+import type { Code } from '../scope';
 import { forgetLaterState } from './later-state';
+import { asAtStartUp } from './start-up';
 import { nameGivenTo, type Site, TextScopes } from './text-scope';
 
 interface Hints {
@@ -102,24 +101,4 @@ function constructAt(run: Run, site: CallSite, scopes: TextScopes, type: Value, 
   const calledName = site.file.text.slice(callee.start, callee.end).split('.').at(-1);
   const isSameClass = name === undefined || calledName === name;
   return construct(run, isSameClass ? type : evaluate(run, callee, scope), args);
-}
-
-/**
- * Start-up is no part of the request: nothing that it throws or hands to a library counts,
- * and what it makes is the same on every path.
- */
-function asAtStartUp(run: Run, code: Code, body: () => Value): Value {
-  const { hazards, ownHazards, uncaught } = run.unread;
-  const { state, promise, tryDepth, repeating, isStartingUp } = run;
-  const gaps = run.gaps.length;
-  Object.assign(run, { state: new State(), promise: undefined, tryDepth: 0, repeating: 0, isStartingUp: true });
-  try {
-    const { value } = run.attempt(() => inFrame(run, { ...newFrame(code, UNDEFINED, []), identity: body }, body));
-    for (const [cell, content] of run.state.cells) cell.value = content;
-    return run.settle(value);
-  } finally {
-    Object.assign(run.unread, { hazards, ownHazards, uncaught });
-    Object.assign(run, { state, promise, tryDepth, repeating, isStartingUp });
-    run.gaps.length = gaps;
-  }
 }
