@@ -10,6 +10,9 @@ import { dialectFor } from './dialect';
 import { routerOf } from './layers';
 import { Walk } from './walk';
 
+/** The values of the `query parser` setting that do not nest. `simple` is the default since Express 5. */
+const FLAT_QUERY_PARSERS = new Set<unknown>(['simple', true, false]);
+
 /** `app.all` registers its handlers once for each of the thirty-odd methods that Node knows. */
 const MANY_METHODS = 20;
 
@@ -66,6 +69,7 @@ function* routesOf(app: AnyFunction, walk: Walk, closures: Closures): Generator<
         anyMethod: others.includes(method),
         prototypes: entry.prototypes,
         conditions: entry.conditions,
+        hasFlatQuery: FLAT_QUERY_PARSERS.has(read(entry.prototypes.request, 'app', 'settings', 'query parser')),
       };
     }
   }

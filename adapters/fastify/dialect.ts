@@ -184,9 +184,9 @@ const DONE: Native = {
     ),
 };
 
-function addParser({ exchange }: Run, type: string): void {
+function addParser({ exchange, route }: Run, type: string): void {
   if (type === FORM || JSON_TYPE.test(type)) {
-    exchange.parsers.push({ mediaTypes: [type], own: false });
+    exchange.parsers.push({ mediaTypes: [type], own: false, nests: type === FORM && route.declared?.nestsForms });
   } else if (type !== 'text/plain' && !type.startsWith('multipart')) {
     exchange.parsers.push({ mediaTypes: [type], raw: TEXT_TYPE.test(type) ? STRING : BINARY, own: false });
   }

@@ -24,6 +24,7 @@ import { MOUNT } from '../../src/serve/mount';
 import { conditionsOf } from './constraints';
 import { dialect } from './dialect';
 import type { Installation } from './installation';
+import { hasFlatQuery, nestsForms } from './parsers';
 import { templatesOf } from './paths';
 import { declaredBy } from './route-schema';
 
@@ -133,7 +134,7 @@ function* routesOf(registrations: Registration[], closures: Closures): Generator
     const hasLastSlash = path.length > 1 && path.endsWith('/');
     const twin = hasLastSlash ? byName.get(keyOf({ ...registration, path: path.slice(0, -1) })) : undefined;
     if (twin && handlerOf(twin) === handlerOf(registration)) continue;
-    const declared = declaredIn(store, shared);
+    const declared = { ...declaredIn(store, shared), nestsForms: nestsForms(store, closures) };
     yield* formsOf(registration, handlerOf(registration), declared);
   }
 }
@@ -171,6 +172,7 @@ function* formsOf(registration: Registration, handler: AnyFunction, declared: De
       prototypes,
       declared,
       conditions,
+      hasFlatQuery: hasFlatQuery(server),
     };
   }
 }

@@ -28,6 +28,14 @@ export interface Upload {
   inBody?: boolean;
 }
 
+/** How a parser of forms treats what it is sent. */
+export interface FormParsing {
+  /** It makes an object of `user[name]=a`. */
+  nests?: boolean;
+  /** It reads the request itself, and fails on a body of another type. */
+  isExclusive?: boolean;
+}
+
 export interface ParameterFact {
   in: 'query' | 'path' | 'header' | 'cookie';
   name: string;
@@ -52,6 +60,8 @@ export interface FileFact {
 export interface BodyFact {
   /** Those that carry `schema`. */
   mediaTypes: string[];
+  /** Those of them whose parser makes an object of `user[name]=a`. */
+  nesting?: string[];
   /** Those that are taken as bytes or text. */
   raw: Map<string, Schema>;
   schema: Schema;

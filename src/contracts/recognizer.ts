@@ -1,4 +1,4 @@
-import type { SecurityScheme, Upload } from './facts';
+import type { FormParsing, SecurityScheme, Upload } from './facts';
 import type { DocSpec } from './doc-spec';
 import type { Schema } from '../schema/schema';
 
@@ -106,8 +106,8 @@ export interface Call {
   array(items: Term[]): Term;
   /**
    * Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop
-   * over it gets. `members` is also asked for `@@assign` by `Object.assign`, for `@@super` by `super`, and for
-   * `@@stored`, an object whose changed properties show in its JSON.
+   * over it gets. `members` is also asked for `@@assign` by `Object.assign`, for `@@super` by `super`, for
+   * `@@piped` when the request is piped into it, and for `@@stored`, an object whose changed properties show in its JSON.
    */
   any(
     schema?: Schema,
@@ -151,12 +151,19 @@ export interface Call {
   ): Term;
   /** Notes a body parser. With `raw`, the handler gets the body whole. */
   parses(mediaTypes: string[], raw?: 'binary' | 'text'): void;
+  /** Notes a parser of multipart or URL-encoded forms. */
+  parsesForm(mediaTypes: string[], parsing: FormParsing): void;
   /** Declares a file field and returns its value. With no name, the fields are those that the code reads. */
   upload(name: string | undefined, upload: Upload): Term;
   /** A string about which to learn what the code accepts; see `learned`. */
   probe(): Term;
   /** What a probe must be on the current path: one of `values`, or matched by one of `patterns`. */
   learned(probe: Term): { values?: string[]; patterns?: RegExp[] };
+  /**
+   * The names that the code looks for among a part's fields. `visit` gets a name that may be any of them, on a path
+   * that is then dropped. An object that the code fills by that name becomes a copy of the part.
+   */
+  namesSought(part: 'body' | 'files', visit: (name: Term) => void): string[];
   /** Sends an answer. */
   respond(status: number, body?: Term, headers?: string[]): Term;
   /** Documents the route as `doc()` would. */

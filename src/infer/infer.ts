@@ -1,7 +1,7 @@
 import type { AnyFunction } from '../closure/reflect';
 import type { Facts } from '../contracts/facts';
 import type { Route } from '../route/route';
-import { bodyOf } from './conclude/body';
+import { bodyOf, MULTIPART } from './conclude/body';
 import { onlyPrepares, withGuesses } from './conclude/doubts';
 import { Endings } from './conclude/endings';
 import { Fields } from './conclude/fields';
@@ -46,10 +46,14 @@ function conclude(run: Run, course: Course): Facts {
   const handlers = exchange.handlers.map(({ value }) => value as AnyFunction);
   // `doc()` after the handler in a route's list is never reached, and is meant all the same.
   for (const step of route.chain) if (step.route === 'own') exchange.noteCall({ kind: 'live', value: step.fn }, []);
+  const parameters = parametersOf(run, fields, credentials);
+  const bodyFact = bodyOf(run, fields, endings);
+  const takesUploads = bodyFact?.mediaTypes.includes(MULTIPART) === true;
+  const applies = (outcome: Outcome): boolean => takesUploads || !exchange.uploads.isFromParser(outcome);
   return {
-    parameters: parametersOf(run, fields, credentials),
-    body: bodyOf(run, fields, endings),
-    responses: responsesOf(run, withGuesses(outcomes, guesses), fields),
+    parameters,
+    body: bodyFact,
+    responses: responsesOf(run, withGuesses(outcomes.filter(applies), guesses.filter(applies)), fields),
     ...security,
     specs: run.specs,
     handlers: handlers.length > 0 ? handlers : [handlerOf(route)],

@@ -21,8 +21,11 @@ import { lodash } from './general/lodash';
 import { commonJsRequire } from './general/require';
 import { mongoose } from './models/mongoose';
 import { sequelize } from './models/sequelize';
+import { busboy } from './uploads/busboy';
 import { expressFileupload } from './uploads/express-fileupload';
 import { fastifyMultipart } from './uploads/fastify-multipart';
+import { fileSchemas } from './uploads/file-schemas';
+import { formidable, multiparty } from './uploads/form-parsers';
 import { multer } from './uploads/multer';
 import { celebrate } from './validators/celebrate';
 import { classValidator } from './validators/class-validator';
@@ -44,6 +47,10 @@ export const BUILT_IN: readonly Recognizer[] = [
   multer,
   expressFileupload,
   fastifyMultipart,
+  formidable,
+  multiparty,
+  busboy,
+  fileSchemas,
   httpErrors,
   boom,
   passport,

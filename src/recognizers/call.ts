@@ -1,7 +1,7 @@
 // The `Call` that models get: the interpreter's operations, behind values that are opaque to them.
 import { entriesOf } from '../closure/reflect';
 import type { DocSpec } from '../contracts/doc-spec';
-import type { SecurityScheme, Upload } from '../contracts/facts';
+import type { FormParsing, SecurityScheme, Upload } from '../contracts/facts';
 import type { Call, CallModel, Converted, Term } from '../contracts/recognizer';
 import { Endings } from '../infer/conclude/endings';
 import { Fields } from '../infer/conclude/fields';
@@ -24,6 +24,7 @@ import {
   type Literal,
   literal,
   native,
+  stringIn,
   UNDEFINED,
   unknown,
   type Value,
@@ -268,10 +269,15 @@ class ModelledCall implements Call {
     });
   }
 
+  parsesForm(mediaTypes: string[], parsing: FormParsing): void {
+    this.run.exchange.parsesForm(mediaTypes, parsing);
+  }
+
   upload(name: string | undefined, upload: Upload): Term {
     const root = this.run.exchange.parts.files;
     const input = name === undefined ? root : root.child(name);
     input.upload = upload;
+    this.run.exchange.uploads.declare(input, this.run.stack.length === 0);
     input.readAt(this.run.source);
     return term(input.value);
   }
@@ -290,6 +296,19 @@ class ModelledCall implements Call {
       values: isShown ? rules?.values?.map((each) => each.value as string) : undefined,
       patterns: rules?.patterns && [...rules.patterns],
     };
+  }
+
+  namesSought(part: 'body' | 'files', visit: (name: Term) => void): string[] {
+    const { run } = this;
+    const name = new Input('probe', '', run.exchange.parts.probe);
+    name.naming = { part: run.exchange.parts[part], compared: [] };
+    const explore = (): Value => {
+      visit(term(name.value));
+      return run.abandon();
+    };
+    run.fork(explore, () => UNDEFINED);
+    const written = name.naming.compared.filter((each) => run.analysis.isWritten(each, run.route));
+    return [...new Set(written.flatMap((each) => stringIn(each) ?? []))];
   }
 
   respond(status: number, body?: Term, headers: string[] = []): Term {

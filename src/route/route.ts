@@ -41,6 +41,8 @@ export interface Route {
   /** What the framework holds about the route beside its functions. */
   declared?: Declared;
   conditions?: readonly Condition[];
+  /** The query parser is known to make no object of `filter[name]=a`. */
+  hasFlatQuery?: boolean;
 }
 
 /** Something beside the method and the path that decides whether a request reaches a route. */
@@ -69,6 +71,8 @@ export interface Declared {
   shared?: Record<string, unknown>;
   /** The media types that the framework parses for the route. */
   mediaTypes?: string[];
+  /** Its parser of URL-encoded forms makes an object of `user[name]=a`. */
+  nestsForms?: boolean;
   /** Those that the route says it takes. */
   consumes?: string[];
 }

@@ -116,11 +116,6 @@ describe('query', () =>
       ['query ids: number[] (form, joined)', 'query p: string[] (pipeDelimited, joined)', 'query tag: string[]'],
     ],
     [
-      'nested',
-      (req, res) => res.json([req.query.filter?.name, Number(req.query.filter.age)]),
-      ['query filter: {name: string, age: number} (deepObject)'],
-    ],
-    [
       'defaults',
       (req, res) => {
         const { sort = 'name', page = 1 } = req.query;

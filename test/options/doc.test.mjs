@@ -110,7 +110,8 @@ for (const { name, create, route, guard, doc } of FRAMEWORKS) {
       const app = create();
       route(app, 'GET', '/it', doc({ parameters, query: { filter: z.object({ a: z.string() }).optional() } }), search);
       const [filter, ...rest] = (await documentOf(app, { base })).paths['/it'].get.parameters;
-      assert.deepEqual([filter.name, filter.style, rest], ['filter', 'deepObject', parameters]);
+      const nests = app.settings?.['query parser'] === 'extended';
+      assert.deepEqual([filter.name, filter.style, rest], ['filter', nests ? 'deepObject' : undefined, parameters]);
     });
 
     test('for the whole app, on a middleware, and hidden; requests pass untouched', async (t) => {

@@ -44,7 +44,7 @@ for (const [name, multer] of [
           upload.single('doc'),
           (req, res) => (req.file ? res.json([req.body.title, req.query.draft, req.get('X-A')]) : bad(res)),
         ],
-        ['query draft: string', 'header X-A: string', 'form!: {doc!: file, title: string}'],
+        ['query draft: string', 'header X-A: string', 'form!: {title: string, doc!: file}'],
       ],
       [
         'a file whose absence is not refused',
@@ -73,7 +73,7 @@ for (const [name, multer] of [
         ['form!: {avatar!: file, more: file[] maxItems=8}'],
       ],
       ['any', [upload.any(), ok], ['form: {files: file[]}']],
-      ['none', [upload.none(), (req, res) => res.json(req.body.name)], ['form: {name: string}']],
+      ['none', [upload.none(), (req, res) => res.json(req.body.name)], ['form: {name: string}', 'json: {name: any}']],
       [
         'wrapped',
         [(req, res, next) => single(req, res, (error) => (error ? bad(res) : next())), ok],
@@ -95,7 +95,7 @@ for (const [name, multer] of [
       [
         'a validator fills the same flat object',
         [single, (req, res) => res.json(z.object({ title: z.string().min(1) }).parse(req.body))],
-        ['form!: {doc: file, title!: string minLength=1}'],
+        ['form!: {title!: string minLength=1, doc: file}', 'json!: {title!: string minLength=1}'],
       ],
     ]);
 
@@ -174,7 +174,7 @@ describe('express-fileupload', () =>
           req.files.report.mv('/tmp/x', () => res.json(req.body.note));
         },
       ],
-      ['form!: {report!: file, note: string}'],
+      ['form!: {note: string, report!: file}'],
     ],
     [
       'a route that reads no file stays JSON',
@@ -193,7 +193,7 @@ describe('@fastify/multipart', () =>
         const data = await request.file();
         return data ? { name: data.filename, title: data.fields.title?.value } : reply.code(400).send();
       }),
-      ['form!: {file!: file, title: string}'],
+      ['form!: {title: string, file!: file}'],
     ],
     [
       'files()',
@@ -215,7 +215,7 @@ describe('@fastify/multipart', () =>
         }
         return { title };
       }),
-      ['form: {cover: file, title: string}'],
+      ['form: {title: string, cover: file}'],
     ],
     [
       'saveRequestFiles()',
@@ -230,7 +230,7 @@ describe('@fastify/multipart', () =>
       form(async (request) => [await request.body.scan.toBuffer(), request.body.note.value], {
         attachFieldsToBody: true,
       }),
-      ['form: {scan: file, note: string}'],
+      ['form: {note: string, scan: file}'],
     ],
     ['a route that takes no file stays JSON', form(async (request) => request.body.note), ['json: {note: any}']],
   ]));

@@ -22,6 +22,7 @@ export interface Draft extends Pick<
   /** Operation fields that people wrote, to be merged over the rest in order. */
   overrides: { fields: Fields; source: Source }[];
   hidden?: boolean;
+  hasFlatQuery?: boolean;
   handler: Source;
   /** One for each route that it is made of. */
   audiences?: Audience[];
@@ -49,6 +50,7 @@ export function draftOf(route: Route, facts: Facts, resolve: Resolve): Draft {
     path: formatPath(route.template),
     parameters: [...inPath, ...facts.parameters.filter((each) => each.in !== 'path')],
     identities: [route.identity],
+    hasFlatQuery: route.hasFlatQuery,
     setByServer: facts.setByServer,
     body: facts.body,
     responses: facts.responses,

@@ -113,6 +113,7 @@ function mergeBodies(a: BodyFact, b: BodyFact): BodyFact {
   return {
     ...a,
     mediaTypes: [...new Set([...a.mediaTypes, ...b.mediaTypes])],
+    nesting: [...(a.nesting ?? []), ...(b.nesting ?? [])],
     raw: new Map([...b.raw, ...a.raw]),
     schema: either([a.schema, b.schema]),
     required: a.required && b.required,

@@ -1,16 +1,15 @@
 // A draft written as an OpenAPI 3.1 operation.
 import { STATUS_CODES } from 'node:http';
-import type { BodyFact, FileFact, ParameterFact, ResponseFact } from '../../contracts/facts';
-import { MULTIPART } from '../../infer/conclude/body';
-import { flatFields, type Resolve } from '../../schema/combine';
-import { BINARY, compact, isOpen, objectOf, type Schema, STRING } from '../../schema/schema';
+import type { ParameterFact, ResponseFact } from '../../contracts/facts';
+import type { Resolve } from '../../schema/combine';
+import { compact } from '../../schema/schema';
 import type { Draft } from '../model/draft';
 import { mergeOperation } from '../model/merge-objects';
 import { tagOf } from '../model/naming';
-import type { Content, Operation, Parameter, Response } from '../model/openapi';
+import type { Operation, Parameter, Response } from '../model/openapi';
+import { bodyContent } from './body-content';
 import type { SecurityNames } from './security';
 
-const UNITS = ['bytes', 'KB', 'MB', 'GB'];
 const RANGE_PHRASES: Record<string, string> = {
   1: 'Informational',
   2: 'Success',
@@ -54,60 +53,6 @@ function parameterOf({ in: location, name, required, schema, extra }: ParameterF
     description: notes || undefined,
     schema: rest,
   });
-}
-
-function bodyContent({ mediaTypes, raw, schema, files }: BodyFact, resolve: Resolve): Content {
-  const content: Content = {};
-  for (const type of mediaTypes) {
-    if (type === MULTIPART) content[type] = formContent(schema, files, resolve);
-    else content[type] = isOpen(schema) ? openContent(type) : { schema };
-  }
-  for (const [type, whole] of raw) content[type] ??= { schema: whole };
-  return content;
-}
-
-/** JSON may be any value. The example keeps Swagger UI from offering a string, which most parsers refuse. */
-function openContent(type: string): Content[string] {
-  return /[/+]json$/.test(type) ? { schema: {}, example: {} } : { schema: { type: 'object' } };
-}
-
-/** One flat object, because Swagger UI shows no picker for a file inside `allOf` or behind a reference. */
-function formContent(schema: Schema, files: FileFact[], resolve: Resolve): Content[string] {
-  const fields = flatFields(schema, resolve);
-  const texts = fields
-    .filter(([name]) => !files.some((file) => file.name === name))
-    .map(([name, inner, required]) => [name, isOpen(inner) ? STRING : inner, required] as const);
-  const isRequired = (file: FileFact): boolean =>
-    file.required || fields.some(([name, , required]) => name === file.name && required);
-  const pickers = files.map((file) => [file.name, fileSchema(file), isRequired(file)] as const);
-  const restricted = files.filter(({ types }) => types?.length);
-  const encoding =
-    restricted.length > 0
-      ? Object.fromEntries(restricted.map(({ name, types }) => [name, { contentType: types!.join(', ') }]))
-      : undefined;
-  return compact({ schema: objectOf([...pickers, ...texts]), encoding });
-}
-
-function fileSchema({ maxCount, maxBytes, types, anyName, description: written }: FileFact): Schema {
-  const notes = [
-    written,
-    types?.length && `Accepts ${types.join(', ')}.`,
-    maxBytes && `At most ${sizeText(maxBytes)}${maxCount === 1 ? '' : ' each'}.`,
-    anyName && 'The field may have any name.',
-  ];
-  const description = notes.filter((note) => note).join(' ') || undefined;
-  if (maxCount === 1) return compact({ ...BINARY, description });
-  const maxItems = Number.isFinite(maxCount) ? maxCount : undefined;
-  return compact({ type: 'array', items: BINARY, maxItems, description });
-}
-
-function sizeText(bytes: number): string {
-  for (const base of [1024, 1000]) {
-    const power = Math.min(Math.floor(Math.log(bytes + 0.5) / Math.log(base)), UNITS.length - 1);
-    const amount = bytes / base ** power;
-    if (power > 0 && Number.isInteger(amount * 10)) return `${amount} ${UNITS[power]} (${bytes} bytes)`;
-  }
-  return `${bytes} bytes`;
 }
 
 export function phraseOf(status: string): string {

@@ -3,7 +3,7 @@ import { entriesOf, isPlainObject, read } from '../../closure/reflect';
 import type { DocSpec, ResponseSpec } from '../../contracts/doc-spec';
 import type { BodyFact, FileFact, ParameterFact, ResponseFact, Source } from '../../contracts/facts';
 import { MULTIPART } from '../../infer/conclude/body';
-import { styleOf } from '../../infer/conclude/parameters';
+import { flatQueryGaps, styleOf } from '../../infer/conclude/parameters';
 import type { Converter } from '../../recognizers/converter';
 import { hasSchemaKeywords, isJsonSchema } from '../../recognizers/json-schema';
 import { flatFields, overlay, type Resolve } from '../../schema/combine';
@@ -58,7 +58,10 @@ function applyParameters(draft: Draft, location: ParameterFact['in'], value: unk
     // A spec given to a whole router may name a path parameter that only some of its routes have.
     if (!found && location === 'path') continue;
     const merged = overlay(found?.schema ?? {}, schema, resolve);
-    const extra = location === 'query' && !found?.extra ? styleOf(resolve(merged)) : found?.extra;
+    const needsStyle = location === 'query' && !found?.extra;
+    const isFlat = draft.hasFlatQuery === true;
+    const extra = needsStyle ? styleOf(resolve(merged), isFlat) : found?.extra;
+    if (needsStyle && isFlat && !found) draft.gaps.push(...flatQueryGaps(name, resolve(merged), context.source));
     draft.parameters[found ? index : draft.parameters.length] = {
       in: location,
       name,
@@ -83,7 +86,8 @@ function applyBody(draft: Draft, { body, files = {} }: DocSpec, context: SpecCon
   const declared = body ? schemaOf(draft, body, 'input', context) : {};
   const allFiles = mergeFiles(before.files, files, context.source);
   draft.body = {
-    ...mediaOf(before, declared, allFiles.length > 0),
+    ...mediaOf(before, declared, allFiles),
+    nesting: before.nesting,
     schema: overlay(before.schema, declared, resolve),
     files: allFiles,
     required:
@@ -111,9 +115,10 @@ function mergeFiles(found: FileFact[], declared: NonNullable<DocSpec['files']>, 
 function mediaOf(
   { mediaTypes, raw }: BodyFact,
   declared: Schema,
-  hasFiles: boolean,
+  files: FileFact[],
 ): Pick<BodyFact, 'mediaTypes' | 'raw'> {
-  if (hasFiles) return { mediaTypes: [MULTIPART], raw: new Map() };
+  const needsForm = files.some(({ required }) => required) || (files.length > 0 && !mediaTypes.includes(MULTIPART));
+  if (needsForm) return { mediaTypes: [MULTIPART], raw: new Map() };
   if (mediaTypes.length > 0) return { mediaTypes, raw };
   if (raw.size > 0) return { mediaTypes, raw: new Map([...raw.keys()].map((type) => [type, declared])) };
   return { mediaTypes: ['application/json'], raw };

@@ -1,14 +1,17 @@
-import type { BodyFact, FileFact, Source, Upload } from '../../contracts/facts';
+import type { BodyFact, FileFact, Source } from '../../contracts/facts';
 import { flatFields, type Resolve } from '../../schema/combine';
-import { ANY_TYPE, typesAccepted } from '../../schema/media-types';
-import { BINARY, isOpen, type Schema } from '../../schema/schema';
+import { ANY_TYPE } from '../../schema/media-types';
+import { BINARY, isOpen, type Schema, typesOf } from '../../schema/schema';
 import type { Parser } from '../http/exchange';
 import type { Run } from '../language/run';
 import { type Input, type Validation } from '../values/input';
 import type { Endings } from './endings';
 import type { Fields } from './fields';
+import { filesOf } from './files';
+import { hasFileField, sentForm } from './form-fields';
 
 export const MULTIPART = 'multipart/form-data';
+export const URL_ENCODED = 'application/x-www-form-urlencoded';
 
 const METHODS_WITH_BODY = ['POST', 'PUT', 'PATCH'];
 
@@ -18,13 +21,20 @@ export function bodyOf(run: Run, fields: Fields, endings: Endings): BodyFact | u
   const { body } = exchange.parts;
   // Middleware that asks whether the body is a list does so for every route.
   const isUsed = exchange.usesBody || body.children.size + body.validations.length > 0;
-  const schema = isUsed ? fields.ofPart(body) : {};
-  const files = filesOf(run, endings);
-  const content = contentOf(run, !isOpen(schema), files);
+  const { resolve } = run.analysis.libraries;
+  const parsed = isUsed ? fields.ofPart(body) : {};
+  const received = filesOf(run, endings);
+  const isMultipart = received.length > 0 || isForm(run, parsed);
+  const form = isMultipart ? sentForm(run, parsed, received) : undefined;
+  const { schema = parsed, files = [] } = form ?? {};
+  const content = form
+    ? { mediaTypes: [MULTIPART, ...typesBesideForm(run, schema, files, form.isWrapped)], raw: new Map() }
+    : contentOf(run, schema);
   if (!content) return undefined;
-  const found = flatFields(schema, run.analysis.libraries.resolve);
+  const found = flatFields(schema, resolve);
   return {
     ...content,
+    nesting: content.mediaTypes.filter((type) => parserOf(run, type)?.nests),
     schema,
     files,
     fields: found.map(([name]) => [name, body.validations[0]?.source ?? body.children.get(name)?.sources[0] ?? {}]),
@@ -53,17 +63,13 @@ function refusesEmpty(schema: Schema, resolve: Resolve): boolean {
 }
 
 /** Undefined if the route takes no body. */
-function contentOf(
-  run: Run,
-  isDescribed: boolean,
-  files: FileFact[],
-): Pick<BodyFact, 'mediaTypes' | 'raw'> | undefined {
+function contentOf(run: Run, schema: Schema): Pick<BodyFact, 'mediaTypes' | 'raw'> | undefined {
   const { exchange, route } = run;
+  const isDescribed = !isOpen(schema);
   const isExpected = isDescribed || takesBody(run);
-  if (!isExpected && files.length === 0 && !exchange.readsStream) return undefined;
-  if (files.length > 0 || isForm(run)) return { mediaTypes: [MULTIPART], raw: new Map() };
+  if (!isExpected && !exchange.readsStream) return undefined;
 
-  const parsers = parsersFor(exchange.parsers, isDescribed);
+  const parsers = parsersFor(withoutIdleUploads(run), isDescribed);
   const raw = rawTypes(parsers);
   if (!isExpected) {
     raw.set('application/octet-stream', BINARY);
@@ -72,29 +78,62 @@ function contentOf(
   // Unread code that is handed the request may parse any type itself.
   if (!isDescribed && !exchange.usesBody && run.unread.could('read the body')) raw.set(ANY_TYPE, {});
   const declared = isDescribed ? route.declared?.consumes : undefined;
-  return {
-    mediaTypes:
-      declared ??
-      structuredTypes(
-        parsers,
-        parsers.some((parser) => parser.raw),
-      ),
-    raw,
-  };
+  const hasRaw = parsers.some((parser) => parser.raw);
+  const types = structuredTypes(parsers, hasRaw);
+  const usable = types.filter((type) => canCarry(run, type, schema));
+  return { mediaTypes: declared ?? (usable.length > 0 ? usable : types), raw };
+}
+
+const isMultipartParser = ({ mediaTypes, raw }: Parser): boolean => mediaTypes[0] === MULTIPART && !raw;
+
+/** Of several parsers for one type, the first gets the body. */
+function parserOf({ exchange }: Run, type: string): Parser | undefined {
+  return exchange.parsers.find(({ mediaTypes }) => mediaTypes.includes(type));
+}
+
+/** On a route that uses no file, an upload parser matters only if nothing else fills the body. */
+function withoutIdleUploads({ exchange }: Run): Parser[] {
+  const others = exchange.parsers.filter((parser) => !isMultipartParser(parser));
+  return others.length > 0 || !exchange.usesBody ? others : exchange.parsers;
+}
+
+/** A flat parser of URL-encoded forms never gives the object that a field must be. */
+function canCarry(run: Run, type: string, schema: Schema): boolean {
+  if (type !== URL_ENCODED || parserOf(run, type)?.nests !== false) return true;
+  const { resolve } = run.analysis.libraries;
+  const needsObject = (inner: Schema): boolean => typesOf(resolve(inner)).join() === 'object';
+  return !flatFields(schema, resolve).some(([, inner, required]) => required && needsObject(inner));
+}
+
+function isForm({ exchange, route, analysis }: Run, schema: Schema): boolean {
+  const { body, files } = exchange.parts;
+  // Middleware that takes any file under any name shows no purpose until the code reads one.
+  const isMeant = ({ isAmbient, isExclusive }: Parser): boolean =>
+    isExclusive === true || (!isAmbient && !files.upload);
+  return (
+    route.declared?.consumes?.[0] === MULTIPART ||
+    [...body.children.values()].some(({ isPart }) => isPart) ||
+    exchange.parsers.some((parser) => isMultipartParser(parser) && isMeant(parser)) ||
+    (files.upload?.inBody === true && hasFileField(schema, analysis.libraries.resolve))
+  );
+}
+
+/** Upload middleware lets a JSON body pass, which serves a route that reads fields and can do without a file. */
+function typesBesideForm(run: Run, schema: Schema, files: FileFact[], isWrapped: boolean): string[] {
+  const { exchange, route } = run;
+  if (isWrapped || files.some(({ required }) => required)) return [];
+  if (exchange.parsers.some(({ isExclusive }) => isExclusive)) return [];
+  const fields = flatFields(schema, run.analysis.libraries.resolve);
+  const readsFields = fields.some(([name]) => !files.some((file) => file.name === name));
+  if (!readsFields) return [];
+  const types = route.declared?.consumes ?? exchange.parsers.flatMap(({ raw, mediaTypes }) => (raw ? [] : mediaTypes));
+  return types.filter((type) => type.includes('json')).slice(0, 1);
 }
 
 function takesBody({ exchange, route, unread }: Run): boolean {
   const mayBeRead = unread.could('read the body') && !exchange.readsStream;
   if ((exchange.usesBody || mayBeRead) && METHODS_WITH_BODY.includes(route.method)) return true;
   return exchange.parsers.some(({ own, raw }) => own && raw);
-}
-
-function isForm({ exchange, route }: Run): boolean {
-  return (
-    route.declared?.consumes?.[0] === MULTIPART ||
-    [...exchange.parts.body.children.values()].some(({ isPart }) => isPart) ||
-    exchange.parsers.some(({ mediaTypes, raw }) => mediaTypes[0] === MULTIPART && !raw)
-  );
 }
 
 function parsersFor(parsers: Parser[], isDescribed: boolean): Parser[] {
@@ -117,45 +156,4 @@ function structuredTypes(parsers: Parser[], hasRaw: boolean): string[] {
   const types = [...new Set(parsers.flatMap(({ raw, mediaTypes }) => (raw ? [] : mediaTypes)))];
   if (types.length === 0 && !hasRaw) return ['application/json'];
   return types.sort((a, b) => Number(b.includes('json')) - Number(a.includes('json')));
-}
-
-function filesOf(run: Run, endings: Endings): FileFact[] {
-  const root = run.exchange.parts.files;
-  const inputs = fileInputs(root, run.exchange.parts.body);
-  const named = inputs.filter(({ upload }) => !upload?.anyName);
-  const shown = named.length > 0 ? named : inputs;
-  const needsOne = shown.length === 1 && (endings.requires(root) || inputs.some((input) => endings.requires(input)));
-  return shown.map((input) => {
-    const { maxCount, maxBytes, types, anyName } = input.upload ?? inheritedUpload(input, root);
-    const judged = shown.length === 1 ? inputs : [input];
-    const checked = judged.map((each) => typesChecked(each, endings)).find((found) => found);
-    return {
-      name: input.name,
-      required: needsOne || endings.requires(input),
-      maxCount,
-      maxBytes,
-      types: checked ?? types,
-      anyName,
-      source: input.sources[0] ?? {},
-    };
-  });
-}
-
-function fileInputs(root: Input, body: Input): Input[] {
-  const files = [...root.children.values()];
-  // A parser that takes any field learns the names from the code that reads them.
-  if (root.upload && !root.upload.inBody) return files.filter((input) => input.upload || input.sources.length > 0);
-  return [...files, ...body.children.values()].filter(({ upload }) => upload);
-}
-
-function inheritedUpload(input: Input, root: Input): Upload {
-  const isList = input.items || input.hint?.type === 'array';
-  return { ...root.upload, maxCount: isList ? undefined : 1 };
-}
-
-/** The types that a handler's own check of `mimetype` lets through. */
-function typesChecked(file: Input, endings: Endings): string[] | undefined {
-  const mimetype = file.children.get('mimetype');
-  const { values, patterns } = mimetype ? endings.rulesOf(mimetype) : {};
-  return typesAccepted({ values: values?.map(({ value }) => String(value)), patterns });
 }

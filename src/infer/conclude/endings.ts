@@ -32,6 +32,11 @@ export class Endings {
     return holdsRequired || this.refusalsWithout(input).length > 0;
   }
 
+  /** Every success has it, in whatever way a request without it ends. */
+  alwaysHas(input: Input): boolean {
+    return !(this.accepted(input).presence & MISSING);
+  }
+
   /**
    * Every success has passed it.
    * Where that was lost in a join, it is enough that failing it is seen to end otherwise.

@@ -1,4 +1,4 @@
-import type { ParameterFact } from '../../contracts/facts';
+import type { Gap, ParameterFact, Source } from '../../contracts/facts';
 import { flatFields } from '../../schema/combine';
 import { type Schema, typesOf } from '../../schema/schema';
 import type { Run } from '../language/run';
@@ -17,10 +17,26 @@ export function isTransportHeader(name: string): boolean {
 }
 
 /** How a query parameter of this schema is written in a URL, where that is not OpenAPI's default. */
-export function styleOf(schema: Schema, separator?: string): Record<string, unknown> | undefined {
-  if (typesOf(schema).includes('object')) return { style: 'deepObject', explode: true };
+export function styleOf(schema: Schema, isFlat: boolean, separator?: string): Record<string, unknown> | undefined {
+  if (typesOf(schema).includes('object')) return isFlat ? undefined : { style: 'deepObject', explode: true };
   if (!typesOf(schema).includes('array')) return undefined;
   return { style: STYLES[separator ?? ','], explode: separator === undefined };
+}
+
+/** What to report of a parameter that a flat query parser can never deliver. */
+export function flatQueryGaps(name: string, schema: Schema, source: Source): Gap[] {
+  if (!typesOf(schema).includes('object') || typesOf(schema).includes('string')) return [];
+  const message =
+    `The query parameter "${name}" is an object, and the app's query parser makes none of ${name}[key]=value. ` +
+    'Set one that nests: "query parser" in Express, querystringParser in Fastify.';
+  return [{ code: 'flat-query-parser', message, source, serious: true }];
+}
+
+/** A step that replaces the query, or writes over the parameter, may parse it in any way. */
+function arrivesFlat({ route, exchange }: Run, name: string): boolean {
+  const isRewritten = exchange.request.props.has('query') || exchange.parts.query.overrides?.has(name);
+  const hasDeclaredStyle = route.declared?.schema?.parameters !== undefined;
+  return route.hasFlatQuery === true && !isRewritten && !hasDeclaredStyle;
 }
 
 /** `credentials` became security schemes, and are not parameters as well. */
@@ -48,8 +64,10 @@ function parametersIn(
     const declared = root.validations.find((validation) =>
       flatFields(validation.schema, resolve).some(([each]) => each === name),
     );
-    const extra = location === 'query' ? styleOf(resolve(schema), input?.separator) : undefined;
+    const isFlat = location === 'query' && arrivesFlat(run, name);
+    const extra = location === 'query' ? styleOf(resolve(schema), isFlat, input?.separator) : undefined;
     const source = declared?.source ?? input?.sources[0] ?? {};
+    if (isFlat) run.gaps.push(...flatQueryGaps(name, resolve(schema), source));
     found.set(key, { in: location, name, schema, required, extra, source });
   }
   return [...found.values()];

@@ -1,6 +1,6 @@
 // The request and the reply of one run, and the record of every way in which it ends.
 import { nameOf } from '../../closure/reflect';
-import type { Source } from '../../contracts/facts';
+import type { FormParsing, Source } from '../../contracts/facts';
 import type { Step } from '../../route/route';
 import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, type Schema } from '../../schema/schema';
@@ -26,6 +26,7 @@ import {
   UNDEFINED,
   type Value,
 } from '../values/values';
+import { Uploads } from './uploads';
 
 export type Members = Record<string, (run: Run) => Value>;
 
@@ -74,12 +75,14 @@ export interface Passage {
   skip?: object;
 }
 
-export interface Parser {
+export interface Parser extends FormParsing {
   mediaTypes: string[];
   /** The body's schema if it is handed over whole, as bytes or text. */
   raw?: Schema;
   /** It is registered on the route, not for the whole app. */
   own: boolean;
+  /** It runs for the whole app or inside a library, so it says nothing of what this route is for. */
+  isAmbient?: boolean;
 }
 
 const OK: Literal = { kind: 'literal', value: 200 };
@@ -113,6 +116,7 @@ export class Exchange {
   private readonly headers = new Cell(NO_HEADERS);
   readonly outcomes: Outcome[] = [];
   readonly parsers: Parser[] = [];
+  readonly uploads = new Uploads(this);
   /** The route's last function, then each function that it only wraps. */
   readonly handlers: Live[] = [];
   passages: Passage[] = [];
@@ -185,6 +189,11 @@ export class Exchange {
 
   parsesJson(): void {
     this.parsers.push({ mediaTypes: ['application/json'], own: this.step?.route === 'own' });
+  }
+
+  parsesForm(mediaTypes: string[], parsing: FormParsing): void {
+    const isAmbient = !parsing.isExclusive && this.uploads.isAmbient;
+    this.parsers.push({ ...parsing, mediaTypes, own: this.step?.route === 'own', isAmbient });
   }
 
   /** A source that is not known to be plain bytes, such as another server's answer, may bring its own media type. */
@@ -261,6 +270,7 @@ export class Exchange {
     const { run, handlers } = this;
     const last = handlers.at(-1)?.value;
     if (last === undefined) return true;
+    if (run.analysis.libraries.functionModel(callee)) return false;
     const caller = run.stack.at(-1)?.code.fn;
     if (caller !== last && caller !== handlers.at(-2)?.value) return false;
     // A wrapper calls its handler by a name of its own, such as `fn`; a handler calls a helper by the helper's name.

@@ -163,6 +163,7 @@ export const NODE_REQUEST: Members = {
   ...membersNamed('on once', listen),
   pipe: method((run, [destination = UNDEFINED]) => {
     run.exchange.readsStream = true;
+    if (destination.kind === 'unknown') destination.host?.('@@piped', run);
     return destination;
   }),
 };

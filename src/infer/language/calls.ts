@@ -4,6 +4,7 @@ import { RUNTIME } from '../../closure/scripts';
 import { calleeName, isClassNode } from '../source/syntax';
 import { LIMITS } from '../values/limits';
 import { isNullish, type Live, type Value } from '../values/values';
+import { originalOf, promisified } from './builtins/async-functions';
 import { collectionMethod } from './builtins/collections';
 import { INTRINSICS } from './builtins/intrinsics';
 import { literalMethod } from './builtins/strings';
@@ -69,6 +70,8 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   const intrinsic = INTRINSICS.get(fn);
   if (intrinsic) return intrinsic(run, self, args);
   const { closures, libraries } = run.analysis;
+  const original = args.includes(run.exchange.request) ? originalOf(run, fn) : undefined;
+  if (original) return call(run, promisified(lift(original, nameOf(original))), self, args);
   run.exchange.noteCall(callee, args);
   const bound = closures.bound(fn);
   if (bound) {

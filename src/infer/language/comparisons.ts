@@ -120,6 +120,7 @@ function inputEquals(value: InputValue, other: Literal): Value {
   const expected = other.value;
   if (view === 'typeof') return typeTest(viewOf(input, 'raw'), String(expected));
   if (view === 'length') return lengthEquals(value, expected);
+  input.naming?.compared.push(other);
   if (typeof expected === 'string') noteScheme(input, expected);
   if (view === 'derived' && !input.isMediaType) return inputTest(input, expected ? THERE : TESTED, TESTED);
   if (view === 'list' || view === 'keys' || view === 'date') return maybe();
@@ -150,6 +151,7 @@ export function oneOfTest(value: InputValue, options: Literal[]): Value {
   const { input, view } = value;
   if (view === 'typeof' || view === 'length') return inputTest(input, TESTED, TESTED);
   if (view === 'derived' && !input.isMediaType) return inputTest(input, THERE, TESTED);
+  input.naming?.compared.push(...options);
   if (options.length === 0) return inputTest(input, given(), TESTED);
   const values = options.filter((option) => !isNullish(option));
   if (values.length === 0) return nullishTest(value, NULLISH);

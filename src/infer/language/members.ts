@@ -60,6 +60,7 @@ export function getMember(run: Run, object: Value, name: string, receiver?: Valu
 function leafMember(run: Run, object: Value, name: string, receiver: Value): Value {
   switch (object.kind) {
     case 'object':
+      if (object.role === 'request') run.exchange.uploads.noteMember(name);
       return madeMember(run, object, name, receiver);
     case 'input':
       return inputMember(run, object, name);
@@ -293,7 +294,9 @@ export function setIndexed(run: Run, object: Value, key: Value, value: Value): v
     if (keys.every((leaf) => leaf.kind === 'literal' && (!isRecord || isFieldName(run, leaf)))) continue;
     if (isRecord) {
       target.spreads ??= [];
-      target.spreads.push({ value: unknown('its keys are computed'), over: new Set() });
+      // `fields[name] = value`, for each field that a streaming parser reports, copies the form.
+      const copied = key.kind === 'input' ? key.input.naming?.part.value : undefined;
+      target.spreads.push({ value: copied ?? unknown('its keys are computed'), over: new Set() });
     }
     return;
   }

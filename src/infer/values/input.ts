@@ -39,6 +39,8 @@ export class Input {
   separator?: string;
   items?: Input;
   upload?: Upload;
+  /** For a probe that stands for the name of any field of a part: that part, and what the code compares it with. */
+  naming?: { part: Input; compared: Literal[] };
   /** A body field that the code takes for a part of a multipart form. */
   isPart?: boolean;
   scheme?: SecurityScheme;

@@ -1,6 +1,6 @@
 // body-parser 1 and 2, which is also express.json(), urlencoded(), text() and raw().
 import { isFunction, itemsOf, read, sourceOf, textOf } from '../../closure/reflect';
-import type { Recognizer } from '../../contracts/recognizer';
+import type { Inspection, Recognizer } from '../../contracts/recognizer';
 import { mediaTypeOf } from '../../schema/media-types';
 import { middlewareOrFactory } from '../middleware';
 
@@ -29,6 +29,16 @@ function mayBeParser(source: string): boolean {
 const isTypeCheck = (value: unknown): boolean =>
   isFunction(value) && MAKES_BOOLEAN.test(sourceOf(value)) && sourceOf(value).length < 120;
 
+/** Version 1 has a function for each kind of form. Version 2 has one, whose depth is 0 unless it is extended. */
+function nestsForms(values: unknown[], captured: Inspection['captured']): boolean | undefined {
+  const isFormParser = (value: unknown): boolean => sourceOf(value).includes('parameters.too.many');
+  const functions = values.filter(isFunction);
+  const wrappers = functions.filter((fn) => sourceOf(fn).length < 200);
+  const parser = functions.find(isFormParser) ?? wrappers.flatMap((fn) => captured(fn)).find(isFormParser);
+  if (!parser) return undefined;
+  return sourceOf(parser).includes('arrayLimit') && !captured(parser).includes(0);
+}
+
 export const bodyParser: Recognizer = {
   name: 'body-parser',
   function(fn, { source, captured }) {
@@ -41,6 +51,7 @@ export const bodyParser: Recognizer = {
     const [fallback, raw] = KINDS[kind];
     const check = values.map((value) => read(value, 'shouldParse') ?? value).find(isTypeCheck);
     const inClosure = captured(check);
+    const nests = kind === 'urlencoded' ? nestsForms(values, captured) : undefined;
     return middlewareOrFactory((call, options) => {
       const declared = (options ? [read(options, 'type') ?? fallback] : inClosure)
         .flatMap((value) => (typeof value === 'string' ? [value] : itemsOf(value)))
@@ -49,7 +60,9 @@ export const bodyParser: Recognizer = {
       // A structured body needs one type that a client can really send.
       const usable = raw ? types : types.map((type) => (type.includes('*') ? fallback : type));
       const byDefault = raw === 'binary' ? '*/*' : fallback;
-      call.parses(usable.length > 0 ? usable : [byDefault], raw);
+      const mediaTypes = usable.length > 0 ? usable : [byDefault];
+      if (kind !== 'urlencoded') call.parses(mediaTypes, raw);
+      else call.parsesForm(mediaTypes, { nests: options ? read(options, 'extended') === true || undefined : nests });
       if (DEFAULTS_BODY.test(source)) call.invoke(call.live(defaultBody), call.request);
       return call.next();
     });

@@ -8,6 +8,8 @@ interface Limits {
   maxCount?: number;
   /** Every part is a file, so a name that the code asks for may come several times. */
   isList?: boolean;
+  /** A file over the limit is an error, and not only cut short. */
+  throws: boolean;
 }
 
 const FILE_MEMBERS: Record<string, Schema> = { filename: STRING, mimetype: STRING, encoding: STRING, filepath: STRING };
@@ -45,20 +47,39 @@ function pluginOptions(fn: object, { captured, variable, source }: FunctionConte
   return candidates.find((value) => read(value, 'limits') !== undefined) ?? {};
 }
 
-function attachToBody(call: Call, options: unknown): void {
-  call.upload(undefined, { maxBytes: numberOf(read(options, 'limits', 'fileSize')), inBody: true });
+function attachToBody(call: Call, options: unknown): Term {
+  const routeOptions = call.get(call.request, 'routeOptions', 'config', 'multipartOptions');
+  const maxBytes = limitOf(call, routeOptions, options, 'fileSize');
+  call.upload(undefined, { maxBytes, inBody: true });
+  return call.promise(() => withinLimit(call, throwsOnLimit(call, routeOptions, options), () => undefined));
+}
+
+function limitOf(call: Call, given: Term, options: unknown, key: string): number | undefined {
+  return numberOf(call.data(call.get(given, 'limits', key))) ?? numberOf(read(options, 'limits', key));
+}
+
+function throwsOnLimit(call: Call, given: Term, options: unknown): boolean {
+  const own = call.data(call.get(given, 'throwFileSizeLimit'));
+  return (typeof own === 'boolean' ? own : read(options, 'throwFileSizeLimit')) !== false;
+}
+
+/** There always is a limit: Fastify's `bodyLimit`, unless the plugin is given another. */
+function withinLimit(call: Call, throws: boolean, result: () => Term): Term {
+  if (!throws) return result();
+  const props = { statusCode: 413, code: 'FST_REQ_FILE_TOO_LARGE' };
+  return call.either(result, () => call.throw(call.error(['FastifyError'], 'request file too large', props)));
 }
 
 function receive(call: Call, method: string, options: unknown): Term {
   const isSingle = method === 'file';
-  const limit = (key: string): number | undefined =>
-    numberOf(call.data(call.get(call.args[0], 'limits', key))) ?? numberOf(read(options, 'limits', key));
+  const limit = (key: string): number | undefined => limitOf(call, call.args[0], options, key);
   const limits = {
     maxBytes: limit('fileSize'),
     maxCount: isSingle ? 1 : limit('files'),
     isList: method !== 'parts',
+    throws: throwsOnLimit(call, call.args[0], options),
   };
-  call.parses(['multipart/form-data']);
+  call.parsesForm(['multipart/form-data'], { isExclusive: true });
   const field = call.upload(isSingle ? 'file' : 'files', {
     maxBytes: limits.maxBytes,
     maxCount: limits.maxCount,
@@ -70,7 +91,8 @@ function receive(call: Call, method: string, options: unknown): Term {
   if (isSingle) return call.promise(() => call.when(field, file, () => undefined));
   const text = method === 'parts' ? (): Term => part(call, limits, fieldname) : undefined;
   const list = (): Term => partList(call, field, file, text);
-  return method === 'saveRequestFiles' ? call.promise(list) : list();
+  const checked = (): Term => withinLimit(call, limits.throws, list);
+  return method === 'saveRequestFiles' ? call.promise(checked) : checked();
 }
 
 /** The files of the input `field`, mixed with text fields if `text` is given. */
@@ -121,9 +143,10 @@ function part(call: Call, limits: Limits, fieldname: Term, file?: Term): Term {
     for (const each of names()) {
       call.upload(each, { maxBytes: limits.maxBytes, maxCount: limits.isList ? limits.maxCount : 1 });
     }
-    if (name === 'toBuffer') return call.fn(() => call.promise(() => call.any(BINARY, { truthy: true })));
+    const bytes = (): Term => call.any(BINARY, { truthy: true });
+    if (name === 'toBuffer') return call.fn(() => call.promise(() => withinLimit(call, limits.throws, bytes)));
     if (name === 'mimetype') return call.get(file, name);
-    return name === 'file' ? call.any(BINARY, { truthy: true }) : call.any(FILE_MEMBERS[name], { truthy: true });
+    return name === 'file' ? bytes() : call.any(FILE_MEMBERS[name], { truthy: true });
   };
   return call.any(undefined, {
     truthy: true,

@@ -65,7 +65,7 @@ function middleware(call: Call, options: Term, method: string): Term {
 }
 
 function receive(call: Call, { strategy, fields, maxBytes, filter }: Setup): Term {
-  call.parses(['multipart/form-data']);
+  call.parsesForm(['multipart/form-data'], { nests: true });
   const declare = (field: unknown): Term => {
     const name = textOf(read(field, 'name'));
     const types = filter ? readFilter(call, filter, name) : undefined;

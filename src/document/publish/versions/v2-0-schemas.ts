@@ -133,12 +133,13 @@ function collectionFormatOf({ in: location, style, explode }: Parameter): string
   return COLLECTION_FORMATS[style as string] ?? (isRepeated ? 'multi' : 'csv');
 }
 
-export function formParameters(schema: Schema, context: Context): Fields[] {
+export function formParameters(schema: Schema, encoding: Record<string, Fields>, context: Context): Fields[] {
   return flatFields(schema, context.resolve).flatMap(([name, inner, required]) => {
     const isFile = (inner.items ?? inner).format === 'binary';
     if (isFile && inner.items) context.lose(`several files in the field "${name}", which takes one`);
     const parameter = { name, in: 'formData', description: inner.description, required: required || undefined };
-    return isFile ? [compact({ ...parameter, type: 'file' })] : parametersOf({ ...parameter, schema: inner }, context);
+    if (isFile) return [compact({ ...parameter, type: 'file' })];
+    return parametersOf({ ...parameter, schema: inner, style: encoding[name]?.style }, context);
   });
 }
 

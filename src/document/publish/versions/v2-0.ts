@@ -117,7 +117,7 @@ function requestBody(
   context: Context,
 ): { consumes: string[]; parameters: Fields[] } {
   const offers = Object.entries(content as NonNullable<Response['content']>);
-  const [type = 'application/json', { schema = {} } = {}] = offers[0] ?? [];
+  const [type = 'application/json', { schema = {}, encoding = {} } = {}] = offers[0] ?? [];
   const isForm = FORMS.includes(type);
   const isLikeFirst = ([other, media]: (typeof offers)[number]): boolean =>
     FORMS.includes(other) === isForm && JSON.stringify(media.schema) === JSON.stringify(offers[0]![1].schema);
@@ -128,7 +128,7 @@ function requestBody(
   return {
     consumes,
     parameters: isForm
-      ? formParameters(schema, context)
+      ? formParameters(schema, encoding as Record<string, Fields>, context)
       : [compact({ name: 'body', in: 'body', description, required, schema: bodySchema(schema, context) })],
   };
 }

@@ -1,10 +1,13 @@
 // Timers, `promisify` and the functions of `Promise`.
 import { promisify } from 'node:util';
+import { type AnyFunction, isFunction, sourceOf } from '../../../closure/reflect';
 import { type Model, native, NEVER, promised, UNDEFINED, unknown, type Value } from '../../values/values';
 import { call } from '../calls';
 import { asPromise, awaitValue, newPromise, resolved, then } from '../promises';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
+
+const PROMISIFIED_SOURCE = sourceOf(promisify(() => undefined));
 
 function callLater(run: Run, callback: Value, args: Value[]): Value {
   return asPromise(run, () => call(run, callback, UNDEFINED, args));
@@ -34,7 +37,14 @@ function settling(run: Run, resolve: Value, reject: Value): Value {
   );
 }
 
-function promisified(fn: Value): Value {
+/** The function that a live result of `promisify` wraps. Node 20 to 26 hold it in the variable `original`. */
+export function originalOf(run: Run, fn: AnyFunction): AnyFunction | undefined {
+  if (sourceOf(fn) !== PROMISIFIED_SOURCE) return undefined;
+  const original = run.analysis.closures.lookup(fn, 'original')?.value;
+  return isFunction(original) ? original : undefined;
+}
+
+export function promisified(fn: Value): Value {
   return native((run, self, args) => {
     const executor = native((_run, _self, [resolve, reject]) =>
       call(run, fn, self, [...args, settling(run, resolve!, reject!)]),

@@ -52,13 +52,22 @@ export function inputIndex(run: Run, value: InputValue, key: Value): Value {
 
 /** Using a missing field throws. That matters only where something catches it, and may then refuse the request. */
 export function dereference(run: Run, value: Value): void {
-  if (run.tryDepth === 0) return;
+  if (run.tryDepth === 0) return dereferenceFile(run, value);
   if (!run.leaves(value).some(mayBeMissingField)) return;
   run.branch(
     run.map(value, (leaf) => nullishTest(leaf, NULLISH)),
     () => run.raise(incidentalError(run, TypeError.prototype)),
     () => UNDEFINED,
   );
+}
+
+/** No request succeeds past the use of a file that it lacks. */
+function dereferenceFile(run: Run, value: Value): void {
+  if (value.kind !== 'input' || value.input.part !== 'files' || !value.input.parent) return;
+  const isFileOrItem = value.input.depth === 1 && (value.view === 'raw' || value.view === 'derived');
+  if (!isFileOrItem) return;
+  const [present] = run.split(viewOf(value.input, value.view));
+  if (!present.dead) run.state = present;
 }
 
 function mayBeMissingField(value: Value): boolean {

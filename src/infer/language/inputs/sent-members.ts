@@ -16,6 +16,9 @@ const FILE_FIELDS: Record<string, Schema> = {
   encoding: STRING,
   destination: STRING,
   md5: STRING,
+  filepath: STRING,
+  originalFilename: STRING,
+  newFilename: STRING,
   buffer: BINARY,
   data: BINARY,
 };
@@ -58,7 +61,8 @@ function fileMember(input: Input, name: string): Value {
     const file = input.depth > 1 ? input.parent! : input;
     return file.child(name).value;
   }
-  return { kind: 'unknown', schema: Object.hasOwn(FILE_FIELDS, name) ? FILE_FIELDS[name] : undefined };
+  const schema = Object.hasOwn(FILE_FIELDS, name) ? FILE_FIELDS[name] : undefined;
+  return { kind: 'unknown', schema, implies: viewOf(input, 'derived') };
 }
 
 /**

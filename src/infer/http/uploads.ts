@@ -1,0 +1,39 @@
+// Who set up each upload of a route, and whether the route has any use for it.
+import type { Input } from '../values/input';
+import type { Exchange, Outcome } from './exchange';
+
+export class Uploads {
+  /** Whether the route's code takes `file` or `files` from the request. */
+  areRead = false;
+  private readonly ownInputs = new Set<Input>();
+  /** The positions of the steps that are an upload parser and nothing else. */
+  private readonly parserSteps = new Set<number>();
+
+  constructor(private readonly exchange: Exchange) {}
+
+  /** Whether the code that is being read runs for the whole app, or is a library's. */
+  get isAmbient(): boolean {
+    return this.exchange.step?.route !== 'own' || !this.exchange.isOwnCode;
+  }
+
+  declare(input: Input, isWholeStep: boolean): void {
+    if (!this.isAmbient) this.ownInputs.add(input);
+    if (isWholeStep) this.parserSteps.add(this.exchange.position);
+  }
+
+  /** Error handlers and app-wide middleware look at the files of every route, to clean up or to log. */
+  noteMember(name: string): void {
+    if (name !== 'file' && name !== 'files') return;
+    const { step, failed } = this.exchange;
+    if (!failed && (step?.route || step?.base)) this.areRead = true;
+  }
+
+  isOwn(input: Input): boolean {
+    return this.ownInputs.has(input);
+  }
+
+  /** Whether only an upload is answered so, such as one that is too large. */
+  isFromParser({ position, status = 400 }: Outcome): boolean {
+    return status >= 400 && this.parserSteps.has(position);
+  }
+}
