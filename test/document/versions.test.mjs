@@ -88,8 +88,8 @@ test('2.0 has form and body parameters, collection formats and its own sections'
     [
       ['multipart/form-data'],
       [
-        { name: 'photo', in: 'formData', required: true, type: 'file' },
         { name: 'caption', in: 'formData', type: 'string' },
+        { name: 'photo', in: 'formData', required: true, type: 'file' },
       ],
     ],
   );

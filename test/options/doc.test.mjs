@@ -86,7 +86,7 @@ for (const { name, create, route, guard, doc } of FRAMEWORKS) {
       );
       assert.equal(
         inputs(document, operation)[1],
-        'form!: {pdf!: string description=Accepts application/pdf. format=binary, title: string}',
+        'form!: {title: string, pdf!: string description=Accepts application/pdf. format=binary}',
       );
       assert.deepEqual(operation.requestBody.content['multipart/form-data'].encoding, {
         pdf: { contentType: 'application/pdf' },

@@ -56,6 +56,19 @@ describe('a file is required however its absence is refused', () => {
   ]);
 });
 
+describe('JSON is listed beside a form where it would be served', () => {
+  const optional = upload.fields([{ name: 'doc', maxCount: 1 }]);
+  const FORM = 'form: {note: string, doc: file}';
+  const BOTH = [FORM, 'json: {note: any}'];
+  const answering = (sizeOf) => [optional, (req, res) => res.json([req.body.note, sizeOf(req)])];
+  table(expressRoute, view, [
+    ['optional chaining', answering((req) => req.files?.doc?.[0].size), BOTH],
+    ['a test of the files', answering((req) => req.files && req.files.doc && req.files.doc[0].size), BOTH],
+    ['a test of one field', answering((req) => (req.files?.doc ? req.files.doc[0].size : 0)), BOTH],
+    ['the files are taken for granted', answering((req) => req.files.doc?.[0].size), [FORM]],
+  ]);
+});
+
 describe('parsers that a handler drives', () => {
   const shared = new IncomingForm();
   table(expressRoute, view, [

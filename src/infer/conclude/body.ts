@@ -121,7 +121,7 @@ function isForm({ exchange, route, analysis }: Run, schema: Schema): boolean {
 /** Upload middleware lets a JSON body pass, which serves a route that reads fields and can do without a file. */
 function typesBesideForm(run: Run, schema: Schema, files: FileFact[], isWrapped: boolean): string[] {
   const { exchange, route } = run;
-  if (isWrapped || files.some(({ required }) => required)) return [];
+  if (isWrapped || exchange.uploads.areAssumed || files.some(({ required }) => required)) return [];
   if (exchange.parsers.some(({ isExclusive }) => isExclusive)) return [];
   const fields = flatFields(schema, run.analysis.libraries.resolve);
   const readsFields = fields.some(([name]) => !files.some((file) => file.name === name));

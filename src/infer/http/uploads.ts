@@ -5,6 +5,8 @@ import type { Exchange, Outcome } from './exchange';
 export class Uploads {
   /** Whether the route's code takes `file` or `files` from the request. */
   areRead = false;
+  /** Whether it uses `files` with no test that it is there, which only a multipart body survives. */
+  areAssumed = false;
   private readonly ownInputs = new Set<Input>();
   /** The positions of the steps that are an upload parser and nothing else. */
   private readonly parserSteps = new Set<number>();

@@ -63,12 +63,13 @@ function receiverOf(run: Run, node: ES.MemberExpression, scope: Scope, skipped: 
 
 /**
  * A field of a missing input is missing too, and one of an unknown is unknown, so those cut a chain short only before
- * a call.
+ * a call. A file does at once, since the rest of the chain would count as a use of it.
  */
 function skipNullish(run: Run, value: Value, skipped: Exit[], isCalled = false): void {
   const test = run.map(value, (leaf) => {
     const isCalledInput = isCalled && leaf.kind === 'input' && leaf.view === 'raw';
-    return leaf.kind === 'literal' || isCalledInput ? nullishTest(leaf, NULLISH) : FALSE;
+    const isFile = leaf.kind === 'input' && leaf.input.part === 'files' && leaf.input.depth === 1;
+    return leaf.kind === 'literal' || isCalledInput || isFile ? nullishTest(leaf, NULLISH) : FALSE;
   });
   const [nullish, other] = run.split(test);
   skipped.push({ state: nullish, value: UNDEFINED });

@@ -12,6 +12,7 @@ import type {
 import { both } from '../../schema/combine';
 import { arrayOf, objectOf, type Schema, STRING } from '../../schema/schema';
 import { fieldOf } from './express-validator-chain';
+import { fileChecksOf, runCheck } from '../uploads/file-checks';
 import { unknownVersionOf } from './versions';
 
 const PARTS = { params: 'path', body: 'body', query: 'query', headers: 'header', cookies: 'cookie' } as const;
@@ -98,6 +99,17 @@ function apply(call: Call, schemas: Map<Part, Schema>): Term {
   );
 }
 
+function applyChains(call: Call, chains: unknown[], inspection: Inspection): Term {
+  const failed = apply(call, schemasOf(call, chains, inspection));
+  const refuse = (): Term => {
+    call.set(call.request, FAILED, true);
+    return true;
+  };
+  return chains
+    .flatMap(fileChecksOf)
+    .reduce<Term>((before, check) => runCheck(call, check, () => before, refuse), failed);
+}
+
 function oneOf(call: Call, groups: unknown[], inspection: Inspection): Map<Part, Schema> {
   const options = groups.map((group) => schemasOf(call, isList(group) ? itemsOf(group) : [group], inspection));
   const parts = new Set(options.flatMap((option) => [...option.keys()]));
@@ -149,10 +161,10 @@ function resultModel(fn: object, { source, captured }: FunctionContext): CallMod
 }
 
 function checkOf(target: unknown, inspection: Inspection): ((call: Call) => Term) | undefined {
-  if (isChain(target)) return (call) => apply(call, schemasOf(call, [target], inspection));
+  if (isChain(target)) return (call) => applyChains(call, [target], inspection);
   if (isList(target)) {
     if (!isChain(itemsOf(target)[0])) return undefined;
-    return (call) => apply(call, schemasOf(call, itemsOf(target), inspection));
+    return (call) => applyChains(call, itemsOf(target), inspection);
   }
   const run = read(target, 'run');
   if (!isFunction(run)) return undefined;

@@ -128,7 +128,7 @@ function requestBody(
   return {
     consumes,
     parameters: isForm
-      ? formParameters(schema, encoding as Record<string, Fields>, context)
+      ? formParameters(schema, encoding, context)
       : [compact({ name: 'body', in: 'body', description, required, schema: bodySchema(schema, context) })],
   };
 }

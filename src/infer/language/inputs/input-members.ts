@@ -52,6 +52,7 @@ export function inputIndex(run: Run, value: InputValue, key: Value): Value {
 
 /** Using a missing field throws. That matters only where something catches it, and may then refuse the request. */
 export function dereference(run: Run, value: Value): void {
+  if (assumesFiles(run, value)) run.exchange.uploads.areAssumed = true;
   if (run.tryDepth === 0) return dereferenceFile(run, value);
   if (!run.leaves(value).some(mayBeMissingField)) return;
   run.branch(
@@ -59,6 +60,15 @@ export function dereference(run: Run, value: Value): void {
     () => run.raise(incidentalError(run, TypeError.prototype)),
     () => UNDEFINED,
   );
+}
+
+/** Upload middleware sets `files` only for a multipart body. A test of a field in it counts as a test of the whole. */
+function assumesFiles({ state, exchange }: Run, value: Value): boolean {
+  if (value.kind !== 'input' || value.view !== 'raw' || value.input.part !== 'files' || exchange.failed) return false;
+  const { input } = value;
+  if (input.parent && !input.upload?.alwaysListed) return false;
+  const isThere = (each: Input): boolean => !((state.known.domain(each)?.presence ?? MISSING) & MISSING);
+  return ![input, ...input.children.values()].some(isThere);
 }
 
 /** No request succeeds past the use of a file that it lacks. */
