@@ -13,7 +13,7 @@ export interface Source {
 
 export type SecurityScheme =
   | { type: 'http'; scheme: 'bearer' | 'basic'; bearerFormat?: string }
-  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string };
+  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string; description?: string };
 
 export interface Upload {
   /** The most files in the field; undefined for any number. */

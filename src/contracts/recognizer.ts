@@ -149,6 +149,8 @@ export interface Call {
     accepted: () => Term | void,
     refused: () => Term | void,
   ): Term;
+  /** Whether every request on the current path has presented some credential. */
+  hasCredential(): boolean;
   /** Notes a body parser. With `raw`, the handler gets the body whole. */
   parses(mediaTypes: string[], raw?: 'binary' | 'text'): void;
   /** Notes a parser of multipart or URL-encoded forms. */

@@ -1,4 +1,8 @@
 import type { Recognizer } from '../contracts/recognizer';
+import { auth0 } from './auth/auth0';
+import { betterAuth } from './auth/better-auth';
+import { clerk } from './auth/clerk';
+import { csrf } from './auth/csrf';
 import { expressBasicAuth } from './auth/express-basic-auth';
 import { expressJwt } from './auth/express-jwt';
 import { expressUnless } from './auth/express-unless';
@@ -60,6 +64,10 @@ export const BUILT_IN: readonly Recognizer[] = [
   sessions,
   jsonwebtoken,
   fastifyAuth,
+  auth0,
+  clerk,
+  betterAuth,
+  csrf,
   zod4,
   zod3,
   joi,

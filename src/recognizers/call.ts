@@ -260,6 +260,10 @@ class ModelledCall implements Call {
     return this.when(credential, () => this.either(accepted, refused), refused);
   }
 
+  hasCredential(): boolean {
+    return this.run.state.known.credentials.every((option) => option.length > 0);
+  }
+
   parses(mediaTypes: string[], raw?: 'binary' | 'text'): void {
     const { exchange } = this.run;
     exchange.parsers.push({

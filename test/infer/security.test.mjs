@@ -5,18 +5,21 @@ import fastifyAuth from '@fastify/auth';
 import fastifyBasic from '@fastify/basic-auth';
 import fastifyBearer from '@fastify/bearer-auth';
 import fastifyJwt from '@fastify/jwt';
+import { celebrate, Joi } from 'celebrate';
 import express from 'express';
 import basicAuth from 'express-basic-auth';
 import { expressjwt } from 'express-jwt';
 import session from 'express-session';
+import { header, validationResult } from 'express-validator';
 import jwt from 'jsonwebtoken';
 import passport from 'passport';
+import AnonymousStrategy from 'passport-anonymous';
 import { HeaderAPIKeyStrategy } from 'passport-headerapikey';
 import { BasicStrategy } from 'passport-http';
 import BearerStrategy from 'passport-http-bearer';
 import { ExtractJwt, Strategy as JwtStrategy } from 'passport-jwt';
 import LocalStrategy from 'passport-local';
-import { db, documentOf, expressRoute, fastifyRoute, table } from '../support/apps.mjs';
+import { build, db, documentOf, expressRoute, fastifyRoute, table } from '../support/apps.mjs';
 import { inputs, security, statuses } from '../support/brief.mjs';
 
 const view = (document, operation) => [
@@ -294,3 +297,91 @@ test('a branch on the method or the path is decided for each route', async () =>
     .map((operation) => security(document, operation));
   assert.deepEqual(seen, ['', '', '', 'bearer', 'bearer']);
 });
+
+const strategy = (authenticate) => ({ authenticate });
+authenticator
+  .use(new AnonymousStrategy())
+  .use(
+    'guest',
+    strategy(function () {
+      this.success({ name: 'guest' });
+    }),
+  )
+  .use(
+    'invited',
+    strategy(async function () {
+      if (await db.admitsGuests()) this.success({ name: 'guest' });
+      else this.fail();
+    }),
+  )
+  .use(
+    'key',
+    strategy(function (req) {
+      if (req.get('X-API-Key') === SECRET) this.success({});
+      else this.fail();
+    }),
+  );
+const members = (req, res, next) => (req.user ? next() : deny(res));
+const permitted = async (req, res, next) => ((await db.decide(req.user, 'write')) ? next() : deny(res));
+const allowed = (req, res, next) => db.allowWrite(req.user, (error) => next(error));
+const audited = (req, res, next) => db.record(req.user, (error) => next(error));
+const human = async (req, res, next) => ((await db.captcha(req.ip)) ? next() : res.status(403).end());
+
+describe('whether a guest gets in', () =>
+  table(expressRoute, security, [
+    ['passport-anonymous', [guard(['jwt', 'anonymous']), ok], 'bearer or anonymous'],
+    ['passport-anonymous, then a guard', [guard(['jwt', 'anonymous']), members, ok], 'bearer'],
+    ['a strategy that admits everyone', [guard(['jwt', 'guest']), ok], 'bearer or anonymous'],
+    ['a strategy that may admit a guest', [guard(['jwt', 'invited']), ok], 'bearer'],
+    ["a strategy of the app's own", [guard('key'), ok], 'header X-API-Key'],
+    ['the same in a list', [guard(['jwt', 'key']), ok], 'bearer or header X-API-Key'],
+    ['a verdict that is not read', [optionalUser, permitted, ok], 'bearer'],
+    ['a permission check that fails in its own way', [optionalUser, allowed, ok], 'bearer'],
+    ['unread code that only takes note of the user', [optionalUser, audited, ok], 'bearer or anonymous'],
+    ['a verdict on something else', [optionalUser, human, ok], 'bearer or anonymous'],
+    ['a redirect for members', [sessions, (req, res) => (req.session.user ? res.redirect('/') : res.end())], ''],
+    ['a redirect for all', [sessions, (req, res) => (req.session.user ? res.redirect('/a') : res.redirect('/b'))], ''],
+  ]));
+
+describe('the Authorization header', () =>
+  table(expressRoute, security, [
+    [
+      'a prefix as long as Bearer',
+      (req, res) => {
+        const header = req.get('Authorization');
+        return header?.startsWith('Ticket ') && keys.has(header.slice(7)) ? res.end() : deny(res);
+      },
+      'header Authorization',
+    ],
+    [
+      'celebrate',
+      [celebrate({ headers: Joi.object({ authorization: Joi.string().required() }).unknown() }), ok],
+      'header Authorization',
+    ],
+    [
+      'express-validator',
+      [header('authorization').notEmpty(), (req, res) => res.sendStatus(validationResult(req).isEmpty() ? 200 : 400)],
+      'header Authorization',
+    ],
+  ]));
+
+test('a permission check that is not read leaves reading optional', async () => {
+  const document = await documentOf(express().get('/', optionalUser, allowed, ok));
+  assert.equal(security(document, document.paths['/'].get), 'bearer or anonymous');
+});
+
+for (const [title, isSignedIn] of [
+  ['headers in an object', (req) => db.session({ headers: req.headers })],
+  ['the Cookie header', (req) => db.session(req.headers.cookie)],
+  ['a session of no known make', (req) => req.session.user],
+]) {
+  test(`a sign-in by ${title} is reported`, async () => {
+    const app = expressRoute(async (req, res) => ((await isSignedIn(req)) ? res.end() : deny(res)));
+    const { document, diagnostics } = await build(app);
+    assert.equal(document.components?.securitySchemes, undefined);
+    assert.deepEqual(
+      diagnostics.map(({ code }) => code),
+      ['unknown-sign-in'],
+    );
+  });
+}

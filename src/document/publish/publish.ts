@@ -26,7 +26,7 @@ import { Components } from './components';
 import { admitUnknown, operationOf } from './operation';
 import { pruneComponents } from './prune';
 import { guardDocument } from './secret-guard';
-import { SecurityNames } from './security';
+import { admitsGuests, SecurityNames } from './security';
 import { shareErrors } from './shared-errors';
 import { convertVersion } from './versions/convert';
 
@@ -44,7 +44,7 @@ export async function publish(
   diagnose: Diagnose,
 ): Promise<Fields> {
   const pacer = new Pacer();
-  const security = new SecurityNames(declaredSchemes(reading, settings));
+  const security = new SecurityNames(declaredSchemes(reading, settings), drafts.some(admitsGuests));
   const shown = drafts.filter(({ method, path }) => settings.include?.({ method, path }) ?? true);
   const components = new Components(reading.definitions, {}, (value) => reading.exportNames.get(value));
   const document = await assemble(shown, reading, security, components, pacer);

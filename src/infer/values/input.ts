@@ -49,6 +49,8 @@ export class Input {
   /** The schemes that the code names in the Authorization header, and the one that its handling only suggests. */
   readonly prefixes = new Set<string>();
   likelyPrefix?: string;
+  /** The code spells a scheme's name, perhaps one of its own, so that there is nothing to guess. */
+  spellsPrefix?: boolean;
   /** Where it is missing, an empty object takes its place. */
   hasFallback?: boolean;
   /** The router matches only if it is there. */

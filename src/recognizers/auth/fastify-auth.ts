@@ -1,6 +1,8 @@
 // @fastify/jwt, @fastify/bearer-auth, @fastify/basic-auth, and @fastify/auth, which combines guards.
 import { arityOf, copyRegExp, isFunction, isList, itemsOf, read, sourceOf, textOf } from '../../closure/reflect';
+import type { SecurityScheme } from '../../contracts/facts';
 import type { Call, CallModel, FunctionContext, Recognizer, Term } from '../../contracts/recognizer';
+import { authorizationWith } from '../../infer/language/inputs/schemes';
 import { STRING } from '../../schema/schema';
 
 /** Where @fastify/jwt looks for a token, besides the Authorization header. */
@@ -59,15 +61,23 @@ function verifyJwt(call: Call, sources: TokenSources): Term {
   );
 }
 
+const isPrefix = (value: unknown): value is string => typeof value === 'string' && /^[\w-]+ $/.test(value);
+
+/** `bearerType` may put another word in the place of Bearer. */
+function schemeWith(prefix = 'Bearer '): SecurityScheme {
+  return authorizationWith(/^bearer $/i.test(prefix) ? 'Bearer' : prefix.trim());
+}
+
 function bearer(fn: object, { source, captured }: FunctionContext): CallModel | undefined {
   if (!source.includes('.raw.headers.authorization') || !source.includes('internal server error')) return undefined;
   const answersItself = !captured(fn).includes(false);
+  const scheme = schemeWith(captured(fn).filter(isFunction).flatMap(captured).find(isPrefix));
   return (call) => {
     const refuse = (): Term =>
       answersItself ? call.respond(401, call.object({ error: call.any(STRING) })) : call.next(unauthorized(call));
     call.authenticate(
       call.input('header', 'authorization'),
-      { type: 'http', scheme: 'bearer' },
+      scheme,
       () => call.next(),
       refuse,
     );

@@ -3,6 +3,7 @@ import { isFunction, isList, isPlainObject, itemsOf, read, textOf } from '../../
 import type { SecurityScheme } from '../../contracts/facts';
 import type { Call, Recognizer, Term } from '../../contracts/recognizer';
 import { STRING } from '../../schema/schema';
+import { readStrategy } from './passport-strategy';
 
 type Path = () => Term | void;
 
@@ -18,9 +19,16 @@ const strategiesOf = (authenticator: unknown, names: unknown): unknown[] =>
     typeof name === 'string' ? read(authenticator, '_strategies', name) : name,
   );
 
+/** The middleware also mentions an error class, and in 0.4 `require`. */
+function isCallback(value: unknown): boolean {
+  return isFunction(value) && !read(value, 'prototype', 'name') && !isFunction(read(value, 'resolve'));
+}
+
 function isInitializer(source: string): boolean {
   const extendsRequest = source.includes('.isUnauthenticated') && source.includes('_passport');
-  return extendsRequest && source.length < 2500 && !source.includes('Unknown authentication');
+  // 0.4 extends Node's own prototype instead, when it is loaded.
+  const leavesInstance = /\._passport\.instance\s*=[^=]/.test(source);
+  return (extendsRequest || leavesInstance) && source.length < 2500 && !source.includes('Unknown authentication');
 }
 
 function initialize(call: Call): Term {
@@ -38,7 +46,7 @@ export const passport: Recognizer = {
     const options = values.find(
       (value) => isPlainObject(value) && !isFunction(read(value, 'logIn')) && !read(value, 'STATUS_CODES'),
     );
-    const callback = values.find((value) => isFunction(value) && !read(value, 'prototype', 'name'));
+    const callback = values.find(isCallback);
     const strategies = strategiesOf(authenticator, values.find(isList));
     return (call) =>
       authenticate(call, { strategies, options, callback: callback === undefined ? undefined : call.live(callback) });
@@ -98,12 +106,12 @@ function authenticate(call: Call, { strategies, options, callback }: Setup): Ter
   const from = (index: number, status: number): Term =>
     index === strategies.length
       ? fail(status)
-      : attempt(call, strategies[index], succeed, (failure = 401) => from(index + 1, failure));
+      : attempt(call, strategies[index], succeed, (failure = 401) => from(index + 1, failure), strategies.length > 1);
   from(0, 401);
   return undefined;
 }
 
-function attempt(call: Call, strategy: unknown, succeed: Path, fail: (status?: number) => Term): Term {
+function attempt(call: Call, strategy: unknown, succeed: Path, fail: (status?: number) => Term, hasOthers: boolean): Term {
   const name = read(strategy, 'name');
   const byHeader = (header: string, scheme?: SecurityScheme): Term =>
     call.authenticate(call.input('header', header), scheme, succeed, fail);
@@ -128,7 +136,8 @@ function attempt(call: Call, strategy: unknown, succeed: Path, fail: (status?: n
       () => fail(400),
     );
   }
-  return read(strategy, '_oauth2') ? call.either(() => call.respond(302), succeed, fail) : call.either(succeed, fail);
+  if (read(strategy, '_oauth2')) return call.either(() => call.respond(302), succeed, fail);
+  return readStrategy(call, strategy, { succeed, fail, hasOthers });
 }
 
 function apiKeyScheme(strategy: unknown, header: string): SecurityScheme {

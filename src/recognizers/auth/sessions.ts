@@ -1,38 +1,53 @@
-// express-session, cookie-session and @fastify/session: only the cookie's name is needed from them.
-import { read, textOf } from '../../closure/reflect';
+// express-session, cookie-session, @fastify/session and @fastify/secure-session: only the cookie's name is needed.
+import { mapEntriesOf, read, textOf } from '../../closure/reflect';
 import type { FunctionContext, Recognizer } from '../../contracts/recognizer';
 import { middlewareOrFactory } from '../middleware';
 
-const FASTIFY_SESSION_NAMES = /decryptSession|cookiePrefix|hasCookiePrefix/;
+interface Session {
+  cookie: string;
+  /** The request's property that holds it, where that can be chosen. */
+  property?: string;
+}
 
-function cookieNameOf(fn: object, { source, captured, variable }: FunctionContext): string | undefined {
+const SETS_SESSION = /\.session\s*=[^=]/;
+
+function expressSession(fn: object, { source, variable }: FunctionContext): Session | undefined {
   const isExpressSession = source.includes('.sessionStore') && source.includes('pathname mismatch');
-  if (isExpressSession) return textOf(variable(fn, 'name')) ?? 'connect.sid';
+  if (isExpressSession) return { cookie: textOf(variable(fn, 'name')) ?? 'connect.sid' };
   const isCookieSession = source.includes('.sessionOptions') && source.includes('remove %s');
-  if (isCookieSession) return textOf(variable(fn, 'name')) ?? 'session';
-  const isFastifySession =
-    source.includes('.cookies[') && source.includes('.session') && FASTIFY_SESSION_NAMES.test(source);
-  if (!isFastifySession) return undefined;
-  const inOptions = (): string | undefined =>
-    captured(fn)
-      .map((value) => textOf(read(value, 'cookieName')))
-      .find((found) => found);
-  return textOf(variable(fn, 'cookieName')) ?? inOptions() ?? 'sessionId';
+  return isCookieSession ? { cookie: textOf(variable(fn, 'name')) ?? 'session' } : undefined;
+}
+
+function fastifySession(fn: object, { source, captured }: FunctionContext): Session | undefined {
+  if (!source.includes('.raw.url') || !SETS_SESSION.test(source)) return undefined;
+  const options = captured(fn).find((value) => read(value, 'store') && read(value, 'cookieName'));
+  const cookie = textOf(read(options, 'cookieName'));
+  return cookie === undefined ? undefined : { cookie };
+}
+
+/** Of several sessions, the first is taken for the one that signs in. */
+function secureSession(fn: object, { source, captured }: FunctionContext): Session | undefined {
+  if (!source.includes('.decodeSecureSession(') || !source.includes('.cookies[')) return undefined;
+  const entries = captured(fn).flatMap((value) => mapEntriesOf(value, 1));
+  const [property, options] = entries[0] ?? [];
+  return { cookie: textOf(read(options, 'cookieName')) ?? 'session', property: textOf(property) };
 }
 
 export const sessions: Recognizer = {
   name: 'sessions',
   function(fn, context) {
-    const name = cookieNameOf(fn, context);
-    if (name === undefined) return undefined;
-    const scheme = { type: 'apiKey', in: 'cookie', name } as const;
-    return middlewareOrFactory((call) =>
+    const found = expressSession(fn, context) ?? fastifySession(fn, context) ?? secureSession(fn, context);
+    if (!found) return undefined;
+    const { cookie, property = 'session' } = found;
+    return middlewareOrFactory((call) => {
+      const session = call.input('session');
+      if (property !== 'session') call.set(call.request, property, session);
       call.authenticate(
-        call.input('session'),
-        scheme,
+        session,
+        { type: 'apiKey', in: 'cookie', name: cookie },
         () => call.next(),
         () => undefined,
-      ),
-    );
+      );
+    });
   },
 };

@@ -129,6 +129,7 @@ export function inputMethod(run: Run, value: InputValue, name: string, args: Val
   const key = stringIn(first);
   if (name === 'hasOwnProperty' && key !== undefined) return presenceTest(run, value, key);
   if (name === 'toBuffer' && input.part === 'body') return opaqueCall(run, inputMember(run, value, name), args);
+  if (name === 'get' && key !== undefined && input === run.exchange.parts.session) return inputMember(run, value, key);
   if (isLibraryMethod(value, name)) return opaqueCall(run, unknown(), args);
   input.readAt(run.source);
   const result = textMethod(run, value, name, first);

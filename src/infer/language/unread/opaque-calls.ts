@@ -7,6 +7,7 @@ import { credentialIn } from '../inputs/taint';
 import { asPromise } from '../promises';
 import type { Run } from '../run';
 import { repeatedly } from '../sequences';
+import { noteCaller } from './caller';
 import { mayThrow, someFailure } from './record';
 
 const CALLBACK_ARITY = 4;
@@ -79,7 +80,7 @@ function handArguments(run: Run, name: string, args: Value[], result: Unknown): 
   const rejections: Value[] = [];
   const outcomesBefore = exchange.outcomes.length;
   const hasRequest = hasRole(args, 'request');
-  if (hasRequest || args.includes(exchange.parts.header.value)) unread.note(exchange.position, 'take a credential');
+  noteCaller(run, name, args);
   if (hasRequest && exchange.step?.route === 'own') unread.note(exchange.position, 'read the body');
   if (exchange.step?.route === 'own' && args.some((arg) => arg.kind === 'object' || arg.kind === 'closure')) {
     unread.note(exchange.position, 'call back');

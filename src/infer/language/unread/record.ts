@@ -1,5 +1,6 @@
 // What was not read is not taken for absent. Wherever a run meets such code, it notes here what that code could have
 // done, and each conclusion that rests on having seen every path asks first.
+import { memo } from '../../../memo';
 import { Knowledge } from '../../values/knowledge';
 import type { State } from '../../values/state';
 import { verdict } from '../../values/unions';
@@ -7,7 +8,7 @@ import type { Unknown, Value } from '../../values/values';
 import type { Run } from '../run';
 
 /** Beside throwing, which is followed as a path of its own, and changing a value, which makes that value unknown. */
-export type Ability = 'answer' | 'call back' | 'take a credential' | 'read the body';
+export type Ability = 'answer' | 'call back' | 'take a credential' | 'read the body' | 'judge the caller' | 'check a permission';
 
 /** Code that was not read may throw from here. A library cannot throw the app's own errors. */
 export interface Hazard {
@@ -21,20 +22,24 @@ export class UnreadRecord {
   ownHazards = 0;
   /** The first of them in the current step that nothing catches. */
   uncaught?: Hazard;
-  /** For each ability, the first position in the chain where unread code had it. */
-  private readonly abilities = new Map<Ability, number>();
+  /** For each ability, the positions in the chain where unread code had it. */
+  private readonly abilities = new Map<Ability, Set<number>>();
 
   note(position: number, ...abilities: Ability[]): void {
-    for (const ability of abilities) this.abilities.set(ability, Math.min(position, this.firstAt(ability)));
+    for (const ability of abilities) memo(this.abilities, ability, () => new Set<number>()).add(position);
   }
 
   could(ability: Ability): boolean {
     return this.abilities.has(ability);
   }
 
+  couldAt(ability: Ability, position: number): boolean {
+    return this.abilities.get(ability)?.has(position) === true;
+  }
+
   /** Infinity if no unread code had it. */
   firstAt(ability: Ability): number {
-    return this.abilities.get(ability) ?? Infinity;
+    return Math.min(...(this.abilities.get(ability) ?? []));
   }
 }
 
