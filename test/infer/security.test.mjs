@@ -325,6 +325,7 @@ const members = (req, res, next) => (req.user ? next() : deny(res));
 const permitted = async (req, res, next) => ((await db.decide(req.user, 'write')) ? next() : deny(res));
 const allowed = (req, res, next) => db.allowWrite(req.user, (error) => next(error));
 const audited = (req, res, next) => db.record(req.user, (error) => next(error));
+const byRules = async (req, res, next) => (req.user || (await db.rulesFor(req.params.id)).open ? next() : deny(res));
 const human = async (req, res, next) => ((await db.captcha(req.ip)) ? next() : res.status(403).end());
 
 describe('whether a guest gets in', () =>
@@ -338,6 +339,7 @@ describe('whether a guest gets in', () =>
     ['a verdict that is not read', [optionalUser, permitted, ok], 'bearer'],
     ['a permission check that fails in its own way', [optionalUser, allowed, ok], 'bearer'],
     ['unread code that only takes note of the user', [optionalUser, audited, ok], 'bearer or anonymous'],
+    ['rules that are looked up', [optionalUser, byRules, ok], 'bearer'],
     ['a verdict on something else', [optionalUser, human, ok], 'bearer or anonymous'],
     ['a redirect for members', [sessions, (req, res) => (req.session.user ? res.redirect('/') : res.end())], ''],
     ['a redirect for all', [sessions, (req, res) => (req.session.user ? res.redirect('/a') : res.redirect('/b'))], ''],

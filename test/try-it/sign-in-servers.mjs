@@ -158,7 +158,11 @@ export const SERVERS = {
       return userId ? res.json({ user: userId }) : refuse(res);
     });
     app.get('/desk', requireAuth(options), (req, res) => res.json({ user: getAuth(req).userId }));
-    const bearer = jwt.sign({ sub: 'ada', sid: 's' }, privateKey, { algorithm: 'RS256', keyid: SECRET, expiresIn: 600 });
+    const bearer = jwt.sign({ sub: 'ada', sid: 's' }, privateKey, {
+      algorithm: 'RS256',
+      keyid: SECRET,
+      expiresIn: 600,
+    });
     const operations = {
       'GET /open': { answer: {}, security: '' },
       ...me('bearer'),

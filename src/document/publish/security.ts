@@ -15,7 +15,10 @@ export class SecurityNames {
   readonly schemes: Record<string, Fields>;
 
   /** An API that admits no guest anywhere has no login operation to point to. */
-  constructor(private readonly declared: Record<string, Fields>, private readonly mayHaveLogin: boolean) {
+  constructor(
+    private readonly declared: Record<string, Fields>,
+    private readonly mayHaveLogin: boolean,
+  ) {
     this.schemes = { ...declared };
   }
 

@@ -33,9 +33,12 @@ export function guestsAwaitVerdict({ route, unread }: Run, endings: Endings, ide
   const changesSomething = !SAFE_METHODS.has(route.method);
   const isChecked = route.chain.some((_, at) => at >= identifiedAt && unread.couldAt('check a permission', at));
   if (changesSomething && isChecked) return true;
-  return endings.refusals.some((outcome) => {
+  return endings.refusals.filter(mayBeGuest).some((outcome) => {
     const { status, position } = outcome;
-    const isVerdict = position >= identifiedAt && unread.couldAt('judge the caller', position);
-    return isVerdict && mayBeGuest(outcome) && (changesSomething ? isDenial(outcome) : status === 401);
+    const judgedCaller = position >= identifiedAt && unread.couldAt('judge the caller', position);
+    if (!changesSomething) return judgedCaller && status === 401;
+    // A later guard that was read, and looks its rules up in code that was not.
+    const lookedUpRules = position > identifiedAt && unread.couldAt('sway a guard', position);
+    return (judgedCaller && isDenial(outcome)) || (lookedUpRules && status === 401);
   });
 }

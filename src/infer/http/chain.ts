@@ -6,7 +6,7 @@ import { OutOfSteps, type Run } from '../language/run';
 import { giveUp, type Hazard, isSpeculative, someFailure } from '../language/unread/record';
 import { LIMITS } from '../values/limits';
 import type { State } from '../values/state';
-import { UNDEFINED, type Value } from '../values/values';
+import { numberIn, UNDEFINED, type Value } from '../values/values';
 import { isSuccess, type Outcome, type Passage } from './exchange';
 import { errorsOf, type Thrown } from './failures';
 
@@ -96,12 +96,21 @@ function handleFailures(run: Run, traffic: Traffic, step: Step): void {
     .filter(isDue)
     .filter((failure, index, all) => !isRepeated(failure, all.slice(index + 1)));
   traffic.failures = traffic.failures.filter((failure) => !isDue(failure));
-  if (due.length > LIMITS.failures) giveUp(run, 'limit', TOO_MANY_FAILURES);
+  if (due.length > LIMITS.failures) {
+    giveUp(run, 'limit', TOO_MANY_FAILURES);
+    // Guards come first in a chain, and their refusals tell who must sign in, so those are kept.
+    due.sort((a, b) => Number(isUnauthorized(a)) - Number(isUnauthorized(b)));
+  }
   for (const { position, state, error } of due.slice(-LIMITS.failures)) {
     // An error step that calls `next()` with no error sends the request on to what comes after it.
     const goesOn = (passage: Passage): boolean => passage.error !== undefined || !isSpeculative(passage.state);
     passOn(run, traffic, step, position, visit(run, step, position, state, error).filter(goesOn));
   }
+}
+
+function isUnauthorized({ error, state }: Failure): boolean {
+  const status = error.kind === 'object' ? (error.props.get('status') ?? error.props.get('statusCode')) : undefined;
+  return status !== undefined && numberIn(state.read(status)) === 401;
 }
 
 /** One guess at what unread code throws is as good as another. */

@@ -75,12 +75,7 @@ function bearer(fn: object, { source, captured }: FunctionContext): CallModel | 
   return (call) => {
     const refuse = (): Term =>
       answersItself ? call.respond(401, call.object({ error: call.any(STRING) })) : call.next(unauthorized(call));
-    call.authenticate(
-      call.input('header', 'authorization'),
-      scheme,
-      () => call.next(),
-      refuse,
-    );
+    call.authenticate(call.input('header', 'authorization'), scheme, () => call.next(), refuse);
   };
 }
 

@@ -111,7 +111,13 @@ function authenticate(call: Call, { strategies, options, callback }: Setup): Ter
   return undefined;
 }
 
-function attempt(call: Call, strategy: unknown, succeed: Path, fail: (status?: number) => Term, hasOthers: boolean): Term {
+function attempt(
+  call: Call,
+  strategy: unknown,
+  succeed: Path,
+  fail: (status?: number) => Term,
+  hasOthers: boolean,
+): Term {
   const name = read(strategy, 'name');
   const byHeader = (header: string, scheme?: SecurityScheme): Term =>
     call.authenticate(call.input('header', header), scheme, succeed, fail);

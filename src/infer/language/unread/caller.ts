@@ -14,6 +14,7 @@ export function noteCaller(run: Run, name: string, args: Value[]): void {
   const isCheck = PERMISSION_CHECK.test(name);
   const inGuard = !exchange.inLastHandler;
   if (!mayBeGuest || exchange.failed || !(isCheck || inGuard)) return;
+  if (inGuard) unread.note(exchange.position, 'sway a guard');
   if (!hasHeaders && !holdsIdentity(run, args)) return;
   if (isCheck) unread.note(exchange.position, 'check a permission');
   if (inGuard) unread.note(exchange.position, 'judge the caller');

@@ -8,7 +8,14 @@ import type { Unknown, Value } from '../../values/values';
 import type { Run } from '../run';
 
 /** Beside throwing, which is followed as a path of its own, and changing a value, which makes that value unknown. */
-export type Ability = 'answer' | 'call back' | 'take a credential' | 'read the body' | 'judge the caller' | 'check a permission';
+export type Ability =
+  | 'answer'
+  | 'call back'
+  | 'take a credential'
+  | 'read the body'
+  | 'sway a guard'
+  | 'judge the caller'
+  | 'check a permission';
 
 /** Code that was not read may throw from here. A library cannot throw the app's own errors. */
 export interface Hazard {
