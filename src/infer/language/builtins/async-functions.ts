@@ -6,6 +6,7 @@ import { call } from '../calls';
 import { asPromise, awaitValue, newPromise, resolved, then } from '../promises';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
+import { someFailure } from '../unread/record';
 
 const PROMISIFIED_SOURCE = sourceOf(promisify(() => undefined));
 
@@ -26,12 +27,15 @@ const timeout: Model = (run, _, [callback = UNDEFINED, , ...args]) => {
   return unknown();
 };
 
+const asFailure = (error: Value): Value =>
+  error.kind === 'unknown' && !error.thrown ? someFailure(error.isLibrarys === true) : error;
+
 /** A callback in Node's style that settles a promise. */
 function settling(run: Run, resolve: Value, reject: Value): Value {
   return native((_run, _self, [error = UNDEFINED, value = UNDEFINED]) =>
     run.branch(
       error,
-      () => call(run, reject, UNDEFINED, [error]),
+      () => call(run, reject, UNDEFINED, [run.map(error, asFailure)]),
       () => call(run, resolve, UNDEFINED, [value]),
     ),
   );
