@@ -25,6 +25,7 @@ const MAX_FUNCTIONS = 600;
 const MAX_PLAIN_OBJECTS = 500;
 /** Of one list or Map. A container of services has few; a store has many, and none that matter. */
 const MAX_MEMBERS = 100;
+const LARGE_SCOPE = 200;
 
 /** A breadth-first search that stays in the code of some packages, and is bounded by count. */
 export class Reach {
@@ -34,6 +35,7 @@ export class Reach {
   readonly witnesses = new Map<SourceFile, AnyFunction>();
   private readonly seen = new Set<object>();
   private readonly arrowClasses = new Map<object | undefined, boolean>();
+  private readonly bundles = new Set<SourceFile>();
   private functions = 0;
   private plainObjects = 0;
 
@@ -78,7 +80,11 @@ export class Reach {
     if (!file || !this.packages.includes(file.packageName)) return [];
     if (!this.witnesses.has(file)) this.witnesses.set(file, fn);
     // A class may keep its only instance in a static field.
-    return [fn, ...this.closures.scopes(fn)].flatMap((holder) => heldUnder(holder, keysOf(holder)));
+    const holders: object[] = [fn, ...this.closures.scopes(fn)];
+    // Each function of a bundle has its own copy of the one large scope.
+    if (this.bundles.has(file)) holders.pop();
+    else if (keysOf(holders.at(-1)).length > LARGE_SCOPE) this.bundles.add(file);
+    return holders.flatMap((holder) => heldUnder(holder, keysOf(holder)));
   }
 
   private holdsArrows(prototype: object | undefined): boolean {

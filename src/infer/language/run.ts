@@ -4,6 +4,7 @@ import type { Facts, Gap, Source } from '../../contracts/facts';
 import type { Route } from '../../route/route';
 import type { Exchange } from '../http/exchange';
 import type { Analysis } from '../source/analysis';
+import { joinContents } from '../values/joins';
 import type { Choice } from '../values/knowledge';
 import { LIMITS } from '../values/limits';
 import { Cell, DEAD, State } from '../values/state';
@@ -224,13 +225,13 @@ export class Run {
   }
 }
 
-function joinCells(exits: Exit[], choice: Choice): Map<Cell, Value> {
-  const cells = new Map<Cell, Value>();
+function joinCells(exits: Exit[], choice: Choice): State['cells'] {
+  const cells: State['cells'] = new Map();
   for (const exit of exits) {
     for (const cell of exit.state.cells.keys()) {
       if (cells.has(cell) || cell.frame?.isGone) continue;
-      const values = exits.map(({ state }) => state.read(cell));
-      cells.set(cell, union(choice, values));
+      const contents = exits.map(({ state }) => state.cells.get(cell) ?? cell.value);
+      cells.set(cell, joinContents(choice, contents));
     }
   }
   return cells;

@@ -39,6 +39,11 @@ export interface Libraries {
   values: SchemaValues;
 }
 
+export interface Owners {
+  holder?: object;
+  candidates: object[];
+}
+
 /** Trees of functions that several routes share stay; the rest must not pile up while 10,000 routes are read. */
 const MAX_CACHED_TREES = 500;
 
@@ -49,6 +54,8 @@ export class Analysis {
   readonly importedRows = new ImportedRows();
   /** The app's functions and decorators, from which instances are looked for. */
   roots: () => unknown[] = () => [];
+  /** What the search for each arrow function's `this` has found. */
+  readonly owners = new Map<AnyFunction, Owners>();
   private readonly reaches = new Map<string, Reach>();
   private trees = new Map<string, Parsed | undefined>();
   private olderTrees = new Map<string, Parsed | undefined>();

@@ -1,3 +1,4 @@
+import { type Content, valueOf } from './joins';
 import { Knowledge } from './knowledge';
 import type { Value } from './values';
 
@@ -25,12 +26,12 @@ export class State {
 
   constructor(
     public known: Knowledge = Knowledge.NONE,
-    public cells: Map<Cell, Value> = new Map(),
+    public cells: Map<Cell, Content> = new Map(),
     readonly dead: boolean = false,
   ) {}
 
   read(cell: Cell): Value {
-    return this.cells.get(cell) ?? cell.value;
+    return valueOf(this.cells.get(cell) ?? cell.value);
   }
 
   write(cell: Cell, value: Value): void {

@@ -14,9 +14,13 @@ const TOO_MANY = 'it has too many possible values';
 export function union(choice: Choice, options: Value[]): Value {
   const first = options[0]!;
   if (options.every((option) => same(option, first))) return first;
-  const size = options.reduce((sum, option) => sum + (option.kind === 'union' ? option.size : 1), 0);
+  const size = options.reduce((sum, option) => sum + sizeOf(option), 0);
   const value: Value = { kind: 'union', choice, options, size };
   return size > LIMITS.unionSize ? flatten(value) : value;
+}
+
+export function sizeOf(value: Value): number {
+  return value.kind === 'union' ? value.size : 1;
 }
 
 function flatten(value: Value): Value {

@@ -6,6 +6,7 @@ import { type AnyFunction, entriesOf, isFunction, prototypeOf, read, sourceOf } 
 import { APP } from '../../../closure/scripts';
 import type { SourceFile } from '../../../closure/source-file';
 import { memo } from '../../../memo';
+import { type Owners } from '../../source/analysis';
 import { live, unknown, type Value } from '../../values/values';
 import type { Run } from '../run';
 import type { Code } from '../scope';
@@ -17,7 +18,7 @@ const NO_OWNER =
 
 export function ownerOf(run: Run, code: Code): Value {
   return memo(run.owners, code.fn, () => {
-    const { holder, candidates } = liveOwners(run, code.fn);
+    const { holder, candidates } = memo(run.analysis.owners, code.fn, () => liveOwners(run, code.fn));
     if (holder) return live(holder);
     const made = instanceFromText(run, code, { candidates, isRouteFile: (file) => exportsRouter(run, file) });
     if (made) return made;
@@ -27,7 +28,7 @@ export function ownerOf(run: Run, code: Code): Value {
 }
 
 /** The instance that holds the arrow, or else the instances of its class that hold no other copy of it. */
-function liveOwners(run: Run, fn: AnyFunction): { holder?: object; candidates: object[] } {
+function liveOwners(run: Run, fn: AnyFunction): Owners {
   const { analysis } = run;
   const source = sourceOf(fn);
   const packageName = analysis.closures.scripts.packageOf(fn);

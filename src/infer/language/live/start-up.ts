@@ -17,7 +17,7 @@ export function asAtStartUp(run: Run, code: Code, body: () => Value): Value {
   Object.assign(run, { state: new State(), promise: undefined, tryDepth: 0, repeating: 0, isStartingUp: true });
   try {
     const { value } = run.attempt(() => inFrame(run, { ...newFrame(code, UNDEFINED, []), identity: body }, body));
-    for (const [cell, content] of run.state.cells) cell.value = content;
+    for (const cell of run.state.cells.keys()) cell.value = run.state.read(cell);
     return run.settle(value);
   } finally {
     Object.assign(run.unread, { hazards, ownHazards, uncaught });
