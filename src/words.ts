@@ -1,5 +1,6 @@
 /** Between `userId`'s two words, or `HTTPServer`'s. */
 const CASE_CHANGE = /([a-z\d])([A-Z])|([A-Z])([A-Z][a-z])/g;
+const CASE_CHANGE_IN_ANY_ALPHABET = /(?<=\p{Ll})(?=\p{Lu})/gu;
 
 /** The words of an identifier, a header's name or a path, in lower case. */
 export function wordsOf(name: string): string[] {
@@ -9,4 +10,9 @@ export function wordsOf(name: string): string[] {
     .toLowerCase()
     .split(/[^\p{L}\d]+/u)
     .filter((word) => word !== '');
+}
+
+/** The same in any alphabet. OperationIds are made by `wordsOf`, and must stay as they are. */
+export function spokenWordsOf(name: string): string[] {
+  return wordsOf(name.replace(CASE_CHANGE_IN_ANY_ALPHABET, ' '));
 }

@@ -76,6 +76,9 @@ export interface ResponseFact {
   description?: string;
   content: Map<string, Schema>;
   headers: Map<string, Record<string, unknown>>;
+  /** For an error: the one call in the code that sends it, and the one class that it answers. */
+  sender?: string;
+  errorClass?: string;
   /** Whether traffic filled in part of its body. */
   observed?: boolean;
   /** Further members of each Media Type Object, such as examples. */

@@ -26,6 +26,10 @@ export class Definitions {
     return { $ref: PREFIX + (this.entries.length - 1) };
   }
 
+  get all(): readonly Definition[] {
+    return this.entries;
+  }
+
   get(ref: string | undefined): Definition | undefined {
     if (typeof ref !== 'string' || !ref.startsWith(PREFIX)) return undefined;
     return this.entries[Number(ref.slice(PREFIX.length))];

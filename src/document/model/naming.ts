@@ -1,40 +1,16 @@
-// Tags, summaries and operationIds.
+// The names of operations and components.
 import { wordsOf } from '../../words';
 
-const NOT_A_RESOURCE = /^(?:api|apis|rest|v\d+(?:\.\d+)*(?:[a-z]+\d*)?|\d+(?:[.-]\d+)*|\.well-known)$/i;
-/** A name made of nothing but these says how the function is called, not what it does. */
-const EMPTY_WORDS = new Set(
-  (
-    'anonymous handler handle handlers middleware mw fn func function cb callback wrapper wrapped wrap async util ' +
-    'route router routes controller ctrl next new inner run default exports req res request reply endpoint action ' +
-    'listener ref callee temp value catch patched descriptor get post put patch delete all ok noop respond execute'
-  ).split(' '),
-);
-
-const EMPTY_ENDINGS = ['handler', 'controller', 'route', 'endpoint', 'action', 'async', 'fn'];
-const PARAMETER_OR_SUFFIX = /[.:]?\{.*|[.:].*/;
-
-const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+export const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
 
 export function pascalCase(text: string): string {
   return wordsOf(text).map(capitalised).join('');
 }
 
-/** The first segment that names a resource. */
-export function tagOf(path: string): string | undefined {
-  const segments = path
-    .split('/')
-    .map((segment) => segment.replace(PARAMETER_OR_SUFFIX, '') || segment.replace(/\{.*/, ''));
-  return segments.find((segment) => /\w/.test(segment) && !NOT_A_RESOURCE.test(segment));
-}
-
-/** `getUserById` gives "Get user by id"; `handler` and a minified name give nothing. */
-export function summaryOf(name: string): string | undefined {
-  const words = wordsOf(name.replace(/\d+$/, ''));
-  if (name.length <= 3 || words.every((word) => EMPTY_WORDS.has(word) || word.length <= 1)) return undefined;
-  while (EMPTY_ENDINGS.includes(words.at(-1)!)) words.pop();
-  if (words[0] === 'handle') words.shift();
-  return capitalised(words.join(' '));
+/** OpenAPI allows only ASCII in a component's name, so `Größe` gives `Grosse`. Empty if no letter is left. */
+export function componentName(text: string): string {
+  const plain = text.normalize('NFKD').replace(/\p{M}/gu, '').replaceAll('ß', 'ss');
+  return /[A-Za-z]/.test(plain) ? plain.replace(/[^\w.-]+/g, '_') : '';
 }
 
 /** From the method and path alone, so that it survives renaming a handler, minifying, and adding other routes. */

@@ -3,7 +3,7 @@ import { createHash } from 'node:crypto';
 import { memo } from '../../memo';
 import type { Definition, Definitions } from '../../schema/definitions';
 import { compact, eachSubschema, mapSubschemas, put, type Schema } from '../../schema/schema';
-import { claim, pascalCase } from '../model/naming';
+import { claim, componentName, pascalCase } from '../model/naming';
 import { copy } from '../model/openapi';
 
 const PREFIX = '#/components/schemas/';
@@ -35,12 +35,12 @@ export class Components {
   private unnamed: Group[] = [];
 
   /**
-   * `schemas` is filled as components are written. `exportedAs` gives the name under which a module exports a value.
+   * `schemas` is filled as components are written. `declaredAs` gives the name of a schema's export or variable.
    */
   constructor(
     private readonly definitions: Definitions,
     public schemas: Record<string, Schema>,
-    private readonly exportedAs: (value: object) => string | undefined,
+    private readonly declaredAs: (definition: Definition) => string | undefined,
   ) {}
 
   /** First pass, over every schema of the document. */
@@ -109,10 +109,9 @@ export class Components {
   }
 
   private baseName({ definition, place }: Group): string {
-    const name =
-      definition.id ??
-      pascalCase(definition.hint ?? this.exportedAs(definition.origin)?.replace(/_?schema$/i, '') ?? place);
-    return name.replace(/[^\w.-]+/g, '_') || 'Schema';
+    const given = definition.hint ?? this.declaredAs(definition)?.replace(/_?schema$/i, '');
+    const names = [definition.id, given && pascalCase(componentName(given)), pascalCase(componentName(place))];
+    return names.map((name) => componentName(name ?? '')).find((name) => name !== '') ?? 'Schema';
   }
 
   private originOf(definition: Definition): unknown {

@@ -5,7 +5,7 @@ import type { Resolve } from '../../schema/combine';
 import { compact } from '../../schema/schema';
 import type { Draft } from '../model/draft';
 import { mergeOperation } from '../model/merge-objects';
-import { tagOf } from '../model/naming';
+
 import type { Operation, Parameter, Response } from '../model/openapi';
 import { bodyContent } from './body-content';
 import type { SecurityNames } from './security';
@@ -19,8 +19,12 @@ const RANGE_PHRASES: Record<string, string> = {
 };
 const NON_ERROR_OR_DEFAULT = /^[123d]/;
 
-export function operationOf(draft: Draft, resolve: Resolve, security: SecurityNames): Operation {
-  const tag = tagOf(draft.path);
+export function operationOf(
+  draft: Draft,
+  tag: string | undefined,
+  resolve: Resolve,
+  security: SecurityNames,
+): Operation {
   const infersSecurity = draft.security.length > 0 && !draft.overrides.some(({ fields }) => fields.security);
   const inferred: Operation = compact({
     tags: tag === undefined ? undefined : [tag],

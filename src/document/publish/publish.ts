@@ -19,6 +19,7 @@ import {
   routeLabel,
   slotOf,
 } from '../model/openapi';
+import { tagsOf } from '../model/tags';
 import { operationKey, type Reading } from '../read/reading';
 import { appInfo } from './app-info';
 import { type BaseContext, dropReplacedParameters, mergeBase } from './base';
@@ -46,7 +47,11 @@ export async function publish(
   const pacer = new Pacer();
   const security = new SecurityNames(declaredSchemes(reading, settings), drafts.some(admitsGuests));
   const shown = drafts.filter(({ method, path }) => settings.include?.({ method, path }) ?? true);
-  const components = new Components(reading.definitions, {}, (value) => reading.exportNames.get(value));
+  const components = new Components(
+    reading.definitions,
+    {},
+    (definition) => reading.exportNames.get(definition.origin) ?? reading.schemaNames.get(definition),
+  );
   const document = await assemble(shown, reading, security, components, pacer);
 
   const isLeftOut = leftOutTest(reading, drafts, shown, settings);
@@ -83,8 +88,11 @@ async function assemble(
   pacer: Pacer,
 ): Promise<Document> {
   const operations: Operation[] = [];
-  await pacer.each(shown, (draft) => operations.push(operationOf(draft, definitions.resolve, security)));
-  await shareErrors(operations, definitions, pacer);
+  const tags = tagsOf(shown.map(({ path }) => path));
+  await pacer.each(shown, (draft, index) =>
+    operations.push(operationOf(draft, tags[index], definitions.resolve, security)),
+  );
+  await shareErrors(operations, shown, definitions, pacer);
   await pacer.each(shown, ({ method, path }, index) =>
     eachSchema(operations[index], (schema, role) =>
       components.count(schema, `${method} ${path.replaceAll('{', ' by ')} ${ROLES[role] ?? ''}`),

@@ -1,7 +1,7 @@
 // The first half of a build: from the live app to one draft for each operation. Only this half needs the inspector.
 import { Closures } from '../../closure/closures';
 import { exportNames } from '../../closure/export-names';
-import { nameOf } from '../../closure/reflect';
+
 import { APP } from '../../closure/scripts';
 import type { DocSpec } from '../../contracts/doc-spec';
 import type { Facts, Source } from '../../contracts/facts';
@@ -17,15 +17,17 @@ import { Registry } from '../../recognizers/registry';
 import { gateOf } from '../../route/gate';
 import type { Route } from '../../route/route';
 import { formatPath, parametersOf, shapeOf } from '../../route/template';
-import type { Definitions } from '../../schema/definitions';
+import type { Definition, Definitions } from '../../schema/definitions';
 import { type Draft, draftOf } from '../model/draft';
 import { mergeDrafts, renamed } from '../model/merge-drafts';
-import { summaryOf } from '../model/naming';
+import { summaryOf } from '../model/summaries';
 import { type Fields, routeLabel } from '../model/openapi';
 import { applySpec } from './apply-spec';
 import { Comments } from './comments';
 import { noteConditions, withConditions } from './conditions';
 import { Discretion } from './discretion';
+import { namesOfHandler } from './handler-names';
+import { declaredSchemaNames } from './schema-names';
 import type { Survey, Surveyor } from './survey';
 import { parseBlocks } from './yaml-blocks';
 
@@ -37,6 +39,7 @@ export interface Reading {
   written?: Fields;
   definitions: Definitions;
   exportNames: WeakMap<object, string>;
+  schemaNames: Map<Definition, string>;
   diagnostics: Diagnostic[];
   isCurrent(): boolean;
 }
@@ -118,6 +121,7 @@ class Reader {
       leftOut: this.leftOut,
       definitions: this.converter.definitions,
       exportNames: this.exportNames,
+      schemaNames: declaredSchemaNames(this.closures.scripts, this.converter.definitions.all),
       diagnostics: this.diagnostics.map((each) => this.discretion.diagnostic(each)),
       isCurrent: survey.isCurrent,
     };
@@ -178,8 +182,10 @@ class Reader {
     const { converter } = this;
     const draft = draftOf(route, facts, converter.definitions.resolve);
     this.discretion.hideNames(draft);
-    const names = this.namesOf(facts);
-    draft.summary = names.map(summaryOf).find((summary) => summary);
+    const isPublic = (name: string): boolean => this.discretion.names.has(name);
+    const names = namesOfHandler(this.closures, route, facts.handlers, this.exportNames).filter(isPublic);
+    const takesAnyPath = parametersOf(route.template).some(({ slashes }) => slashes);
+    draft.summary = summaryOf(names, draft.method, takesAnyPath ? '' : draft.path);
     const { schema, spec, shared } = route.declared ?? {};
     const apply = (given: DocSpec, source: Source, where?: string): void => {
       try {
@@ -201,12 +207,6 @@ class Reader {
     noteConditions(draft, route.conditions ?? [], this.closures.scripts.vocabulary(APP));
     this.discretion.hideValues(draft, route);
     return draft;
-  }
-
-  private namesOf({ handlers }: Facts): string[] {
-    const own = handlers.map(nameOf).reverse();
-    const exported = handlers.map((fn) => this.exportNames.get(fn) ?? '');
-    return [...own, ...exported].filter((name) => name !== '' && this.discretion.names.has(name));
   }
 }
 

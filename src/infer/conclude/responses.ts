@@ -3,9 +3,11 @@ import { memo } from '../../memo';
 import { either } from '../../schema/combine';
 import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, isOpen, type Schema, STRING } from '../../schema/schema';
-import type { Outcome } from '../http/exchange';
+import { isSuccess, type Outcome } from '../http/exchange';
+import { classNameOf, getMember } from '../language/members';
 import type { Run } from '../language/run';
 import type { Literal, Value } from '../values/values';
+import { Causes } from './causes';
 import { hidesAnswer, isOnlyOtherErrors, mayAnswerOtherwise } from './doubts';
 import type { Fields } from './fields';
 import { Shapes } from './shape';
@@ -13,14 +15,12 @@ import { Shapes } from './shape';
 /** Headers that describe the connection or the browser's policy, not the API. */
 const PLUMBING =
   /^(?:content-(?:length|encoding|security-policy.*)|transfer-encoding|connection|keep-alive|vary|x-powered-by|access-control-.*|cross-origin-.*|origin-agent-cluster|referrer-policy|strict-transport-security|x-(?:content-type-options|dns-prefetch-control|download-options|frame-options|permitted-cross-domain-policies|xss-protection))$/i;
-const MESSAGE_KEYS = ['message', 'msg', 'error', 'reason', 'detail', 'error_description'];
-const MAX_MESSAGES = 6;
-const MAX_MESSAGE_LENGTH = 200;
+/** A minified name is no better than the status. */
+const CLASS_NAME = /^[A-Z][A-Za-z\d]{3,}$/;
 const HEADER_NAME = /^[\w-]+$/;
 const MEDIA_TYPE = /^[\w.+*-]+\/[\w.+*-]+$/;
 const JSON_TYPE = /[/+]json$/;
 const TEXT_TYPE = /^text\/|[/+]xml$/;
-const PLAIN_LINE = /^[^<\n]+$/;
 
 const leftOpen = (status: number, reason: string): string =>
   `Part of the ${status} body is left open: ${reason}. Describe it with doc(), or turn on observe.`;
@@ -28,7 +28,15 @@ const leftOpen = (status: number, reason: string): string =>
 export function responsesOf(run: Run, outcomes: Outcome[], fields: Fields): Map<string, ResponseFact> {
   const byStatus = new Map<string, Outcome[]>();
   for (const outcome of outcomes) memo(byStatus, String(outcome.status ?? 'default'), () => []).push(outcome);
-  const responses = new Map([...byStatus].map(([status, group]) => [status, responseOf(run, group, fields)]));
+  const causes = new Causes(run, outcomes);
+  const responses = new Map<string, ResponseFact>();
+  for (const [status, group] of byStatus) {
+    responses.set(status, {
+      description: causes.describe(group),
+      ...responseOf(run, group, fields),
+      ...originOf(run, group),
+    });
+  }
   if (mayAnswerOtherwise(run, outcomes)) {
     const other = memo(responses, 'default', (): ResponseFact => ({
       content: new Map(),
@@ -49,15 +57,13 @@ function responseOf(run: Run, outcomes: Outcome[], fields: Fields): ResponseFact
   const shapes = new Shapes(run, fields);
   const bodies = new Map<string, Schema[]>();
   const headers: ResponseFact['headers'] = new Map();
-  const messages = new Set<string>();
+
   const hasBody = run.route.method !== 'HEAD' && status !== 204 && status !== 304;
-  const isRefusal = status !== undefined && status >= 400 && status < 500;
-  for (const { state, body, mediaTypes, headers: names, isGuess } of outcomes) {
+
+  for (const { state, body, mediaTypes, headers: names } of outcomes) {
     run.state = state.fork();
     for (const name of names) addHeader(headers, name);
-    if (!body) continue;
-    if (isRefusal && !isGuess) for (const message of messagesIn(run, body, 0)) messages.add(message);
-    if (!hasBody) continue;
+    if (!body || !hasBody) continue;
     for (const mediaType of mediaTypes.map(essenceOf)) {
       const schemas = memo(bodies, mediaType, () => []);
       if (JSON_TYPE.test(mediaType)) schemas.push(...jsonShapes(run, shapes, body));
@@ -70,12 +76,26 @@ function responseOf(run: Run, outcomes: Outcome[], fields: Fields): ResponseFact
       run.gaps.push({ code: 'open-response', message: leftOpen(status, reason), source });
     }
   }
-  const description = [...messages].slice(0, MAX_MESSAGES).join('; ') || undefined;
   return {
-    description,
     content: new Map([...bodies].map(([mediaType, schemas]) => [mediaType, offer(schemas)])),
     headers,
     source,
+  };
+}
+
+/** What all the answers of one status have in common, by which errors of one kind are told. */
+function originOf(run: Run, outcomes: Outcome[]): Pick<ResponseFact, 'sender' | 'errorClass'> {
+  if (outcomes.some(isSuccess)) return {};
+  const shared = (values: (string | undefined)[]): string | undefined =>
+    new Set(values).size === 1 ? values[0] : undefined;
+  const classOf = ({ error }: Outcome): string | undefined => {
+    if (error?.kind !== 'object') return undefined;
+    return error.classes?.[0] ?? classNameOf(getMember(run, error, 'constructor'));
+  };
+  const errorClass = shared(outcomes.map(classOf));
+  return {
+    sender: shared(outcomes.map(({ sender }) => sender)),
+    errorClass: errorClass !== undefined && CLASS_NAME.test(errorClass) ? errorClass : undefined,
   };
 }
 
@@ -112,22 +132,4 @@ function offer(schemas: Schema[]): Schema {
   if (known.length === schemas.length || known.every(({ type }) => type === 'null')) return either(schemas);
   const merged = either(known);
   return { anyOf: [...(merged.anyOf ?? [merged]), {}] };
-}
-
-function isMessage({ analysis, route }: Run, text: Literal): boolean {
-  const { value } = text;
-  if (typeof value !== 'string' || value.length > MAX_MESSAGE_LENGTH) return false;
-  return PLAIN_LINE.test(value) && analysis.isPublishable(text, route);
-}
-
-function messagesIn(run: Run, value: Value, depth: number): string[] {
-  return run.leaves(value).flatMap((leaf) => {
-    if (leaf.kind === 'literal') return isMessage(run, leaf) ? [leaf.value as string] : [];
-    if (leaf.kind === 'unknown' && leaf.json) return messagesIn(run, leaf.json, depth + 1);
-    if (leaf.kind !== 'object' || depth > 2) return [];
-    const found = MESSAGE_KEYS.map((key) =>
-      leaf.props.has(key) ? messagesIn(run, run.read(leaf.props.get(key)!), depth + 1) : [],
-    );
-    return found.find((messages) => messages.length > 0) ?? [];
-  });
 }

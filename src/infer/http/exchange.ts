@@ -56,6 +56,10 @@ export interface Outcome {
   /** The position in the chain of the step that sent it, or whose failure led to it. */
   position: number;
   failed: boolean;
+  /** The failure that it answers. */
+  error?: Value;
+  /** The same for each answer that one call in the code sends. */
+  sender: string;
   /** It rests on a guess at what unread code threw, or its status is such an error's. It says nothing of the inputs. */
   isGuess?: boolean;
   /** Unread code was handed the reply. */
@@ -240,6 +244,8 @@ export class Exchange {
       failed,
       isGuess: isGuess || this.restsOnGuess(status),
       isHandOver,
+      error: this.error,
+      sender: `${run.analysis.numberOf(run.source.fn)} ${run.source.offset}`,
     });
   }
 

@@ -202,11 +202,13 @@ function logical(run: Run, operator: ES.LogicalOperator, left: Value, right: ES.
     left.input.hasFallback = true;
     return left;
   }
+  const isUnread = run.leaves(left).some((leaf) => leaf.kind === 'unknown');
   const fallback = (): Value => {
     const value = evaluate(run, right, scope);
     const isSpelt = right.type === 'Literal' || right.type === 'UnaryExpression';
     if (value !== FALSE || isSpelt) suggestDefault(run, left, value);
-    return value;
+    const standsIn = value.kind === 'literal' && typeof value.value === 'string' && isUnread;
+    return standsIn ? { ...value, isFallback: true } : value;
   };
   return run.keepIf(left, (leaf) => (operator === '||' ? leaf : not(run, nullishTest(leaf, NULLISH))), fallback);
 }

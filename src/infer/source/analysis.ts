@@ -56,6 +56,7 @@ export class Analysis {
   roots: () => unknown[] = () => [];
   /** What the search for each arrow function's `this` has found. */
   readonly owners = new Map<AnyFunction, Owners>();
+  private readonly numbers = new Map<AnyFunction, number>();
   private readonly reaches = new Map<string, Reach>();
   private trees = new Map<string, Parsed | undefined>();
   private olderTrees = new Map<string, Parsed | undefined>();
@@ -83,6 +84,11 @@ export class Analysis {
     const packages = new Set([APP, ...functions.map((fn) => scripts.packageOf(fn))]);
     const vocabularies = [...packages].map((each) => scripts.vocabulary(each));
     return listing.keys(object, name, vocabularies);
+  }
+
+  /** Tells functions apart, in text. */
+  numberOf(fn: AnyFunction | undefined): number {
+    return fn ? memo(this.numbers, fn, () => this.numbers.size + 1) : 0;
   }
 
   codeOf(fn: AnyFunction): Code | undefined {

@@ -16,6 +16,8 @@ export interface Literal {
   basis?: readonly string[];
   /** Good for deciding a branch, but never published. */
   secret?: boolean;
+  /** It only stands in for a value that was not read, should that be empty. */
+  isFallback?: boolean;
   /** It is the request's URL, so parsing it gives the query. */
   url?: boolean;
 }

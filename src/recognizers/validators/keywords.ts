@@ -1,5 +1,5 @@
 // The small steps that every schema library's converter takes.
-import { copyRegExp, isPlainObject, numberOf, read, textOf } from '../../closure/reflect';
+import { copyRegExp, entriesOf, isPlainObject, numberOf, read, textOf } from '../../closure/reflect';
 import type { Converted, SchemaContext } from '../../contracts/recognizer';
 import { escapeRegExp } from '../../regexp/source';
 import { both } from '../../schema/combine';
@@ -135,6 +135,13 @@ export function lazyResult(result: unknown, { convert, side }: SchemaContext): C
   const converted = isPlainObject(result) && isJsonSchema(result) ? undefined : convert(result, side);
   if (!converted) throw new Error('its lazy function gave no schema');
   return converted;
+}
+
+/** What zod-to-openapi's `.openapi()` has noted. It copies a name to each wrapper of the schema that was given it. */
+export function openApiNotes(noted: unknown, definition: unknown): unknown {
+  const isWrapper = ['innerType', 'in', 'schema'].some((key) => read(definition, key) !== undefined);
+  const notes = Object.fromEntries(entriesOf(read(noted, 'metadata') ?? noted));
+  return { ...notes, id: isWrapper ? undefined : read(noted, '_internal', 'refId') };
 }
 
 function examplesIn(meta: unknown): unknown[] | undefined {

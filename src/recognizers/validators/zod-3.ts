@@ -14,6 +14,7 @@ import {
   listed,
   multipleOf,
   NOTHING,
+  openApiNotes,
   pattern,
   shape,
   size,
@@ -184,6 +185,7 @@ export const zod3: Recognizer = {
     const type = textOf(read(def, 'typeName'));
     if (type === undefined || !isFunction(read(value, '_parse'))) return undefined;
     const { schema, optional } = Object.hasOwn(TYPES, type) ? TYPES[type]!(def, context) : ANYTHING;
-    return annotated({ schema, optional }, { description: read(def, 'description') });
+    const described = annotated({ schema, optional }, { description: read(def, 'description') });
+    return annotated(described, openApiNotes(read(def, 'openapi'), def));
   },
 };

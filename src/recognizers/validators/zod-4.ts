@@ -26,6 +26,7 @@ import {
   listed,
   multipleOf,
   NOTHING,
+  openApiNotes,
   pattern,
   shape,
   size,
@@ -208,7 +209,9 @@ export const zod4: Recognizer = {
     const steps = checks.map((check) => CHECKS[textOf(read(check, 'check'))!]?.(check, converted.schema));
     const schema = afterSteps(converted.schema, steps, context.side);
     const spellsAbsence = type === 'string' && coerces(def, context) && takesWordUndefined(schema);
-    return annotated({ schema, optional: converted.optional || spellsAbsence }, metadataOf(value));
+    const described = annotated({ schema, optional: converted.optional || spellsAbsence }, metadataOf(value));
+    const registry = context.variable(read(value, 'openapi'), 'zodToOpenAPIRegistry');
+    return annotated(described, openApiNotes(mapGet(read(registry, '_map'), value), def));
   },
 };
 

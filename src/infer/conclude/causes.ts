@@ -1,0 +1,66 @@
+// A refusal is described by the messages that the code sends with it.
+import { STATUS_CODES } from 'node:http';
+import { wordsOf } from '../../words';
+import type { Outcome } from '../http/exchange';
+import type { Run } from '../language/run';
+import type { Literal, Value } from '../values/values';
+
+const MESSAGE_KEYS = ['message', 'msg', 'error', 'reason', 'detail', 'error_description'];
+const MAX_MESSAGES = 6;
+const MAX_MESSAGE_LENGTH = 200;
+const MAX_DEPTH = 2;
+const PLAIN_LINE = /^[^<\n]+$/;
+
+/** A message, or undefined for one that was not read. */
+type Cause = string | undefined;
+
+export class Causes {
+  private readonly byOutcome = new Map<Outcome, Cause[]>();
+
+  constructor(run: Run, outcomes: Outcome[]) {
+    for (const outcome of outcomes.filter(({ status = 400 }) => status >= 400)) {
+      run.state = outcome.state.fork();
+      const causes = outcome.body && !outcome.isGuess ? causesIn(run, outcome.body, 0) : [];
+      this.byOutcome.set(outcome, causes.length > 0 ? causes : [undefined]);
+    }
+  }
+
+  /** Undefined unless the status is a 4xx with a message that says more than its name. */
+  describe(outcomes: Outcome[]): string | undefined {
+    const { status = 0 } = outcomes[0]!;
+    if (status < 400 || status >= 500) return undefined;
+    const phrase = STATUS_CODES[status] ?? 'Refused';
+    const causes = [...new Set(outcomes.flatMap((outcome) => this.byOutcome.get(outcome) ?? []))];
+    const tells = (cause: Cause): cause is string =>
+      cause !== undefined && wordsOf(cause).join() !== wordsOf(phrase).join() && !this.isStock(cause);
+    const messages = causes.filter(tells).slice(0, MAX_MESSAGES);
+    if (messages.length === 0) return undefined;
+    const list = messages.map((message) => `- ${message}`).join('\n');
+    if (messages.length < causes.length) return `${phrase}. Among the causes:\n\n${list}`;
+    return messages.length === 1 ? messages[0] : list;
+  }
+
+  /** What an error step says under several statuses tells nothing of any. */
+  private isStock(message: string): boolean {
+    const senders = [...this.byOutcome].filter(([{ failed }, causes]) => failed && causes.includes(message));
+    return new Set(senders.map(([{ status }]) => status)).size > 1;
+  }
+}
+
+function causesIn(run: Run, value: Value, depth: number): Cause[] {
+  return run.leaves(value).flatMap((leaf): Cause[] => {
+    if (leaf.kind === 'literal' && typeof leaf.value !== 'string') return [];
+    if (leaf.kind === 'literal') return [isMessage(run, leaf) ? (leaf.value as string) : undefined];
+    if (leaf.kind === 'unknown' && leaf.json) return causesIn(run, leaf.json, depth + 1);
+    if (leaf.kind !== 'object' || depth > MAX_DEPTH) return [undefined];
+    const held = MESSAGE_KEYS.flatMap((key) => leaf.props.get(key) ?? []);
+    const found = held.map((cell) => causesIn(run, run.read(cell), depth + 1));
+    return found.find((causes) => causes.some((cause) => cause !== undefined)) ?? [undefined];
+  });
+}
+
+function isMessage({ analysis, route }: Run, text: Literal): boolean {
+  const value = text.value as string;
+  const isShort = value.length <= MAX_MESSAGE_LENGTH;
+  return isShort && !text.isFallback && PLAIN_LINE.test(value) && analysis.isPublishable(text, route);
+}
