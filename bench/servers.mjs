@@ -1,8 +1,9 @@
-// Holds routelens against real servers: node bench/servers.mjs <folder> [--detail] [--out <folder>] [server...]
+// Holds routelens against real servers: node bench/servers.mjs <folder> [--detail] [--learn] [--out <folder>] [server...]
 // The folder holds score.cjs, agree.cjs and, for each server, a folder with package.json and app.cjs or app.mjs.
 // A server's truth.json is scored, and its traffic.cjs, or else the one in bench/traffic, is sent to it.
+// With --learn, one process learns a file from that traffic, and a second one builds the document from the file.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -29,7 +30,7 @@ const COLUMNS = [
 const require = createRequire(import.meta.url);
 const { values, positionals } = parseArgs({
   allowPositionals: true,
-  options: { detail: { type: 'boolean' }, out: { type: 'string' } },
+  options: { detail: { type: 'boolean' }, learn: { type: 'boolean' }, out: { type: 'string' } },
 });
 const [folder, ...chosen] = positionals;
 
@@ -61,9 +62,18 @@ function install(name) {
 function visit(name) {
   const home = install(name);
   const traffic = [join(home, 'traffic.cjs'), join(HERE, 'traffic', `${name}.cjs`)].find(existsSync);
-  const args = [join(HERE, 'visit.mjs'), home, measure('agree.cjs'), ...(traffic ? [traffic] : [])];
-  execFileSync(process.execPath, args, { cwd: home, stdio: ['ignore', 'ignore', values.detail ? 'inherit' : 'pipe'] });
-  return JSON.parse(readFileSync(join(home, 'result.json'), 'utf8'));
+  function inProcess(...mode) {
+    const args = [join(HERE, 'visit.mjs'), home, measure('agree.cjs'), traffic ?? '', ...mode];
+    execFileSync(process.execPath, args, {
+      cwd: home,
+      stdio: ['ignore', 'ignore', values.detail ? 'inherit' : 'pipe'],
+    });
+    return JSON.parse(readFileSync(join(home, 'result.json'), 'utf8'));
+  }
+  if (!values.learn) return inProcess();
+  for (const left of ['openapi.observed.json', '.data']) rmSync(join(home, left), { recursive: true, force: true });
+  const { exchanges } = inProcess('learn');
+  return { ...inProcess('read'), exchanges };
 }
 
 async function validVersions(name, documents) {

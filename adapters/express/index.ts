@@ -6,7 +6,7 @@ import { type Constraints, guard } from '../../src/options/constrain';
 import { mark } from '../../src/options/doc';
 import type { DocumentResult, Options } from '../../src/options/options';
 import { MOUNT, Mount, write } from '../../src/serve/mount';
-import { watch } from './observe';
+import { watcherFor } from './observe';
 
 export type * from '../../src/public-types';
 
@@ -36,8 +36,9 @@ export function openapi<Request = ExpressRequest>(options?: OpenApiOptions<Reque
   if (hasMethod(options, 'hasRoute')) throw new TypeError(WRONG_FRAMEWORK);
   const mount = new Mount(options);
   const { path, enabled, observer } = mount;
+  const watch = observer && watcherFor(mount, observer);
   const routelens = (request: ExpressRequest, response: ServerResponse, next: (error?: unknown) => void): void => {
-    if (observer) watch(response, observer);
+    watch?.(response);
     if (!enabled || !request.url!.startsWith(path)) return next();
     mount
       .answer({

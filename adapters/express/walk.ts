@@ -17,6 +17,7 @@ import {
 import { MOUNT, type Mount } from '../../src/serve/mount';
 import { type Delegation, delegationOf } from './delegation';
 import { handleOf, isApp, isRouterOrApp, isSubAppMount, layersOf, registeredOf, routerOf } from './layers';
+import { isWatchedEarly } from './observe';
 import { type LayerPath, layerPath } from './paths';
 import { virtualHostOf } from './vhost';
 
@@ -123,7 +124,7 @@ export class Walk {
     if (!handle) return;
     const registered = route ? handle : registeredOf(layer, handle, this.closures);
     const mount = read(registered, MOUNT) as Mount<never> | undefined;
-    if (mount) return this.addMount(mount);
+    if (mount) return this.addMount(mount, place);
     const path = layerPath(layer, this.closures);
     if (route) {
       this.addRoute(route, path, router, place);
@@ -164,8 +165,9 @@ export class Walk {
     return delegation;
   }
 
-  private addMount(mount: Mount<never>): void {
-    const isTooLate = mount.observer && this.entries.some((entry) => entry.route);
+  private addMount(mount: Mount<never>, { scopes }: Place): void {
+    const isMissing = mount.observer && (mount.observer.isLate || !isWatchedEarly(scopes[0]!, mount));
+    const isTooLate = isMissing && this.entries.some((entry) => entry.route);
     if (isTooLate) this.report('observe-too-late', ROOT, OBSERVED_TOO_LATE);
     this.mounts.push(mount);
   }

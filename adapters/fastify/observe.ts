@@ -8,8 +8,16 @@ export function watch(request: FastifyRequest, reply: FastifyReply, payload: unk
   observer.see(route, request.method, reply.statusCode, () => ({
     url: request.url,
     body: request.body,
-    requestType: request.headers['content-type'],
+    request: request.raw,
+    params: request.params,
     payload,
     responseType: reply.getHeader('content-type'),
+    paths: () => pathsOf(route),
   }));
+}
+
+function pathsOf(route: string): string[] {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- only a file needs it, and cannot wait
+  const { documentedPaths } = require('./paths') as typeof import('./paths');
+  return documentedPaths(route);
 }

@@ -1,6 +1,6 @@
 // find-my-way's path syntax: `:name`, `:name(pattern)`, `::` for a colon, a last `:name?`, and a last `*`.
 import { closingParenthesis } from '../../src/regexp/source';
-import type { PathParameter, Template } from '../../src/route/template';
+import { formatPath, type PathParameter, type Template, tidy, withUniqueNames } from '../../src/route/template';
 
 const OPTIONAL_LAST = /(\/:[^/()]*?)\?(\/?)$/;
 const ANCHORS = /^\^|(?<!\\)\$$/g;
@@ -33,4 +33,8 @@ function takePattern(path: string, token: RegExp): string | undefined {
   token.lastIndex = close + 1;
   const pattern = path.slice(open + 1, close).replace(ANCHORS, '');
   return ANY_TEXT.test(pattern) ? undefined : pattern;
+}
+
+export function documentedPaths(path: string): string[] {
+  return templatesOf(path).map((form) => formatPath(withUniqueNames(tidy(form, true))));
 }

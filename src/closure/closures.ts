@@ -16,8 +16,12 @@ export class Closures {
   private readonly known = new Map<AnyFunction, Internals>();
   private readonly privates = new Map<object, Map<string, { value: unknown } | undefined>>();
 
-  static async open(): Promise<Closures> {
-    return new Closures(await Inspector.open());
+  static open(): Promise<Closures> {
+    return Promise.resolve().then(() => Closures.openNow());
+  }
+
+  static openNow(): Closures {
+    return new Closures(Inspector.open());
   }
 
   private constructor(private readonly inspector: Inspector | undefined) {

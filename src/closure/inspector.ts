@@ -46,10 +46,11 @@ export class Inspector {
   private handles = 0;
 
   /** Undefined where there is no inspector (the permission model) or it does not answer at once (Bun). */
-  static async open(): Promise<Inspector | undefined> {
+  static open(): Inspector | undefined {
     let session: Session | undefined;
     try {
-      const { Session } = await import('node:inspector');
+      // eslint-disable-next-line @typescript-eslint/no-require-imports -- it may be missing, and a caller cannot wait
+      const { Session } = require('node:inspector') as typeof import('node:inspector');
       const connect = (): Session => {
         const made = new Session();
         made.connect();

@@ -1,111 +1,91 @@
-// What was observed, put only where the other sources left a gap.
-import type { BodyFact, ParameterFact, ResponseFact, Source } from '../contracts/facts';
-import type { Observed, Observer } from '../observe/observer';
-import { either, sameSchema } from '../schema/combine';
-import { ANY_TYPE } from '../schema/media-types';
-import { fieldsOf, isOpen, objectOf, own, type Schema, STRING, typesOf } from '../schema/schema';
+// The drafts with what was observed, in this process and in the file.
+import { resolve } from 'node:path';
+import type { Diagnostic } from '../diagnostics';
+import { memo } from '../memo';
+import type { Routes } from '../observe/file-format';
+import { joined } from '../observe/observed';
+import type { Observer } from '../observe/observer';
+import type { Options } from '../options/options';
+import { Pacer } from '../pacer';
 import type { Draft } from './model/draft';
+import { routeLabel } from './model/openapi';
+import type { Reading } from './read/reading';
+import { corrected } from './traffic/correct';
+import { WrittenOperations } from './traffic/declared';
+import { filled } from './traffic/fill';
+import { storedByDraft } from './traffic/stored';
 
-const OBSERVED: Source = { by: 'observed' };
-const isDeclared = ({ by }: Source): boolean => by === 'schema' || by === 'doc';
+const corrects = (found: string[]): string =>
+  `Observed traffic corrects what was read from the code: ${listed(found)}. ` +
+  'If the code has changed since, delete the route from the observed file and learn again.';
+const contradicts = (found: string[]): string =>
+  `Observed traffic contradicts what is declared, which stays as it is: ${listed(found)}. ` +
+  'Change the declaration or the code.';
+const missing = (name: string): string =>
+  `${name} does not exist, so nothing observed is shown. Run the tests with observe.learn on, and deploy the file.`;
+const MAX_LISTED = 5;
 
-/** A copy: the draft itself stays as it was read. */
-export function withObserved(draft: Draft, observer: Observer): Draft {
-  return draft.identities.flatMap((identity) => observer.of(identity, draft.method) ?? []).reduce(filled, draft);
+function listed(found: string[]): string {
+  const distinct = [...new Set(found)].sort();
+  const more = distinct.length - MAX_LISTED;
+  return distinct.slice(0, MAX_LISTED).join('; ') + (more > 0 ? `; and ${more} more` : '');
 }
 
-function filled(draft: Draft, { responses, bodies, query }: Observed): Draft {
-  const takesBody = draft.method !== 'GET' && draft.method !== 'HEAD';
-  return {
-    ...draft,
-    responses: filledResponses(draft, responses),
-    parameters: [...draft.parameters, ...newParameters(draft, query)],
-    body: bodies.size > 0 && takesBody ? filledBody(draft, bodies) : draft.body,
-  };
+/** The reading's own drafts stay as they are. */
+export async function withObserved(
+  reading: Reading,
+  options: Options<never>,
+  observer: Observer | undefined,
+): Promise<{ drafts: Draft[]; diagnostics: Diagnostic[] }> {
+  const diagnostics = (observer?.recorder?.told ?? []).filter(({ code }) => code === 'observed-file-unwritten');
+  const stored = storedByDraft(await load(options, diagnostics), reading.drafts);
+  const written = new WrittenOperations(reading, options);
+  const shared = sharingRoutes(reading.drafts);
+  const drafts: Draft[] = [];
+  await new Pacer().each(reading.drafts, (draft) => {
+    const live = draft.identities.flatMap((identity) => observer?.of(identity, draft.method) ?? []);
+    const all = [...(stored.get(draft) ?? []), ...live];
+    if (all.length === 0) return drafts.push(draft);
+    const observed = joined(...all);
+    // The request may have come by another path, with other guards on it.
+    if (shared.has(draft)) observed.sent = [];
+    const result = corrected(draft, observed, reading.definitions.resolve);
+    const declared = [...result.declared, ...written.contradictions(draft, observed)];
+    const inferred = result.inferred.filter((each) => !declared.includes(each));
+    const route = routeLabel(draft);
+    if (inferred.length > 0) diagnostics.push({ code: 'observed-correction', route, message: corrects(inferred) });
+    if (declared.length > 0)
+      diagnostics.push({ code: 'observed-contradiction', route, message: contradicts(declared) });
+    return drafts.push(filled(result.draft, observed));
+  });
+  return { drafts, diagnostics };
 }
 
-function filledResponses(draft: Draft, seen: Observed['responses']): Map<string, ResponseFact> {
-  const responses = new Map(draft.responses);
-  for (const [status, { mediaType, shape }] of seen) {
-    const known = responses.get(String(status));
-    const before = mediaType === undefined ? undefined : known?.content.get(mediaType);
-    const isDeclaredOtherwise = known && !before && isDeclared(known.source);
-    const schema =
-      mediaType === undefined || isDeclaredOtherwise
-        ? before
-        : fill(before ?? known?.content.get(ANY_TYPE) ?? {}, shape.schema(true));
-    if (known && sameSchema(schema, before)) continue;
-    const content = new Map(known?.content);
-    // A type that was seen takes the place of one that was not known.
-    if (schema && !isDeclared(known?.source ?? OBSERVED)) content.delete(ANY_TYPE);
-    if (schema) content.set(mediaType!, schema);
-    responses.set(String(status), {
-      headers: new Map(),
-      source: OBSERVED,
-      ...known,
-      content,
-      observed: schema !== undefined,
-    });
+async function load({ observe }: Options<never>, diagnostics: Diagnostic[]): Promise<Routes | undefined> {
+  if (typeof observe !== 'object' || observe.file === undefined) return undefined;
+  const { Store } = await import('../observe/store');
+  const store = new Store(resolve(observe.file));
+  try {
+    const routes = store.load();
+    if (!routes && observe.learn === false)
+      diagnostics.push({ code: 'observed-file-missing', message: missing(store.name) });
+    return routes;
+  } catch (error) {
+    diagnostics.push(store.diagnosticOf(error));
+    return undefined;
   }
-  return responses;
 }
 
-function newParameters({ parameters }: Draft, query: Set<string>): ParameterFact[] {
-  const inQuery = parameters.filter((each) => each.in === 'query');
-  if (inQuery.some(({ source }) => source.by === 'schema')) return [];
-  return [...query]
-    .filter((name) => !inQuery.some((each) => each.name === name))
-    .sort()
-    .map((name) => ({ in: 'query', name, required: false, schema: STRING, source: OBSERVED }));
-}
-
-function filledBody({ body, setByServer }: Draft, bodies: Observed['bodies']): BodyFact | undefined {
-  if (body && (isDeclared(body.source) || body.files.length > 0)) return body;
-  // The body is seen after the handler has run, with whatever that wrote into it.
-  const sent = [...bodies.values()]
-    .map((shape) => shape.schema(false))
-    .map((each) => (each.properties ? objectOf(fieldsOf(each).filter(([name]) => !setByServer.includes(name))) : each));
-  const schema = fill(body?.schema ?? {}, either(sent), true);
-  const learned = fieldsOf(schema)
-    .filter(([name]) => !body?.fields?.some(([known]) => known === name))
-    .map(([name]): [string, Source] => [name, OBSERVED]);
-  return {
-    raw: new Map(),
-    required: false,
-    files: [],
-    source: OBSERVED,
-    ...body,
-    schema,
-    mediaTypes: [...new Set([...(body?.mediaTypes ?? []), ...bodies.keys()])],
-    fields: [...(body?.fields ?? []), ...learned],
-  };
-}
-
-/** With `extensible`, any object may have more fields than the code showed, as one that a client sends may. */
-function fill(known: Schema, seen: Schema, extensible = false): Schema {
-  if (isOpen(known)) return seen;
-  if (known.anyOf) {
-    if (!known.anyOf.some(isOpen) || isOpen(seen)) return known;
-    return either([...known.anyOf.filter((option) => !isOpen(option)), seen]);
-  }
-  if (known.$ref || isOpen(seen)) return known;
-  if (known.type === undefined) return { ...seen, ...known };
-  if (typesOf(known).includes('array') && seen.items) {
-    return { ...known, items: fill(known.items ?? {}, seen.items, extensible) };
-  }
-  const areObjects = typesOf(known).includes('object') && typesOf(seen).includes('object');
-  return areObjects ? fillObject(known, seen, extensible) : known;
-}
-
-function fillObject(known: Schema, seen: Schema, extensible: boolean): Schema {
-  const { additionalProperties: more, ...rest } = known;
-  if (!known.properties) {
-    const isOpenMap = typeof more === 'object' && isOpen(more);
-    if (more === true || (isOpenMap && seen.additionalProperties)) return { ...rest, ...seen };
-  }
-  const fields = fieldsOf(known).map(
-    ([name, schema, required]) => [name, fill(schema, own(seen.properties, name) ?? {}, extensible), required] as const,
-  );
-  const added = extensible || more === true ? fieldsOf(seen).filter(([name]) => !own(known.properties, name)) : [];
-  return { ...known, ...objectOf([...fields, ...added]), type: known.type };
+/** The drafts of routes that are mounted more than once, unless all those mounts ask the same of a request. */
+function sharingRoutes(drafts: Draft[]): Set<Draft> {
+  const byRoute = new Map<unknown, Draft[]>();
+  for (const draft of drafts) for (const identity of draft.identities) memo(byRoute, identity, () => []).push(draft);
+  const demands = ({ security, parameters }: Draft): string =>
+    JSON.stringify([
+      security,
+      parameters.filter((each) => each.required && each.in !== 'path').map(({ name }) => name),
+    ]);
+  const differs = (draft: Draft, _: number, group: Draft[]): boolean =>
+    group.some((other) => other.method === draft.method && demands(other) !== demands(draft));
+  return new Set([...byRoute.values()].flatMap((group) => group.filter(differs)));
 }

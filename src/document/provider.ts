@@ -82,11 +82,13 @@ export class Provider {
     }
     const [{ readApp }, { publish }] = await loadBuilder();
     const reading = unchanged ?? (await readApp(await surveyor(), options));
-    const fill = observer && (await import('./observed'));
+    const fill = options.observe ? await import('./observed') : undefined;
     build.observed = observer?.version;
-    const drafts =
-      observer && fill ? reading.drafts.map((draft) => fill.withObserved(draft, observer)) : reading.drafts;
-    const found = [...reading.diagnostics, ...drafts.flatMap(seriousGaps)];
+    const { drafts, diagnostics: noticed } = (await fill?.withObserved(reading, options, observer)) ?? {
+      drafts: reading.drafts,
+      diagnostics: [],
+    };
+    const found = [...reading.diagnostics, ...noticed, ...drafts.flatMap(seriousGaps)];
     const documents = new Map<string, OpenApiDocument>();
     for (const [name, own] of Object.entries(options.documents ?? { '': {} })) {
       const document = await publish(reading, drafts, inherit(options, own), options, (each) => found.push(each));
@@ -100,6 +102,11 @@ export class Provider {
 
   /** Each diagnostic is reported once, however often the document is rebuilt. */
   private report(diagnostics: Diagnostic[]): void {
+    const recorder = this.observer?.recorder;
+    for (const each of diagnostics) {
+      const wasTold = each.code.startsWith('observed-file') && recorder?.note(each) === false;
+      if (wasTold) this.reported.add(keyOf(each));
+    }
     const fresh = diagnostics.filter((diagnostic) => !this.reported.has(keyOf(diagnostic)));
     for (const diagnostic of fresh) this.reported.add(keyOf(diagnostic));
     const { onDiagnostic } = this.options;

@@ -1,41 +1,35 @@
 // Learns from the requests that the app serves anyway.
+import type { IncomingMessage } from 'node:http';
 import { memo } from '../memo';
-import { isFieldName, type Ledger, LIMITS, Shape } from './shape';
+import type { Answers, Observed } from './observed';
+import type { Recorder } from './recorder';
 
 /** One finished request. Its members are read only if it is sampled. */
 export interface Served {
   url: string;
+  request: Pick<IncomingMessage, 'method' | 'headers' | 'rawHeaders'>;
+  params: unknown;
   body: unknown;
-  requestType: string | undefined;
   /** The response's text, if the framework had it whole. */
   payload: unknown;
   responseType: unknown;
-}
-
-interface Seen {
-  mediaType?: string;
-  shape: Shape;
-  unchanged: number;
-}
-
-export interface Observed {
-  responses: Map<number, Seen>;
-  bodies: Map<string, Shape>;
-  query: Set<string>;
-  ledger: Ledger;
+  /** The route's paths as a document spells them. Only a file needs them. */
+  paths: () => string[];
 }
 
 /** After this many answers with nothing new, only one in `SAMPLE_EVERY` is looked at. */
 const SETTLED_AFTER = 50;
 const SAMPLE_EVERY = 100;
-const MAX_STATUSES = 20;
-const JSON_TYPE = /^application\/(?:[\w.-]{1,40}\+)?json\b/i;
-const BODY_TYPE = /^(?:application\/json|application\/x-www-form-urlencoded)\b/i;
 
 export class Observer {
   /** Grows whenever something new is learned. */
   version = 0;
+  /** Set once a request was first watched where `openapi()` stands, and so not at the routes before it. */
+  isLate = false;
+  private loaded?: typeof import('./learn');
   private readonly routes = new Map<unknown, Map<string, Observed>>();
+
+  constructor(readonly recorder?: Recorder) {}
 
   of(route: unknown, method: string): Observed | undefined {
     return this.routes.get(route)?.get(method);
@@ -43,69 +37,50 @@ export class Observer {
 
   /** `route` is whatever tells the route apart in its framework. Never throws. */
   see(route: unknown, method: string, status: number, describe: () => Served): void {
-    const observed = this.of(route, method) ?? this.start(route, method);
-    if (status === 304) return;
+    try {
+      this.take(route, method, status, describe);
+    } catch {
+      // a test has mocked the disk that modules load from
+    }
+  }
+
+  private take(route: unknown, method: string, status: number, describe: () => Served): void {
+    const { learn, blank, blankAnswers, MAX_STATUSES } = this.learning;
+    const observed =
+      this.of(route, method) ??
+      memo(
+        memo(this.routes, route, () => new Map<string, Observed>()),
+        method,
+        blank,
+      );
+    const isWorthSeeing = status !== 304 && status >= 100 && status < 600;
+    if (!isWorthSeeing) return;
     const known = observed.responses.get(status);
     if (known) known.unchanged++;
-    const isSkipped = known ? isBetweenSamples(known) : observed.responses.size >= MAX_STATUSES;
-    if (isSkipped) return;
+    if (known ? this.skips(known) : observed.responses.size >= MAX_STATUSES) return;
     const { ledger } = observed;
-    const response = memo(observed.responses, status, (): Seen => ({ shape: new Shape(), unchanged: 0 }));
+    const answers = memo(observed.responses, status, blankAnswers);
     ledger.changed = known === undefined;
+    let served: Served | undefined;
     try {
-      const served = describe();
-      if (status >= 200 && status < 300) learnInputs(observed, served);
-      learnPayload(response, served, ledger);
+      served = describe();
+      learn(observed, answers, status, served);
     } catch {
       // a body that is not the JSON that it claims to be
     }
     if (!ledger.changed) return;
-    response.unchanged = 0;
+    answers.unchanged = 0;
     this.version++;
+    if (served) this.recorder?.record(method, served.paths, observed);
   }
 
-  private start(route: unknown, method: string): Observed {
-    const methods = memo(this.routes, route, () => new Map<string, Observed>());
-    return memo(methods, method, blank);
+  private get learning(): typeof import('./learn') {
+    // eslint-disable-next-line @typescript-eslint/no-require-imports -- not at start-up, and an answer cannot wait
+    return (this.loaded ??= require('./learn') as typeof import('./learn'));
   }
-}
 
-const blank = (): Observed => ({
-  responses: new Map(),
-  bodies: new Map(),
-  query: new Set(),
-  ledger: { nodes: LIMITS.nodes, changed: false },
-});
-
-function isBetweenSamples({ unchanged }: Seen): boolean {
-  return unchanged > SETTLED_AFTER && unchanged % SAMPLE_EVERY !== 0;
-}
-
-function learnPayload(response: Seen, served: Served, ledger: Ledger): void {
-  const mediaType = JSON_TYPE.exec(String(served.responseType))?.[0].toLowerCase();
-  const { payload } = served;
-  const isWhole = typeof payload === 'string' || Buffer.isBuffer(payload);
-  if (!mediaType || !isWhole || payload.length > LIMITS.bodyLength) return;
-  response.shape.learn(JSON.parse(payload.toString()), ledger);
-  response.mediaType ??= mediaType;
-}
-
-function learnInputs({ bodies, query, ledger }: Observed, { url, body, requestType }: Served): void {
-  const start = url.indexOf('?');
-  for (const [key, value] of start < 0 ? [] : new URLSearchParams(url.slice(start))) {
-    const name = key.replace(/\[.*/, '');
-    if (query.has(name) || query.size >= LIMITS.properties) continue;
-    // A lone word after the "?" is as likely a value as a name.
-    if (value === '' || !isFieldName(name)) continue;
-    query.add(name);
-    ledger.changed = true;
+  /** A test suite may show a shape only once, so a file gets every answer. */
+  private skips({ unchanged }: Answers): boolean {
+    return !this.recorder && unchanged > SETTLED_AFTER && unchanged % SAMPLE_EVERY !== 0;
   }
-  const mediaType = BODY_TYPE.exec(requestType ?? '')?.[0].toLowerCase();
-  if (mediaType && isData(body)) memo(bodies, mediaType, () => new Shape()).learn(body, ledger);
-}
-
-function isData(body: unknown): boolean {
-  if (Array.isArray(body)) return true;
-  if (typeof body !== 'object' || body === null) return false;
-  return !ArrayBuffer.isView(body) && Object.keys(body).length > 0;
 }

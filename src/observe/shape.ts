@@ -14,14 +14,14 @@ export const LIMITS = {
   nodes: 2000,
 } as const;
 
-const FORMATS: [format: string, pattern: RegExp][] = [
+export const FORMATS: [format: string, pattern: RegExp][] = [
   ['date-time', /^\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d(?:\.\d+)?(?:Z|[+-]\d\d:\d\d)$/],
   ['date', /^\d{4}-(?:0[1-9]|1[0-2])-(?:0[1-9]|[12]\d|3[01])$/],
   ['uuid', /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i],
   ['email', /^[\w+-]+(?:\.[\w+-]+)*@[a-z\d-]+(?:\.[a-z\d-]+)+$/i],
 ];
 
-const JSON_TYPES = ['null', 'array', 'integer', 'number', 'string', 'boolean', 'object'];
+export const JSON_TYPES = ['null', 'array', 'integer', 'number', 'string', 'boolean', 'object'];
 const IDENTIFIER = /^[@$_]*[A-Za-z][\w$-]*$/;
 const LOOKS_GENERATED = /\d.*\d.*\d|[-_]\d|\d[A-Za-z].*\d|^[a-f\d]{12,}$|(?:[A-Z][a-z]?){6}[a-z]/;
 
@@ -34,6 +34,8 @@ export function isFieldName(key: string): boolean {
 export interface Ledger {
   nodes: number;
   changed: boolean;
+  /** What the path parameters of the request at hand hold. */
+  values?: unknown[];
 }
 
 interface Field {
@@ -42,13 +44,13 @@ interface Field {
 }
 
 export class Shape {
-  private readonly types = new Set<string>();
+  readonly types = new Set<string>();
   /** Null once two strings disagree. */
-  private format?: string | null;
-  private fields?: Map<string, Field>;
+  format?: string | null;
+  fields?: Map<string, Field>;
   /** Set once the object is known to be a map. */
-  private values?: Shape;
-  private items?: Shape;
+  values?: Shape;
+  items?: Shape;
 
   learn(value: unknown, ledger: Ledger, depth = 0): void {
     const type = jsonTypeOf(value);
@@ -59,6 +61,23 @@ export class Shape {
     if (depth >= LIMITS.depth) return;
     if (Array.isArray(value)) this.learnItems(value, ledger, depth);
     else if (type === 'object') this.learnObject(value as Record<string, unknown>, ledger, depth);
+  }
+
+  /** Takes in all that `other` has seen. Doing so twice changes nothing. */
+  merge(other: Shape, ledger: Ledger, depth = 0): this {
+    for (const type of other.types) this.types.add(type);
+    if (other.format !== undefined) this.noteFormat(other.format, ledger);
+    if (other.items) {
+      this.items ??= spend(ledger);
+      this.items?.merge(other.items, ledger, depth + 1);
+    }
+    if (!this.values && (other.values || this.isMapWith(other, depth))) this.becomeMap(ledger, depth);
+    if (this.values) {
+      for (const inner of other.members()) this.values.merge(inner, ledger, depth + 1);
+    } else if (other.fields) {
+      this.mergeFields(other.fields, ledger, depth);
+    }
+    return this;
   }
 
   /** With `promises` false nothing is required, as for what clients send. */
@@ -88,7 +107,10 @@ export class Shape {
 
   private learnFormat(text: string, ledger: Ledger): void {
     if (this.format === null) return;
-    const found = formatOf(text);
+    this.noteFormat(formatOf(text), ledger);
+  }
+
+  private noteFormat(found: string | null, ledger: Ledger): void {
     const format = this.format === undefined || this.format === found ? found : null;
     ledger.changed ||= format !== this.format;
     this.format = format;
@@ -103,7 +125,8 @@ export class Shape {
 
   private learnObject(object: Record<string, unknown>, ledger: Ledger, depth: number): void {
     const keys = Object.keys(object);
-    if (!this.values && this.looksLikeMap(object, keys, depth)) this.becomeMap(ledger);
+    if (!this.values && (isKeyedByValues(object, keys, ledger) || this.looksLikeMap(object, keys, depth)))
+      this.becomeMap(ledger, depth);
     if (this.values) {
       for (const key of keys.slice(0, LIMITS.items)) this.values.learn(object[key], ledger, depth + 1);
       return;
@@ -123,14 +146,41 @@ export class Shape {
     }
   }
 
-  private becomeMap(ledger: Ledger): void {
-    this.values = new Shape();
-    for (const { shape } of this.fields?.values() ?? []) {
-      for (const type of shape.types) this.values.types.add(type);
+  private mergeFields(others: Map<string, Field>, ledger: Ledger, depth: number): void {
+    const isFirst = this.fields === undefined;
+    this.fields ??= new Map<string, Field>();
+    const { fields } = this;
+    for (const [name, field] of fields) field.always &&= others.get(name)?.always === true;
+    for (const [name, other] of others) {
+      const shape = fields.get(name)?.shape ?? spend(ledger);
+      if (shape && !fields.has(name)) fields.set(name, { shape, always: isFirst && other.always });
+      shape?.merge(other.shape, ledger, depth + 1);
     }
-    if (this.values.types.has('string')) this.values.format = null;
+  }
+
+  private members(): Shape[] {
+    return this.values ? [this.values] : [...(this.fields?.values() ?? [])].map(({ shape }) => shape);
+  }
+
+  private becomeMap(ledger: Ledger, depth: number): void {
+    const values = new Shape();
+    for (const shape of this.members()) values.merge(shape, ledger, depth + 1);
+    this.values = values;
     this.fields = undefined;
     ledger.changed = true;
+  }
+
+  /** What `looksLikeMap` tells from one value after another, for two processes that each saw some. */
+  private isMapWith(other: Shape, depth: number): boolean {
+    const { fields } = this;
+    if (!fields?.size || !other.fields?.size) return false;
+    const fresh = [...other.fields.keys()].filter((name) => !fields.has(name));
+    if (fields.size + fresh.length > LIMITS.properties) return true;
+    if (fresh.length < other.fields.size) return false;
+    const members = [...this.members(), ...other.members()];
+    const layouts = new Set(members.map((each) => [...(each.fields?.keys() ?? each.types)].sort().join()));
+    if (layouts.size !== 1) return false;
+    return members.every((each) => each.fields?.size) || (depth > 0 && members.length > 4);
   }
 
   private looksLikeMap(object: Record<string, unknown>, keys: string[], depth: number): boolean {
@@ -147,6 +197,15 @@ export class Shape {
     if (areRecords) return keys.length > 2 || isRekeyed;
     return isRekeyed && depth > 0 && knownCount > 3;
   }
+}
+
+/** Each key is also a value: of the request's path, or in the record under it. */
+function isKeyedByValues(object: Record<string, unknown>, keys: string[], { values }: Ledger): boolean {
+  const isValue = (key: string): boolean => {
+    const inner = object[key];
+    return values?.includes(key) || (isRecord(inner) && Object.values(inner).includes(key));
+  };
+  return keys.length > 0 && keys.every(isValue);
 }
 
 function formatOf(text: string): string | null {

@@ -1,5 +1,5 @@
 import { checkKeys, FLAG, FUNCTION, isObject, listOf, OBJECT, type Rule, TEXT } from './check';
-import type { DocumentOptions, Options } from './options';
+import type { DocumentOptions, ObserveOptions, Options } from './options';
 
 export const VERSIONS = ['2.0', '3.0', '3.1', '3.2'];
 
@@ -61,8 +61,16 @@ const RULES: Record<keyof Options<unknown>, Rule> = {
   ],
   ui: ['false or an object', (value) => FLAG[1](value) || isObject(value)],
   recognizers: listOf('objects with a name', hasText('name')),
-  observe: FLAG,
+  observe: [
+    'true, false or an object, such as { file: "openapi.observed.json" }',
+    (value) => FLAG[1](value) || isObject(value),
+  ],
   onDiagnostic: FUNCTION,
+};
+
+const OBSERVE_RULES: Record<keyof ObserveOptions, Rule> = {
+  file: ["a file's path", (value) => typeof value === 'string' && value.trim() !== ''],
+  learn: FLAG,
 };
 
 const ALIASES = {
@@ -96,6 +104,7 @@ export function checkOptions<Request>(options: Options<Request> = {}): Options<R
   for (const { transformers } of [options, ...Object.values(options.documents ?? {})]) {
     if (transformers) checkKeys('transformers', transformers, TRANSFORMER_RULES);
   }
+  if (isObject(options.observe)) checkKeys('observe', options.observe, OBSERVE_RULES, { path: 'file' });
   if (isObject(options.ui)) {
     const { title, css, oauth } = options.ui;
     checkKeys('ui', { title, css, oauth }, { title: TEXT, css: TEXT, oauth: OBJECT });

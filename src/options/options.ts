@@ -65,6 +65,13 @@ export interface UiOptions {
   [option: string]: unknown;
 }
 
+export interface ObserveOptions {
+  /** Where the shapes are kept, relative to the working directory. Any number of processes may add to it. */
+  file?: string;
+  /** With false the file is only read, and no request is looked at. @default true */
+  learn?: boolean;
+}
+
 export interface Options<Request> extends DocumentOptions {
   /** Where the docs are served. @default '/docs' */
   path?: string;
@@ -80,7 +87,7 @@ export interface Options<Request> extends DocumentOptions {
   ui?: boolean | UiOptions;
   recognizers?: Recognizer[];
   /** Learns shapes from the requests that the app serves. @default false */
-  observe?: boolean;
+  observe?: boolean | ObserveOptions;
   /** @default one summary line on stderr, if there are any */
   onDiagnostic?: (diagnostic: Diagnostic) => void;
 }

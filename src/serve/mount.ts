@@ -38,12 +38,12 @@ export class Mount<Request> {
   private site?: Promise<Site<Request>>;
 
   constructor(options: Options<Request> | undefined) {
-    this.options = checkOptions(options);
+    this.options = withFixedFile(checkOptions(options));
     this.path = (this.options.path ?? '/docs').replace(/\/+$/, '');
     const isOffByDefault = this.options.access === undefined && process.env.NODE_ENV === 'production';
     if (isOffByDefault) log(OFF_IN_PRODUCTION);
     this.enabled = !isOffByDefault && this.options.access !== false;
-    if (this.options.observe && !isOffByDefault) this.observer = newObserver();
+    if (!isOffByDefault) this.observer = observerFor(this.options);
   }
 
   /**
@@ -92,11 +92,26 @@ async function reportFailure(error: unknown): Promise<Answer> {
   };
 }
 
-function newObserver(): Observer {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- needed before the first request, if asked for
-  const { Observer } = require('../observe/observer') as typeof import('../observe/observer');
-  return new Observer();
+/* eslint-disable @typescript-eslint/no-require-imports -- needed before the first request, if asked for */
+
+/** The app may change its working directory before the file is first needed. */
+function withFixedFile<Request>(options: Options<Request>): Options<Request> {
+  const { observe } = options;
+  if (typeof observe !== 'object' || observe.file === undefined) return options;
+  const path = require('node:path') as typeof import('node:path');
+  return { ...options, observe: { ...observe, file: path.resolve(observe.file) } };
 }
+
+function observerFor({ observe, onDiagnostic }: Options<never>): Observer | undefined {
+  const { file, learn = true } = typeof observe === 'object' ? observe : { file: undefined };
+  if (!observe || !learn) return undefined;
+  const { Observer } = require('../observe/observer') as typeof import('../observe/observer');
+  if (file === undefined) return new Observer();
+  const { Recorder } = require('../observe/recorder') as typeof import('../observe/recorder');
+  return new Observer(new Recorder(file, onDiagnostic));
+}
+
+/* eslint-enable @typescript-eslint/no-require-imports */
 
 export function write(response: ServerResponse, { status, headers, body }: Answer): void {
   if (response.headersSent) return;

@@ -5,7 +5,7 @@ import compression from 'compression';
 import express from 'express';
 import { createDocument as createExpressDocument, openapi } from 'routelens';
 import request from 'supertest';
-import { documentOf } from '../support/apps.mjs';
+import { documentOf, EXPRESS } from '../support/apps.mjs';
 import { inputs, responses } from '../support/brief.mjs';
 import { FRAMEWORKS, getJson, listen, send } from '../support/http.mjs';
 
@@ -169,14 +169,48 @@ test('createDocument after a supertest run has it, through compression, a sub-ap
   );
 });
 
-test('placed after the routes on Express, it says that it cannot see them', async () => {
-  const { diagnostics } = await createExpressDocument(
-    express()
+for (const [name, create] of EXPRESS) {
+  const PLACES = {
+    'after the routes': (app, docs) => app.get('/a', relay).use(docs),
+    'after a router': (app, docs) => app.use(create.Router().get('/a', relay), docs),
+    'after a sub-app': (app, docs) => app.use(create().get('/a', relay), docs),
+    'under a path': (app, docs) => app.use('/internal', docs).get('/a', relay),
+    'in a router': (app, docs) => app.get('/a', relay).use('/internal', create.Router().use(docs)),
+  };
+  for (const [place, arrange] of Object.entries(PLACES)) {
+    test(`${name}: placed ${place}, it sees every route`, async () => {
+      const app = arrange(create(), openapi({ observe: true }));
+      upstream.next = { a: 1 };
+      await request(app).get('/a');
+      const { document, diagnostics } = await createExpressDocument(app);
+      assert.deepEqual(responses(document, document.paths['/a'].get), ['200 json {a!: integer}']);
+      assert.deepEqual(diagnostics, []);
+    });
+  }
+
+  test(`${name}: another app in the process is not touched`, async () => {
+    const observed = create()
       .get('/a', relay)
-      .use(openapi({ observe: true })),
-  );
-  assert.deepEqual(
-    diagnostics.map(({ code }) => code),
-    ['observe-too-late'],
-  );
-});
+      .use(openapi({ observe: true }));
+    const other = create().get('/a', (req, res) => res.json(Object.hasOwn(res, 'end')));
+    await request(observed).get('/a');
+    assert.equal((await request(other).get('/a')).body, false);
+  });
+
+  test(`${name}: where it cannot see the earlier routes, it says so`, async (t) => {
+    const inSubApp = create()
+      .get('/a', relay)
+      .use(create().use(openapi({ observe: true })));
+    const wrapped = create()
+      .get('/a', relay)
+      .use(openapi({ observe: true }));
+    await send(await listen(t, (req, res) => wrapped(req, res)), '/none');
+    for (const app of [inSubApp, wrapped]) {
+      const { diagnostics } = await createExpressDocument(app);
+      assert.deepEqual(
+        diagnostics.map(({ code }) => code),
+        ['observe-too-late'],
+      );
+    }
+  });
+}

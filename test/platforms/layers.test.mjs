@@ -24,7 +24,7 @@ const FOLDERS = [
 /** The same inside a folder, where its own files come last. */
 const PARTS = {
   infer: ['values', 'source', 'language', 'http', 'conclude', ''],
-  document: ['model', 'read', 'publish', ''],
+  document: ['model', 'read', 'publish', 'traffic', ''],
 };
 const MAX_FILES = 18;
 const IMPORT = /(?:^(?:import|export)( type)? [^;]*?from |\b(?:import|require)\()'([^']+)'/gm;
