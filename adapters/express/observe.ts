@@ -169,5 +169,6 @@ function routeToCredit(request: Watched['req']): object | undefined {
 let loaded: typeof import('./route-paths') | undefined;
 
 function routePaths(): typeof import('./route-paths') {
-  return (loaded ??= require('./route-paths') as typeof import('./route-paths'));
+  loaded ??= require('./route-paths') as typeof import('./route-paths');
+  return loaded;
 }

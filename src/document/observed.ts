@@ -47,8 +47,8 @@ export async function withObserved(
     const all = [...(stored.get(draft) ?? []), ...live];
     if (all.length === 0) return drafts.push(draft);
     const observed = joined(...all);
-    // The request may have come by another path, with other guards on it.
-    if (shared.has(draft)) observed.sent = [];
+    // The exchange may have been on another of the route's paths, which is no evidence against this one.
+    if (shared.has(draft)) return drafts.push(filled(draft, observed));
     const result = corrected(draft, observed, reading.definitions.resolve);
     const declared = [...result.declared, ...written.contradictions(draft, observed)];
     const inferred = result.inferred.filter((each) => !declared.includes(each));
@@ -76,16 +76,18 @@ async function load({ observe }: Options<never>, diagnostics: Diagnostic[]): Pro
   }
 }
 
-/** The drafts of routes that are mounted more than once, unless all those mounts ask the same of a request. */
+/** The drafts of routes that have several paths, unless the same is said of all of them. */
 function sharingRoutes(drafts: Draft[]): Set<Draft> {
   const byRoute = new Map<unknown, Draft[]>();
   for (const draft of drafts) for (const identity of draft.identities) memo(byRoute, identity, () => []).push(draft);
-  const demands = ({ security, parameters }: Draft): string =>
+  const claims = ({ security, parameters, body, responses }: Draft): string =>
     JSON.stringify([
       security,
       parameters.filter((each) => each.required && each.in !== 'path').map(({ name }) => name),
+      body && [body.required, body.mediaTypes, body.schema],
+      [...responses].map(([status, { content }]) => [status, [...content]]),
     ]);
   const differs = (draft: Draft, _: number, group: Draft[]): boolean =>
-    group.some((other) => other.method === draft.method && demands(other) !== demands(draft));
+    group.some((other) => other !== draft && other.method === draft.method && claims(other) !== claims(draft));
   return new Set([...byRoute.values()].flatMap((group) => group.filter(differs)));
 }

@@ -76,7 +76,8 @@ export class Observer {
 
   private get learning(): typeof import('./learn') {
     // eslint-disable-next-line @typescript-eslint/no-require-imports -- not at start-up, and an answer cannot wait
-    return (this.loaded ??= require('./learn') as typeof import('./learn'));
+    this.loaded ??= require('./learn') as typeof import('./learn');
+    return this.loaded;
   }
 
   /** A test suite may show a shape only once, so a file gets every answer. */

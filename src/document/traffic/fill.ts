@@ -4,7 +4,7 @@ import type { Observed } from '../../observe/observed';
 import { isJsonType } from '../../observe/learn';
 import { either, sameSchema } from '../../schema/combine';
 import { ANY_TYPE } from '../../schema/media-types';
-import { fieldsOf, isOpen, isRecord, objectOf, own, type Schema, STRING, typesOf } from '../../schema/schema';
+import { compact, fieldsOf, isOpen, isRecord, objectOf, own, type Schema, STRING, typesOf } from '../../schema/schema';
 import type { Draft } from '../model/draft';
 
 export const OBSERVED: Source = { by: 'observed' };
@@ -85,9 +85,8 @@ function fill(known: Schema, seen: Schema, extensible = false): Schema {
   if (isOpen(known)) return seen;
   if (known.anyOf) {
     if (isOpen(seen)) return known;
-    if (!known.anyOf.some(isOpen))
-      return { ...known, anyOf: known.anyOf.map((option) => fill(option, seen, extensible)) };
-    return either([...known.anyOf.filter((option) => !isOpen(option)), seen]);
+    const options = known.anyOf.filter((option) => !isOpen(option)).map((option) => fill(option, seen, extensible));
+    return known.anyOf.some(isOpen) ? either([...options, seen]) : { ...known, anyOf: options };
   }
   if (known.$ref || isOpen(seen)) return known;
   if (known.type === undefined) return { ...seen, ...known };
@@ -103,6 +102,8 @@ function fillObject(known: Schema, seen: Schema, extensible: boolean): Schema {
   if (!known.properties) {
     const isOpenMap = typeof more === 'object' && isOpen(more);
     if (more === true || (isOpenMap && seen.additionalProperties)) return { ...rest, ...seen };
+    const isBare = more === undefined && !known.allOf && !known.oneOf;
+    if (isBare) return compact({ ...seen, items: undefined, format: undefined, ...known });
   }
   const fields = fieldsOf(known).map(
     ([name, schema, required]) =>
