@@ -2,6 +2,9 @@ import { setImmediate } from 'node:timers/promises';
 
 const SLICE_MS = 8;
 
+/** A job that yields wherever it may be paused. */
+export type Pausable<T> = Generator<void, T, void>;
+
 /** Lets the server answer other requests during a long job. The clock decides only when to pause, never a result. */
 export class Pacer {
   private since = performance.now();
@@ -13,6 +16,14 @@ export class Pacer {
   async pause(): Promise<void> {
     await setImmediate();
     this.since = performance.now();
+  }
+
+  async finish<T>(job: Pausable<T>): Promise<T> {
+    for (;;) {
+      const progress = job.next();
+      if (progress.done) return progress.value;
+      if (this.isDue) await this.pause();
+    }
   }
 
   async each<T>(items: readonly T[], visit: (item: T, index: number) => unknown): Promise<void> {

@@ -150,9 +150,15 @@ export function sourceOf(fn: unknown): string {
   return isFunction(fn) ? functionToString.call(fn) : '';
 }
 
+const natives = new WeakMap<AnyFunction, boolean>();
+
 export function isNative(fn: unknown): boolean {
-  const source = sourceOf(fn);
-  return source.length < 120 && source.endsWith('{ [native code] }');
+  if (!isFunction(fn)) return false;
+  if (!natives.has(fn)) {
+    const source = sourceOf(fn);
+    natives.set(fn, source.length < 120 && source.endsWith('{ [native code] }'));
+  }
+  return natives.get(fn)!;
 }
 
 export function nameOf(fn: unknown): string {

@@ -1,5 +1,6 @@
 import type { AnyFunction } from '../closure/reflect';
 import type { Facts } from '../contracts/facts';
+import { type Pausable } from '../pacer';
 import type { Route } from '../route/route';
 import { bodyOf, MULTIPART } from './conclude/body';
 import { onlyPrepares, withGuesses } from './conclude/doubts';
@@ -16,13 +17,13 @@ import { type Analysis, handlerOf } from './source/analysis';
 const SHADOWED = 'An earlier route seems to answer every request for this one. Register this one first.';
 
 /** Reads a route's chain, without running any of it. */
-export function infer(route: Route, dialect: Dialect, analysis: Analysis): Facts {
+export function* infer(route: Route, dialect: Dialect, analysis: Analysis): Pausable<Facts> {
   const run = new Run(analysis, route, (made) => new Exchange(made, dialect));
-  const course = followChain(run);
+  const course = yield* followChain(run);
   if (!course.shadowedBy) return conclude(run, course);
   const rival = course.shadowedBy.scopes.at(-1);
   const chain = route.chain.filter((step) => step.scopes.at(-1) !== rival);
-  const facts = infer({ ...route, chain }, dialect, analysis);
+  const facts = yield* infer({ ...route, chain }, dialect, analysis);
   if (!route.anyMethod) {
     facts.gaps.push({ code: 'shadowed-route', message: SHADOWED, source: { fn: course.shadowedBy.fn }, serious: true });
   }

@@ -11,7 +11,7 @@ import { Analysis } from '../../infer/source/analysis';
 import { memo } from '../../memo';
 import { checkSpec } from '../../options/doc';
 import type { Options, RouteName } from '../../options/options';
-import { Pacer } from '../../pacer';
+import { Pacer, type Pausable } from '../../pacer';
 import type { Converter } from '../../recognizers/converter';
 import { Registry } from '../../recognizers/registry';
 import { gateOf } from '../../route/gate';
@@ -109,7 +109,7 @@ class Reader {
     const survey = surveyor(this.closures, this.diagnose);
     this.analysis.roots = () => survey.roots();
     for (const route of survey.routes) {
-      if (route) this.add(route, survey);
+      if (route) await pacer.finish(this.add(route, survey));
       this.route = undefined;
       if (this.closures.largeScripts.areWaiting) await this.closures.largeScripts.index(pacer);
       if (pacer.isDue) await pacer.pause();
@@ -127,7 +127,7 @@ class Reader {
     };
   }
 
-  private add(route: Route, { dialect }: Survey): void {
+  private *add(route: Route, { dialect }: Survey): Pausable<void> {
     const template = this.discretion.templateOf(route);
     const name = { method: route.method, path: formatPath(template) };
     const key = operationKey(name.method, name.path);
@@ -141,7 +141,7 @@ class Reader {
     }
     this.route = routeLabel(name);
     const reported = this.diagnostics.length;
-    const facts = this.factsOf(route, dialect);
+    const facts = yield* this.factsOf(route, dialect);
     const own = isOperation(route, facts) ? this.describe({ ...route, template }, facts) : undefined;
     if (!own || own.hidden) {
       this.diagnostics.length = reported;
@@ -166,13 +166,13 @@ class Reader {
     return isIncluded && Object.values(documents).some((each) => each.include?.({ ...name }) ?? true);
   }
 
-  private factsOf(route: Route, dialect: Survey['dialect']): Facts {
+  private *factsOf(route: Route, dialect: Survey['dialect']): Pausable<Facts> {
     try {
-      const facts = infer(route, dialect, this.analysis);
+      const facts = yield* infer(route, dialect, this.analysis);
       const chain = route.chain.filter(({ fn }) => !gateOf(fn));
       // Where the way from a middleware to its router could not be followed, no request gets through the gate.
       const isShutOut = facts.conduct === 'unknown' && chain.length < route.chain.length;
-      return isShutOut ? infer({ ...route, chain }, dialect, this.analysis) : facts;
+      return isShutOut ? yield* infer({ ...route, chain }, dialect, this.analysis) : facts;
     } catch (error) {
       return unreadableFacts(error);
     }

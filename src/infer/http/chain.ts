@@ -1,6 +1,7 @@
 // Leads a request through a route's chain, one step after another, and each failure to the error step that gets it.
 import { nameOf } from '../../closure/reflect';
 import { messageOf } from '../../diagnostics';
+import { type Pausable } from '../../pacer';
 import type { Step } from '../../route/route';
 import { OutOfSteps, type Run } from '../language/run';
 import { giveUp, type Hazard, isSpeculative, someFailure } from '../language/unread/record';
@@ -41,7 +42,7 @@ function unreadable(name: string, error: unknown): string {
   return `${name} could not be read (${cause}). Describe what it does with doc().`;
 }
 
-export function followChain(run: Run): Course {
+export function* followChain(run: Run): Pausable<Course> {
   const { chain } = run.route;
   const course: Course = { passed: new Set() };
   const firstOwn = chain.findIndex((step) => step.route === 'own');
@@ -50,7 +51,7 @@ export function followChain(run: Run): Course {
 
   for (const [position, step] of chain.entries()) {
     if (step.role === 'error') {
-      handleFailures(run, traffic, step);
+      yield* handleFailures(run, traffic, step);
       continue;
     }
     if (step.role === 'serializing') continue;
@@ -59,6 +60,7 @@ export function followChain(run: Run): Course {
     const answeredBefore = run.exchange.outcomes.length;
     const passages = visit(run, step, position, run.state);
     passOn(run, traffic, step, position, passages);
+    yield;
     if (passages.some(({ error }) => !error)) {
       course.passed.add(step);
     } else if (position < lastOwn && (traffic.waiting.length === 0 || step.route === 'own')) {
@@ -90,7 +92,7 @@ function passOn(run: Run, { waiting, failures }: Traffic, from: Step, position: 
   }
 }
 
-function handleFailures(run: Run, traffic: Traffic, step: Step): void {
+function* handleFailures(run: Run, traffic: Traffic, step: Step): Pausable<void> {
   const isDue = ({ from }: Failure): boolean => from.scopes.includes(step.scopes.at(-1)!);
   const due = traffic.failures
     .filter(isDue)
@@ -105,6 +107,7 @@ function handleFailures(run: Run, traffic: Traffic, step: Step): void {
     // An error step that calls `next()` with no error sends the request on to what comes after it.
     const goesOn = (passage: Passage): boolean => passage.error !== undefined || !isSpeculative(passage.state);
     passOn(run, traffic, step, position, visit(run, step, position, state, error).filter(goesOn));
+    yield;
   }
 }
 

@@ -76,8 +76,9 @@ export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Val
  * function or index.
  */
 function recursionOf({ stack }: Run, frame: Frame): 'none' | 'repeated' | 'too deep' {
-  const active = stack.filter(({ identity }) => identity === frame.identity);
-  if (active.length === 0) return 'none';
+  const isActive = ({ identity }: Frame): boolean => identity === frame.identity;
+  if (!stack.some(isActive)) return 'none';
+  const active = stack.filter(isActive);
   const differs = (arg: Value, index: number): boolean =>
     active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
   const isInner = frame.identity !== frame.code.fn;

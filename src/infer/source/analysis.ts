@@ -58,6 +58,7 @@ export class Analysis {
   readonly owners = new Map<AnyFunction, Owners>();
   private readonly numbers = new Map<AnyFunction, number>();
   private readonly reaches = new Map<string, Reach>();
+  private readonly codes = new Map<AnyFunction, Code | undefined>();
   private trees = new Map<string, Parsed | undefined>();
   private olderTrees = new Map<string, Parsed | undefined>();
 
@@ -92,6 +93,11 @@ export class Analysis {
   }
 
   codeOf(fn: AnyFunction): Code | undefined {
+    if (this.codes.size >= MAX_CACHED_TREES) this.codes.clear();
+    return memo(this.codes, fn, () => this.parse(fn));
+  }
+
+  private parse(fn: AnyFunction): Code | undefined {
     const source = sourceOf(fn);
     if (source.length > LIMITS.sourceLength || !isReadable(fn)) return undefined;
     if (this.trees.size >= MAX_CACHED_TREES) {
