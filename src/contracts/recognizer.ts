@@ -56,6 +56,8 @@ export interface Converted {
   optional?: boolean;
   /** Makes it a component of this name. */
   id?: string;
+  /** For `validate`: it describes a database's columns, and only fills what validators leave open in a body. */
+  isStorage?: boolean;
 }
 
 declare const abstract: unique symbol;

@@ -232,8 +232,8 @@ class ModelledCall implements Call {
     return term(input.value);
   }
 
-  validate(each: Term, { schema, optional }: Converted, valid: Path, invalid: Path): Term {
-    const check = { value: valueOf(each), schema, required: !optional };
+  validate(each: Term, { schema, optional, isStorage }: Converted, valid: Path, invalid: Path): Term {
+    const check = { value: valueOf(each), schema, required: !optional, isStorage };
     return term(validate(this.run, [check], path(valid), path(invalid)));
   }
 

@@ -8,6 +8,7 @@ import type { Run } from '../language/run';
 import type { Bound, Rules } from '../values/domain';
 import type { Input, Validation } from '../values/input';
 import type { Literal } from '../values/values';
+import { columnsOf, filled } from './columns';
 import type { Endings } from './endings';
 
 type Type = string | string[] | undefined;
@@ -22,9 +23,12 @@ export class Fields {
 
   /** The schema of a whole part, such as the query. */
   ofPart(root: Input): Schema {
-    return memo(this.parts, root, () =>
-      overlay(this.fromCode(root), this.declared(root), this.run.analysis.libraries.resolve),
-    );
+    const { resolve } = this.run.analysis.libraries;
+    return memo(this.parts, root, () => {
+      const declared = this.declared(root.validations.filter(({ isStorage }) => !isStorage));
+      const checked = overlay(this.fromCode(root), declared, resolve);
+      return filled({ checked, declared, column: this.stored(root) }, resolve);
+    });
   }
 
   /** A library's optional reads, such as a tracing header, are its own business and not part of the API. */
@@ -39,7 +43,15 @@ export class Fields {
     );
   }
 
-  private declared({ validations }: Input): Schema {
+  private stored({ validations }: Input): Schema {
+    const columns = validations.filter(({ isStorage }) => isStorage);
+    const always = columns.filter((validation) => this.endings.enforces(validation));
+    const sometimes = columns.filter((validation) => !always.includes(validation));
+    const schemas = (some: Validation[]): Schema[] => some.map(({ schema }) => schema);
+    return columnsOf(schemas(always), schemas(sometimes), this.run.analysis.libraries.resolve);
+  }
+
+  private declared(validations: Validation[]): Schema {
     const { resolve } = this.run.analysis.libraries;
     const holds = (validation: Validation): boolean => this.endings.enforces(validation);
     const strict = validations.filter(holds).reduce<Schema>((all, { schema }) => both(all, schema, resolve), {});

@@ -4,6 +4,7 @@ import { flatFields } from '../../schema/combine';
 import { objectOf, type Schema } from '../../schema/schema';
 import { getMember } from '../language/members';
 import type { Run } from '../language/run';
+import { itemsIn } from '../language/sequences';
 import { type Input, INVALID, VALID, type Validation } from '../values/input';
 import { ABSENT, type Made, type Value, type View } from '../values/values';
 
@@ -11,6 +12,7 @@ export interface Check {
   value: Value;
   schema: Schema;
   required: boolean;
+  isStorage?: boolean;
 }
 
 /** Applies a schema to an input. */
@@ -33,16 +35,18 @@ export function validate(run: Run, checks: Check[], onValid: () => Value, onInva
   return run.fork(verdict(VALID, onValid), verdict(INVALID, onInvalid));
 }
 
-function attach(run: Run, { value, schema, required }: Check, made: Validation[], depth: number): void {
+function attach(run: Run, { value, schema, required, isStorage }: Check, made: Validation[], depth: number): void {
   const { resolve } = run.analysis.libraries;
   const source: Source = { ...run.source, by: 'schema' };
   const add: Add = (input, applied, needsPart = false) => {
+    // A parameter that fits no column is seldom refused: it finds nothing.
+    if (isStorage && input.part !== 'body') return;
     const { parent } = input;
     if (parent) {
       add(parent, input === parent.items ? { items: applied } : objectOf([[input.name, applied, required]]));
       return;
     }
-    const validation = { schema: applied, source, position: run.exchange.position, needsPart };
+    const validation = { schema: applied, source, position: run.exchange.position, needsPart, isStorage };
     made.push(validation);
     input.validations.push(validation);
   };
@@ -53,10 +57,17 @@ function attach(run: Run, { value, schema, required }: Check, made: Validation[]
       add(leaf.input, withoutServerFields(run, schema, leaf.input), required);
     }
     if (leaf.kind !== 'object' || depth > MAX_DEPTH) continue;
+    if (leaf.items && isStorage) {
+      const { items = {} } = resolve(schema);
+      for (const item of itemsIn(run, leaf).list) {
+        attach(run, { value: item, schema: items, required: false, isStorage }, made, depth + 1);
+      }
+    }
     const fields = flatFields(schema, resolve);
     const own = fields.filter(([name]) => hasOwnField(leaf, name));
     for (const [name, inner, isRequired] of own) {
-      attach(run, { value: getMember(run, leaf, name), schema: inner, required: isRequired }, made, depth + 1);
+      const field = { value: getMember(run, leaf, name), schema: inner, required: isRequired, isStorage };
+      attach(run, field, made, depth + 1);
     }
     // In `{ role: 'user', ...req.body }` the field has a default.
     const hasDefault = (name: string): boolean => leaf.props.has(name);

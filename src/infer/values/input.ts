@@ -15,6 +15,8 @@ export interface Validation {
   position: number;
   /** It refuses a part that is missing altogether. */
   needsPart: boolean;
+  /** It is what a database's columns take, and yields to every other check. */
+  isStorage?: boolean;
 }
 
 export const VALID = 1;

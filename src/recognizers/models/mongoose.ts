@@ -4,7 +4,7 @@ import type { Call, CallModel, Recognizer, Term } from '../../contracts/recogniz
 import { arrayOf, INTEGER, STRING } from '../../schema/schema';
 import { fieldsOfSchema } from './mongoose-schema';
 import { fieldsOf, isModel, population, schemaOf, selection, type View, viewOf } from './mongoose-view';
-import { create, orNull, pending, plainRecord, update, type Writable } from './records';
+import { create, match, orNull, pending, plainRecord, update, type Writable } from './records';
 
 type Yield = 'many' | 'one' | 'found' | 'count';
 
@@ -135,6 +135,7 @@ function callBack(call: Call, callback: Term, result: () => Term): Term {
 
 function find(call: Call, model: object, name: string): Term {
   const { args } = call;
+  if (!name.includes('ById')) match(call, writable(model).fields, args[0]);
   const isUpdate = /Update|Replace/.test(name);
   if (isUpdate) updateFrom(call, model, args[1]);
   const options = call.data(args[/Delete|Remove/.test(name) ? 1 : 2]);

@@ -1,7 +1,7 @@
-// What the two model libraries share: how a record is serialised, and how a body becomes one.
+// What the model libraries share: how a record is serialised, and how a body becomes one.
 import { sourceOf } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
-import { objectOf, type Schema, STRING } from '../../schema/schema';
+import { arrayOf, compact, objectOf, type Schema, STRING } from '../../schema/schema';
 import { isCredentialName } from '../../secrets/credential-names';
 
 export type Field = [name: string, schema: Schema, required: boolean];
@@ -64,20 +64,26 @@ export function create(
   const sent = fields.filter(([field]) => !setByServer.includes(field));
   const one = sent.length === fields.length ? call.component(`${name}Input`, objectOf(sent)) : objectOf(sent);
   const refuse = (): Term => call.throw(call.error(errorClasses, call.any(STRING), { errors: call.any() }, true));
-  return call.validate(source, { schema: isList ? { type: 'array', items: one } : one }, done, refuse);
+  return call.validate(source, { schema: isList ? arrayOf(one) : one, isStorage: true }, done, refuse);
 }
 
 /** An update may bring any of the fields, and has no defaults. */
 export function update(call: Call, { name, fields }: Writable, source: Term): void {
-  const withoutDefault = (inner: Schema): Schema =>
-    Object.fromEntries(Object.entries(inner).filter(([keyword]) => keyword !== 'default'));
-  const schema = call.component(
-    `${name}Update`,
-    objectOf(fields.map(([field, inner]) => [field, withoutDefault(inner)])),
-  );
+  const changes = objectOf(fields.map(([field, inner]) => [field, compact({ ...inner, default: undefined })]));
+  describe(call, source, call.component(`${name}Update`, changes));
+}
+
+/** A body field that a `where` compares with a column has its type and values, and none of its other limits. */
+export function match(call: Call, fields: Field[], where: Term): void {
+  const kindOf = ({ type, enum: values }: Schema): Schema => compact({ type, enum: values });
+  const isScalar = ([, schema]: Field): boolean => !schema.items && !schema.properties;
+  describe(call, where, objectOf(fields.filter(isScalar).map(([name, schema]) => [name, kindOf(schema)])));
+}
+
+function describe(call: Call, source: Term, schema: Schema): void {
   call.validate(
     source,
-    { schema, optional: true },
+    { schema, optional: true, isStorage: true },
     () => undefined,
     () => call.assume(false),
   );
