@@ -89,6 +89,10 @@ export interface Call {
   data(term: Term): unknown;
   isFunction(term: Term): boolean;
   get(term: Term, ...path: string[]): Term;
+  /**
+   * A name that starts with `@@` is a note, which only `data` and `get` see. `@@json` is a value whose schema names the
+   * object, or stands for its `toJSON`. `@@keys` is a live list of the keys that it takes from spread objects.
+   */
   set(term: Term, name: string, value: Term): void;
   /** Reads a call of a function. */
   invoke(fn: Term, ...args: Term[]): Term;
@@ -104,6 +108,8 @@ export interface Call {
   live(value: unknown): Term;
   object(props: Record<string, Term>): Term;
   array(items: Term[]): Term;
+  /** A list of any length whose items are all like this one. What a loop does to it shows in the list. */
+  rows(item: Term): Term;
   /**
    * Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop
    * over it gets. `members` is also asked for `@@assign` by `Object.assign`, for `@@super` by `super`, and for
@@ -129,6 +135,8 @@ export interface Call {
   assume(test: Term): void;
   /** Follows each of several possibilities. */
   either(...paths: (() => Term | void)[]): Term;
+  /** Follows each of the values that a term can be. */
+  each(term: Term, visit: (option: Term) => Term | void): Term;
   throw(error: Term): Term;
   /** Follows `body` to `returned` and to `threw`. */
   catch(body: () => Term, returned: (value: Term) => Term | void, threw: (error: Term) => Term | void): Term;

@@ -22,6 +22,7 @@ import {
   type Literal,
   literal,
   native,
+  someOf,
   UNDEFINED,
   unknown,
   type Value,
@@ -91,7 +92,8 @@ class ModelledCall implements Call {
         object['...'] = NOT_KNOWN;
       }
     }
-    for (const name of ownKeys(run, value)) {
+    const notes = [...value.props.keys()].filter((name) => name.startsWith('@@'));
+    for (const name of [...ownKeys(run, value), ...notes]) {
       const held = run.read(value.props.get(name)!);
       put(object, name, this.data(term(held), depth + 1));
     }
@@ -108,6 +110,11 @@ class ModelledCall implements Call {
 
   set(each: Term, name: string, value: Term): void {
     setMember(this.run, valueOf(each), name, valueOf(value));
+    if (!name.startsWith('@@')) return;
+    for (const leaf of this.run.leaves(valueOf(each))) {
+      const cell = leaf.kind === 'object' ? leaf.props.get(name) : undefined;
+      if (cell) cell.hidden = true;
+    }
   }
 
   invoke(fn: Term, ...args: Term[]): Term {
@@ -153,6 +160,10 @@ class ModelledCall implements Call {
     return term(this.run.array(exactly(items.map(valueOf))));
   }
 
+  rows(item: Term): Term {
+    return term(this.run.array({ ...someOf([valueOf(item)]), isUniform: true }));
+  }
+
   any(schema?: Schema, { members, awaited, element, truthy, optional }: Parameters<Call['any']>[1] = {}): Term {
     const host = (name: string): Value | undefined => {
       const member = members?.(name);
@@ -190,6 +201,10 @@ class ModelledCall implements Call {
 
   either(...paths: Path[]): Term {
     return term(this.run.fork(...paths.map(path)));
+  }
+
+  each(value: Term, visit: (option: Term) => Term | void): Term {
+    return term(this.run.each(this.run.settle(valueOf(value)), (option) => valueOf(visit(term(option)))));
   }
 
   throw(error: Term): Term {

@@ -12,6 +12,12 @@ export function sameSchema(a: unknown, b: unknown): boolean {
   return a === b || JSON.stringify(a) === JSON.stringify(b);
 }
 
+/** Whether two object schemas differ in no more than the order of their fields. */
+export function hasSameFields(a: Schema, b: Schema): boolean {
+  const sorted = (schema: Schema): unknown => fieldsOf(schema).sort(([first], [second]) => (first < second ? -1 : 1));
+  return a.additionalProperties === b.additionalProperties && sameSchema(sorted(a), sorted(b));
+}
+
 const isNull = ({ type }: Schema): boolean => type === 'null';
 const isComposed = ({ anyOf, oneOf, allOf }: Schema): boolean => Boolean(anyOf || oneOf || allOf);
 const namesOf = (schema: Schema): string[] => Object.keys(schema.properties ?? {});

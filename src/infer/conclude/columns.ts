@@ -1,5 +1,5 @@
 // What the columns that a body is stored in add to it. They only fill what validators and the code left open.
-import { both, either, type Resolve, sameSchema } from '../../schema/combine';
+import { both, either, hasSameFields, type Resolve, sameSchema } from '../../schema/combine';
 import { compact, fieldsOf, isOpen, objectOf, own, type Schema, typeKeyword, typesOf } from '../../schema/schema';
 
 /** What is said of one value. */
@@ -55,12 +55,6 @@ export function filled(accounts: Accounts, resolve: Resolve, depth = 0): Schema 
   const result = isContainer ? filledContainer(resolved, resolve, depth + 1) : filledValue(resolved);
   if (sameSchema(result, checked)) return accounts.checked;
   return accounts.column.$ref && hasSameFields(result, column) ? accounts.column : result;
-}
-
-/** Whether two object schemas differ in no more than the order of their fields. */
-export function hasSameFields(a: Schema, b: Schema): boolean {
-  const sorted = (schema: Schema): unknown => fieldsOf(schema).sort(([first], [second]) => (first < second ? -1 : 1));
-  return a.additionalProperties === b.additionalProperties && sameSchema(sorted(a), sorted(b));
 }
 
 function filledContainer({ checked, declared, column }: Accounts, resolve: Resolve, depth: number): Schema {

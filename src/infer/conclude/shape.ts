@@ -1,5 +1,6 @@
 // From a value that is sent to the schema of its JSON. Names and types only: no string of a body is kept.
-import { either, flatFields } from '../../schema/combine';
+import { itemsOf } from '../../closure/reflect';
+import { either, flatFields, hasSameFields } from '../../schema/combine';
 import {
   arrayOf,
   BINARY,
@@ -111,19 +112,39 @@ export class Shapes {
     }
     if (object.role === 'request' || object.role === 'reply') return {};
     const mayHaveToJson = !object.spreads && (object.proto || object.props.has('toJSON'));
-    if (mayHaveToJson && isCallable(getMember(this.run, object, 'toJSON'))) return {};
+    const note = this.noteOn(object, '@@json');
+    const named = note?.kind === 'unknown' ? note.schema : undefined;
+    const hasToJson = mayHaveToJson
+      ? isCallable(getMember(this.run, object, 'toJSON'))
+      : named && object.proto && isCallable(getMember(this.run, object.proto, 'toJSON'));
+    if (hasToJson) return named ?? {};
+    const schema = this.properties(object);
+    return named && hasSameFields(schema, this.run.analysis.libraries.resolve(named)) ? named : schema;
+  }
+
+  /** What a recognizer has noted on a record. */
+  private noteOn({ props }: Made, name: string): Value | undefined {
+    const cell = props.get(name);
+    return cell && this.run.leaves(this.run.read(cell)).findLast((leaf) => leaf !== ABSENT);
+  }
+
+  private properties(object: Made): Schema {
+    const note = this.noteOn(object, '@@keys');
+    const keys = note?.kind === 'live' ? itemsOf(note.value) : undefined;
     const fields = new Map<string, Field>();
     const spreads = (object.spreads ?? []).map(({ value }) => this.of(value) ?? OPEN);
     const isCopy = spreads.length === 1 && object.props.size === 0;
     if (isCopy && spreads[0]!.schema.$ref) return spreads[0]!.schema;
     for (const { schema, always } of spreads) {
       for (const [name, inner, required] of flatFields(schema, this.run.analysis.libraries.resolve)) {
-        fields.set(name, [name, inner, required && always]);
+        if (keys && !keys.includes(name)) continue;
+        const earlier = required && always ? undefined : fields.get(name);
+        fields.set(name, earlier ? [name, either([earlier[1], inner]), earlier[2]] : [name, inner, required && always]);
       }
     }
     const schema = objectOf(this.withProps(fields, object.props, object.spreads?.at(-1)?.over));
     const hasUnknownKeys = spreads.some(({ schema: spread }) => !spread.properties && !spread.$ref);
-    return hasUnknownKeys ? { ...schema, additionalProperties: true } : schema;
+    return hasUnknownKeys && !keys ? { ...schema, additionalProperties: true } : schema;
   }
 
   /** `covered` names properties that a later spread may have replaced. */
@@ -133,7 +154,8 @@ export class Shapes {
       const value = this.run.read(cell);
       if (cell.hidden || value === ABSENT || name.startsWith('@@')) continue;
       const shape = this.of(value);
-      const spread = covered?.has(name) ? base.get(name) : undefined;
+      const isReplaceable = covered?.has(name) && !this.run.state.cells.has(cell);
+      const spread = isReplaceable || this.run.leaves(value).includes(ABSENT) ? base.get(name) : undefined;
       if (!shape) fields.delete(name);
       else fields.set(name, [name, spread ? either([shape.schema, spread[1]]) : shape.schema, shape.always]);
     }

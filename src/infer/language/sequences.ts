@@ -1,6 +1,7 @@
 // Any value seen as a list: a literal array, a live one, a field of the request, or something unknown.
 import { STRING } from '../../schema/schema';
 import { LIMITS } from '../values/limits';
+import type { Cell } from '../values/state';
 import { pooled } from '../values/unions';
 import {
   exactly,
@@ -88,6 +89,36 @@ export function forEachItem(run: Run, items: Items, visit: (item: Value, index: 
       return UNDEFINED;
     };
     if (items.nonEmpty && items.list.length === 1) once();
+    else if (items.isUniform) visitUniform(run, item, once);
     else run.fork(once, () => UNDEFINED);
   });
+}
+
+/** An empty list has no item to be left as it was, so what a turn writes to the item holds on that path too. */
+function visitUniform(run: Run, item: Value, once: () => Value): void {
+  let contents = new Map<Cell, Value>();
+  const visit = (): Value => {
+    once();
+    if (!run.state.dead) contents = contentsOf(run, item);
+    return UNDEFINED;
+  };
+  run.fork(visit, () => {
+    for (const [cell, value] of contents) if (run.read(cell) !== value) run.state.write(cell, value);
+    return UNDEFINED;
+  });
+}
+
+function contentsOf(run: Run, value: Value, found = new Map<Cell, Value>()): Map<Cell, Value> {
+  for (const leaf of run.leaves(value)) {
+    if (leaf.kind !== 'unknown' && (leaf.kind !== 'object' || leaf.role)) continue;
+    const stored = leaf.kind === 'unknown' ? leaf.host?.('@@stored', run) : undefined;
+    if (stored) contentsOf(run, stored, found);
+    for (const cell of leaf.props?.values() ?? []) {
+      if (found.has(cell)) continue;
+      found.set(cell, run.read(cell));
+      // What the turn put there may have been made before the loop, and is not part of the item.
+      contentsOf(run, cell.value, found);
+    }
+  }
+  return found;
 }

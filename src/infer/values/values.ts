@@ -149,6 +149,8 @@ export interface Items {
   list: Value[];
   exact: boolean;
   nonEmpty: boolean;
+  /** Its one item stands for all, and is found nowhere else. */
+  isUniform?: boolean;
   /** Makes the element inside each turn, where being in a turn tells something about the request. */
   produce?: () => Value;
 }

@@ -1,5 +1,17 @@
 // The fields of a Mongoose 6 to 9 schema.
-import { entriesOf, hasOwn, isFunction, isList, itemsOf, mapGet, read, textOf } from '../../closure/reflect';
+import {
+  entriesOf,
+  hasOwn,
+  isFunction,
+  isList,
+  isPlainObject,
+  itemsOf,
+  keysOf,
+  mapGet,
+  read,
+  sourceOf,
+  textOf,
+} from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
 import {
   arrayOf,
@@ -12,9 +24,10 @@ import {
   type Schema,
   STRING,
 } from '../../schema/schema';
+import { isCredentialName } from '../../secrets/credential-names';
 import { jsonValue } from '../json-value';
 import { bound, listed, pattern, size, tighten } from '../validators/keywords';
-import { type Field, isFilledBy } from './records';
+import { type Field, isClearedBy, isFilledBy } from './records';
 
 export interface Reading {
   side: 'input' | 'output';
@@ -22,6 +35,8 @@ export interface Reading {
   shows(path: string, hidden: boolean): boolean;
   /** What stands in place of a reference, if it is populated. */
   populated(path: string, ref: unknown): Schema | undefined;
+  /** What a path's own getter makes of its value, where getters are applied. */
+  got?(getter: unknown, stored: Schema): Schema;
 }
 
 const OBJECT_ID: Schema = { type: 'string', pattern: '^[0-9a-fA-F]{24}$' };
@@ -37,6 +52,7 @@ const TYPES: Record<string, Schema> = {
   ObjectID: OBJECT_ID,
   UUID: { type: 'string', format: 'uuid' },
 };
+const USES_TEXT = /\.(?:split|trim|toLowerCase|toUpperCase|substring|substr)\(/;
 const MAX_DEPTH = 5;
 
 /** An option is a value or `[value, message]`. */
@@ -49,11 +65,29 @@ function timestampsOf(schema: unknown): string[] {
   return ['createdAt', 'updatedAt'].flatMap((key) => textOf(read(schema, '$timestamps', key)) ?? []);
 }
 
+/** The functions that run before an operation. */
+export function hooksOf(schema: unknown, operation: string): unknown[] {
+  return itemsOf(mapGet(read(schema, 's', 'hooks', '_pres'), operation)).map((hook) => read(hook, 'fn'));
+}
+
+/** The virtuals that a client can send. Mongoose's own, for `id`, aliases and references, are not among them. */
+function settersOf(schema: unknown): [name: string, setters: unknown[]][] {
+  return entriesOf(read(schema, 'virtuals'))
+    .filter(([name, virtual]) => name !== 'id' && !hasOwn(read(virtual, 'options'), 'localField'))
+    .map(([name, virtual]): [string, unknown[]] => [name, itemsOf(read(virtual, 'setters'))])
+    .filter(([name, setters]) => setters.length > 0 && !hasOwn(read(schema, 'aliases'), name));
+}
+
+function virtualInput([name, setters]: [string, unknown[]]): Field {
+  const isText = isCredentialName(name) || setters.some((setter) => USES_TEXT.test(sourceOf(setter)));
+  return [name, isText ? STRING : {}, false];
+}
+
 export function fieldsOfSchema(schema: unknown, reading: Reading, prefix = '', depth = 0): Field[] {
   const stamps = timestampsOf(schema);
   const versionKey = read(schema, 'options', 'versionKey');
-  const pres = read(schema, 's', 'hooks', '_pres');
-  const hooks = itemsOf(mapGet(pres, 'validate')).map((hook) => read(hook, 'fn'));
+  const setters = settersOf(schema);
+  const hooks = [...hooksOf(schema, 'validate'), ...setters.flatMap(([, functions]) => functions)];
   const flat = entriesOf(read(schema, 'paths')).flatMap(([name, path]): Field[] => {
     if (name.includes('$*')) return [];
     const isAutoId = name === '_id' && read(path, 'options', 'auto') === true;
@@ -68,14 +102,20 @@ export function fieldsOfSchema(schema: unknown, reading: Reading, prefix = '', d
     if (reading.side === 'output') {
       const startsEmpty = type.type === 'array' && !hasOwn(read(path, 'options'), 'default');
       const hasDefault = fallback !== undefined || startsEmpty;
-      const isAlwaysSet = isRequired || isAutomatic || hasDefault;
-      return [[name, value, name !== versionKey && isAlwaysSet]];
+      // An empty object is left out, and a function may make one.
+      const mayBeEmpty = isFunction(fallback) || (isPlainObject(fallback) && keysOf(fallback).length === 0);
+      const isMinimised = mayBeEmpty && read(path, 'instance') === 'Mixed';
+      const isCleared = isClearedBy(hooksOf(schema, 'save'), name);
+      const isAlwaysSet = (isRequired || isAutomatic || hasDefault) && !isMinimised && !isCleared;
+      const getter = read(path, 'options', 'get');
+      const shown = isFunction(getter) ? (reading.got?.(getter, value) ?? value) : value;
+      return [[name, shown, name !== versionKey && isAlwaysSet]];
     }
     const withDefault = compact({ ...value, default: isFunction(fallback) ? undefined : jsonValue(fallback) });
     const fillsItself = fallback !== undefined || type.type === 'array';
     return [[name, withDefault, isRequired && !fillsItself && !isFilledBy(hooks, name)]];
   });
-  return nest(flat);
+  return nest(reading.side === 'input' ? [...flat, ...setters.map(virtualInput)] : flat);
 }
 
 /** `address.city` is a field of `address`. */

@@ -1,10 +1,11 @@
 // What a Mongoose document looks like as JSON, after a query's `select`, `populate` and `lean`.
-import { entriesOf, isFunction, isList, isPlainObject, itemsOf, read } from '../../closure/reflect';
+import { entriesOf, isFunction, isList, isPlainObject, itemsOf, read, sourceOf } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
+import { sameSchema } from '../../schema/combine';
 import { arrayOf, INTEGER, objectOf, type Schema, STRING } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
-import { fieldsOfSchema, type Reading } from './mongoose-schema';
-import { type Field, plainRecord, serialised } from './records';
+import { fieldsOfSchema, hooksOf, type Reading } from './mongoose-schema';
+import { type Field, plainRecord, schemaOfResult, serialised } from './records';
 
 /** How a query shapes its documents. */
 export interface View {
@@ -13,9 +14,13 @@ export interface View {
   select: unknown[];
   populate: unknown[];
   lean?: boolean;
+  /** The query's name, as hooks know it. */
+  operation?: string;
 }
 
 const MAX_POPULATE_DEPTH = 3;
+const SHAPES_QUERY = /\bthis\b[^]*\.(?:populate|select)\(/;
+const IS_CONDITIONAL = /\bif\b|\?|&&|\|\|/;
 
 export const isModel = (value: unknown): value is object =>
   isFunction(value) && typeof read(value, 'modelName') === 'string' && isPlainObject(read(value, 'schema', 'paths'));
@@ -46,15 +51,49 @@ export function population(value: unknown, select?: unknown): unknown[] {
   return selection(read(value, 'path')).map((path) => ({ ...Object.fromEntries(entriesOf(value)), path }));
 }
 
+/** The view after the app's `pre('find')` hooks, which often populate or select. */
+export function hooked(call: Call, view: View, operation: string): View {
+  const hooks = hooksOf(read(view.model, 'schema'), operation).filter((hook) => SHAPES_QUERY.test(sourceOf(hook)));
+  const select = [...view.select];
+  const populate = [...view.populate];
+  for (const hook of hooks) {
+    const isSure = !IS_CONDITIONAL.test(sourceOf(hook));
+    const note = (name: string, [first, second]: Term[]): Term => {
+      if (name === 'select') select.push(...(isSure ? selection(call.data(first)) : [NOT_KNOWN]));
+      if (name === 'populate')
+        populate.push(...(isSure ? population(call.data(first), call.data(second)) : [NOT_KNOWN]));
+      return query;
+    };
+    const members = (name: string): Term =>
+      /^(?:select|populate|find|where|sort)$/.test(name) ? call.fn(({ args }) => note(name, args)) : undefined;
+    const query: Term = call.any(undefined, { truthy: true, members });
+    schemaOfResult(call, () =>
+      call.method(
+        call.live(hook),
+        'call',
+        query,
+        call.fn(() => undefined),
+      ),
+    );
+  }
+  return { ...view, select, populate };
+}
+
 export function fieldsOf(call: Call, view: View, depth: number): Field[] {
   const reading: Reading = {
     side: 'output',
     shows: shownBy(view),
     populated: (path, ref) => populatedSchema(call, view, path, ref, depth),
+    got(getter, stored) {
+      if (view.lean || !jsonOption(view, 'getters')) return stored;
+      return schemaOfResult(call, () => call.method(call.live(getter), 'call', call.any(), call.any(stored))) ?? {};
+    },
   };
   const fields = fieldsOfSchema(read(view.model, 'schema'), reading);
   const virtuals = entriesOf(read(view.model, 'schema', 'virtuals')).flatMap(([name, virtual]) =>
-    virtualField(view, reading, name, read(virtual, 'options')),
+    virtualField(view, reading, name, virtual, () =>
+      schemaOfResult(call, () => virtualValue(call, virtual, plainRecord(call, fields))),
+    ),
   );
   const isCertain = !view.select.includes(NOT_KNOWN);
   return [...fields, ...virtuals].map(([name, schema, required]) => [name, schema, required && isCertain]);
@@ -71,9 +110,23 @@ function shownBy({ select }: View): Reading['shows'] {
   };
 }
 
+export function virtualValue(call: Call, virtual: unknown, document: Term): Term {
+  const apply = (value: Term, getter: unknown): Term =>
+    call.method(call.live(getter), 'call', document, value, call.any(), document);
+  return itemsOf(read(virtual, 'getters')).reduce(apply, undefined);
+}
+
+const requestFor = (view: View, path: string): unknown => view.populate.find((each) => read(each, 'path') === path);
+
 function populatedSchema(call: Call, view: View, path: string, ref: unknown, depth: number): Schema | undefined {
-  const request = view.populate.find((each) => read(each, 'path') === path);
-  if (!request) return ref !== undefined && view.populate.includes(NOT_KNOWN) ? {} : undefined;
+  if (!requestFor(view, path)) return ref !== undefined && view.populate.includes(NOT_KNOWN) ? {} : undefined;
+  const inner = depth < MAX_POPULATE_DEPTH ? populatedView(call, view, path, ref) : undefined;
+  return inner ? schemaOf(call, inner, depth + 1) : {};
+}
+
+export function populatedView(call: Call, view: View, path: string, ref: unknown): View | undefined {
+  const request = requestFor(view, path);
+  if (!request) return undefined;
   const target = [read(request, 'model'), ref]
     .map((each) => (typeof each === 'string' ? read(view.model, 'db', 'models', each) : each))
     .find(isModel);
@@ -83,10 +136,17 @@ function populatedSchema(call: Call, view: View, path: string, ref: unknown, dep
     populate: population(read(request, 'populate')),
     lean: view.lean,
   };
-  return inner && depth < MAX_POPULATE_DEPTH ? schemaOf(call, inner, depth + 1) : {};
+  return inner && hooked(call, inner, 'find');
 }
 
-function virtualField(view: View, { shows, populated }: Reading, name: string, options: unknown): Field[] {
+function virtualField(
+  view: View,
+  { shows, populated }: Reading,
+  name: string,
+  virtual: unknown,
+  computed: () => Schema | undefined,
+): Field[] {
+  const options = read(virtual, 'options');
   const ref = read(options, 'ref');
   const target = populated(name, ref);
   if (target && ref) {
@@ -95,7 +155,8 @@ function virtualField(view: View, { shows, populated }: Reading, name: string, o
     return [[name, read(options, 'justOne') ? {} : arrayOf(target), false]];
   }
   if (!showsVirtuals(view) || ref || name.includes('.')) return [];
-  return name === 'id' ? [[name, STRING, shows('_id', false)]] : [[name, {}, false]];
+  if (name === 'id') return [[name, STRING, shows('_id', false)]];
+  return itemsOf(read(virtual, 'getters')).length > 0 ? [[name, computed() ?? {}, false]] : [];
 }
 
 export function schemaOf(call: Call, view: View, depth = 0): Schema {
@@ -104,7 +165,20 @@ export function schemaOf(call: Call, view: View, depth = 0): Schema {
   const fields = fieldsOf(call, view, depth).filter(([name]) => keepsVersion || name !== versionKey);
   const isCustom = !view.lean && (isFunction(ownToJson(view)) || isFunction(jsonOption(view, 'transform')));
   const schema = isCustom ? serialised(call, fields, () => customJson(call, view, fields)) : objectOf(fields);
-  return isWhole(view) ? call.component(read(view.model, 'modelName') as string, schema) : schema;
+  const named = (): Schema => call.component(read(view.model, 'modelName') as string, schema);
+  if (isWhole(view)) return named();
+  // The app's own JSON often strips the hidden fields that the view adds.
+  const onlyAdds =
+    view.populate.length === 0 && view.select.every((name) => typeof name === 'string' && name[0] === '+');
+  if (!isCustom || !onlyAdds) return schema;
+  const usual = viewOf(view.model);
+  const shown = fieldsOf(call, usual, depth).filter(([name]) => keepsVersion || name !== versionKey);
+  return sameSchema(
+    schema,
+    serialised(call, shown, () => customJson(call, usual, shown)),
+  )
+    ? named()
+    : schema;
 }
 
 /** Reads the app's `toJSON` method, or else its `transform`. */

@@ -7,6 +7,7 @@ import { isCredentialName } from '../../secrets/credential-names';
 export type Field = [name: string, schema: Schema, required: boolean];
 
 const STARTS_ASSIGNMENT = /^\s*(?:\?\?|\|\|)?=[^=]/;
+const CLEARS = /^\s*=\s*(?:undefined|void 0)\b/;
 
 /** A plain object with a record's fields, as `toObject()` gives. */
 export function plainRecord(call: Call, fields: Field[]): Term {
@@ -17,6 +18,13 @@ export function plainRecord(call: Call, fields: Field[]): Term {
 
 /** The schema of what the app's own `toJSON` makes of a record. If that cannot be read, nothing is promised. */
 export function serialised(call: Call, fields: Field[], read: () => Term): Schema {
+  const schema = schemaOfResult(call, read);
+  if (schema?.properties && !schema.additionalProperties) return schema;
+  return objectOf(fields.filter(([name]) => !isCredentialName(name)).map(([name, inner]) => [name, inner]));
+}
+
+/** Reads the app's code on a path that goes nowhere, to learn what it returns. */
+export function schemaOfResult(call: Call, read: () => Term): Schema | undefined {
   let schema: Schema | undefined;
   call.either(
     () => {
@@ -31,17 +39,25 @@ export function serialised(call: Call, fields: Field[], read: () => Term): Schem
     },
     () => undefined,
   );
-  if (schema?.properties && !schema.additionalProperties) return schema;
-  return objectOf(fields.filter(([name]) => !isCredentialName(name)).map(([name, inner]) => [name, inner]));
+  return schema;
 }
 
 /** Whether one of the app's hooks gives a field its value, so that the client need not. */
 export function isFilledBy(hooks: unknown[], name: string): boolean {
+  return isFollowedBy(hooks, name, STARTS_ASSIGNMENT);
+}
+
+/** Whether one of the app's hooks takes a field's value away. */
+export function isClearedBy(hooks: unknown[], name: string): boolean {
+  return isFollowedBy(hooks, name, CLEARS);
+}
+
+function isFollowedBy(hooks: unknown[], name: string, pattern: RegExp): boolean {
   return hooks.some((hook) =>
     sourceOf(hook)
       .split(`.${name}`)
       .slice(1)
-      .some((after) => STARTS_ASSIGNMENT.test(after)),
+      .some((after) => pattern.test(after)),
   );
 }
 
@@ -65,6 +81,11 @@ export function create(
   const one = sent.length === fields.length ? call.component(`${name}Input`, objectOf(sent)) : objectOf(sent);
   const refuse = (): Term => call.throw(call.error(errorClasses, call.any(STRING), { errors: call.any() }, true));
   return call.validate(source, { schema: isList ? arrayOf(one) : one, isStorage: true }, done, refuse);
+}
+
+/** An object of what the code has assigned to a record's properties. */
+export function assignments(call: Call, record: Term): Term {
+  return call.object(Object.fromEntries(call.assigned(record).map((name) => [name, call.get(record, name)])));
 }
 
 /** An update may bring any of the fields, and has no defaults. */
@@ -92,6 +113,11 @@ function describe(call: Call, source: Term, schema: Schema): void {
 /** A result that may also fail, as any query may. */
 export function pending(call: Call, result: () => Term): Term {
   return call.any(undefined, { awaited: result });
+}
+
+/** A write to a table that has a unique column. */
+export function orDuplicate(call: Call, error: () => Term, done: () => Term): Term {
+  return call.either(done, () => call.throw(error()));
 }
 
 export function orNull(call: Call, found: () => Term): Term {

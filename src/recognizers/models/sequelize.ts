@@ -1,6 +1,7 @@
 // Sequelize 6's finders and instances. No connection is needed: a model holds its attributes.
 import {
   entriesOf,
+  hasOwn,
   isFunction,
   isList,
   isPlainObject,
@@ -13,9 +14,21 @@ import {
 } from '../../closure/reflect';
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { nullable } from '../../schema/combine';
-import { arrayOf, BOOLEAN, INTEGER, objectOf, type Schema } from '../../schema/schema';
+import { arrayOf, BOOLEAN, INTEGER, objectOf, type Schema, STRING } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
-import { create, type Field, orNull, pending, plainRecord, serialised, update, type Writable } from './records';
+import {
+  assignments,
+  create,
+  type Field,
+  match,
+  orDuplicate,
+  orNull,
+  pending,
+  plainRecord,
+  serialised,
+  update,
+  type Writable,
+} from './records';
 import { fieldsOfModel } from './sequelize-attributes';
 
 /** How a query shapes its rows. */
@@ -105,17 +118,9 @@ function fieldsOf(call: Call, view: View, depth = 0): Field[] {
   return selected(view).map(([name, schema, required]) => [name, rawType(schema), required]);
 }
 
-/** The app's own `toJSON`. Sequelize's is on the last class of the chain. */
-function customToJson(model: object): unknown {
-  for (let at = read(model, 'prototype'); prototypeOf(prototypeOf(at)); at = prototypeOf(at)) {
-    if (ownDescriptor(at, 'toJSON')) return read(at, 'toJSON');
-  }
-  return undefined;
-}
-
 function schemaOf(call: Call, view: View, depth = 0): Schema {
   const fields = fieldsOf(call, view, depth);
-  const toJson = isRaw(view) ? undefined : customToJson(view.model);
+  const toJson = isRaw(view) ? undefined : ownMethod(view.model, 'toJSON');
   const copy = call.fn(() => plainRecord(call, fields));
   const members = (name: string): Term => {
     if (name === 'get') return copy;
@@ -136,6 +141,40 @@ function writable(model: object, options: unknown): Writable {
   return { name: nameOf(model), fields, errorClasses: ['SequelizeValidationError', 'ValidationError', 'BaseError'] };
 }
 
+/** Scopes narrow queries only: a new instance has every attribute that it was given. */
+const newView = ({ model }: View): View => ({ model, scopes: [] });
+
+function unlessDuplicate(call: Call, model: object, done: () => Term): Term {
+  const constraints = [
+    ...entriesOf(read(model, 'rawAttributes')).map(([, each]) => each),
+    ...itemsOf(read(model, 'options', 'indexes')),
+  ];
+  const classes = ['SequelizeUniqueConstraintError', 'UniqueConstraintError', 'ValidationError', 'BaseError'];
+  const error = (): Term => call.error(classes, call.any(STRING), { errors: call.any(), fields: call.any() }, true);
+  return constraints.some((each) => read(each, 'unique')) ? orDuplicate(call, error, done) : done();
+}
+
+/** The methods that an association adds, such as `getTags`, `countTags` and `hasTag`. */
+function accessor(model: object, name: string): CallModel | undefined {
+  for (const [, association] of entriesOf(read(model, 'associations'))) {
+    const kind = entriesOf(read(association, 'accessors')).find(([, each]) => each === name)?.[0];
+    if (kind === 'count') return (call) => pending(call, () => call.any(INTEGER));
+    if (kind === 'hasSingle' || kind === 'hasAll') return (call) => pending(call, () => call.any(BOOLEAN));
+    if (kind !== 'get') continue;
+    const finder = read(association, 'isMultiAssociation') ? FINDERS.findAll! : FINDERS.findOne!;
+    return (call) => finder(call, viewOf(read(association, 'target') as object));
+  }
+  return undefined;
+}
+
+/** A method of the app's own class. Sequelize's are on the last class of the chain. */
+function ownMethod(model: object, name: string): unknown {
+  for (let at = read(model, 'prototype'); prototypeOf(prototypeOf(at)); at = prototypeOf(at)) {
+    if (hasOwn(at, name)) return read(at, name);
+  }
+  return undefined;
+}
+
 /** `source` is what `build` was given, which is checked when the instance is saved. */
 function instanceOf(call: Call, view: View, source?: Term): Term {
   const schema = schemaOf(call, view);
@@ -146,14 +185,16 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
     return self;
   };
   const save = (): Term => {
-    if (source === undefined) return self;
-    return create(call, writable(view.model, undefined), source, () => self, call.assigned(self));
+    const model = writable(view.model, undefined);
+    const saved = (): Term => unlessDuplicate(call, view.model, () => self);
+    update(call, model, assignments(call, self));
+    return source === undefined ? saved() : create(call, model, source, saved, call.assigned(self));
   };
   const methods: Record<string, CallModel> = {
     save: () => pending(call, save),
     update(inner) {
       change(inner);
-      return pending(call, () => self);
+      return pending(call, () => unlessDuplicate(call, view.model, () => self));
     },
     reload: ({ args }) =>
       pending(call, () => (args.length > 0 ? instanceOf(call, { ...view, options: call.data(args[0]) }) : self)),
@@ -170,6 +211,10 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
     truthy: true,
     members(name) {
       if (Object.hasOwn(methods, name)) return call.fn(methods[name]!);
+      const associated = accessor(view.model, name);
+      if (associated) return call.fn(associated);
+      const own = ownMethod(view.model, name);
+      if (isFunction(own)) return call.live(own);
       if (name === 'dataValues') stored ??= plain();
       return name === 'dataValues' || name === '@@stored' ? stored : undefined;
     },
@@ -177,16 +222,37 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
   return self;
 }
 
-const rows = (call: Call, view: View): Term =>
-  call.any(arrayOf(schemaOf(call, view)), { truthy: true, element: () => instanceOf(call, view) });
+const rows = (call: Call, view: View): Term => call.rows(instanceOf(call, view));
 const one = (call: Call, view: View): Term =>
   pending(call, () =>
-    read(view.options, 'rejectOnEmpty') ? instanceOf(call, view) : orNull(call, () => instanceOf(call, view)),
+    read(view.options, 'rejectOnEmpty') ? orEmpty(call, view) : orNull(call, () => instanceOf(call, view)),
   );
 
+function orEmpty(call: Call, view: View): Term {
+  const found = (): Term => instanceOf(call, view);
+  if (read(view.options, 'rejectOnEmpty') !== true) return found();
+  const classes = ['SequelizeEmptyResultError', 'EmptyResultError', 'BaseError'];
+  return call.either(found, () => call.throw(call.error(classes, call.any(STRING), {}, true)));
+}
+
+/** The view of a finder whose options come first. */
+function asked(call: Call, view: View): View {
+  const options = call.data(call.args[0]);
+  if (read(options, 'where')) match(call, fieldsOfModel(view.model, 'output'), call.get(call.args[0], 'where'));
+  return { ...view, options };
+}
+
+function insert(call: Call, view: View, isMany: boolean): Term {
+  const made = (): Term => (isMany ? rows : instanceOf)(call, newView(view));
+  const model = writable(view.model, call.data(call.args[1]));
+  return pending(call, () =>
+    create(call, model, call.args[0], () => unlessDuplicate(call, view.model, made), [], isMany),
+  );
+}
+
 const FINDERS: Record<string, (call: Call, view: View) => Term> = {
-  findAll: (call, view) => pending(call, () => rows(call, { ...view, options: call.data(call.args[0]) })),
-  findOne: (call, view) => one(call, { ...view, options: call.data(call.args[0]) }),
+  findAll: (call, view) => pending(call, () => rows(call, asked(call, view))),
+  findOne: (call, view) => one(call, asked(call, view)),
   findByPk: (call, view) => one(call, { ...view, options: call.data(call.args[1]) }),
   count: (call) => pending(call, () => call.any(read(call.data(call.args[0]), 'group') ? { type: 'array' } : INTEGER)),
   destroy: (call) => pending(call, () => call.any(INTEGER)),
@@ -198,15 +264,9 @@ const FINDERS: Record<string, (call: Call, view: View) => Term> = {
     });
   },
   findOrCreate: (call, view) => pending(call, () => call.array([instanceOf(call, view), call.any(BOOLEAN)])),
-  build: (call, view) => instanceOf(call, view, call.args[0] ?? call.object({})),
-  create: (call, view) =>
-    pending(call, () =>
-      create(call, writable(view.model, call.data(call.args[1])), call.args[0], () => instanceOf(call, view)),
-    ),
-  bulkCreate: (call, view) =>
-    pending(call, () =>
-      create(call, writable(view.model, call.data(call.args[1])), call.args[0], () => rows(call, view), [], true),
-    ),
+  build: (call, view) => instanceOf(call, newView(view), call.args[0] ?? call.object({})),
+  create: (call, view) => insert(call, view, false),
+  bulkCreate: (call, view) => insert(call, view, true),
   update(call, view) {
     update(call, writable(view.model, call.data(call.args[1])), call.args[0]);
     return pending(call, () => {
