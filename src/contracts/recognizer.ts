@@ -103,6 +103,8 @@ export interface Call {
   schemaOf(term: Term): Schema;
   /** Makes a schema a named component, and returns the reference to it. */
   component(name: string, schema: Schema): Schema;
+  /** The same for a schema that is written in place unless the document has it more than once. */
+  recurring(name: string, schema: Schema): Schema;
 
   /** A live value of the running program. */
   live(value: unknown): Term;

@@ -5,6 +5,7 @@ import { expressUnless } from './auth/express-unless';
 import { fastifyAuth } from './auth/fastify-auth';
 import { jsonwebtoken } from './auth/jsonwebtoken';
 import { passport } from './auth/passport';
+import { passwordHashes } from './auth/password-hashes';
 import { sessions } from './auth/sessions';
 import { boom } from './errors/boom';
 import { httpErrors } from './errors/http-errors';
@@ -48,6 +49,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   expressBasicAuth,
   sessions,
   jsonwebtoken,
+  passwordHashes,
   fastifyAuth,
   zod4,
   zod3,

@@ -147,6 +147,10 @@ class ModelledCall implements Call {
     return this.run.analysis.libraries.component(name, schema);
   }
 
+  recurring(name: string, schema: Schema): Schema {
+    return this.run.analysis.libraries.recurring(name, schema);
+  }
+
   live(value: unknown): Term {
     return term(lift(value));
   }

@@ -88,6 +88,12 @@ export class Registry implements Libraries {
     );
   }
 
+  recurring(name: string, schema: Schema): Schema {
+    return memo(this.components, `${name}? ${JSON.stringify(schema)}`, () =>
+      this.converter.definitions.add({ hint: name, schema, origin: schema, side: 'output' }),
+    );
+  }
+
   private first(ask: (recognizer: Recognizer) => CallModel | undefined): Guess | undefined {
     for (const recognizer of this.recognizers) {
       try {

@@ -103,6 +103,7 @@ app.post('/users', async (req, res) => res.status(201).json(await users.register
 app.get('/users', async (req, res) => res.json(await users.page()));
 app.get('/users/:id', async (req, res) => res.json(await users.one(+req.params.id)));
 app.patch('/users/:id', async (req, res) => res.json(await users.change(+req.params.id, req.body)));
+app.get('/emails', async (req, res) => res.json((await users.page()).items));
 app.get('/staff', async (req, res) => res.json(await source.getRepository(User).findBy({ role: req.query.role })));
 app.get('/chosen', async (req, res) => res.json(await source.getRepository(User).find({ select: JSON.parse(req.query.select) })));
 app.post('/login', async (req, res) => {

@@ -79,6 +79,7 @@ for (const [library, target] of [
     assert.deepEqual(inputs(document, paths['/login'].post), [
       'json: {email: string, role: string enum=[reader,editor]}',
     ]);
+    assert.deepEqual(answer(paths['/emails'].get).items, { $ref: '#/components/schemas/UserSelection' });
     assert.ok(paths['/users/{id}'].get.responses[404]);
     assert.ok(paths['/users'].post.responses[409]);
   });

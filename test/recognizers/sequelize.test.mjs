@@ -91,7 +91,7 @@ const PET = '{id!: integer, kind!: string enum=[cat,dog], age!: integer maximum=
 const BILL =
   '{id!: string format=uuid, total: string|number|null, due: string|null format=date, codes: integer[]|null, paid: boolean|null, createdAt!: string format=date-time, updatedAt!: string format=date-time}';
 const CALLS = [
-  ['post /owners', { name: 'Ann' }, OWNER],
+  ['post /owners', { name: 'Ann', pinHash: 'x' }, '{id!: integer, name!: string maxLength=40, pinHash: string|null}'],
   ['post /pets', { kind: 'cat', OwnerId: 1 }, PET],
   ['post /pets', { kind: 'dog' }, PET],
   ['post /bills', { total: 9.5, due: '2030-01-02', codes: [1], paid: true }, BILL],

@@ -187,7 +187,9 @@ export class Shapes {
   /** The properties that the code has changed on the current path. */
   private writtenTo(value: Value | undefined): [string, Cell][] {
     const props = value?.kind === 'object' || value?.kind === 'unknown' ? value.props : undefined;
-    return [...(props ?? [])].filter(([, cell]) => cell.written && this.run.read(cell) !== cell.value);
+    // A write to an object that no other path has seen replaces the cell's first content.
+    const isChanged = (cell: Cell): boolean => value?.kind === 'object' || this.run.read(cell) !== cell.value;
+    return [...(props ?? [])].filter(([, cell]) => cell.written && isChanged(cell));
   }
 
   private echo({ input, view }: InputValue): Shape {

@@ -34,6 +34,7 @@ export interface Libraries {
   specsOf(fn: AnyFunction): readonly DocSpec[];
   /** The reference to a schema that is to be a component of this name. */
   component(name: string, schema: Schema): Schema;
+  recurring(name: string, schema: Schema): Schema;
   resolve: Resolve;
   values: SchemaValues;
 }

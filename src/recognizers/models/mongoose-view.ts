@@ -170,15 +170,12 @@ export function schemaOf(call: Call, view: View, depth = 0): Schema {
   // The app's own JSON often strips the hidden fields that the view adds.
   const onlyAdds =
     view.populate.length === 0 && view.select.every((name) => typeof name === 'string' && name[0] === '+');
-  if (!isCustom || !onlyAdds) return schema;
+  const selected = (): Schema => call.recurring(`${read(view.model, 'modelName') as string}Selection`, schema);
+  if (!isCustom || !onlyAdds) return selected();
   const usual = viewOf(view.model);
   const shown = fieldsOf(call, usual, depth).filter(([name]) => keepsVersion || name !== versionKey);
-  return sameSchema(
-    schema,
-    serialised(call, shown, () => customJson(call, usual, shown)),
-  )
-    ? named()
-    : schema;
+  const usualJson = serialised(call, shown, () => customJson(call, usual, shown));
+  return sameSchema(schema, usualJson) ? named() : selected();
 }
 
 /** Reads the app's `toJSON` method, or else its `transform`. */

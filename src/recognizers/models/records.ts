@@ -101,7 +101,8 @@ export function match(call: Call, fields: Field[], where: Term): void {
   describe(call, where, objectOf(fields.filter(isScalar).map(([name, schema]) => [name, kindOf(schema)])));
 }
 
-function describe(call: Call, source: Term, schema: Schema): void {
+/** Says what a value from the body is, where nothing else does, and refuses no request. */
+export function describe(call: Call, source: Term, schema: Schema): void {
   call.validate(
     source,
     { schema, optional: true, isStorage: true },

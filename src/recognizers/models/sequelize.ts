@@ -1,139 +1,35 @@
 // Sequelize 6's finders and instances. No connection is needed: a model holds its attributes.
-import {
-  entriesOf,
-  hasOwn,
-  isFunction,
-  isList,
-  isPlainObject,
-  itemsOf,
-  nameOf,
-  ownDescriptor,
-  prototypeOf,
-  read,
-  textOf,
-} from '../../closure/reflect';
+import { entriesOf, isFunction, isList, itemsOf, nameOf, ownDescriptor, read } from '../../closure/reflect';
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
-import { nullable } from '../../schema/combine';
-import { arrayOf, BOOLEAN, INTEGER, objectOf, type Schema, STRING } from '../../schema/schema';
+import { sameSchema } from '../../schema/combine';
+import { BOOLEAN, INTEGER, STRING } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
 import {
   assignments,
   create,
-  type Field,
   match,
   orDuplicate,
   orNull,
   pending,
   plainRecord,
-  serialised,
   update,
   type Writable,
 } from './records';
 import { fieldsOfModel } from './sequelize-attributes';
-
-/** How a query shapes its rows. */
-interface View {
-  model: object;
-  scopes: unknown[];
-  options?: unknown;
-}
-
-const MAX_INCLUDE_DEPTH = 3;
-
-const CONVERTED_TYPE = /boolean|date-time/;
-
-const isModel = (value: unknown): value is object =>
-  isFunction(value) && isPlainObject(read(value, 'rawAttributes')) && read(value, 'sequelize') !== undefined;
-const viewOf = (model: object, options?: unknown): View => ({ model, scopes: [read(model, '_scope')], options });
-
-function listOf(value: unknown): unknown[] {
-  if (isList(value)) return itemsOf(value);
-  return value === undefined ? [] : [value];
-}
-
-function selected({ model, scopes, options }: View): Field[] {
-  const all = fieldsOfModel(model, 'output');
-  const choices = [...scopes, options].map((each) =>
-    each === NOT_KNOWN || read(each, '...') ? NOT_KNOWN : read(each, 'attributes'),
-  );
-  const named = (item: unknown): Field[] => {
-    const [source, alias] = isList(item) ? itemsOf(item) : [item, item];
-    const field = all.find(([name]) => name === source);
-    return typeof alias === 'string' ? [[alias, field?.[1] ?? {}, field?.[2] ?? false]] : [];
-  };
-  const list = choices.findLast(isList);
-  const excluded = choices.flatMap((each) => listOf(read(each, 'exclude')));
-  const added = choices.flatMap((each) => listOf(read(each, 'include'))).flatMap(named);
-  const isUncertain = choices.includes(NOT_KNOWN) || excluded.includes(NOT_KNOWN);
-  const listOverrides = list !== undefined && list === choices.at(-1);
-  const candidates = list ? itemsOf(list).flatMap(named) : all;
-  const fields = candidates.filter(([name]) => listOverrides || !excluded.includes(name));
-  return [...fields, ...added].map(([name, schema, required]) => [name, schema, required && !isUncertain]);
-}
-
-function included(call: Call, view: View, depth: number): Field[] {
-  const associations = entriesOf(read(view.model, 'associations')).map(([, association]) => association);
-  const requests = [...view.scopes, view.options].flatMap((each) => listOf(read(each, 'include')));
-  return requests.flatMap((request) =>
-    requested(associations, request).flatMap((association) => associationField(call, association, request, depth)),
-  );
-}
-
-const targetOf = (request: unknown): unknown => (isModel(request) ? request : read(request, 'model'));
-
-function aliasOf(request: unknown): string | undefined {
-  const association = read(request, 'association');
-  const named = textOf(request) ?? textOf(association) ?? textOf(read(association, 'as'));
-  return named ?? (isModel(request) ? undefined : textOf(read(request, 'as')));
-}
-
-/** The associations that one entry of `include` asks for. */
-function requested(associations: unknown[], request: unknown): unknown[] {
-  if (read(request, 'all') === true) return associations;
-  const alias = aliasOf(request);
-  const attributes = read(targetOf(request), 'rawAttributes');
-  const matches = (each: unknown): boolean =>
-    alias ? read(each, 'as') === alias : read(each, 'target', 'rawAttributes') === attributes;
-  return associations.filter(matches).slice(0, 1);
-}
-
-function associationField(call: Call, association: unknown, request: unknown, depth: number): Field[] {
-  const target = targetOf(request);
-  const model = isModel(target) ? target : (read(association, 'target') as object);
-  const inner = viewOf(model, isPlainObject(request) ? request : undefined);
-  const attributes = read(inner.options, 'attributes');
-  if (isList(attributes) && itemsOf(attributes).length === 0) return [];
-  const row = depth < MAX_INCLUDE_DEPTH ? schemaOf(call, inner, depth + 1) : {};
-  const name = read(association, 'as') as string;
-  if (read(association, 'isMultiAssociation')) return [[name, arrayOf(row), true]];
-  return [[name, read(request, 'required') === true ? row : nullable(row), true]];
-}
-
-const isRaw = ({ options }: View): boolean => read(options, 'raw') === true;
-
-function fieldsOf(call: Call, view: View, depth = 0): Field[] {
-  if (!isRaw(view)) return [...selected(view), ...included(call, view, depth)];
-  // Raw rows have what is included under dotted names, and the driver's own types.
-  const rawType = (schema: Schema): Schema => (CONVERTED_TYPE.test(JSON.stringify(schema)) ? {} : schema);
-  return selected(view).map(([name, schema, required]) => [name, rawType(schema), required]);
-}
-
-function schemaOf(call: Call, view: View, depth = 0): Schema {
-  const fields = fieldsOf(call, view, depth);
-  const toJson = isRaw(view) ? undefined : ownMethod(view.model, 'toJSON');
-  const copy = call.fn(() => plainRecord(call, fields));
-  const members = (name: string): Term => {
-    if (name === 'get') return copy;
-    if (name === 'dataValues') return plainRecord(call, fields);
-    return name === '@@super' ? call.object({ toJSON: copy }) : undefined;
-  };
-  const custom = (): Term =>
-    call.method(call.live(toJson), 'call', call.any(objectOf(fields), { truthy: true, members }));
-  const schema = toJson ? serialised(call, fields, custom) : objectOf(fields);
-  const byDefault = { model: view.model, scopes: [read(view.model, 'options', 'defaultScope')] };
-  const isWhole = !isRaw(view) && JSON.stringify(fields) === JSON.stringify(selected(byDefault));
-  return isWhole ? call.component(nameOf(view.model), schema) : schema;
-}
+import {
+  associationField,
+  fieldsOf,
+  type Included,
+  included,
+  isModel,
+  isRaw,
+  listOf,
+  MAX_INCLUDE_DEPTH,
+  ownMethod,
+  schemaOf,
+  type View,
+  viewOf,
+} from './sequelize-view';
 
 function writable(model: object, options: unknown): Writable {
   const only = read(options, 'fields');
@@ -167,16 +63,8 @@ function accessor(model: object, name: string): CallModel | undefined {
   return undefined;
 }
 
-/** A method of the app's own class. Sequelize's are on the last class of the chain. */
-function ownMethod(model: object, name: string): unknown {
-  for (let at = read(model, 'prototype'); prototypeOf(prototypeOf(at)); at = prototypeOf(at)) {
-    if (hasOwn(at, name)) return read(at, name);
-  }
-  return undefined;
-}
-
 /** `source` is what `build` was given, which is checked when the instance is saved. */
-function instanceOf(call: Call, view: View, source?: Term): Term {
+function instanceOf(call: Call, view: View, source?: Term, depth = 0): Term {
   const schema = schemaOf(call, view);
   if (isRaw(view)) return call.any(schema, { truthy: true });
   const plain = (): Term => plainRecord(call, fieldsOf(call, view));
@@ -206,11 +94,17 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
       inner.set(inner.get(self, 'dataValues'), inner.data(inner.args[0]) as string, inner.args[1]),
     '@@assign': change,
   };
-  let stored: Term;
+  // What the app's `toJSON` changes or leaves out is not shown as the instance that it is.
+  const isShown = (each: Included): boolean =>
+    sameSchema(call.schemaOf(call.get(call.any(schema), each.name)), associationField(call, each, 0)[1]);
+  const nested = depth < MAX_INCLUDE_DEPTH ? included(view).filter(isShown) : [];
+  let stored = nested.length > 0 ? plain() : undefined;
+  for (const each of nested) call.set(stored, each.name, includedValue(call, each, depth + 1));
   const self: Term = call.any(schema, {
     truthy: true,
     members(name) {
       if (Object.hasOwn(methods, name)) return call.fn(methods[name]!);
+      if (nested.some((each) => each.name === name)) return call.get(stored, name);
       const associated = accessor(view.model, name);
       if (associated) return call.fn(associated);
       const own = ownMethod(view.model, name);
@@ -220,6 +114,12 @@ function instanceOf(call: Call, view: View, source?: Term): Term {
     },
   });
   return self;
+}
+
+function includedValue(call: Call, { view, isMany, isRequired }: Included, depth: number): Term {
+  const instance = (): Term => instanceOf(call, view, undefined, depth);
+  if (isMany) return call.rows(instance());
+  return isRequired ? instance() : orNull(call, instance);
 }
 
 const rows = (call: Call, view: View): Term => call.rows(instanceOf(call, view));

@@ -96,7 +96,7 @@ export function rowOf(call: Call, view: View): Term {
   const row = filledRow(call, view);
   call.set(row, '@@loaded', true);
   for (const listener of view.entity.afterLoad) call.method(row, listener);
-  noteJson(call, view.entity, row);
+  noteJson(call, view.entity, row, true);
   return row;
 }
 
@@ -129,7 +129,7 @@ function related(call: Call, { relation, view, isInner }: Join): Term {
 }
 
 /** Notes what the class's `toJSON` makes of the row, or else the component that it is for as long as it is whole. */
-export function noteJson(call: Call, entity: Entity, row: Term): void {
+export function noteJson(call: Call, entity: Entity, row: Term, isLoaded = false): void {
   const fields = entity.columns
     .filter((column) => !isHidden(column))
     .map((column): Field => [column.name, columnSchema(entity, column), true]);
@@ -138,7 +138,10 @@ export function noteJson(call: Call, entity: Entity, row: Term): void {
   if (!hasToJson) {
     const isFlat = entity.embedded.length === 0 && wholeView(entity).joins.length === 0;
     const schema = isFlat ? objectOf(fields) : call.schemaOf(whole());
-    return call.set(row, '@@json', call.any(call.component(entity.name, schema)));
+    const loaded = isLoaded ? call.schemaOf(row) : schema;
+    const isSelection = loaded.properties !== undefined && !hasSameFields(loaded, schema);
+    const named = isSelection ? call.recurring(`${entity.name}Selection`, loaded) : call.component(entity.name, schema);
+    return call.set(row, '@@json', call.any(named));
   }
   const own = serialised(call, fields, () => call.method(row, 'toJSON'));
   const usual = serialised(call, fields, () => call.method(whole(), 'toJSON'));

@@ -182,14 +182,15 @@ function isInherited(receiver: object, name: string, sibling: string): boolean {
   return hasOwn(holder, sibling);
 }
 
+const isManager = (value: unknown): boolean => isA(value, 'EntityManager') || isA(value, 'SqljsEntityManager');
 /** Version 1 renamed `connection`. */
 const sourceOfManager = (each: unknown): unknown => read(each, 'dataSource') ?? read(each, 'connection');
 
 function method(receiver: object, name: string, inspection: Inspection): CallModel | undefined {
   if (isA(receiver, 'DataSource')) return managerMethod({ source: receiver, inspection }, name);
-  if (isA(receiver, 'EntityManager')) return managerMethod({ source: sourceOfManager(receiver), inspection }, name);
+  if (isManager(receiver)) return managerMethod({ source: sourceOfManager(receiver), inspection }, name);
   const isRecordClass = isFunction(receiver) && isInherited(receiver, name, 'useDataSource');
-  const isRepository = isA(read(receiver, 'manager'), 'EntityManager') && isInherited(receiver, name, 'extend');
+  const isRepository = isManager(read(receiver, 'manager')) && isInherited(receiver, name, 'extend');
   if (!isRecordClass && !isRepository) return undefined;
   const origin = { source: sourceOfManager(isRecordClass ? receiver : read(receiver, 'manager')), inspection };
   const entity = entityOf(origin, isRecordClass ? receiver : read(receiver, 'target'));
