@@ -1,7 +1,7 @@
 // The `Call` that models get: the interpreter's operations, behind values that are opaque to them.
 import { entriesOf } from '../closure/reflect';
 import type { DocSpec } from '../contracts/doc-spec';
-import type { SecurityScheme, Upload } from '../contracts/facts';
+import type { FormParsing, SecurityScheme, Upload } from '../contracts/facts';
 import type { Call, CallModel, Converted, Term } from '../contracts/recognizer';
 import { Endings } from '../infer/conclude/endings';
 import { Fields } from '../infer/conclude/fields';
@@ -9,7 +9,9 @@ import { Shapes } from '../infer/conclude/shape';
 import { redirect, sendValue, setStatus } from '../infer/http/node-members';
 import { validate } from '../infer/http/validation';
 import { call, callMethod } from '../infer/language/calls';
+import { construct } from '../infer/language/classes';
 import { lift } from '../infer/language/live/lift';
+import { asAtStartUp, keptSinceStartUp } from '../infer/language/live/start-up';
 import { getMember, setMember } from '../infer/language/members';
 import { defineHidden, makeError, ownKeys } from '../infer/language/objects';
 import { asPromise, awaitValue, whenSettled } from '../infer/language/promises';
@@ -23,6 +25,7 @@ import {
   literal,
   native,
   someOf,
+  stringIn,
   UNDEFINED,
   unknown,
   type Value,
@@ -127,6 +130,13 @@ class ModelledCall implements Call {
     const target = valueOf(receiver);
     if (target.kind === 'live') this.run.invited = target.value;
     return term(callMethod(this.run, target, name, args.map(valueOf)));
+  }
+
+  instantiate(type: Term, ...args: Term[]): Term {
+    const { run } = this;
+    const code = run.stack.at(-1)?.code;
+    const make = (): Value => construct(run, valueOf(type), args.map(valueOf));
+    return term(keptSinceStartUp(run, code ? asAtStartUp(run, code, make) : make()));
   }
 
   assigned(each: Term): string[] {
@@ -269,6 +279,10 @@ class ModelledCall implements Call {
     return this.when(credential, () => this.either(accepted, refused), refused);
   }
 
+  hasCredential(): boolean {
+    return this.run.state.known.credentials.every((option) => option.length > 0);
+  }
+
   parses(mediaTypes: string[], raw?: 'binary' | 'text'): void {
     const { exchange } = this.run;
     exchange.parsers.push({
@@ -278,10 +292,15 @@ class ModelledCall implements Call {
     });
   }
 
+  parsesForm(mediaTypes: string[], parsing: FormParsing): void {
+    this.run.exchange.parsesForm(mediaTypes, parsing);
+  }
+
   upload(name: string | undefined, upload: Upload): Term {
     const root = this.run.exchange.parts.files;
     const input = name === undefined ? root : root.child(name);
     input.upload = upload;
+    this.run.exchange.uploads.declare(input, this.run.stack.length === 0);
     input.readAt(this.run.source);
     return term(input.value);
   }
@@ -300,6 +319,19 @@ class ModelledCall implements Call {
       values: isShown ? rules?.values?.map((each) => each.value as string) : undefined,
       patterns: rules?.patterns && [...rules.patterns],
     };
+  }
+
+  namesSought(part: 'body' | 'files', visit: (name: Term) => void): string[] {
+    const { run } = this;
+    const name = new Input('probe', '', run.exchange.parts.probe);
+    name.naming = { part: run.exchange.parts[part], compared: [] };
+    const explore = (): Value => {
+      visit(term(name.value));
+      return run.abandon();
+    };
+    run.fork(explore, () => UNDEFINED);
+    const written = name.naming.compared.filter((each) => run.analysis.isWritten(each, run.route));
+    return [...new Set(written.flatMap((each) => stringIn(each) ?? []))];
   }
 
   respond(status: number, body?: Term, headers: string[] = []): Term {

@@ -52,13 +52,32 @@ export function inputIndex(run: Run, value: InputValue, key: Value): Value {
 
 /** Using a missing field throws. That matters only where something catches it, and may then refuse the request. */
 export function dereference(run: Run, value: Value): void {
-  if (run.tryDepth === 0) return;
+  if (assumesFiles(run, value)) run.exchange.uploads.areAssumed = true;
+  if (run.tryDepth === 0) return dereferenceFile(run, value);
   if (!run.leaves(value).some(mayBeMissingField)) return;
   run.branch(
     run.map(value, (leaf) => nullishTest(leaf, NULLISH)),
     () => run.raise(incidentalError(run, TypeError.prototype)),
     () => UNDEFINED,
   );
+}
+
+/** Upload middleware sets `files` only for a multipart body. A test of a field in it counts as a test of the whole. */
+function assumesFiles({ state, exchange }: Run, value: Value): boolean {
+  if (value.kind !== 'input' || value.view !== 'raw' || value.input.part !== 'files' || exchange.failed) return false;
+  const { input } = value;
+  if (input.parent && !input.upload?.alwaysListed) return false;
+  const isThere = (each: Input): boolean => !((state.known.domain(each)?.presence ?? MISSING) & MISSING);
+  return ![input, ...input.children.values()].some(isThere);
+}
+
+/** No request succeeds past the use of a file that it lacks. */
+function dereferenceFile(run: Run, value: Value): void {
+  if (value.kind !== 'input' || value.input.part !== 'files' || !value.input.parent) return;
+  const isFileOrItem = value.input.depth === 1 && (value.view === 'raw' || value.view === 'derived');
+  if (!isFileOrItem) return;
+  const [present] = run.split(viewOf(value.input, value.view));
+  if (!present.dead) run.state = present;
 }
 
 function mayBeMissingField(value: Value): boolean {
@@ -110,6 +129,7 @@ export function inputMethod(run: Run, value: InputValue, name: string, args: Val
   const key = stringIn(first);
   if (name === 'hasOwnProperty' && key !== undefined) return presenceTest(run, value, key);
   if (name === 'toBuffer' && input.part === 'body') return opaqueCall(run, inputMember(run, value, name), args);
+  if (name === 'get' && key !== undefined && input === run.exchange.parts.session) return inputMember(run, value, key);
   if (isLibraryMethod(value, name)) return opaqueCall(run, unknown(), args);
   input.readAt(run.source);
   const result = textMethod(run, value, name, first);
