@@ -147,7 +147,11 @@ const checking = (schema) => async (req, res) => {
 describe('requests', () =>
   table(expressRoute, inputs, [
     ['a closed body gains no field', checking(closed), [`json!: {${KIND} minLength=1, closed}`]],
-    ['a validator keeps its word', checking(loose), ['json!: {kind!: string const=hot, price: number default=1, closed}']],
+    [
+      'a validator keeps its word',
+      checking(loose),
+      ['json!: {kind!: string const=hot, price: number default=1, closed}'],
+    ],
     [
       'a renamed field',
       storing(({ body: { sort } }) => Dish.create({ kind: sort })),

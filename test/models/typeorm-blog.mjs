@@ -2,7 +2,7 @@
 export const BLOG = `
 import 'reflect-metadata';
 import express from 'express';
-import { BaseEntity, Column, CreateDateColumn, DataSource, Entity, EntityNotFoundError, EntitySchema, JoinTable,
+import { BaseEntity, Column, CreateDateColumn, DataSource, Entity, EntityNotFoundError, EntitySchema, In, JoinTable,
   ManyToMany, ManyToOne, OneToMany, PrimaryGeneratedColumn, QueryFailedError, Repository, UpdateDateColumn } from 'typeorm';
 
 enum Role { Reader = 'reader', Editor = 'editor' }
@@ -95,6 +95,10 @@ class PostController {
     res.json(await this.posts.save(post));
   }
 }
+class TagRepository extends Repository<Tag> {
+  constructor() { super(Tag, source.createEntityManager()); }
+  labelled(labels: string[]) { return this.findBy({ label: In(labels) }); }
+}
 const users = new UserService(source.getRepository(User));
 const keys = source.getRepository(Key).extend({ named(name: string) { return this.findBy({ name }); } });
 
@@ -127,6 +131,7 @@ app.put('/tags', async (req, res) => {
   await tag.save();
   res.json(tag);
 });
+app.post('/search', async (req, res) => res.json(await new TagRepository().labelled(req.body.labels)));
 app.get('/tags/:label', async (req, res) => res.json(await Tag.byLabel(req.params.label)));
 app.post('/shops', async (req, res) => res.json(await source.manager.save(source.manager.create(Shop, req.body))));
 app.get('/shops', async (req, res) => res.json(await source.manager.find(Shop)));

@@ -44,6 +44,7 @@ const EXCHANGES = [
   ['GET /titles', 200],
   ['POST /tags', 201, { label: 'a' }],
   ['PUT /tags', 200, { name: 'b' }],
+  ['POST /search', 200, { labels: ['a'] }],
   ['GET /tags/a', 200],
   ['GET /tags/z', 200],
   ['POST /shops', 200, { pin: '1', address: { city: 'Oslo' } }],

@@ -72,7 +72,9 @@ export function page(call: Call, plugin: unknown, options: unknown, docs: Term, 
   const mayLackLimit = takesNoLimit && limit !== undefined && !(typeof limit === 'number' && limit > 0);
   const labelled = (entries: [string, Term][]): Record<string, Term> =>
     Object.fromEntries(
-      entries.flatMap(([name, value]) => (typeof labelOf(name) === 'string' ? [[labelOf(name), value]] : [])),
+      entries.flatMap(([name, value]): [string, Term][] =>
+        typeof labelOf(name) === 'string' ? [[labelOf(name) as string, value]] : [],
+      ),
     );
   const meta = labelled(
     Object.entries(META).map(([name, schema]) => [

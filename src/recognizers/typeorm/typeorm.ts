@@ -1,113 +1,15 @@
 // TypeORM 0.3 and 1: data sources, managers, repositories and active records. No connection is needed.
 import { hasOwn, isFunction, prototypeOf, read } from '../../closure/reflect';
 import type { Call, CallModel, Inspection, Recognizer, Term } from '../../contracts/recognizer';
-import { BOOLEAN, INTEGER, objectOf, type Schema } from '../../schema/schema';
-import { match, orNull, pending } from '../models/records';
-import { columnSchema, comparable, isKey } from './columns';
+import { pending } from '../models/records';
 import { type Entity, entityOf, isA, type Origin } from './entities';
-import { orNotFound, queryBuilder } from './query-builder';
-import { rowOf, viewOf } from './rows';
-import { build, changed, insert, merge, preloaded, save } from './writes';
-
-/** A repository's method. The manager's takes the entity first, and an active record's is static. */
-type Operation = (call: Call, entity: Entity, args: Term[]) => Term;
-type Result = (call: Call, row: () => Term) => Term;
-
-const COUNT: Result = (call) => call.any(INTEGER);
-const EXISTS: Result = (call) => call.any(BOOLEAN);
-const MANY: Result = (call, row) => call.rows(row());
-const COUNTED: Result = (call, row) => call.array([call.rows(row()), call.any(INTEGER)]);
+import { eagerly, type Operation, OPERATIONS } from './operations';
+import { queryBuilder } from './query-builder';
 
 const RECORD_METHOD = /getRepository\(\)\s*\.(save|remove|softRemove|recover)\(this\b/;
+const REPOSITORY_METHOD = /^(?:async )?(\w+)\([^)]*\)\s*\{\s*return this\.manager\.\1\(this\.metadata\.target\b/;
+const IN_OPERATOR = /^function \w*\(\w+\)\s*\{\s*return new [\w$.]+\("in",/;
 const GLOBAL_ACCESSOR = /^function (getRepository|getManager)\([^]*getConnectionManager\(\)/;
-
-const withOptions =
-  (result: Result): Operation =>
-  (call, entity, [options]) => {
-    const data = call.data(options);
-    if (read(data, 'where')) match(call, comparable(entity), call.get(options, 'where'));
-    return pending(call, () => result(call, () => rowOf(call, viewOf(entity, data))));
-  };
-const withWhere =
-  (result: Result): Operation =>
-  (call, entity, [where]) =>
-    withOptions(result)(call, entity, [call.object({ where })]);
-
-function outcome(call: Call, more: Record<string, Schema> = {}): Term {
-  const members = Object.entries(more).map(([name, schema]) => [name, call.any(schema, { truthy: true })] as const);
-  return call.object({ raw: call.any(), ...Object.fromEntries(members) });
-}
-
-function affected(call: Call, more?: Record<string, Schema>): Term {
-  const result = outcome(call, more);
-  call.set(result, 'affected', call.any(INTEGER, { optional: true }));
-  return result;
-}
-
-const MAPS: Schema = { type: 'array' };
-const updated = (call: Call): Term => affected(call, { generatedMaps: MAPS });
-
-function inserted(call: Call, entity: Entity): Term {
-  const keys = objectOf(entity.columns.filter(isKey).map((key) => [key.name, columnSchema(entity, key), true]));
-  return outcome(call, { identifiers: { type: 'array', items: keys }, generatedMaps: MAPS });
-}
-
-/** A removed entity loses its key. */
-const remove: Operation = (call, entity, [row]) =>
-  pending(call, () => {
-    for (const { name } of entity.columns.filter(isKey)) call.set(row, name, undefined);
-    return row;
-  });
-
-/** `save` changes its argument whether or not the promise is used. */
-function eagerly(call: Call, result: () => Term): Term {
-  return call.promise(() => call.await(pending(call, result)));
-}
-
-const OPERATIONS: Record<string, Operation> = {
-  find: withOptions(MANY),
-  findBy: withWhere(MANY),
-  findByIds: (call, entity) => withOptions(MANY)(call, entity, []),
-  findOne: withOptions(orNull),
-  findOneBy: withWhere(orNull),
-  findOneById: (call, entity) => withOptions(orNull)(call, entity, []),
-  findOneOrFail: withOptions(orNotFound),
-  findOneByOrFail: withWhere(orNotFound),
-  findAndCount: withOptions(COUNTED),
-  findAndCountBy: withWhere(COUNTED),
-  count: withOptions(COUNT),
-  countBy: withWhere(COUNT),
-  exist: withOptions(EXISTS),
-  exists: withOptions(EXISTS),
-  existsBy: withWhere(EXISTS),
-  ...Object.fromEntries(
-    ['sum', 'average', 'minimum', 'maximum'].map((name): [string, Operation] => [
-      name,
-      (call) => pending(call, () => call.any({ type: ['number', 'null'] })),
-    ]),
-  ),
-  create: (call, entity, [source]) => build(call, entity, source),
-  merge: (call, entity, [row, ...sources]) => sources.reduce((all, source) => merge(call, entity, all, source), row),
-  preload: (call, entity, [source]) =>
-    pending(call, () =>
-      call.either(
-        () => preloaded(call, entity, source),
-        () => undefined,
-      ),
-    ),
-  save: (call, entity, [source]) => eagerly(call, () => save(call, entity, source)),
-  insert: (call, entity, [source]) => pending(call, () => insert(call, entity, source, () => inserted(call, entity))),
-  upsert: (call, entity, [source]) => pending(call, () => changed(call, entity, source, () => inserted(call, entity))),
-  update: (call, entity, [, source]) => pending(call, () => changed(call, entity, source, () => updated(call))),
-  delete: (call) => pending(call, () => affected(call)),
-  softDelete: (call) => pending(call, () => updated(call)),
-  restore: (call) => pending(call, () => updated(call)),
-  increment: (call) => pending(call, () => updated(call)),
-  decrement: (call) => pending(call, () => updated(call)),
-  remove,
-  softRemove: (call, _, [row]) => pending(call, () => row),
-  recover: (call, _, [row]) => pending(call, () => row),
-};
 
 function repositoryMethod(origin: Origin, entity: Entity, name: string): CallModel | undefined {
   if (Object.hasOwn(OPERATIONS, name)) return (call) => OPERATIONS[name]!(call, entity, call.args);
@@ -130,6 +32,7 @@ function repository(call: Call, origin: Origin, entity: Entity | undefined, cust
 
 function manager(call: Call, origin: Origin): Term {
   const members = (name: string): Term => {
+    if (name === 'dataSource') return call.live(origin.source);
     const model = managerMethod(origin, name);
     return model && call.fn(model);
   };
@@ -205,12 +108,31 @@ function recordMethod(inspection: Inspection, name: string): CallModel {
   };
 }
 
+/** A repository's method that is reached by `super`, or on a repository that the request made. */
+function inheritedMethod(inspection: Inspection, name: string): CallModel {
+  return (call) => {
+    const owner = call.get(call.self, 'manager');
+    const source = sourceOfManager(call.data(owner)) ?? call.data(call.get(owner, 'dataSource'));
+    const origin = { source, inspection };
+    const entity = entityOf(origin, call.data(call.get(call.self, 'target')));
+    const model = entity && repositoryMethod(origin, entity, name);
+    return model ? model(call) : call.decline;
+  };
+}
+
+const isRepositoryClass = (fn: object): boolean =>
+  ['extend', 'createQueryBuilder', 'findOneByOrFail'].every((name) => hasOwn(read(fn, 'prototype'), name));
+
 export const typeorm: Recognizer = {
   name: 'TypeORM',
   method,
   function(fn, context) {
     // BaseEntity has no constructor, so an instance has only what its own class gives it.
     if (hasOwn(fn, 'useDataSource') && hasOwn(fn, 'getRepository')) return (call) => call.object({});
+    if (isRepositoryClass(fn)) return (call) => call.object({ target: call.args[0], manager: call.args[1] });
+    if (IN_OPERATOR.test(context.source)) return (call) => call.object({ among: call.args[0] });
+    const inherited = REPOSITORY_METHOD.exec(context.source)?.[1];
+    if (inherited) return inheritedMethod(context, inherited);
     if (context.source.startsWith('class') || !/getRepository|getManager/.test(context.source)) return undefined;
     const accessor = GLOBAL_ACCESSOR.exec(context.source)?.[1];
     const origin = { source: undefined, inspection: context };

@@ -37,11 +37,17 @@ function unlessDuplicate(call: Call, entity: Entity, done: () => Term): Term {
 export function merge(call: Call, entity: Entity, row: Term, source: Term): Term {
   const data = call.data(source);
   const properties = propertiesOf(entity);
-  if (!isPlainObject(data) || '...' in data) {
-    call.set(row, '@@keys', call.live(properties));
-    return call.invoke(call.live(Object.assign), row, source);
-  }
   const before = givenKeys(call.data(row));
+  if (!isPlainObject(data) || '...' in data) {
+    // With an empty note, the row's schema spells out every key of the source.
+    call.set(row, '@@keys', undefined);
+    call.invoke(call.live(Object.assign), row, source);
+    // A copy of the row does not have the note below, so the keys that are known by now are also taken away.
+    const isForeign = (name: string): boolean => !properties.includes(name) && !before.includes(name);
+    for (const name of keysOf(call.schemaOf(row).properties).filter(isForeign)) call.set(row, name, undefined);
+    call.set(row, '@@keys', call.live(properties));
+    return row;
+  }
   for (const name of givenKeys(data).filter((key) => properties.includes(key))) {
     const isKept = before.includes(name) && entity.columns.some((column) => column.name === name);
     if (!isKept) call.set(row, name, call.get(source, name));
