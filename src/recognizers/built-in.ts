@@ -9,6 +9,7 @@ import { expressUnless } from './auth/express-unless';
 import { fastifyAuth } from './auth/fastify-auth';
 import { jsonwebtoken } from './auth/jsonwebtoken';
 import { passport } from './auth/passport';
+import { passwordHashes } from './auth/password-hashes';
 import { sessions } from './auth/sessions';
 import { awilix } from './containers/awilix';
 import { inversify } from './containers/inversify';
@@ -25,6 +26,7 @@ import { lodash } from './general/lodash';
 import { commonJsRequire } from './general/require';
 import { mongoose } from './models/mongoose';
 import { sequelize } from './models/sequelize';
+import { typeorm } from './typeorm/typeorm';
 import { busboy } from './uploads/busboy';
 import { expressFileupload } from './uploads/express-fileupload';
 import { fastifyMultipart } from './uploads/fastify-multipart';
@@ -63,6 +65,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   expressBasicAuth,
   sessions,
   jsonwebtoken,
+  passwordHashes,
   fastifyAuth,
   auth0,
   clerk,
@@ -82,6 +85,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   validatorJs,
   mongoose,
   sequelize,
+  typeorm,
   tsyringe,
   awilix,
   inversify,

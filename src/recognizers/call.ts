@@ -24,6 +24,7 @@ import {
   type Literal,
   literal,
   native,
+  someOf,
   stringIn,
   UNDEFINED,
   unknown,
@@ -94,7 +95,8 @@ class ModelledCall implements Call {
         object['...'] = NOT_KNOWN;
       }
     }
-    for (const name of ownKeys(run, value)) {
+    const notes = [...value.props.keys()].filter((name) => name.startsWith('@@'));
+    for (const name of [...ownKeys(run, value), ...notes]) {
       const held = run.read(value.props.get(name)!);
       put(object, name, this.data(term(held), depth + 1));
     }
@@ -111,6 +113,11 @@ class ModelledCall implements Call {
 
   set(each: Term, name: string, value: Term): void {
     setMember(this.run, valueOf(each), name, valueOf(value));
+    if (!name.startsWith('@@')) return;
+    for (const leaf of this.run.leaves(valueOf(each))) {
+      const cell = leaf.kind === 'object' ? leaf.props.get(name) : undefined;
+      if (cell) cell.hidden = true;
+    }
   }
 
   invoke(fn: Term, ...args: Term[]): Term {
@@ -150,6 +157,10 @@ class ModelledCall implements Call {
     return this.run.analysis.libraries.component(name, schema);
   }
 
+  recurring(name: string, schema: Schema): Schema {
+    return this.run.analysis.libraries.recurring(name, schema);
+  }
+
   live(value: unknown): Term {
     return term(lift(value));
   }
@@ -161,6 +172,10 @@ class ModelledCall implements Call {
 
   array(items: Term[]): Term {
     return term(this.run.array(exactly(items.map(valueOf))));
+  }
+
+  rows(item: Term): Term {
+    return term(this.run.array({ ...someOf([valueOf(item)]), isUniform: true }));
   }
 
   any(schema?: Schema, { members, awaited, element, truthy, optional }: Parameters<Call['any']>[1] = {}): Term {
@@ -200,6 +215,10 @@ class ModelledCall implements Call {
 
   either(...paths: Path[]): Term {
     return term(this.run.fork(...paths.map(path)));
+  }
+
+  each(value: Term, visit: (option: Term) => Term | void): Term {
+    return term(this.run.each(this.run.settle(valueOf(value)), (option) => valueOf(visit(term(option)))));
   }
 
   throw(error: Term): Term {
@@ -242,8 +261,8 @@ class ModelledCall implements Call {
     return term(input.value);
   }
 
-  validate(each: Term, { schema, optional }: Converted, valid: Path, invalid: Path): Term {
-    const check = { value: valueOf(each), schema, required: !optional };
+  validate(each: Term, { schema, optional, isStorage }: Converted, valid: Path, invalid: Path): Term {
+    const check = { value: valueOf(each), schema, required: !optional, isStorage };
     return term(validate(this.run, [check], path(valid), path(invalid)));
   }
 

@@ -1,10 +1,19 @@
-// Mongoose's queries and documents. No connection is needed: a model holds its schema.
-import { isList, isPlainObject, keysOf, read, textOf } from '../../closure/reflect';
-import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
-import { arrayOf, INTEGER, STRING } from '../../schema/schema';
-import { fieldsOfSchema } from './mongoose-schema';
-import { fieldsOf, isModel, population, schemaOf, selection, type View, viewOf } from './mongoose-view';
-import { create, orNull, pending, plainRecord, update, type Writable } from './records';
+// Mongoose's queries. No connection is needed: a model holds its schema.
+import { isList, isPlainObject, read, textOf } from '../../closure/reflect';
+import type { Call, Recognizer, Term } from '../../contracts/recognizer';
+import { INTEGER, STRING } from '../../schema/schema';
+import {
+  documentOf,
+  newView,
+  unlessDuplicate,
+  updateFrom,
+  updateMatching,
+  withPopulated,
+  writable,
+} from './mongoose-document';
+import { aggregate, isPaginator, page, pageOption } from './mongoose-pages';
+import { fieldsOf, hooked, isModel, population, selection, type View } from './mongoose-view';
+import { create, type Field, match, orNull, pending, plainRecord } from './records';
 
 type Yield = 'many' | 'one' | 'found' | 'count';
 
@@ -31,59 +40,13 @@ const KEEPS_SHAPE = new Set(
 );
 const TAKES_PROJECTION = /^find(?:ById|One)?$/;
 
-function withPopulated(call: Call, view: View, [paths, select]: Term[]): View {
-  return { ...view, populate: [...view.populate, ...population(call.data(paths), call.data(select))] };
-}
-
-function writable(model: object): Writable {
-  const fields = fieldsOfSchema(read(model, 'schema'), {
-    side: 'input',
-    shows: () => true,
-    populated: () => undefined,
-  });
-  return { name: read(model, 'modelName') as string, fields, errorClasses: ['ValidationError', 'MongooseError'] };
-}
-
-/** `source` is what `new Model()` was given, which is checked when the document is saved. */
-function documentOf(call: Call, view: View, source?: Term): Term {
-  const schema = schemaOf(call, view);
-  if (view.lean) return call.any(schema, { truthy: true });
-  const plain = (): Term => plainRecord(call, fieldsOf(call, { ...view, lean: true }, 0));
-  const change: CallModel = ({ args }) => {
-    update(call, writable(view.model), args[0]);
-    return self;
-  };
-  const methods: Record<string, CallModel> = {
-    save: () =>
-      pending(call, () =>
-        source === undefined ? self : create(call, writable(view.model), source, () => self, call.assigned(self)),
-      ),
-    populate: ({ args }) => pending(call, () => documentOf(call, withPopulated(call, view, args))),
-    toObject: plain,
-    toJSON: () => call.any(schema, { truthy: true }),
-    set: change,
-    '@@assign': change,
-  };
-  let stored: Term;
-  const self: Term = call.any(schema, {
-    truthy: true,
-    members(name) {
-      if (Object.hasOwn(methods, name)) return call.fn(methods[name]!);
-      if (name === '_doc') stored ??= plain();
-      if (name === '_doc' || name === '@@stored') return stored;
-      return name === 'id' || name === '_id' ? call.any(STRING, { truthy: true }) : undefined;
-    },
-  });
-  return self;
-}
-
 function resultOf(call: Call, view: View, yields: Yield): Term {
-  const document = (): Term => documentOf(call, view);
+  const document = (): Term => documentOf(call, hooked(call, view, view.operation ?? 'find'));
   switch (yields) {
     case 'count':
       return call.any(INTEGER);
     case 'many':
-      return call.any(arrayOf(schemaOf(call, view)), { truthy: true, element: document });
+      return call.rows(document());
     case 'found':
       return document();
     case 'one':
@@ -104,7 +67,9 @@ function orFail(call: Call, view: View, given: Term): Term {
 }
 
 function queryOf(call: Call, view: View, yields: Yield): Term {
-  const result = (): Term => resultOf(call, view, yields);
+  const found = (): Term => resultOf(call, view, yields);
+  const result = (): Term =>
+    view.operation === 'findOneAndUpdate' ? unlessDuplicate(call, view.model, found) : found();
   const methods: Record<string, (args: Term[]) => Term> = {
     select: ([fields]) => queryOf(call, { ...view, select: [...view.select, ...selection(call.data(fields))] }, yields),
     populate: (args) => queryOf(call, withPopulated(call, view, args), yields),
@@ -135,6 +100,7 @@ function callBack(call: Call, callback: Term, result: () => Term): Term {
 
 function find(call: Call, model: object, name: string): Term {
   const { args } = call;
+  if (!name.includes('ById')) match(call, writable(model).fields, args[0]);
   const isUpdate = /Update|Replace/.test(name);
   if (isUpdate) updateFrom(call, model, args[1]);
   const options = call.data(args[/Delete|Remove/.test(name) ? 1 : 2]);
@@ -147,6 +113,7 @@ function find(call: Call, model: object, name: string): Term {
     select: selection(projection),
     populate: population(read(options, 'populate')),
     lean: read(options, 'lean') === true,
+    operation: name.replace('ById', 'One'),
   };
   const givesNew = read(options, 'new') === true || read(options, 'returnDocument') === 'after';
   const alwaysFinds = read(options, 'upsert') === true && givesNew;
@@ -154,35 +121,56 @@ function find(call: Call, model: object, name: string): Term {
   return call.isFunction(args.at(-1)) ? call.method(query, 'exec', args.at(-1)) : query;
 }
 
-function updateFrom(call: Call, model: object, change: Term): void {
-  update(call, writable(model), keysOf(call.data(change)).includes('$set') ? call.get(change, '$set') : change);
-}
-
-function updateMatching(call: Call, model: object): Term {
-  updateFrom(call, model, call.args[1]);
-  return pending(call, () => call.any(undefined, { truthy: true }));
-}
-
 function insert(call: Call, model: object, name: string): Term {
   const isMany = name === 'insertMany' || isList(call.data(call.args[0]));
-  const view = viewOf(model);
+  const view = newView(call, model, call.args[0]);
   const made = (): Term =>
-    isMany ? call.any(arrayOf(schemaOf(call, view)), { truthy: true }) : documentOf(call, view);
+    unlessDuplicate(call, model, () => (isMany ? call.rows(documentOf(call, view)) : documentOf(call, view)));
   const result = (): Term => create(call, writable(model), call.args[0], made, [], isMany);
   const hasCallback = call.args.length > 1 && call.isFunction(call.args.at(-1));
   return hasCallback ? callBack(call, call.args.at(-1), result) : pending(call, result);
 }
 
+function paginate(call: Call, model: object, name: string): Term {
+  const plugin = read(model, 'schema', 'statics', name);
+  const options = call.data(call.args[1]);
+  const option = (key: string): unknown => pageOption(plugin, options, key);
+  const lean = Boolean(option('lean'));
+  const select = [...selection(option('select')), ...selection(option('projection'))];
+  const document = (): Term => {
+    const view = hooked(call, { model, select, populate: population(option('populate')), lean }, 'find');
+    if (!lean || option('leanWithId') === false) return documentOf(call, view);
+    const fields = fieldsOf(call, view, 0);
+    const id = fields
+      .filter(([key]) => key === '_id')
+      .map(([, , isThere]): Field => ['id', STRING, isThere && option('lean') === true]);
+    return plainRecord(call, [...fields, ...id]);
+  };
+  const isQuery = name === 'paginate';
+  const docs = (): Term => (isQuery ? call.rows(document()) : call.get(call.args[0], '@@rows'));
+  const result = (): Term => page(call, plugin, options, docs(), isQuery);
+  return call.isFunction(call.args[2]) ? callBack(call, call.args[2], result) : pending(call, result);
+}
+
 export const mongoose: Recognizer = {
   name: 'Mongoose',
-  function: (fn) => (isModel(fn) ? (call) => documentOf(call, viewOf(fn), call.args[0] ?? call.object({})) : undefined),
+  function: (fn) =>
+    isModel(fn)
+      ? (call) => documentOf(call, newView(call, fn, call.args[0]), call.args[0] ?? call.object({}))
+      : undefined,
   method(receiver, name) {
     if (name === 'model' && isPlainObject(read(receiver, 'models'))) {
       return (call) => call.live(read(receiver, 'models', textOf(call.data(call.args[0])) ?? ''));
     }
-    if (!isModel(receiver) || read(receiver, 'schema', 'statics', name)) return undefined;
+    if (!isModel(receiver)) return undefined;
+    const own = read(receiver, 'schema', 'statics', name);
+    if (own)
+      return /^(?:aggregateP|p)aginate$/.test(name) && isPaginator(own)
+        ? (call) => paginate(call, receiver, name)
+        : undefined;
+    if (name === 'aggregate') return (call) => aggregate(call, receiver, call.data(call.args[0]));
     if (Object.hasOwn(YIELDS, name)) return (call) => find(call, receiver, name);
-    if (name === 'updateOne' || name === 'updateMany') return (call) => updateMatching(call, receiver);
+    if (name === 'updateOne' || name === 'updateMany') return (call) => updateMatching(call, receiver, call.args[1]);
     if (name === 'create' || name === 'insertMany') return (call) => insert(call, receiver, name);
     return undefined;
   },
