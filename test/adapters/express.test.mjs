@@ -165,8 +165,8 @@ test('tags, summaries and operationIds', async () => {
     ]),
     [
       ['users', 'Get user by id', 'getApiV1UsersById'],
-      ['order-items', undefined, 'getApiV1OrderItems'],
-      ['orderItems', undefined, 'getApiV1OrderItems2'],
+      ['order-items', 'List order items', 'getApiV1OrderItems'],
+      ['orderItems', 'List order items', 'getApiV1OrderItems2'],
     ],
   );
 });

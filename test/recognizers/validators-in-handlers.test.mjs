@@ -155,7 +155,7 @@ for (const [version, { body, oneOf, validationResult }, place] of [
     ]);
     const check = (req, res) => answer(res, validationResult(req).isEmpty());
     table(expressRoute, inputs, [
-      ['oneOf', [oneOf([body('a').isInt(), body('b').isInt()]), check], ['json: ({a!: integer} | {b!: integer})']],
+      ['oneOf', [oneOf([body('a').isInt(), body('b').isInt()]), check], ['json!: ({a!: integer} | {b!: integer})']],
       [
         'lists of two chains',
         [body('a').isIn(['x', 'y', 'z']), body('a').isIn(['w', 'x', 'y']), check],
