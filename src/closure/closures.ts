@@ -1,5 +1,5 @@
 import { memo } from '../memo';
-import { Inspector, type Internals } from './inspector';
+import { Inspector, type Internals, type ProxyParts } from './inspector';
 import { LargeScripts } from './large-scripts';
 import { Listing } from './listing';
 import { type AnyFunction, isFunction, isNative, isReadable, ownDescriptor, sourceOf } from './reflect';
@@ -15,6 +15,7 @@ export class Closures {
   readonly listing = new Listing();
   private readonly known = new Map<AnyFunction, Internals>();
   private readonly privates = new Map<object, Map<string, { value: unknown } | undefined>>();
+  private readonly proxies = new Map<object, ProxyParts | undefined>();
 
   static async open(): Promise<Closures> {
     return new Closures(await Inspector.open());
@@ -78,6 +79,10 @@ export class Closures {
   privateField(object: object, name: string): { value: unknown } | undefined {
     const fields = memo(this.privates, object, () => new Map<string, { value: unknown } | undefined>());
     return memo(fields, name, () => this.inspector?.privateField(object, name));
+  }
+
+  proxyParts(proxy: object): ProxyParts | undefined {
+    return memo(this.proxies, proxy, () => this.inspector?.proxyParts(proxy));
   }
 
   close(): void {

@@ -17,6 +17,11 @@ export interface Internals {
   bound?: { target: AnyFunction; self: unknown; args: unknown[] };
 }
 
+export interface ProxyParts {
+  target: unknown;
+  handler: unknown;
+}
+
 export interface Script {
   id: string;
   url: string;
@@ -80,6 +85,13 @@ export class Inspector {
     const found = withoutStackTraces(() => ids.map((id) => this.slotsOf(id)));
     const values = this.fetch(found.flatMap(slotsToFetch));
     return found.map((slots) => takeInternals(slots, values));
+  }
+
+  /** No trap runs. Both parts are null once the proxy is revoked. */
+  proxyParts(proxy: object): ProxyParts {
+    const slots = withoutStackTraces(() => this.slotsOf(this.handleOf(proxy)));
+    const [target, handler] = this.fetch([slots.get('[[Target]]'), slots.get('[[Handler]]')]);
+    return { target, handler };
   }
 
   /**

@@ -15,6 +15,8 @@ export interface Recognizer {
    * Reading `~standard` is asked as `get ~standard`.
    */
   method?(receiver: object, name: string, context: Inspection): CallModel | undefined;
+  /** Says what reading a property of a Proxy gives. No trap runs, and what no recognizer claims stays unread. */
+  proxy?(parts: { target: unknown; handler: unknown }, name: string, context: Inspection): CallModel | undefined;
   /** Converts one of the library's schemas. */
   schema?(value: object, context: SchemaContext): Converted | undefined;
 }
@@ -87,6 +89,8 @@ export interface Call {
   data(term: Term): unknown;
   isFunction(term: Term): boolean;
   get(term: Term, ...path: string[]): Term;
+  /** What the code has put into an object or a list that it made, on any path. A list's items have the empty name. */
+  entries(term: Term): [name: string, value: Term][];
   set(term: Term, name: string, value: Term): void;
   /** Reads a call of a function. */
   invoke(fn: Term, ...args: Term[]): Term;
@@ -102,6 +106,10 @@ export interface Call {
   live(value: unknown): Term;
   object(props: Record<string, Term>): Term;
   array(items: Term[]): Term;
+  /** An array of any length. */
+  list(item: Term): Term;
+  /** Makes an `object` a component for as long as the code leaves its shape alone: always, or only if it recurs. */
+  named(object: Term, name: string, when: 'always' | 'recurring'): Term;
   /**
    * Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop
    * over it gets. `members` is also asked for `@@assign` by `Object.assign`, for `@@super` by `super`, and for
@@ -123,6 +131,8 @@ export interface Call {
 
   /** Follows both sides of a test. */
   when(test: Term, then: () => Term | void, otherwise: () => Term | void): Term;
+  /** Follows both ends of a search. If what is searched `by` holds a credential, a find means that one was sent. */
+  search(by: Term[], found: () => Term | void, missing: () => Term | void): Term;
   /** Goes on only where a test holds. */
   assume(test: Term): void;
   /** Follows each of several possibilities. */

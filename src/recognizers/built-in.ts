@@ -16,6 +16,7 @@ import { lodash } from './general/lodash';
 import { commonJsRequire } from './general/require';
 import { mongoose } from './models/mongoose';
 import { sequelize } from './models/sequelize';
+import { prisma } from './prisma/prisma';
 import { expressFileupload } from './uploads/express-fileupload';
 import { fastifyMultipart } from './uploads/fastify-multipart';
 import { multer } from './uploads/multer';
@@ -62,6 +63,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   validatorJs,
   mongoose,
   sequelize,
+  prisma,
   lodash,
   compilerHelpers,
   commonJsRequire,

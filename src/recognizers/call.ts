@@ -9,6 +9,7 @@ import { Shapes } from '../infer/conclude/shape';
 import { redirect, sendValue, setStatus } from '../infer/http/node-members';
 import { validate } from '../infer/http/validation';
 import { call, callMethod } from '../infer/language/calls';
+import { credentialIn } from '../infer/language/inputs/taint';
 import { lift } from '../infer/language/live/lift';
 import { getMember, setMember } from '../infer/language/members';
 import { defineHidden, makeError, ownKeys } from '../infer/language/objects';
@@ -22,6 +23,7 @@ import {
   type Literal,
   literal,
   native,
+  someOf,
   UNDEFINED,
   unknown,
   type Value,
@@ -106,6 +108,15 @@ class ModelledCall implements Call {
     return term(names.reduce((value, name) => getMember(this.run, value, name), valueOf(each)));
   }
 
+  entries(each: Term): [string, Term][] {
+    const { run } = this;
+    return run.leaves(valueOf(each)).flatMap((leaf): [string, Term][] => {
+      if (leaf.kind !== 'object' || leaf.role) return [];
+      if (leaf.items) return itemsIn(run, leaf).list.map((item) => ['', term(item)]);
+      return ownKeys(run, leaf).map((name) => [name, term(run.read(leaf.props.get(name)!))]);
+    });
+  }
+
   set(each: Term, name: string, value: Term): void {
     setMember(this.run, valueOf(each), name, valueOf(value));
   }
@@ -153,6 +164,16 @@ class ModelledCall implements Call {
     return term(this.run.array(exactly(items.map(valueOf))));
   }
 
+  list(item: Term): Term {
+    return term(this.run.array(someOf([valueOf(item)])));
+  }
+
+  named(object: Term, name: string, when: 'always' | 'recurring'): Term {
+    const value = valueOf(object);
+    if (value.kind === 'object') value.named = { name, when, schema: this.schemaOf(object) };
+    return object;
+  }
+
   any(schema?: Schema, { members, awaited, element, truthy, optional }: Parameters<Call['any']>[1] = {}): Term {
     const host = (name: string): Value | undefined => {
       const member = members?.(name);
@@ -182,6 +203,11 @@ class ModelledCall implements Call {
 
   when(test: Term, then: Path, otherwise: Path): Term {
     return term(this.run.branch(valueOf(test), path(then), path(otherwise)));
+  }
+
+  search(by: Term[], found: Path, missing: Path): Term {
+    const implies = credentialIn(this.run, by.map(valueOf));
+    return implies ? this.when(term({ ...unknown(), implies }), found, missing) : this.either(found, missing);
   }
 
   assume(test: Term): void {

@@ -32,7 +32,7 @@ export class Registry implements Libraries {
 
   constructor(
     extra: readonly Recognizer[],
-    closures: Closures,
+    private readonly closures: Closures,
     private readonly diagnose: Diagnose,
     definitions = new Definitions(),
   ) {
@@ -66,6 +66,14 @@ export class Registry implements Libraries {
     return guess;
   }
 
+  proxyModel(proxy: object, name: string): Guess | undefined {
+    const guesses = memo(this.methods, proxy, () => new Map<string, Guess | undefined>());
+    return memo(guesses, name, () => {
+      const parts = this.closures.proxyParts(proxy);
+      return parts && this.first((recognizer) => recognizer.proxy?.(parts, name, this.inspection));
+    });
+  }
+
   isTransparent(packageName: string): boolean {
     return READABLE_PACKAGES.has(packageName);
   }
@@ -85,6 +93,12 @@ export class Registry implements Libraries {
   component(name: string, schema: Schema): Schema {
     return memo(this.components, `${name} ${JSON.stringify(schema)}`, () =>
       this.converter.definitions.add({ id: name, schema, origin: schema, side: 'output' }),
+    );
+  }
+
+  recurring(name: string, schema: Schema): Schema {
+    return memo(this.components, `${name}? ${JSON.stringify(schema)}`, () =>
+      this.converter.definitions.add({ hint: name, schema, origin: schema, side: 'output' }),
     );
   }
 

@@ -1,5 +1,5 @@
 // From a value that is sent to the schema of its JSON. Names and types only: no string of a body is kept.
-import { either, flatFields } from '../../schema/combine';
+import { either, flatFields, sameSchema } from '../../schema/combine';
 import {
   arrayOf,
   BINARY,
@@ -93,7 +93,7 @@ export class Shapes {
       case 'live':
         return { schema: dataShape(this.run, value.value, value.name), always: true };
       case 'object':
-        return { schema: this.made(value), always: true };
+        return { schema: this.byName(value, this.made(value)), always: true };
       case 'input':
         return this.echo(value);
       case 'unknown':
@@ -101,6 +101,12 @@ export class Shapes {
       default:
         return OPEN;
     }
+  }
+
+  private byName({ named }: Made, schema: Schema): Schema {
+    if (!named || !sameSchema(named.schema, schema)) return schema;
+    const { libraries } = this.run.analysis;
+    return named.when === 'always' ? libraries.component(named.name, schema) : libraries.recurring(named.name, schema);
   }
 
   private made(object: Made): Schema {

@@ -79,7 +79,12 @@ export function whenSettled(
     }
     if (leaf.kind !== 'unknown' || !mayBePromise(leaf)) return end(fulfilled, leaf);
     const failure = someFailure(comesFromLibrary(leaf));
-    const succeed = (): Value => end(fulfilled, fulfilment(leaf));
+    const succeed = (): Value => {
+      // A model may throw its library's own errors.
+      const { value: result, thrown } = run.attempt(() => fulfilment(leaf));
+      rejected.push(...thrown);
+      return end(fulfilled, result);
+    };
     const fail = (): Value => end(rejected, failure);
     return run.fork(() => (leaf.implies ? run.branch(leaf.implies, succeed, fail) : succeed()), fail);
   });

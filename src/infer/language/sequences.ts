@@ -1,6 +1,7 @@
 // Any value seen as a list: a literal array, a live one, a field of the request, or something unknown.
 import { STRING } from '../../schema/schema';
 import { LIMITS } from '../values/limits';
+import type { Cell } from '../values/state';
 import { pooled } from '../values/unions';
 import {
   exactly,
@@ -88,6 +89,28 @@ export function forEachItem(run: Run, items: Items, visit: (item: Value, index: 
       return UNDEFINED;
     };
     if (items.nonEmpty && items.list.length === 1) once();
+    else if (items.list.length === 1 && item.kind === 'object' && item.named) visitRows(run, item, once);
     else run.fork(once, () => UNDEFINED);
+  });
+}
+
+/** One row stands for all that a query found. With no turn there is no row, so what a turn does to it always holds. */
+function visitRows(run: Run, row: Made, once: () => Value): void {
+  let after: [Cell, Value][] = [];
+  const turn = (): Value => {
+    once();
+    if (!run.state.dead) after = contentOf(run, row, 0);
+    return UNDEFINED;
+  };
+  run.fork(turn, () => UNDEFINED);
+  for (const [cell, value] of after) if (cell.written) run.state.write(cell, value);
+}
+
+function contentOf(run: Run, value: Value, depth: number): [Cell, Value][] {
+  if (depth > LIMITS.fieldDepth) return [];
+  return run.leaves(value).flatMap((leaf) => {
+    if (leaf.kind !== 'object' || !leaf.named) return [];
+    const own = [...leaf.props.values()].map((cell): [Cell, Value] => [cell, run.read(cell)]);
+    return [...own, ...own.flatMap(([, held]) => contentOf(run, held, depth + 1))];
   });
 }

@@ -26,6 +26,8 @@ export type Guess = (run: Run, self: Value, args: Value[]) => ReturnType<Model> 
 export interface Libraries {
   functionModel(callee: Live): Guess | undefined;
   methodModel(receiver: Live, name: string): Guess | undefined;
+  /** What reading a property of a Proxy gives. */
+  proxyModel(proxy: object, name: string): Guess | undefined;
   /** The input side of any schema that a route declares. `shared` holds those that a `$ref` may name. */
   schemaOf(value: unknown, shared?: Record<string, unknown>): Converted | undefined;
   /** Whether a package is small and plain enough to be read like the app's own code. */
@@ -34,6 +36,8 @@ export interface Libraries {
   specsOf(fn: AnyFunction): readonly DocSpec[];
   /** The reference to a schema that is to be a component of this name. */
   component(name: string, schema: Schema): Schema;
+  /** The same, for one that is a component only if it is used more than once. */
+  recurring(name: string, schema: Schema): Schema;
   resolve: Resolve;
   values: SchemaValues;
 }

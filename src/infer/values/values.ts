@@ -51,6 +51,8 @@ export interface Made {
   role?: 'request' | 'reply' | 'locals' | 'error';
   /** The class names of an error that a recognizer made, for `instanceof`. */
   classes?: readonly string[];
+  /** A record of a model: the component that it is while it has this schema. */
+  named?: { name: string; when: 'always' | 'recurring'; schema: Schema };
   /** Unread code was handed it, or a key that is not known was deleted from it. */
   escaped?: boolean;
   /** An error that no line of the app throws: a failure inside code that was not read. */

@@ -53,7 +53,19 @@ export function lift(value: unknown, name?: string, withinSecret = false): Value
     return { kind: 'literal', value: value as Primitive, secret };
   }
   if (isReadable(value)) return { kind: 'live', value, name, secret };
-  return { kind: 'unknown', truthy: true, isLibrarys: true, reason: `\`${name ?? 'it'}\` is a proxy` };
+  return liftProxy(value, name);
+}
+
+/** Only the members that a recognizer knows are read. */
+function liftProxy(proxy: object, name = 'it'): Unknown {
+  const self: Unknown = {
+    kind: 'unknown',
+    truthy: true,
+    isLibrarys: true,
+    reason: `\`${name}\` is a proxy`,
+    host: (member, run) => run.analysis.libraries.proxyModel(proxy, member)?.(run, self, []),
+  };
+  return self;
 }
 
 /** Any value of the same type. */

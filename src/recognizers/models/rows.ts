@@ -1,0 +1,44 @@
+// What the libraries share whose records are plain objects: a row's name, a row that is not known, and filters.
+import { entriesOf, isPlainObject } from '../../closure/reflect';
+import type { Call, Term } from '../../contracts/recognizer';
+import { objectOf } from '../../schema/schema';
+import { isCredentialName } from '../../secrets/credential-names';
+import { NOT_KNOWN } from '../call';
+import { type Field, update } from './records';
+
+export const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
+
+/** Whether options, as `data` gives them, may have keys that are not seen. */
+export function hasUnseenKeys(options: unknown): boolean {
+  if (options === undefined || options === null || typeof options === 'boolean') return false;
+  return !isPlainObject(options) || entriesOf(options).some(([key]) => key === '...');
+}
+
+/** A member of a row that is there if `choice` is truthy. */
+export function chosen(call: Call, choice: unknown, member: () => Term): Term {
+  return choice === NOT_KNOWN ? call.either(member, () => undefined) : member();
+}
+
+/** A model's own row is a component. So is a selection that recurs, under a name that tells how it differs. */
+export function namedRow(call: Call, model: string, members: [string, Term][], usual: string[]): Term {
+  const names = members.map(([name]) => name);
+  const added = names.filter((name) => !usual.includes(name));
+  const isComplete = usual.every((name) => names.includes(name));
+  const row = call.object(Object.fromEntries(members));
+  if (isComplete && added.length === 0) return call.named(row, model, 'always');
+  const additions = added.map((name) => capitalised(name.replace(/^_/, ''))).join('And');
+  return call.named(row, isComplete ? `${model}With${additions}` : `${model}Selection`, 'recurring');
+}
+
+/** A row of which some of these fields, or others, may have been chosen. */
+export function uncertainRow(call: Call, fields: Field[]): Term {
+  const shown = fields.filter(([name]) => !isCredentialName(name));
+  return call.any(objectOf(shown.map(([name, schema]) => [name, schema])), { truthy: true });
+}
+
+/** A request field that is compared with a column has the column's type. */
+export function compareWith(call: Call, model: string, [name, schema]: Field, value: Term): void {
+  const isConstant = call.data(value) !== NOT_KNOWN;
+  if (isConstant) return;
+  update(call, { name: model, fields: [[name, schema, false]], errorClasses: [] }, call.object({ [name]: value }));
+}
