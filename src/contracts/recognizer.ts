@@ -12,7 +12,7 @@ export interface Recognizer {
   function?(fn: object, context: FunctionContext): CallModel | undefined;
   /**
    * The same for a method of a live object, such as a schema or a database model.
-   * Reading `~standard` is asked as `get ~standard`.
+   * Reading `~standard` is asked as `get ~standard`, and tagging a template as the function's `@@tag`.
    */
   method?(receiver: object, name: string, context: Inspection): CallModel | undefined;
   /** Says what reading a property of a Proxy gives. No trap runs, and what no recognizer claims stays unread. */

@@ -6,6 +6,7 @@ import { fastifyAuth } from './auth/fastify-auth';
 import { jsonwebtoken } from './auth/jsonwebtoken';
 import { passport } from './auth/passport';
 import { sessions } from './auth/sessions';
+import { drizzle } from './drizzle/drizzle';
 import { boom } from './errors/boom';
 import { httpErrors } from './errors/http-errors';
 import { bodyParser } from './general/body-parser';
@@ -64,6 +65,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   mongoose,
   sequelize,
   prisma,
+  drizzle,
   lodash,
   compilerHelpers,
   commonJsRequire,

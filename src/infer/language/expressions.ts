@@ -5,6 +5,7 @@ import { nullishTest, truthOf } from '../values/truth';
 import { anyOf } from '../values/unions';
 import {
   ABSENT,
+  exactly,
   FALSE,
   literal,
   live,
@@ -65,8 +66,13 @@ const EVALUATORS: Evaluators = {
       const tail = quasis[index + 1]!.value.cooked;
       return tail ? add(run, joined, literal(tail), true) : joined;
     }, literal(quasis[0]!.value.cooked)),
-  TaggedTemplateExpression(run, { quasi }, scope) {
-    for (const expression of quasi.expressions) evaluate(run, expression, scope);
+  TaggedTemplateExpression(run, { tag, quasi }, scope) {
+    const callee = evaluate(run, tag, scope);
+    const values = quasi.expressions.map((expression) => evaluate(run, expression, scope));
+    const model = callee.kind === 'live' ? run.analysis.libraries.methodModel(callee, '@@tag') : undefined;
+    const texts = quasi.quasis.map(({ value }) => literal(value.cooked));
+    const modelled = model?.(run, callee, [run.array(exactly(texts)), ...values]);
+    if (modelled) return modelled;
     mayThrow(run, true, false);
     return { kind: 'unknown', external: true, reason: 'it comes from a tagged template' };
   },

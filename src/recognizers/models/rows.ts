@@ -36,6 +36,13 @@ export function uncertainRow(call: Call, fields: Field[]): Term {
   return call.any(objectOf(shown.map(([name, schema]) => [name, schema])), { truthy: true });
 }
 
+/** A row that may have other members too. */
+export function rowWithMore(call: Call, members: [string, Term][]): Term {
+  return call.any(call.schemaOf(call.object(Object.fromEntries(members))), { truthy: true });
+}
+
+export const keysIn = (call: Call, object: Term): string[] => call.entries(object).map(([name]) => name);
+
 /** A request field that is compared with a column has the column's type. */
 export function compareWith(call: Call, model: string, [name, schema]: Field, value: Term): void {
   const isConstant = call.data(value) !== NOT_KNOWN;

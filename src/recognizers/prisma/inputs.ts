@@ -2,7 +2,7 @@
 import type { Call, Term } from '../../contracts/recognizer';
 import { arrayOf, compact, type Schema, STRING } from '../../schema/schema';
 import { create, type Field, update, type Writable } from '../models/records';
-import { compareWith } from '../models/rows';
+import { compareWith, keysIn } from '../models/rows';
 import type { Delegate } from './client';
 import { columnsOf, defaultOf, fieldSchema, foreignKeysOf, isGenerated, relatedBy, valueSchema } from './fields';
 import type { ModelField } from './schema-text';
@@ -13,8 +13,6 @@ const WITH_VALUE = /^(?:not|[lg]te?|has|increment|decrement)$/;
 const WITH_TEXT = /^(?:contains|startsWith|endsWith)$/;
 const WITH_LIST = /^(?:in|notIn|hasSome|hasEvery)$/;
 const MAX_DEPTH = 8;
-
-export const keysIn = (call: Call, object: Term): string[] => call.entries(object).map(([name]) => name);
 
 /** What the database makes by itself is the client's to send only where the code passes it on by name. */
 function writable(call: Call, { client: { data }, model }: Delegate, source: Term): Writable {

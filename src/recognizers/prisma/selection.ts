@@ -4,7 +4,7 @@ import type { Call, Term } from '../../contracts/recognizer';
 import { INTEGER } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
 import { type Field, orNull } from '../models/records';
-import { chosen, hasUnseenKeys, namedRow, uncertainRow } from '../models/rows';
+import { chosen, hasUnseenKeys, namedRow, rowWithMore, uncertainRow } from '../models/rows';
 import { type Delegate, extensionsOf, keyOf } from './client';
 import { columnsOf, fieldSchema, fieldValue, relatedBy } from './fields';
 import type { ModelField } from './schema-text';
@@ -23,18 +23,13 @@ export function rowOf(call: Call, delegate: Delegate, options: unknown, depth = 
       name,
       chosen(call, choice, () => memberOf(call, delegate, name, choice, depth)),
     ]);
-  if (!select && hasUnseenKeys(read(options, 'include'))) return withMore(call, members);
+  if (!select && hasUnseenKeys(read(options, 'include'))) return rowWithMore(call, members);
   const usual = kept(delegate, undefined).flatMap(([name, isKept]) => (isKept ? name : []));
   return namedRow(call, delegate.model.name, members, usual);
 }
 
 const included = (options: unknown): [string, unknown][] =>
   entriesOf(read(options, 'include')).filter(([name]) => name !== '...');
-
-/** A row that may have other members too. */
-function withMore(call: Call, members: [string, Term][]): Term {
-  return call.any(call.schemaOf(call.object(Object.fromEntries(members))), { truthy: true });
-}
 
 /** Each column and computed field, and whether it stays. A query's own `omit` overrules the client's. */
 function kept(delegate: Delegate, omit: unknown): [string, unknown][] {
