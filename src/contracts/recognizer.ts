@@ -58,6 +58,8 @@ export interface Converted {
   optional?: boolean;
   /** Makes it a component of this name. */
   id?: string;
+  /** For `validate`: it describes a database's columns, and only fills what validators leave open in a body. */
+  isStorage?: boolean;
 }
 
 declare const abstract: unique symbol;
@@ -91,6 +93,10 @@ export interface Call {
   get(term: Term, ...path: string[]): Term;
   /** What the code has put into an object or a list that it made, on any path. A list's items have the empty name. */
   entries(term: Term): [name: string, value: Term][];
+  /**
+   * A name that starts with `@@` is a note, which only `data` and `get` see. `@@json` is a value whose schema names the
+   * object, or stands for its `toJSON`. `@@keys` is a live list of the keys that it takes from spread objects.
+   */
   set(term: Term, name: string, value: Term): void;
   /** Reads a call of a function. */
   invoke(fn: Term, ...args: Term[]): Term;
@@ -99,17 +105,15 @@ export interface Call {
   assigned(term: Term): string[];
   /** The schema of a value's JSON. It has `additionalProperties` if unread code may have changed the value. */
   schemaOf(term: Term): Schema;
-  /** Makes a schema a named component, and returns the reference to it. */
-  component(name: string, schema: Schema): Schema;
+  /** Makes a schema a named component, and returns the reference to it. One used once stays in place with `ifRecurring`. */
+  component(name: string, schema: Schema, ifRecurring?: boolean): Schema;
 
   /** A live value of the running program. */
   live(value: unknown): Term;
   object(props: Record<string, Term>): Term;
   array(items: Term[]): Term;
-  /** An array of any length. */
-  list(item: Term): Term;
-  /** Makes an `object` a component for as long as the code leaves its shape alone: always, or only if it recurs. */
-  named(object: Term, name: string, when: 'always' | 'recurring'): Term;
+  /** A list of any length whose items are all like this one. What a loop does to it shows in the list. */
+  rows(item: Term): Term;
   /**
    * Any value of this schema. `members` gives its methods, `awaited` what it resolves to, and `element` what a loop
    * over it gets. `members` is also asked for `@@assign` by `Object.assign`, for `@@super` by `super`, and for
@@ -137,6 +141,8 @@ export interface Call {
   assume(test: Term): void;
   /** Follows each of several possibilities. */
   either(...paths: (() => Term | void)[]): Term;
+  /** Follows each of the values that a term can be. */
+  each(term: Term, visit: (option: Term) => Term | void): Term;
   throw(error: Term): Term;
   /** Follows `body` to `returned` and to `threw`. */
   catch(body: () => Term, returned: (value: Term) => Term | void, threw: (error: Term) => Term | void): Term;

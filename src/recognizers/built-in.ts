@@ -18,6 +18,7 @@ import { commonJsRequire } from './general/require';
 import { mongoose } from './models/mongoose';
 import { sequelize } from './models/sequelize';
 import { prisma } from './prisma/prisma';
+import { typeorm } from './typeorm/typeorm';
 import { expressFileupload } from './uploads/express-fileupload';
 import { fastifyMultipart } from './uploads/fastify-multipart';
 import { multer } from './uploads/multer';
@@ -66,6 +67,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   sequelize,
   prisma,
   drizzle,
+  typeorm,
   lodash,
   compilerHelpers,
   commonJsRequire,

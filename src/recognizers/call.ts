@@ -93,7 +93,8 @@ class ModelledCall implements Call {
         object['...'] = NOT_KNOWN;
       }
     }
-    for (const name of ownKeys(run, value)) {
+    const notes = [...value.props.keys()].filter((name) => name.startsWith('@@'));
+    for (const name of [...ownKeys(run, value), ...notes]) {
       const held = run.read(value.props.get(name)!);
       put(object, name, this.data(term(held), depth + 1));
     }
@@ -119,6 +120,11 @@ class ModelledCall implements Call {
 
   set(each: Term, name: string, value: Term): void {
     setMember(this.run, valueOf(each), name, valueOf(value));
+    if (!name.startsWith('@@')) return;
+    for (const leaf of this.run.leaves(valueOf(each))) {
+      const cell = leaf.kind === 'object' ? leaf.props.get(name) : undefined;
+      if (cell) cell.hidden = true;
+    }
   }
 
   invoke(fn: Term, ...args: Term[]): Term {
@@ -147,8 +153,9 @@ class ModelledCall implements Call {
     return hasEscaped ? { ...schema, additionalProperties: true } : schema;
   }
 
-  component(name: string, schema: Schema): Schema {
-    return this.run.analysis.libraries.component(name, schema);
+  component(name: string, schema: Schema, ifRecurring = false): Schema {
+    const { libraries } = this.run.analysis;
+    return ifRecurring ? libraries.recurring(name, schema) : libraries.component(name, schema);
   }
 
   live(value: unknown): Term {
@@ -164,14 +171,8 @@ class ModelledCall implements Call {
     return term(this.run.array(exactly(items.map(valueOf))));
   }
 
-  list(item: Term): Term {
-    return term(this.run.array(someOf([valueOf(item)])));
-  }
-
-  named(object: Term, name: string, when: 'always' | 'recurring'): Term {
-    const value = valueOf(object);
-    if (value.kind === 'object') value.named = { name, when, schema: this.schemaOf(object) };
-    return object;
+  rows(item: Term): Term {
+    return term(this.run.array({ ...someOf([valueOf(item)]), isUniform: true }));
   }
 
   any(schema?: Schema, { members, awaited, element, truthy, optional }: Parameters<Call['any']>[1] = {}): Term {
@@ -218,6 +219,10 @@ class ModelledCall implements Call {
     return term(this.run.fork(...paths.map(path)));
   }
 
+  each(value: Term, visit: (option: Term) => Term | void): Term {
+    return term(this.run.each(this.run.settle(valueOf(value)), (option) => valueOf(visit(term(option)))));
+  }
+
   throw(error: Term): Term {
     return term(this.run.raise(valueOf(error)));
   }
@@ -258,8 +263,8 @@ class ModelledCall implements Call {
     return term(input.value);
   }
 
-  validate(each: Term, { schema, optional }: Converted, valid: Path, invalid: Path): Term {
-    const check = { value: valueOf(each), schema, required: !optional };
+  validate(each: Term, { schema, optional, isStorage }: Converted, valid: Path, invalid: Path): Term {
+    const check = { value: valueOf(each), schema, required: !optional, isStorage };
     return term(validate(this.run, [check], path(valid), path(invalid)));
   }
 

@@ -75,8 +75,8 @@ table(
   rows([
     [
       'a comparison',
-      (req) => db.select().from(users).where(compiled.eq(users.role, req.query.role)),
-      ['query role: string enum=[buyer,seller]'],
+      (req) => db.select().from(users).where(compiled.eq(users.role, req.body.role)),
+      ['json: {role: string enum=[buyer,seller]}'],
     ],
   ]),
 );

@@ -85,8 +85,8 @@ table(
     ],
     [
       'a filter',
-      (req) => prisma.user.findMany({ where: { OR: [{ role: req.query.role }] } }),
-      ['query role: string enum=[USER,ADMIN]'],
+      (req) => prisma.user.findMany({ where: { OR: [{ role: req.body.role }] } }),
+      ['json: {role: string enum=[USER,ADMIN]}'],
     ],
     [
       'an operator',

@@ -89,28 +89,36 @@ export function forEachItem(run: Run, items: Items, visit: (item: Value, index: 
       return UNDEFINED;
     };
     if (items.nonEmpty && items.list.length === 1) once();
-    else if (items.list.length === 1 && item.kind === 'object' && item.named) visitRows(run, item, once);
+    else if (items.isUniform) visitUniform(run, item, once);
     else run.fork(once, () => UNDEFINED);
   });
 }
 
-/** One row stands for all that a query found. With no turn there is no row, so what a turn does to it always holds. */
-function visitRows(run: Run, row: Made, once: () => Value): void {
-  let after: [Cell, Value][] = [];
-  const turn = (): Value => {
+/** An empty list has no item to be left as it was, so what a turn writes to the item holds on that path too. */
+function visitUniform(run: Run, item: Value, once: () => Value): void {
+  let contents = new Map<Cell, Value>();
+  const visit = (): Value => {
     once();
-    if (!run.state.dead) after = contentOf(run, row, 0);
+    if (!run.state.dead) contents = contentsOf(run, item);
     return UNDEFINED;
   };
-  run.fork(turn, () => UNDEFINED);
-  for (const [cell, value] of after) if (cell.written) run.state.write(cell, value);
+  run.fork(visit, () => {
+    for (const [cell, value] of contents) if (run.read(cell) !== value) run.state.write(cell, value);
+    return UNDEFINED;
+  });
 }
 
-function contentOf(run: Run, value: Value, depth: number): [Cell, Value][] {
-  if (depth > LIMITS.fieldDepth) return [];
-  return run.leaves(value).flatMap((leaf) => {
-    if (leaf.kind !== 'object' || !leaf.named) return [];
-    const own = [...leaf.props.values()].map((cell): [Cell, Value] => [cell, run.read(cell)]);
-    return [...own, ...own.flatMap(([, held]) => contentOf(run, held, depth + 1))];
-  });
+function contentsOf(run: Run, value: Value, found = new Map<Cell, Value>()): Map<Cell, Value> {
+  for (const leaf of run.leaves(value)) {
+    if (leaf.kind !== 'unknown' && (leaf.kind !== 'object' || leaf.role)) continue;
+    const stored = leaf.kind === 'unknown' ? leaf.host?.('@@stored', run) : undefined;
+    if (stored) contentsOf(run, stored, found);
+    for (const cell of leaf.props?.values() ?? []) {
+      if (found.has(cell)) continue;
+      found.set(cell, run.read(cell));
+      // What the turn put there may have been made before the loop, and is not part of the item.
+      contentsOf(run, cell.value, found);
+    }
+  }
+  return found;
 }

@@ -51,8 +51,6 @@ export interface Made {
   role?: 'request' | 'reply' | 'locals' | 'error';
   /** The class names of an error that a recognizer made, for `instanceof`. */
   classes?: readonly string[];
-  /** A record of a model: the component that it is while it has this schema. */
-  named?: { name: string; when: 'always' | 'recurring'; schema: Schema };
   /** Unread code was handed it, or a key that is not known was deleted from it. */
   escaped?: boolean;
   /** An error that no line of the app throws: a failure inside code that was not read. */
@@ -151,6 +149,8 @@ export interface Items {
   list: Value[];
   exact: boolean;
   nonEmpty: boolean;
+  /** Its one item stands for all, and is found nowhere else. */
+  isUniform?: boolean;
   /** Makes the element inside each turn, where being in a turn tells something about the request. */
   produce?: () => Value;
 }

@@ -119,10 +119,10 @@ function resultOf(call: Call, query: Query, isOne: boolean): Term {
   if (!query.givesRows) return call.any();
   const row = selectedRow(call, query);
   if (isOne) return call.array([row]);
-  if (query.conditions.length === 0) return call.list(row);
+  if (query.conditions.length === 0) return call.rows(row);
   return call.search(
     query.conditions,
-    () => call.list(row),
+    () => call.rows(row),
     () => call.array([]),
   );
 }

@@ -1,5 +1,5 @@
 // Drizzle's free functions: comparisons, aggregates, `sql`, `alias` and `getTableColumns`.
-import { hasOwn, itemsOf, read, textOf } from '../../closure/reflect';
+import { hasOwn, itemsOf, textOf } from '../../closure/reflect';
 import type { Call, CallModel, Term } from '../../contracts/recognizer';
 import { arrayOf, INTEGER, STRING } from '../../schema/schema';
 import { compareWith } from '../models/rows';
@@ -12,7 +12,7 @@ import {
   sourceValue,
   tableSource,
 } from './expressions';
-import { columnsOf, componentNameOf, isKind, valueSchema } from './tables';
+import { columnsOf, isKind, valueSchema } from './tables';
 
 const MAX_SOURCE_LENGTH = 400;
 const COMPARISON = /`\$\{[\w$]+\} (=|<>|[<>]=?|in|not in) \$\{/;
@@ -48,12 +48,7 @@ export function compare(call: Call, withList: boolean): void {
   const column = call.data(call.args[0]);
   if (!isKind(column, 'Column')) return;
   const schema = valueSchema(column, 'input');
-  compareWith(
-    call,
-    componentNameOf(read(column, 'table')),
-    ['value', withList ? arrayOf(schema) : schema, false],
-    call.args[1],
-  );
+  compareWith(call, withList ? arrayOf(schema) : schema, call.args[1]);
 }
 
 function tableColumns(call: Call): Term {

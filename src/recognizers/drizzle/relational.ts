@@ -19,7 +19,7 @@ export function find(call: Call, database: Database, finder: object, isMany: boo
   const result = (): Term => {
     const row = rowOf(call, finder, table, call.data(call.args[0]), 0);
     return isMany
-      ? call.list(row)
+      ? call.rows(row)
       : call.search(
           [condition],
           () => row,
@@ -90,7 +90,7 @@ function relationNamed(finder: object, table: unknown, name: string): unknown {
 function relationOf(call: Call, finder: object, relation: unknown, options: unknown, depth: number): Term {
   if (!relation) return call.any();
   const row = rowOf(call, finder, read(relation, 'referencedTable'), options, depth);
-  if (isKind(relation, 'Many')) return call.list(row);
+  if (isKind(relation, 'Many')) return call.rows(row);
   const keys = itemsOf(read(relation, 'config', 'fields'));
   // A relation that starts from the table's own primary key is the side that may have no partner.
   const isAlwaysThere = keys.length > 0 && keys.every((key) => read(key, 'notNull') && !read(key, 'primary'));

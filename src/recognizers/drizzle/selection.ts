@@ -3,7 +3,7 @@ import { entriesOf } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
 import { NOT_KNOWN } from '../call';
 import { orNull } from '../models/records';
-import { capitalised, hasUnseenKeys, namedRow, uncertainRow } from '../models/rows';
+import { capitalised, hasUnseenKeys, named, namedRow, uncertainRow } from '../models/rows';
 import { ANY_VALUE, type Expression, expressionIn, schemaOf, type Source, sourceIn, tableSource } from './expressions';
 
 export interface Selection {
@@ -48,11 +48,7 @@ function partialRow(call: Call, fields: unknown, selection: Selection): Term {
     const alias = field === NOT_KNOWN ? sourceIn(call, call.get(selection.fields, name)) : undefined;
     return [name, alias ? joinedRow(call, alias, selection) : memberOf(call, field, selection, 0)];
   });
-  return call.named(
-    call.object(Object.fromEntries(members)),
-    `${selection.sources[0]?.model ?? ''}Selection`,
-    'recurring',
-  );
+  return named(call, call.object(Object.fromEntries(members)), `${selection.sources[0]?.model ?? ''}Selection`, true);
 }
 
 function joined(expression: Expression, { optional }: Selection): Expression {

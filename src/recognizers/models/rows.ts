@@ -1,10 +1,10 @@
 // What the libraries share whose records are plain objects: a row's name, a row that is not known, and filters.
 import { entriesOf, isPlainObject } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
-import { objectOf } from '../../schema/schema';
+import { objectOf, type Schema } from '../../schema/schema';
 import { isCredentialName } from '../../secrets/credential-names';
 import { NOT_KNOWN } from '../call';
-import { type Field, update } from './records';
+import { describe, type Field } from './records';
 
 export const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
@@ -19,15 +19,21 @@ export function chosen(call: Call, choice: unknown, member: () => Term): Term {
   return choice === NOT_KNOWN ? call.either(member, () => undefined) : member();
 }
 
+/** The row is a component for as long as the code leaves its shape alone. */
+export function named(call: Call, row: Term, name: string, ifRecurring: boolean): Term {
+  call.set(row, '@@json', call.any(call.component(name, call.schemaOf(row), ifRecurring)));
+  return row;
+}
+
 /** A model's own row is a component. So is a selection that recurs, under a name that tells how it differs. */
 export function namedRow(call: Call, model: string, members: [string, Term][], usual: string[]): Term {
   const names = members.map(([name]) => name);
   const added = names.filter((name) => !usual.includes(name));
   const isComplete = usual.every((name) => names.includes(name));
   const row = call.object(Object.fromEntries(members));
-  if (isComplete && added.length === 0) return call.named(row, model, 'always');
+  if (isComplete && added.length === 0) return named(call, row, model, false);
   const additions = added.map((name) => capitalised(name.replace(/^_/, ''))).join('And');
-  return call.named(row, isComplete ? `${model}With${additions}` : `${model}Selection`, 'recurring');
+  return named(call, row, isComplete ? `${model}With${additions}` : `${model}Selection`, true);
 }
 
 /** A row of which some of these fields, or others, may have been chosen. */
@@ -44,8 +50,8 @@ export function rowWithMore(call: Call, members: [string, Term][]): Term {
 export const keysIn = (call: Call, object: Term): string[] => call.entries(object).map(([name]) => name);
 
 /** A request field that is compared with a column has the column's type. */
-export function compareWith(call: Call, model: string, [name, schema]: Field, value: Term): void {
+export function compareWith(call: Call, schema: Schema, value: Term): void {
   const isConstant = call.data(value) !== NOT_KNOWN;
   if (isConstant) return;
-  update(call, { name: model, fields: [[name, schema, false]], errorClasses: [] }, call.object({ [name]: value }));
+  describe(call, value, schema);
 }

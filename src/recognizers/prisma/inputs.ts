@@ -80,15 +80,15 @@ export function filter(call: Call, delegate: Delegate, where: Term, depth = 0): 
       continue;
     }
     describeOperands(call, delegate, field, value);
-    if (!field.isList) compareWith(call, model.name, [name, valueSchema(client.data, field, 'input'), false], value);
+    if (!field.isList) compareWith(call, valueSchema(client.data, field, 'input'), value);
   }
 }
 
-function describeOperands(call: Call, { client, model }: Delegate, field: ModelField, operators: Term): void {
+function describeOperands(call: Call, { client }: Delegate, field: ModelField, operators: Term): void {
   if (field.type === 'Json') return;
   const value = valueSchema(client.data, field, 'input');
   for (const [operator, operand] of call.entries(operators)) {
-    const compare = (schema: Schema): void => compareWith(call, model.name, [field.name, schema, false], operand);
+    const compare = (schema: Schema): void => compareWith(call, schema, operand);
     const isWhole = operator === 'set' || operator === 'equals';
     if (isWhole) compare(fieldSchema(client.data, field, 'input'));
     else if (WITH_LIST.test(operator)) compare(arrayOf(value));

@@ -23,7 +23,7 @@ interface Query {
 type Operation = (query: Query) => Term;
 
 const row: Operation = ({ call, delegate, options }) => rowOf(call, delegate, options);
-const rows: Operation = (query) => query.call.list(row(query));
+const rows: Operation = (query) => query.call.rows(row(query));
 const affected: Operation = ({ call }) => call.object({ count: call.any(INTEGER) });
 
 const find =
@@ -78,7 +78,7 @@ const OPERATIONS: Record<string, Operation> = {
   deleteMany: (query) => orRaise(query.call, errorsOfDelete(query.delegate), () => affected(query)),
   count: ({ call, delegate, options }) => countOf(call, delegate, options),
   aggregate: ({ call, delegate, options }) => aggregateOf(call, delegate, options),
-  groupBy: ({ call, delegate, options }) => call.list(groupOf(call, delegate, options)),
+  groupBy: ({ call, delegate, options }) => call.rows(groupOf(call, delegate, options)),
 };
 
 export const isOperation = (name: string): boolean => Object.hasOwn(OPERATIONS, name);

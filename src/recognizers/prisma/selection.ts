@@ -61,7 +61,7 @@ function memberOf(call: Call, delegate: Delegate, name: string, choice: unknown,
 
 export function relationOf(call: Call, { client }: Delegate, field: ModelField, options: unknown, depth = 0): Term {
   const row = rowOf(call, { client, model: relatedBy(client.data, field)! }, options, depth);
-  if (field.isList) return call.list(row);
+  if (field.isList) return call.rows(row);
   return field.isOptional ? orNull(call, () => row) : row;
 }
 
