@@ -58,6 +58,20 @@ table(
       () => db.select({ n: (0, compiled.count)(), m: (0, compiled.sql)`count(*)::int` }).from(items),
       '{n!: integer, m!: integer}[]',
     ],
+    ['a selected $count', () => db.select({ n: db.$count(items) }).from(users), '{n!: integer}[]'],
+    [
+      'a common table expression',
+      () => {
+        const ids = db.$with('ids').as(db.select({ id: items.id }).from(items));
+        return db.with(ids).select().from(ids);
+      },
+      '{id!: integer}[]',
+    ],
+    [
+      'extras from a callback',
+      () => db.query.items.findMany({ columns: {}, extras: (_, { sql: tag }) => ({ n: tag`1::int`.as('n') }) }),
+      '{n!: integer|null}[]',
+    ],
     ['$count', async () => ({ n: await db.$count(items) }), '{n!: integer}'],
     ['fields that are not known', () => db.select(unread.fields).from(users), 'object[]'],
     ['columns that are not known', () => db.query.users.findMany({ columns: unread.columns }), 'object[]'],

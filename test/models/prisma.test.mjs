@@ -60,6 +60,12 @@ table(
       () => prisma.profile.findMany(db.options),
       '{id: integer, bio: string, userId: integer}[]',
     ],
+    [
+      'an include that depends on the request',
+      (req) =>
+        prisma.profile.findFirstOrThrow({ include: req.query.full ? { user: { select: { id: true } } } : undefined }),
+      `({id!: integer, bio!: string, userId!: integer, user!: {id!: integer}} | ${PROFILE})`,
+    ],
     ['a fluent relation', () => prisma.user.findFirst().posts({ select: { id: true } }), '{id!: integer}[]|null'],
     ['a count by field', () => prisma.user.count({ select: { _all: true } }), '{_all!: integer}'],
     [
@@ -87,6 +93,11 @@ table(
       'a filter',
       (req) => prisma.user.findMany({ where: { OR: [{ role: req.body.role }] } }),
       ['json: {role: string enum=[USER,ADMIN]}'],
+    ],
+    [
+      'fields that are spread in if they were sent',
+      ({ body: { title } }) => prisma.post.updateMany({ data: { ...(title && { title }) } }),
+      ['json: {title: string}'],
     ],
     [
       'an operator',

@@ -185,8 +185,13 @@ export function keyIn(key: Value): string | undefined {
 
 /** `object[key]` */
 export function getIndexed(run: Run, object: Value, key: Value): Value {
+  const isUnion = run.settle(object).kind === 'union';
   return run.map(key, (leaf) =>
-    run.map(object, (target) => (leaf.kind === 'literal' ? memberAt(run, target, leaf) : lookup(run, target, leaf))),
+    run.map(object, (target) => {
+      // As in getMember: where there is another option, that one was the case.
+      if (isUnion && isNullish(target)) return NEVER;
+      return leaf.kind === 'literal' ? memberAt(run, target, leaf) : lookup(run, target, leaf);
+    }),
   );
 }
 

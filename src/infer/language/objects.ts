@@ -2,6 +2,7 @@
 import { isList } from '../../closure/reflect';
 import { STRING } from '../../schema/schema';
 import { LIMITS } from '../values/limits';
+import { assume } from '../values/truth';
 import {
   ABSENT,
   type Literal,
@@ -51,9 +52,14 @@ export function copyInto(run: Run, target: Value, source: Value): void {
     const targetHasRole = target.kind === 'object' && target.role;
     if (leaf.kind === 'object' && isRecord(leaf)) copyMade(run, target, leaf);
     else if (leaf.kind === 'live' && !leaf.secret && targetHasRole) copyLive(run, target, leaf);
-    else if (leaf.kind !== 'literal') addSpread(run, target, leaf);
+    else if (leaf.kind !== 'literal' && mayBeTruthy(run, leaf)) addSpread(run, target, leaf);
     return UNDEFINED;
   });
+}
+
+/** In `...(title && { title })`, the `title` that is spread is empty. */
+function mayBeTruthy(run: Run, leaf: Value): boolean {
+  return assume(leaf, true, run.state.known) !== undefined;
 }
 
 function isRecord({ items, role }: Made): boolean {

@@ -4,7 +4,7 @@ import type { Call, CallModel, Term } from '../../contracts/recognizer';
 import { own } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
 import { create, update } from '../models/records';
-import { keysIn } from '../models/rows';
+import { keysIn, oneOrMany } from '../models/rows';
 import { type Database, orRaise, running, violationsOf } from './database';
 import { sourceIn, sourceValue } from './expressions';
 import { selectedRow, type Selection, subquery } from './selection';
@@ -110,7 +110,14 @@ function perform(call: Call, query: Query): Term {
   const items = call.entries(values).filter(([name]) => name === '');
   for (const [, item] of items) update(call, writable(table, keysIn(call, item)), item);
   if (items.length > 0) return done(false);
-  const isList = call.schemaOf(values).type === 'array';
+  const { type } = call.schemaOf(values);
+  const isList = type === 'array';
+  // A whole body is seldom a list, but one of its fields often is.
+  const isEither = type === undefined && values !== call.input('body');
+  if (isEither) {
+    oneOrMany(call, writable(table, []).fields, values);
+    return done(false);
+  }
   const isOne = !isList && onConflict !== 'skip';
   return create(call, writable(table, keysIn(call, values)), values, () => done(isOne), [], isList);
 }

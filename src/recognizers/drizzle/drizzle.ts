@@ -2,10 +2,9 @@
 import { hasOwn, read, textOf } from '../../closure/reflect';
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { INTEGER, own } from '../../schema/schema';
-import { pending } from '../models/records';
 import { startSelect, startWrite } from './builders';
 import { type Database, databaseOf, running } from './database';
-import { madeExpression, sourceMember, tableSource } from './expressions';
+import { expressionValue, madeExpression, sourceMember, tableSource } from './expressions';
 import { expressionMethod, isSqlTag, operatorModel, sqlTemplate } from './operators';
 import { find } from './relational';
 import { isKind } from './tables';
@@ -14,6 +13,13 @@ type Method = (call: Call, database: Database) => Term;
 
 const select: Method = (call, database) => startSelect(call, database, call.args[0]);
 
+/** It can be awaited, and selected too. */
+function counted(call: Call): Term {
+  const expression = expressionValue(call, { schema: INTEGER, isNullable: false });
+  const members = (name: string): Term => (name === '@@expression' ? expression : undefined);
+  return call.any(undefined, { truthy: true, awaited: () => call.any(INTEGER), members });
+}
+
 const METHODS: Record<string, Method> = {
   select,
   selectDistinct: select,
@@ -21,7 +27,9 @@ const METHODS: Record<string, Method> = {
   insert: startWrite,
   update: startWrite,
   delete: startWrite,
-  $count: (call) => pending(call, () => call.any(INTEGER)),
+  $count: counted,
+  with: (call) => call.self,
+  $with: (call) => call.object({ as: call.fn(({ args }) => call.method(args[0], 'as', call.args[0])) }),
   // A transaction has the database's own methods.
   transaction: (call, database) => running(call, database, () => call.await(call.invoke(call.args[0], call.self))),
 };

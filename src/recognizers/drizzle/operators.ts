@@ -63,7 +63,11 @@ function alias(call: Call): Term {
   return source ? sourceValue(call, source) : call.decline;
 }
 
+/** Stands for the `sql` that a callback is handed. */
+export const STAND_IN_TAG = (): void => undefined;
+
 export function isSqlTag(fn: object): boolean {
+  if (fn === STAND_IN_TAG) return true;
   return typeof fn === 'function' && ['fromList', 'raw', 'placeholder'].every((name) => hasOwn(fn, name));
 }
 

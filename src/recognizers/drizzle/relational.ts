@@ -3,10 +3,10 @@ import { entriesOf, itemsOf, read } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
 import { NOT_KNOWN } from '../call';
 import { type Field, orNull } from '../models/records';
-import { chosen, hasUnseenKeys, namedRow, rowWithMore, uncertainRow } from '../models/rows';
+import { chosen, eachChoice, hasUnseenKeys, namedRow, rowWithMore, uncertainRow } from '../models/rows';
 import { type Database, running } from './database';
 import { ANY_VALUE, expressionIn, schemaOf, tableSource } from './expressions';
-import { compare } from './operators';
+import { compare, STAND_IN_TAG } from './operators';
 import { isKind } from './tables';
 
 const MAX_DEPTH = 6;
@@ -15,9 +15,13 @@ const COMPARISONS = /^(?:eq|ne|[lg]te?|inArray|notInArray)$/;
 /** `finder` is the live `db.query.users`. */
 export function find(call: Call, database: Database, finder: object, isMany: boolean): Term {
   const table = read(finder, 'table');
-  const condition = conditionOf(call, table, new Map(call.entries(call.args[0])).get('where'));
+  const parts = new Map(call.entries(call.args[0]));
+  const condition = conditionOf(call, table, parts.get('where'));
+  const extras = extrasOf(call, table, parts.get('extras'));
   const result = (): Term => {
-    const row = rowOf(call, finder, table, call.data(call.args[0]), 0);
+    const row = eachChoice(call, call.args[0], ['columns', 'with'], (options) =>
+      rowOf(call, finder, table, extras ? { ...(options as object), extras } : options, 0),
+    );
     return isMany
       ? call.rows(row)
       : call.search(
@@ -44,6 +48,12 @@ function conditionOf(call: Call, table: unknown, where: Term): Term {
     members: (name) => (name.startsWith('@@') ? undefined : operator(name)),
   });
   return call.invoke(where, call.live(table), operators);
+}
+
+/** Undefined unless they are made by a callback, which gets the table and `sql`. */
+function extrasOf(call: Call, table: unknown, extras: Term): unknown {
+  if (!call.isFunction(extras)) return undefined;
+  return call.data(call.invoke(extras, call.live(table), call.object({ sql: call.live(STAND_IN_TAG) })));
 }
 
 function rowOf(call: Call, finder: object, table: unknown, options: unknown, depth: number): Term {

@@ -45,8 +45,11 @@ const chosenIn = (fields: unknown): [string, unknown][] => entriesOf(fields).fil
 function partialRow(call: Call, fields: unknown, selection: Selection): Term {
   if (hasUnseenKeys(fields)) return uncertainRow(call, []);
   const members = chosenIn(fields).map(([name, field]): [string, Term] => {
-    const alias = field === NOT_KNOWN ? sourceIn(call, call.get(selection.fields, name)) : undefined;
-    return [name, alias ? joinedRow(call, alias, selection) : memberOf(call, field, selection, 0)];
+    if (field !== NOT_KNOWN) return [name, memberOf(call, field, selection, 0)];
+    const modelled = call.get(selection.fields, name);
+    const alias = sourceIn(call, modelled);
+    if (alias) return [name, joinedRow(call, alias, selection)];
+    return [name, memberOf(call, call.data(call.get(modelled, '@@expression')), selection, 0)];
   });
   return named(call, call.object(Object.fromEntries(members)), `${selection.sources[0]?.model ?? ''}Selection`, true);
 }

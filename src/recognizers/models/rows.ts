@@ -1,7 +1,7 @@
 // What the libraries share whose records are plain objects: a row's name, a row that is not known, and filters.
-import { entriesOf, isPlainObject } from '../../closure/reflect';
+import { entriesOf, isPlainObject, read } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
-import { objectOf, type Schema } from '../../schema/schema';
+import { arrayOf, objectOf, type Schema } from '../../schema/schema';
 import { isCredentialName } from '../../secrets/credential-names';
 import { NOT_KNOWN } from '../call';
 import { describe, type Field } from './records';
@@ -12,6 +12,26 @@ export const capitalised = (name: string): string => name.charAt(0).toUpperCase(
 export function hasUnseenKeys(options: unknown): boolean {
   if (options === undefined || options === null || typeof options === 'boolean') return false;
   return !isPlainObject(options) || entriesOf(options).some(([key]) => key === '...');
+}
+
+/** Follows each of the values that the options can be, and each that their members of these names can be. */
+export function eachChoice(call: Call, options: Term, names: string[], visit: (options: unknown) => Term): Term {
+  const settle = (plain: object, [first, ...rest]: [string, Term][]): Term => {
+    if (!first) return visit(plain);
+    const [name, choices] = first;
+    return call.each(choices, (choice) => settle({ ...plain, [name]: call.data(choice) }, rest));
+  };
+  return call.each(options, (option) => {
+    const plain = call.data(option);
+    const open = call.entries(option).filter(([name]) => names.includes(name) && read(plain, name) === NOT_KNOWN);
+    return open.length === 0 ? visit(plain) : settle(plain as object, open);
+  });
+}
+
+/** Where a library takes one record or a list of them, and the code does not tell which it passes on. */
+export function oneOrMany(call: Call, fields: Field[], source: Term): void {
+  const one = objectOf(fields);
+  describe(call, source, { anyOf: [one, arrayOf(one)] });
 }
 
 /** A member of a row that is there if `choice` is truthy. */

@@ -2,7 +2,7 @@
 import type { Call, Term } from '../../contracts/recognizer';
 import { arrayOf, compact, type Schema, STRING } from '../../schema/schema';
 import { create, type Field, update, type Writable } from '../models/records';
-import { compareWith, keysIn } from '../models/rows';
+import { compareWith, keysIn, oneOrMany } from '../models/rows';
 import type { Delegate } from './client';
 import { columnsOf, defaultOf, fieldSchema, foreignKeysOf, isGenerated, relatedBy, valueSchema } from './fields';
 import type { ModelField } from './schema-text';
@@ -65,7 +65,19 @@ function describeWrites(call: Call, delegate: Delegate, writes: Term, depth: num
     if (isWrapper) describeWrites(call, delegate, value, depth + 1);
     else if (operation === 'where' || operation === 'connect') filter(call, delegate, value, depth);
     else if (keysIn(call, value).length > 0) change(call, delegate, value, depth);
+    else if (operation === 'create' || operation === 'data') describePassedOn(call, delegate, value);
   }
+}
+
+/** A nested record that comes whole from the request. Prisma fills in its key to the outer one. */
+function describePassedOn(call: Call, delegate: Delegate, source: Term): void {
+  const keys = delegate.model.fields.flatMap(foreignKeysOf);
+  const fields = writable(call, delegate, source).fields.filter(([name]) => !keys.includes(name));
+  oneOrMany(
+    call,
+    fields.map(([name, schema]) => [name, schema, false]),
+    source,
+  );
 }
 
 /** Any key that is no field leads on to more conditions: `OR`, `some`, a list's items, a compound key. */

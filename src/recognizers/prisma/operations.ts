@@ -4,6 +4,7 @@ import type { Call, Term } from '../../contracts/recognizer';
 import { INTEGER } from '../../schema/schema';
 import { NOT_KNOWN } from '../call';
 import { orNull, pending } from '../models/records';
+import { eachChoice } from '../models/rows';
 import { aggregateOf, countOf, groupOf } from './aggregates';
 import { type Delegate, queryHooksOf } from './client';
 import { errorsOfDelete, errorsOfWrite, NOT_FOUND, orRaise, raise } from './errors';
@@ -104,7 +105,9 @@ function throughHooks(call: Call, delegate: Delegate, operation: string, hooks: 
 function perform(call: Call, delegate: Delegate, operation: string, args: Term): Term {
   const parts = new Map(call.entries(args));
   filter(call, delegate, parts.get('where'));
-  return OPERATIONS[operation]!({ call, delegate, options: call.data(args), part: (name) => parts.get(name) });
+  return eachChoice(call, args, ['select', 'include', 'omit'], (options) =>
+    OPERATIONS[operation]!({ call, delegate, options, part: (name) => parts.get(name) }),
+  );
 }
 
 /** `findUnique(…).posts()`, which is null if the first record is missing. */
