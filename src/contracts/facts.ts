@@ -13,7 +13,7 @@ export interface Source {
 
 export type SecurityScheme =
   | { type: 'http'; scheme: 'bearer' | 'basic'; bearerFormat?: string }
-  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string };
+  | { type: 'apiKey'; in: 'header' | 'query' | 'cookie'; name: string; description?: string };
 
 export interface Upload {
   /** The most files in the field; undefined for any number. */
@@ -26,6 +26,14 @@ export interface Upload {
   anyName?: boolean;
   /** The parser puts the files into the body, beside the text fields. */
   inBody?: boolean;
+}
+
+/** How a parser of forms treats what it is sent. */
+export interface FormParsing {
+  /** It makes an object of `user[name]=a`. */
+  nests?: boolean;
+  /** It reads the request itself, and fails on a body of another type. */
+  isExclusive?: boolean;
 }
 
 export interface ParameterFact {
@@ -52,6 +60,8 @@ export interface FileFact {
 export interface BodyFact {
   /** Those that carry `schema`. */
   mediaTypes: string[];
+  /** Those of them whose parser makes an object of `user[name]=a`. */
+  nesting?: string[];
   /** Those that are taken as bytes or text. */
   raw: Map<string, Schema>;
   schema: Schema;

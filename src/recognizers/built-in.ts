@@ -1,17 +1,27 @@
 import type { Recognizer } from '../contracts/recognizer';
+import { auth0 } from './auth/auth0';
+import { betterAuth } from './auth/better-auth';
+import { clerk } from './auth/clerk';
+import { csrf } from './auth/csrf';
 import { expressBasicAuth } from './auth/express-basic-auth';
 import { expressJwt } from './auth/express-jwt';
 import { expressUnless } from './auth/express-unless';
 import { fastifyAuth } from './auth/fastify-auth';
 import { jsonwebtoken } from './auth/jsonwebtoken';
 import { passport } from './auth/passport';
+import { passwordHashes } from './auth/password-hashes';
 import { sessions } from './auth/sessions';
+import { awilix } from './containers/awilix';
+import { inversify } from './containers/inversify';
+import { tsyringe } from './containers/tsyringe';
+import { typedi } from './containers/typedi';
 import { drizzle } from './drizzle/drizzle';
 import { boom } from './errors/boom';
 import { httpErrors } from './errors/http-errors';
 import { bodyParser } from './general/body-parser';
 import { compilerHelpers } from './general/compiler-helpers';
 import { constrain } from './general/constrain';
+import { dates } from './general/dates';
 import { infrastructure } from './general/infrastructure';
 import { lodash } from './general/lodash';
 import { commonJsRequire } from './general/require';
@@ -19,8 +29,11 @@ import { mongoose } from './models/mongoose';
 import { sequelize } from './models/sequelize';
 import { prisma } from './prisma/prisma';
 import { typeorm } from './typeorm/typeorm';
+import { busboy } from './uploads/busboy';
 import { expressFileupload } from './uploads/express-fileupload';
 import { fastifyMultipart } from './uploads/fastify-multipart';
+import { fileSchemas } from './uploads/file-schemas';
+import { formidable, multiparty } from './uploads/form-parsers';
 import { multer } from './uploads/multer';
 import { celebrate } from './validators/celebrate';
 import { classValidator } from './validators/class-validator';
@@ -42,6 +55,10 @@ export const BUILT_IN: readonly Recognizer[] = [
   multer,
   expressFileupload,
   fastifyMultipart,
+  formidable,
+  multiparty,
+  busboy,
+  fileSchemas,
   httpErrors,
   boom,
   passport,
@@ -50,7 +67,12 @@ export const BUILT_IN: readonly Recognizer[] = [
   expressBasicAuth,
   sessions,
   jsonwebtoken,
+  passwordHashes,
   fastifyAuth,
+  auth0,
+  clerk,
+  betterAuth,
+  csrf,
   zod4,
   zod3,
   joi,
@@ -68,6 +90,11 @@ export const BUILT_IN: readonly Recognizer[] = [
   prisma,
   drizzle,
   typeorm,
+  tsyringe,
+  awilix,
+  inversify,
+  typedi,
+  dates,
   lodash,
   compilerHelpers,
   commonJsRequire,

@@ -4,6 +4,7 @@ import { RUNTIME } from '../../closure/scripts';
 import { calleeName, isClassNode } from '../source/syntax';
 import { LIMITS } from '../values/limits';
 import { isNullish, type Live, type Value } from '../values/values';
+import { originalOf, promisified } from './builtins/async-functions';
 import { collectionMethod } from './builtins/collections';
 import { INTRINSICS } from './builtins/intrinsics';
 import { literalMethod } from './builtins/strings';
@@ -11,6 +12,7 @@ import { unknownMethod } from './builtins/unknowns';
 import { enterClosure, enterLive } from './functions';
 import { inputMethod } from './inputs/input-members';
 import { traversalResult } from './inputs/write-back';
+import { lazyInstance } from './live/lazy-instance';
 import { lift } from './live/lift';
 import { getMember } from './members';
 import type { Run } from './run';
@@ -68,6 +70,8 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   const intrinsic = INTRINSICS.get(fn);
   if (intrinsic) return intrinsic(run, self, args);
   const { closures, libraries } = run.analysis;
+  const original = args.includes(run.exchange.request) ? originalOf(run, fn) : undefined;
+  if (original) return call(run, promisified(lift(original, nameOf(original))), self, args);
   run.exchange.noteCall(callee, args);
   const bound = closures.bound(fn);
   if (bound) {
@@ -83,8 +87,8 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
     if (involved) giveUp(run, 'unreadable-function', unreadable(fn));
     return opaqueCall(run, callee, args);
   }
-  const traversed = traversalResult(run, code.node, nameOf(fn), args);
-  if (traversed) return traversed;
+  const known = traversalResult(run, code.node, nameOf(fn), args) ?? lazyInstance(run, code, self, args);
+  if (known) return known;
   const { detourLimit } = run;
   run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.steps + LIMITS.stepsPerDetour);
   try {

@@ -1,4 +1,5 @@
 import type { Closures } from '../../closure/closures';
+import { ImportedRows } from '../../closure/imported-rows';
 import type { Keys } from '../../closure/listing';
 import { appModules, exportsOf } from '../../closure/modules';
 import { Reach } from '../../closure/reach';
@@ -42,6 +43,11 @@ export interface Libraries {
   values: SchemaValues;
 }
 
+export interface Owners {
+  holder?: object;
+  candidates: object[];
+}
+
 /** Trees of functions that several routes share stay; the rest must not pile up while 10,000 routes are read. */
 const MAX_CACHED_TREES = 500;
 
@@ -49,8 +55,11 @@ const MAX_CACHED_TREES = 500;
 export class Analysis {
   readonly bindings: Bindings;
   readonly programs = new Programs();
+  readonly importedRows = new ImportedRows();
   /** The app's functions and decorators, from which instances are looked for. */
   roots: () => unknown[] = () => [];
+  /** What the search for each arrow function's `this` has found. */
+  readonly owners = new Map<AnyFunction, Owners>();
   private readonly reaches = new Map<string, Reach>();
   private trees = new Map<string, Parsed | undefined>();
   private olderTrees = new Map<string, Parsed | undefined>();

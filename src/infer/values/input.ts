@@ -41,6 +41,8 @@ export class Input {
   separator?: string;
   items?: Input;
   upload?: Upload;
+  /** For a probe that stands for the name of any field of a part: that part, and what the code compares it with. */
+  naming?: { part: Input; compared: Literal[] };
   /** A body field that the code takes for a part of a multipart form. */
   isPart?: boolean;
   scheme?: SecurityScheme;
@@ -49,6 +51,8 @@ export class Input {
   /** The schemes that the code names in the Authorization header, and the one that its handling only suggests. */
   readonly prefixes = new Set<string>();
   likelyPrefix?: string;
+  /** The code spells a scheme's name, perhaps one of its own, so that there is nothing to guess. */
+  spellsPrefix?: boolean;
   /** Where it is missing, an empty object takes its place. */
   hasFallback?: boolean;
   /** The router matches only if it is there. */

@@ -101,6 +101,7 @@ export function match(call: Call, fields: Field[], where: Term): void {
   describe(call, where, objectOf(fields.filter(isScalar).map(([name, schema]) => [name, kindOf(schema)])));
 }
 
+/** Says what a value from the body is, where nothing else does, and refuses no request. */
 export function describe(call: Call, source: Term, schema: Schema): void {
   call.validate(
     source,

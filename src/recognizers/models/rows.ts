@@ -41,7 +41,8 @@ export function chosen(call: Call, choice: unknown, member: () => Term): Term {
 
 /** The row is a component for as long as the code leaves its shape alone. */
 export function named(call: Call, row: Term, name: string, ifRecurring: boolean): Term {
-  call.set(row, '@@json', call.any(call.component(name, call.schemaOf(row), ifRecurring)));
+  const schema = call.schemaOf(row);
+  call.set(row, '@@json', call.any(ifRecurring ? call.recurring(name, schema) : call.component(name, schema)));
   return row;
 }
 

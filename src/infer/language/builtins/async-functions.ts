@@ -1,10 +1,14 @@
 // Timers, `promisify` and the functions of `Promise`.
 import { promisify } from 'node:util';
+import { type AnyFunction, isFunction, sourceOf } from '../../../closure/reflect';
 import { type Model, native, NEVER, promised, UNDEFINED, unknown, type Value } from '../../values/values';
 import { call } from '../calls';
 import { asPromise, awaitValue, newPromise, resolved, then } from '../promises';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
+import { someFailure } from '../unread/record';
+
+const PROMISIFIED_SOURCE = sourceOf(promisify(() => undefined));
 
 function callLater(run: Run, callback: Value, args: Value[]): Value {
   return asPromise(run, () => call(run, callback, UNDEFINED, args));
@@ -23,18 +27,28 @@ const timeout: Model = (run, _, [callback = UNDEFINED, , ...args]) => {
   return unknown();
 };
 
+const asFailure = (error: Value): Value =>
+  error.kind === 'unknown' && !error.thrown ? someFailure(error.isLibrarys === true) : error;
+
 /** A callback in Node's style that settles a promise. */
 function settling(run: Run, resolve: Value, reject: Value): Value {
   return native((_run, _self, [error = UNDEFINED, value = UNDEFINED]) =>
     run.branch(
       error,
-      () => call(run, reject, UNDEFINED, [error]),
+      () => call(run, reject, UNDEFINED, [run.map(error, asFailure)]),
       () => call(run, resolve, UNDEFINED, [value]),
     ),
   );
 }
 
-function promisified(fn: Value): Value {
+/** The function that a live result of `promisify` wraps. Node 20 to 26 hold it in the variable `original`. */
+export function originalOf(run: Run, fn: AnyFunction): AnyFunction | undefined {
+  if (sourceOf(fn) !== PROMISIFIED_SOURCE) return undefined;
+  const original = run.analysis.closures.lookup(fn, 'original')?.value;
+  return isFunction(original) ? original : undefined;
+}
+
+export function promisified(fn: Value): Value {
   return native((run, self, args) => {
     const executor = native((_run, _self, [resolve, reject]) =>
       call(run, fn, self, [...args, settling(run, resolve!, reject!)]),
