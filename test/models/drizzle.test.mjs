@@ -54,8 +54,8 @@ table(
       '{top!: integer|null, n!: integer, raw!: any}[]',
     ],
     [
-      'compiled calls',
-      () => db.select({ n: (0, compiled.count)(), m: (0, compiled.sql)`count(*)::int` }).from(items),
+      'the CommonJS build',
+      () => db.select({ n: compiled.count(), m: compiled.sql`count(*)::int` }).from(items),
       '{n!: integer, m!: integer}[]',
     ],
     ['a selected $count', () => db.select({ n: db.$count(items) }).from(users), '{n!: integer}[]'],

@@ -66,6 +66,14 @@ table(
         prisma.profile.findFirstOrThrow({ include: req.query.full ? { user: { select: { id: true } } } : undefined }),
       `({id!: integer, bio!: string, userId!: integer, user!: {id!: integer}} | ${PROFILE})`,
     ],
+    [
+      'a mapper that replaces a relation',
+      async () => {
+        const posts = await prisma.post.findMany({ select: { author: true } });
+        return posts.map((post) => ({ ...post, author: { label: post.author.name ? 'named' : 'anonymous' } }));
+      },
+      '{author!: {label!: string}}[]',
+    ],
     ['a fluent relation', () => prisma.user.findFirst().posts({ select: { id: true } }), '{id!: integer}[]|null'],
     ['a count by field', () => prisma.user.count({ select: { _all: true } }), '{_all!: integer}'],
     [
@@ -98,6 +106,12 @@ table(
       'fields that are spread in if they were sent',
       ({ body: { title } }) => prisma.post.updateMany({ data: { ...(title && { title }) } }),
       ['json: {title: string}'],
+    ],
+    [
+      'a transaction over a list',
+      ({ body }) =>
+        prisma.$transaction(body.list.map(({ id, bio }) => prisma.profile.update({ where: { id }, data: { bio } }))),
+      ['json: {list: {id: integer, bio: string}[]}'],
     ],
     [
       'an operator',

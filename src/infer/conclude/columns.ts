@@ -29,12 +29,13 @@ export function columnsOf(always: Schema[], sometimes: Schema[], resolve: Resolv
 
 function withPossible(known: Schema, possible: Schema, resolve: Resolve): Schema {
   const before = resolve(known);
+  if (possible.items && before.items) return { ...before, items: withPossible(before.items, possible.items, resolve) };
   if (!possible.properties) return isOpen(before) ? possible : known;
   if (!before.properties && !isOpen(before)) return known;
   const fields = new Map(fieldsOf(before).map((field) => [field[0], field]));
   for (const [name, schema] of fieldsOf(possible)) {
     const [, earlier = {}, isRequired = false] = fields.get(name) ?? [];
-    const isNested = schema.properties !== undefined;
+    const isNested = (schema.properties ?? schema.items?.properties) !== undefined;
     const joined = isNested ? withPossible(earlier, schema, resolve) : either([earlier, schema].filter(says));
     if (!isRequired) fields.set(name, [name, joined, false]);
   }

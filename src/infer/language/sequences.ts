@@ -89,17 +89,25 @@ export function forEachItem(run: Run, items: Items, visit: (item: Value, index: 
       return UNDEFINED;
     };
     if (items.nonEmpty && items.list.length === 1) once();
-    else if (items.isUniform) visitUniform(run, item, once);
-    else run.fork(once, () => UNDEFINED);
+    else visitOrSkip(run, once, items.isUniform ? item : UNDEFINED);
   });
 }
 
-/** An empty list has no item to be left as it was, so what a turn writes to the item holds on that path too. */
-function visitUniform(run: Run, item: Value, once: () => Value): void {
-  let contents = new Map<Cell, Value>();
+/**
+ * Without a turn there is no object that the turn made, nor an item of a uniform list to be left as it was. So what a
+ * turn writes to those holds on that path too.
+ */
+function visitOrSkip(run: Run, once: () => Value, uniformItem: Value): void {
+  const contents = new Map<Cell, Value>();
   const visit = (): Value => {
+    const start = run.state.epoch;
     once();
-    if (!run.state.dead) contents = contentsOf(run, item);
+    if (run.state.dead) return UNDEFINED;
+    contentsOf(run, uniformItem, contents);
+    for (const cell of run.state.cells.keys()) {
+      const isNewProperty = cell.epoch >= start && cell.written && !cell.frame;
+      if (isNewProperty) contents.set(cell, run.read(cell));
+    }
     return UNDEFINED;
   };
   run.fork(visit, () => {

@@ -30,7 +30,6 @@ function onlyWatches(extension: unknown): boolean {
 
 function transaction(call: Call, client: Term): Term {
   const [work] = call.args;
-  // eslint-disable-next-line @typescript-eslint/unbound-method -- only its identity is used
   const all = call.live(Promise.all);
   return pending(call, () => call.await(call.isFunction(work) ? call.invoke(work, client) : call.invoke(all, work)));
 }
