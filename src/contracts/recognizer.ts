@@ -13,8 +13,11 @@ export interface Recognizer {
   /**
    * The same for a method of a live object, such as a schema or a database model.
    * Reading `~standard` or `cradle` is asked as `get ~standard` or `get cradle`.
+   * Tagging a template is asked as the function's `@@tag`.
    */
   method?(receiver: object, name: string, context: Inspection): CallModel | undefined;
+  /** Says what reading a property of a Proxy gives. No trap runs, and what no recognizer claims stays unread. */
+  proxy?(parts: { target: unknown; handler: unknown }, name: string, context: Inspection): CallModel | undefined;
   /** Converts one of the library's schemas. */
   schema?(value: object, context: SchemaContext): Converted | undefined;
 }
@@ -89,6 +92,8 @@ export interface Call {
   data(term: Term): unknown;
   isFunction(term: Term): boolean;
   get(term: Term, ...path: string[]): Term;
+  /** What the code has put into an object or a list that it made, on any path. A list's items have the empty name. */
+  entries(term: Term): [name: string, value: Term][];
   /**
    * A name that starts with `@@` is a note, which only `data` and `get` see. `@@json` is a value whose schema names the
    * object, or stands for its `toJSON`. `@@keys` is a live list of the keys that it takes from spread objects.
@@ -135,6 +140,8 @@ export interface Call {
 
   /** Follows both sides of a test. */
   when(test: Term, then: () => Term | void, otherwise: () => Term | void): Term;
+  /** Follows both ends of a search. If what is searched `by` holds a credential, a find means that one was sent. */
+  search(by: Term[], found: () => Term | void, missing: () => Term | void): Term;
   /** Goes on only where a test holds. */
   assume(test: Term): void;
   /** Follows each of several possibilities. */

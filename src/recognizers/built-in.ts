@@ -15,6 +15,7 @@ import { awilix } from './containers/awilix';
 import { inversify } from './containers/inversify';
 import { tsyringe } from './containers/tsyringe';
 import { typedi } from './containers/typedi';
+import { drizzle } from './drizzle/drizzle';
 import { boom } from './errors/boom';
 import { httpErrors } from './errors/http-errors';
 import { bodyParser } from './general/body-parser';
@@ -26,6 +27,7 @@ import { lodash } from './general/lodash';
 import { commonJsRequire } from './general/require';
 import { mongoose } from './models/mongoose';
 import { sequelize } from './models/sequelize';
+import { prisma } from './prisma/prisma';
 import { typeorm } from './typeorm/typeorm';
 import { busboy } from './uploads/busboy';
 import { expressFileupload } from './uploads/express-fileupload';
@@ -85,6 +87,8 @@ export const BUILT_IN: readonly Recognizer[] = [
   validatorJs,
   mongoose,
   sequelize,
+  prisma,
+  drizzle,
   typeorm,
   tsyringe,
   awilix,

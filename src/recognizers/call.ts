@@ -10,6 +10,7 @@ import { redirect, sendValue, setStatus } from '../infer/http/node-members';
 import { validate } from '../infer/http/validation';
 import { call, callMethod } from '../infer/language/calls';
 import { construct } from '../infer/language/classes';
+import { credentialIn } from '../infer/language/inputs/taint';
 import { lift } from '../infer/language/live/lift';
 import { asAtStartUp, keptSinceStartUp } from '../infer/language/live/start-up';
 import { getMember, setMember } from '../infer/language/members';
@@ -111,6 +112,15 @@ class ModelledCall implements Call {
     return term(names.reduce((value, name) => getMember(this.run, value, name), valueOf(each)));
   }
 
+  entries(each: Term): [string, Term][] {
+    const { run } = this;
+    return run.leaves(valueOf(each)).flatMap((leaf): [string, Term][] => {
+      if (leaf.kind !== 'object' || leaf.role) return [];
+      if (leaf.items) return itemsIn(run, leaf).list.map((item) => ['', term(item)]);
+      return ownKeys(run, leaf).map((name) => [name, term(run.read(leaf.props.get(name)!))]);
+    });
+  }
+
   set(each: Term, name: string, value: Term): void {
     setMember(this.run, valueOf(each), name, valueOf(value));
     if (!name.startsWith('@@')) return;
@@ -207,6 +217,11 @@ class ModelledCall implements Call {
 
   when(test: Term, then: Path, otherwise: Path): Term {
     return term(this.run.branch(valueOf(test), path(then), path(otherwise)));
+  }
+
+  search(by: Term[], found: Path, missing: Path): Term {
+    const implies = credentialIn(this.run, by.map(valueOf));
+    return implies ? this.when(term({ ...unknown(), implies }), found, missing) : this.either(found, missing);
   }
 
   assume(test: Term): void {

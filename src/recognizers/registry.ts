@@ -32,7 +32,7 @@ export class Registry implements Libraries {
 
   constructor(
     extra: readonly Recognizer[],
-    closures: Closures,
+    private readonly closures: Closures,
     private readonly diagnose: Diagnose,
     definitions = new Definitions(),
   ) {
@@ -64,6 +64,14 @@ export class Registry implements Libraries {
     );
     if (guess) this.converter.suggestName(receiver, variable);
     return guess;
+  }
+
+  proxyModel(proxy: object, name: string): Guess | undefined {
+    const guesses = memo(this.methods, proxy, () => new Map<string, Guess | undefined>());
+    return memo(guesses, name, () => {
+      const parts = this.closures.proxyParts(proxy);
+      return parts && this.first((recognizer) => recognizer.proxy?.(parts, name, this.inspection));
+    });
   }
 
   isTransparent(packageName: string): boolean {
