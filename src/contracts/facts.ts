@@ -92,6 +92,8 @@ export interface Gap {
   source: Source;
   /** Worth a diagnostic, and not only a line in the report. */
   serious?: boolean;
+  /** The side of the exchange that it leaves unknown, where describing that side settles it. */
+  side?: 'request' | 'answer';
 }
 
 export interface Facts {

@@ -50,10 +50,12 @@ function conclude(run: Run, course: Course): Facts {
   const bodyFact = bodyOf(run, fields, endings);
   const takesUploads = bodyFact?.mediaTypes.includes(MULTIPART) === true;
   const applies = (outcome: Outcome): boolean => takesUploads || !exchange.uploads.isFromParser(outcome);
+  const responses = responsesOf(run, withGuesses(outcomes.filter(applies), guesses.filter(applies)), fields);
+  placeErrors(run, responses, outcomes.filter(applies));
   return {
     parameters,
     body: bodyFact,
-    responses: responsesOf(run, withGuesses(outcomes.filter(applies), guesses.filter(applies)), fields),
+    responses,
     ...security,
     specs: run.specs,
     handlers: handlers.length > 0 ? handlers : [handlerOf(route)],
@@ -63,6 +65,16 @@ function conclude(run: Run, course: Course): Facts {
     setByServer: [...body.setByServer],
     gaps: run.gaps,
   };
+}
+
+/** Of the places that lead to one error status, the app's own `throw` tells more than a library's or an error step. */
+function placeErrors({ analysis, route }: Run, responses: Facts['responses'], outcomes: Outcome[]): void {
+  const isOwnCause = ({ failed, isAtThrow, source: { fn } }: Outcome): boolean =>
+    (!failed || isAtThrow === true) && fn !== undefined && analysis.isOwn(fn, route);
+  for (const [status, response] of responses) {
+    const cause = outcomes.find((each) => String(each.status) === status && !isSuccess(each) && isOwnCause(each));
+    if (cause) response.source = cause.source;
+  }
 }
 
 /** A library that serves its own URLs from app-wide middleware is not answering for this route. */

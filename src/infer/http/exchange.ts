@@ -60,6 +60,8 @@ export interface Outcome {
   isGuess?: boolean;
   /** Unread code was handed the reply. */
   isHandOver?: boolean;
+  /** It answers a failure, and its source is where that was thrown. */
+  isAtThrow?: boolean;
 }
 
 /** An answer whose status is not known may be a success, unless it is an error's. */
@@ -156,7 +158,9 @@ export class Exchange {
   }
 
   fail(error: Value): Value {
-    if (!this.run.state.dead) this.passages.push({ state: this.run.state.fork(), error });
+    if (this.run.state.dead) return UNDEFINED;
+    this.run.places.noteThrow(error);
+    this.passages.push({ state: this.run.state.fork(), error });
     return UNDEFINED;
   }
 
@@ -208,7 +212,11 @@ export class Exchange {
     if (withNext && !this.inLastHandler) run.unread.note(this.position, 'answer');
     if (!this.step?.route && !this.failed && !withNext) return;
     if (this.failed) this.record(undefined, undefined, [], { isGuess: true });
-    run.gap('unread-call', handedOver(name));
+    // Inside a library it is worth a note only where the document stays open for it.
+    if (this.isOwnCode || this.inLastHandler || withNext) {
+      const message = handedOver(this.isOwnCode ? name : run.places.libraryName);
+      run.gap('unread-call', message, false, { side: this.inLastHandler ? 'answer' : undefined });
+    }
     if (!this.inLastHandler) return;
     const answer = (): Value => {
       this.record(undefined, undefined, [], { isHandOver: true });
@@ -228,13 +236,15 @@ export class Exchange {
   ): void {
     const { run, step, position, failed } = this;
     if (run.state.dead) return;
+    const origin = run.places.originOf(this.error);
     this.outcomes.push({
       status,
       body,
       mediaTypes,
       headers: this.headersSet(),
       state: run.state.fork(),
-      source: run.source,
+      source: origin ?? run.places.own,
+      isAtThrow: origin !== undefined,
       step,
       position,
       failed,

@@ -38,7 +38,7 @@ function unreadErrors(run: Run, value: Unknown): Thrown[] {
   // The app hands it on by choice. It may be no error at all, where an error step is how answers are sent.
   const itself = { state: speculating(start), error: value };
   if (!value.external) return [shown(start.fork(), plain), itself];
-  run.gap('unknown-error', unknownError(value));
+  run.gap('unknown-error', unknownError(value), false, { source: run.places.originOf(value) });
   return [itself];
 }
 

@@ -109,6 +109,7 @@ export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
     return unknown('calls nest too deep');
   }
   const { at } = run;
+  frame.calledAt = at;
   frame.isGone = false;
   frame.detourLimit = run.detourLimit;
   run.stack.push(frame);

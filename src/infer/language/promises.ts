@@ -105,6 +105,12 @@ export function then(run: Run, promise: Value, onFulfilled: Value = UNDEFINED, o
   return whenSettled(run, thenable, handle(onFulfilled, 'fulfilled'), handle(onRejected, 'rejected'));
 }
 
+/** The promise that the code rejects here. */
+export function rejected(run: Run, error: Value): Value {
+  run.places.noteThrow(error);
+  return promised('rejected', error);
+}
+
 /** `new Promise(executor)` */
 export function newPromise(run: Run, executor: Value): Value {
   const outcome = run.cell(PENDING);
@@ -115,7 +121,7 @@ export function newPromise(run: Run, executor: Value): Value {
       return UNDEFINED;
     });
   const resolve = settle((value) => resolved(run, value));
-  const reject = settle((error) => promised('rejected', error));
+  const reject = settle((error) => rejected(run, error));
   const { thrown } = run.attempt(() => call(run, executor, UNDEFINED, [resolve, reject]));
   const completed = run.leave();
   const rejections = thrown.map(({ state, value }) => run.follow(state, () => call(run, reject, UNDEFINED, [value])));

@@ -11,6 +11,7 @@ import { Cell, DEAD, State } from '../values/state';
 import { assume } from '../values/truth';
 import { cases, leaves, mapLeaves, settle, union } from '../values/unions';
 import { type Items, type Made, NEVER, UNDEFINED, type Value } from '../values/values';
+import { Places } from './places';
 import type { Frame, Scope } from './scope';
 import { type Hazard, UnreadRecord } from './unread/record';
 
@@ -45,6 +46,7 @@ export class Run {
   tryDepth = 0;
   /** For the promise being computed, the first unread code from which it may reject. */
   promise?: { hazard?: Hazard };
+  readonly places = new Places(this);
   readonly unread = new UnreadRecord();
   /** Above zero inside a loop or callback that runs an unknown number of times. */
   repeating = 0;
@@ -76,9 +78,9 @@ export class Run {
     if (this.steps > this.stepLimit) throw new OutOfSteps();
   }
 
-  gap(code: string, message: string, serious = false): void {
+  gap(code: string, message: string, serious = false, more?: Partial<Pick<Gap, 'side' | 'source'>>): void {
     if (this.gaps.some((gap) => gap.message === message)) return;
-    this.gaps.push({ code, message, source: this.source, serious });
+    this.gaps.push({ code, message, serious, side: more?.side, source: more?.source ?? this.places.own });
   }
 
   cell(value: Value): Cell {
@@ -132,7 +134,9 @@ export class Run {
   }
 
   raise(error: Value): Value {
-    if (!this.state.dead) this.thrown.push(this.leave(error));
+    if (this.state.dead) return NEVER;
+    this.places.noteThrow(error);
+    this.thrown.push(this.leave(error));
     return NEVER;
   }
 

@@ -1,3 +1,4 @@
+import type * as ES from 'acorn';
 import type { AnyFunction } from '../../closure/reflect';
 import type { Parsed } from '../source/syntax';
 import type { Cell } from '../values/state';
@@ -38,6 +39,8 @@ export interface JumpTarget {
 /** One call in progress. */
 export interface Frame {
   code: Code;
+  /** The caller's node that began it. */
+  calledAt?: ES.Node;
   /** What is running, to tell recursion. */
   identity?: unknown;
   /** For an arrow, the frame whose `this`, `arguments` and `super` it uses. */

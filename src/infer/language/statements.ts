@@ -62,7 +62,11 @@ const EXECUTORS: Executors = {
     const value = node.argument ? evaluate(run, node.argument, scope) : UNDEFINED;
     run.stack.at(-1)!.returns.push(run.leave(value));
   },
-  ThrowStatement: (run, node, scope) => run.raise(evaluate(run, node.argument, scope)),
+  ThrowStatement(run, node, scope) {
+    const error = evaluate(run, node.argument, scope);
+    run.at = node;
+    return run.raise(error);
+  },
   TryStatement: tryStatement,
   SwitchStatement: switchStatement,
   BreakStatement: (run, node) => jumpTarget(run, node)?.breaks.push(run.leave()),

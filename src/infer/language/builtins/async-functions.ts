@@ -1,9 +1,9 @@
 // Timers, `promisify` and the functions of `Promise`.
 import { promisify } from 'node:util';
 import { type AnyFunction, isFunction, sourceOf } from '../../../closure/reflect';
-import { type Model, native, NEVER, promised, UNDEFINED, unknown, type Value } from '../../values/values';
+import { type Model, native, NEVER, UNDEFINED, unknown, type Value } from '../../values/values';
 import { call } from '../calls';
-import { asPromise, awaitValue, newPromise, resolved, then } from '../promises';
+import { asPromise, awaitValue, newPromise, resolved, then, rejected } from '../promises';
 import type { Run } from '../run';
 import { itemsIn } from '../sequences';
 import { someFailure } from '../unread/record';
@@ -81,7 +81,7 @@ export const ASYNC_FUNCTIONS: [unknown, Model][] = [
   [setTimeout, timeout],
   [promisify, (_run, _, [fn = UNDEFINED]) => promisified(fn)],
   [Promise.resolve, (run, _, [value = UNDEFINED]) => resolved(run, value)],
-  [Promise.reject, (_run, _, [error = UNDEFINED]) => promised('rejected', error)],
+  [Promise.reject, (run, _, [error = UNDEFINED]) => rejected(run, error)],
   [Promise.all, (run, _, [list = UNDEFINED]) => asPromise(run, () => awaitAll(run, list))],
   [Promise.prototype.then, (run, self, [onValue, onError]) => then(run, self, onValue, onError)],
   [Promise.prototype.catch, (run, self, [onError]) => then(run, self, UNDEFINED, onError)],

@@ -45,7 +45,12 @@ export function inputIndex(run: Run, value: InputValue, key: Value): Value {
   if (!value.input.parent && value.input.part !== 'path') {
     value.input.readAt(run.source);
     // A loop over the input's own keys looks for no name in particular.
-    if (key.kind !== 'unknown' || !key.isInputKey) run.gap('computed-name', computedName(value.input));
+    const seeksName = key.kind !== 'unknown' || !key.isInputKey;
+    // What a library reads for the whole app is no input that this route could list.
+    const isForRoute = run.exchange.step?.route === 'own';
+    if (seeksName && (isForRoute || run.exchange.isOwnCode)) {
+      run.gap('computed-name', computedName(value.input), false, { side: isForRoute ? 'request' : undefined });
+    }
   }
   return unknown('its name is computed at run time');
 }

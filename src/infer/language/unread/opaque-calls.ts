@@ -90,8 +90,16 @@ function handArguments(run: Run, name: string, args: Value[], result: Unknown): 
   }
   const mayAnswer = hasRole(args, 'reply') && exchange.outcomes.length === outcomesBefore;
   if (mayAnswer && (hasRequest || rejections.length === 0)) exchange.handOver(name, hasRole(args, 'next'));
-  else if (hasRequest) run.gap('unread-call', requestHandedTo(name));
+  else if (hasRequest) noteRequestHanded(run, name);
   return rejections;
+}
+
+/** What a library's middleware does with the request among its own parts is nothing that the app could describe. */
+function noteRequestHanded(run: Run, name: string): void {
+  const { isOwnCode, inLastHandler, step } = run.exchange;
+  if (!isOwnCode && !inLastHandler) return;
+  const side = step?.route === 'own' && !run.exchange.failed ? 'request' : undefined;
+  run.gap('unread-call', requestHandedTo(isOwnCode ? name : run.places.libraryName), false, { side });
 }
 
 function isRejected(value: Value): value is Promised & { status: 'rejected' } {
