@@ -1,28 +1,55 @@
 import type { Edition } from '../document/provider';
 import { buildReport, type Report } from '../document/report';
+import { memo } from '../memo';
 
 const COLUMNS = ['ROUTE', 'AUTH', 'INPUTS', 'RESPONSES', 'HANDLER'];
 const MAX_INPUTS_WIDTH = 56;
 
-/** A table of the routes, then what could not be read of each, then the diagnostics. */
+/** A table of the routes, what is open in each, the diagnostics, and how much is typed. */
 export async function reportText(edition: Edition): Promise<string> {
-  const { operations, diagnostics } = await buildReport(edition, [...edition.documents.values()]);
-  const table = aligned(operations.flatMap(rowsOf));
-  const unread = operations.flatMap(({ route, unread: gaps }) =>
-    gaps
-      .filter((gap) => !diagnostics.some((each) => each.route === route && each.message === gap.message))
-      .map(({ message }) => `  ${route}: ${message}`),
-  );
+  const report = await buildReport(edition, [...edition.documents.values()]);
+  const { operations, diagnostics, summary } = report;
+  const notes = notesOf(report);
   return [
-    ...table,
+    ...aligned(operations.flatMap(rowsOf)),
     '',
-    `${operations.length} operations; * is required.`,
-    ...(unread.length > 0 ? ['', 'Left open:', ...unread] : []),
+    `${counted(operations.length)}; * is required.`,
+    ...(notes.length > 0 ? ['', 'Left open:', ...notes] : []),
     '',
     diagnostics.length > 0 ? 'Diagnostics:' : 'No diagnostics.',
     ...diagnostics.map(({ code, route, message }) => `  [${code}] ${route ? `${route}: ` : ''}${message}`),
+    ...(operations.length > 0 ? ['', ...summaryLines(summary)] : []),
     '',
   ].join('\n');
+}
+
+const counted = (count: number): string => `${count} ${count === 1 ? 'operation' : 'operations'}`;
+
+/** A note about a line that many routes pass through is given once. */
+function notesOf({ operations, diagnostics }: Report): string[] {
+  const diagnosed = new Set(diagnostics.map(({ route, message }) => `${route} ${message}`));
+  const notes = new Map<string, { text: string; routes: string[] }>();
+  for (const { route, open, unread } of operations) {
+    for (const { message } of open) notes.set(`${route} ${message}`, { text: message, routes: [route] });
+    for (const { message, file, line } of unread) {
+      if (diagnosed.has(`${route} ${message}`)) continue;
+      const text = file ? `${message} (${file}:${line})` : message;
+      memo(notes, file ? text : `${route} ${text}`, () => ({ text, routes: [] as string[] })).routes.push(route);
+    }
+  }
+  return [...notes.values()].map(({ text, routes: [first, ...others] }) =>
+    others.length > 0 ? `  ${first} and ${others.length} more: ${text}` : `  ${first}: ${text}`,
+  );
+}
+
+function summaryLines({ operations, typed, remedies }: Report['summary']): string[] {
+  // Rounded down, so that 100% means all.
+  const share = Math.floor((100 * typed) / operations);
+  return [
+    `Fully typed, in request and answer: ${typed} of ${counted(operations)} (${share}%).`,
+    ...(remedies.length > 0 ? ['What would raise that most:'] : []),
+    ...remedies.map(({ remedy, completes, helps }) => `  +${completes} at best (helps ${helps}): ${remedy}`),
+  ];
 }
 
 function rowsOf({ route, facts, handler }: Report['operations'][number]): string[][] {

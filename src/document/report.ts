@@ -2,16 +2,19 @@
 import { Closures } from '../closure/closures';
 import { nameOf, sourceOf } from '../closure/reflect';
 import { APP } from '../closure/scripts';
-import type { Source } from '../contracts/facts';
+import type { Gap, Source } from '../contracts/facts';
 import type { Diagnostic } from '../diagnostics';
+import { memo } from '../memo';
 import type { OpenApiDocument } from '../options/options';
 import { Pacer } from '../pacer';
 import { compact } from '../schema/schema';
 import { Secrets } from '../secrets/environment';
 import { PublicNames } from '../secrets/public-names';
 import type { Draft } from './model/draft';
-import { type Document, operationsOf, routeLabel } from './model/openapi';
+import { type Document, type Operation, operationsOf, routeLabel } from './model/openapi';
+import { type OpenPart, openPartsOf } from './open-parts';
 import type { Edition } from './provider';
+import { messageOfPart, type Shortfall, type Summary, summaryOf } from './remedies';
 
 interface Place {
   function?: string;
@@ -23,37 +26,95 @@ interface Place {
 export interface Report {
   operations: {
     route: string;
+    /** The method and path in the document, if that leaves part of the path to its server. */
+    listedAs?: string;
     handler: Place;
     facts: ({ fact: string; from: NonNullable<Source['by']> | 'code' } & Place)[];
     unread: ({ code: string; message: string } & Place)[];
+    /** What the document gives no type for. */
+    open: (OpenPart & { message: string })[];
   }[];
   diagnostics: Diagnostic[];
+  summary: Summary;
 }
+
+/** An operation as a document has it. */
+interface Listing {
+  document: OpenApiDocument;
+  operation: Operation;
+  label: string;
+}
+
+const ORIGIN = /^(?:[^/]*:)?\/\/[^/]*/;
 
 /** Only the routes that one of `shown` has are reported. */
 export async function buildReport({ drafts, diagnostics }: Edition, shown: OpenApiDocument[]): Promise<Report> {
-  const visible = new Set(shown.flatMap((document) => operationsOf(document as unknown as Document).map(routeLabel)));
   const known = new Set(drafts.map(routeLabel));
+  const visible = listingsOf(shown, known);
   const closures = await Closures.open();
   const operations: Report['operations'] = [];
+  const shortfalls: Shortfall[] = [];
   try {
-    const reported = drafts.filter((draft) => visible.has(routeLabel(draft)));
-    await new Pacer().each(reported, (draft) => operations.push(entryOf(closures, draft)));
+    await new Pacer().each(drafts, (draft) => {
+      const listing = visible.get(routeLabel(draft));
+      if (!listing) return;
+      const areAnswersRead = !draft.gaps.some(({ code }) => code === 'open-response');
+      const open = openPartsOf(listing.document, listing.operation, areAnswersRead);
+      const shortfall = { open, gaps: draft.gaps.filter((gap) => !isSettled(gap, draft, open)) };
+      shortfalls.push(shortfall);
+      operations.push(entryOf(closures, draft, listing, shortfall));
+    });
   } finally {
     closures.close();
   }
+  const secrets = new Secrets();
   return {
-    operations: new Secrets().redactAll(operations),
+    operations: secrets.redactAll(operations),
     diagnostics: diagnostics.filter(({ route }) => route === undefined || visible.has(route) || !known.has(route)),
+    summary: secrets.redactAll(summaryOf(shortfalls)),
   };
 }
 
-function entryOf(closures: Closures, draft: Draft): Report['operations'][number] {
+/** By route. A document may give a route's path relative to its server. */
+function listingsOf(documents: OpenApiDocument[], routes: Set<string>): Map<string, Listing> {
+  const listings = new Map<string, Listing>();
+  for (const document of documents) {
+    const { servers, basePath = '' } = document as { servers?: { url?: unknown }[]; basePath?: unknown };
+    const urls = Array.isArray(servers) ? servers.map((server) => server?.url) : [basePath];
+    const prefixes = ['', ...urls.map((url) => String(url).replace(ORIGIN, '').replace(/\/$/, ''))];
+    for (const { method, path, operation } of operationsOf(document as unknown as Document)) {
+      const label = routeLabel({ method, path });
+      const candidates = prefixes.map((prefix) => routeLabel({ method, path: prefix + path }));
+      memo(listings, candidates.find((each) => routes.has(each)) ?? label, () => ({ document, operation, label }));
+    }
+  }
+  return listings;
+}
+
+/** Whether the remedy has been applied, so that the note asks for nothing any more. */
+function isSettled({ code, side }: Gap, { parameters, body, responses }: Draft, open: OpenPart[]): boolean {
+  const isDeclared = ({ source }: { source: Source }): boolean => source.by === 'doc' || source.by === 'schema';
+  if (side === 'request')
+    return [...parameters.filter((each) => each.in !== 'path'), ...(body ? [body] : [])].some(isDeclared);
+  if (open.some((part) => part.side === 'answer')) return false;
+  if (side === 'answer') return [...responses].some(([status, response]) => status < '400' && isDeclared(response));
+  return code === 'open-response';
+}
+
+function entryOf(
+  closures: Closures,
+  draft: Draft,
+  { label }: Listing,
+  { open, gaps }: Shortfall,
+): Report['operations'][number] {
+  const route = routeLabel(draft);
   return {
-    route: routeLabel(draft),
+    route,
+    ...(label === route ? {} : { listedAs: label }),
     handler: placeOf(closures, draft.handler),
     facts: factsOf(draft).map(([fact, source]) => ({ fact, from: source.by ?? 'code', ...placeOf(closures, source) })),
-    unread: draft.gaps.map(({ code, message, source }) => ({ code, message, ...placeOf(closures, source) })),
+    unread: gaps.map(({ code, message, source }) => ({ code, message, ...placeOf(closures, source) })),
+    open: open.map((part) => ({ ...part, message: messageOfPart(part, gaps) })),
   };
 }
 

@@ -81,6 +81,7 @@ test('report prints a table of the routes', async () => {
     /^PUT \/api\/v1\/pets\/\{id\}\/photo +- +header X-Shelter\*, file photo\*, body caption +200 400 404 413 415 +demo\/express\.mjs:\d+$/m,
   );
   assert.match(text, /No diagnostics/);
+  assert.match(text, /^Fully typed, in request and answer: \d+ of \d+ operations \(\d+%\)\.$/m);
 });
 
 test('errors name the cause and exit with 2', async (t) => {
