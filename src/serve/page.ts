@@ -3,6 +3,7 @@ import { createHash } from 'node:crypto';
 import type { UiOptions } from '../options/options';
 import { Resource } from './answer';
 import { assetUrl } from './assets';
+import { LARGE_DOCUMENTS, NOTES, NOTES_STYLE } from './plugins';
 
 export interface Page {
   title: string;
@@ -13,13 +14,15 @@ export interface Page {
    * How many segments the docs' path has, as the app sees it. What the browser sees before those is a proxy's prefix.
    */
   depth: number;
+  /** Whether report.json is served, from which an opened operation takes its notes. */
+  hasReport: boolean;
 }
 
 /**
  * Runs in the browser. Every URL is worked out from the address bar, since a proxy may have taken a prefix or the
  * trailing slash off the one that the server saw. Text from the options reaches the page only as `textContent`.
  */
-const START = `(page, options) => {
+const START = `(page, options, largeDocuments, notes) => {
   const here = location.origin + location.pathname.replace(/\\/*$/, '/');
   const add = (parent, tag, props) => parent.appendChild(Object.assign(document.createElement(tag), props));
   add(document.head, 'link', { rel: 'icon', href: here + page.icon });
@@ -45,11 +48,12 @@ const START = `(page, options) => {
   const plugin = () => ({
     statePlugins: { spec: { wrapActions: { updateJsonSpec: (update) => (spec) => update(behindProxy(spec)) } } },
   });
+  const plugins = [plugin, largeDocuments(options), ...(notes ? [notes(here + 'report.json')] : [])];
   add(document.head, 'script', { src: here + page.script, onload() {
     window.ui = SwaggerUIBundle({
       deepLinking: true, validatorUrl: null, oauth2RedirectUrl: here + 'oauth2-redirect.html', ...options,
       url: here + (name ? name + '/' : '') + 'openapi.json',
-      dom_id: '#swagger-ui', queryConfigEnabled: false, plugins: [plugin],
+      dom_id: '#swagger-ui', queryConfigEnabled: false, plugins,
     });
     if (page.oauth) window.ui.initOAuth(page.oauth);
   } });
@@ -65,7 +69,7 @@ const MARKUP_IN_SCRIPT = /<(?=\/script|!--|script)/gi;
 /** As opposed to a method, whose text is no expression. */
 const FUNCTION_EXPRESSION = /^(?:async\s*)?(?:function\b|\(|[\w$]+\s*=>)/;
 
-export function renderPage({ title, ui, documents, depth }: Page): Resource {
+export function renderPage({ title, ui, documents, depth, hasReport }: Page): Resource {
   const { title: ownTitle, css = '', oauth, ...options } = ui;
   const page = {
     documents,
@@ -78,8 +82,9 @@ export function renderPage({ title, ui, documents, depth }: Page): Resource {
   };
   const pageText = scriptText(page);
   const members = Object.entries(options).map(([key, value]) => `[${scriptText(key)}]: ${scriptText(value)}`);
-  const script = `(${START})(${pageText}, {${members.join(', ')}});`;
-  return Resource.of(htmlOf(ownTitle ?? title, script), {
+  const plugins = hasReport ? [LARGE_DOCUMENTS, NOTES] : [LARGE_DOCUMENTS];
+  const script = `(${START})(${pageText}, {${members.join(', ')}}, ${plugins.join(', ')});`;
+  return Resource.of(htmlOf(ownTitle ?? title, hasReport ? STYLE + NOTES_STYLE : STYLE, script), {
     'Content-Type': 'text/html; charset=utf-8',
     'Cache-Control': 'private, no-cache',
     'Content-Security-Policy': policyFor(script),
@@ -88,7 +93,7 @@ export function renderPage({ title, ui, documents, depth }: Page): Resource {
   });
 }
 
-function htmlOf(title: string, script: string): string {
+function htmlOf(title: string, style: string, script: string): string {
   const escapedTitle = title.replace(/[&<>"']/g, (char) => `&#${char.charCodeAt(0)};`);
   return `<!doctype html>
 <html lang="en">
@@ -97,7 +102,7 @@ function htmlOf(title: string, script: string): string {
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>${escapedTitle}</title>
-<style>${STYLE}</style>
+<style>${style}</style>
 </head>
 <body>
 <nav id="documents"></nav>

@@ -18,7 +18,7 @@ const ASSET_FOLDER = /^\/(?:assets\/)?/;
 export class Site<Request> {
   private readonly provider: Provider;
   private readonly cached = new WeakMap<Edition, Map<string, Promise<Resource>>>();
-  private readonly pages = new Map<number, Resource>();
+  private readonly pages = new Map<string, Resource>();
   private readonly visibility: string;
   private assets?: Assets;
 
@@ -52,12 +52,17 @@ export class Site<Request> {
     return this.options.document ? [] : Object.keys(this.options.documents ?? {});
   }
 
+  private get hasReport(): boolean {
+    return process.env.NODE_ENV !== 'production' && !this.options.document;
+  }
+
   private async page(depth: number): Promise<Resource> {
     const { renderPage } = await import('./page');
     const ui = typeof this.options.ui === 'object' ? this.options.ui : {};
+    const { names: documents, hasReport } = this;
     const render = (): Resource =>
-      renderPage(new Secrets().redactAll({ title: this.provider.title(), ui, documents: this.names, depth }));
-    return depth > MAX_CACHED_DEPTH ? render() : memo(this.pages, depth, render);
+      renderPage(new Secrets().redactAll({ title: this.provider.title(), ui, documents, depth, hasReport }));
+    return depth > MAX_CACHED_DEPTH ? render() : memo(this.pages, `${depth} ${hasReport}`, render);
   }
 
   private async document(
@@ -85,7 +90,7 @@ export class Site<Request> {
   }
 
   private async report(docs: DocsRequest<Request>): Promise<Resource | undefined> {
-    if (process.env.NODE_ENV === 'production' || this.options.document) return undefined;
+    if (!this.hasReport) return undefined;
     const edition = await this.provider.current(docs.surveyor);
     const shown = await Promise.all(
       [...edition.documents.values()].map((document) => this.tailored(document, docs.request)),
