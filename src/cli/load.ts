@@ -1,106 +1,152 @@
 // Runs the user's module as far as it takes to get its app.
-import { subscribe } from 'node:diagnostics_channel';
-import { existsSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { createRequire, Module } from 'node:module';
-import { Server } from 'node:net';
-import { resolve } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { pathToFileURL } from 'node:url';
-import { messageOf } from '../diagnostics';
-import type { Edition } from '../document/provider';
-import type { Options } from '../options/options';
-
-/** What the entry point knows of the frameworks, which `src` does not. */
-export interface Frameworks {
-  isApp(value: unknown): boolean;
-  editionOf(app: object, options: Options<never>): Promise<Edition>;
-}
+import type { Frameworks } from './frameworks';
+import { catchMishaps, causeOf } from './mishaps';
+import { locate } from './project';
+import { Servers } from './servers';
+import { enableTypeScript, importModule, type Remedy } from './typescript';
 
 type Export = [name: string, value: unknown];
 
-const WAIT_MS = 10_000;
+const WAIT_SECONDS = 10;
 const FACTORY_NAME =
   /^(?:default|(?:create|build|make|get|init|setup|start)_?(?:app|server|api|application)?|app|server|main|bootstrap)$/i;
-const TYPESCRIPT_FILE = /\.[cm]?tsx?$/;
-const MAIN_MODULE_TEST = /require\.main\s*===?\s*module|module\.parent/;
+const MAIN_MODULE_TEST = /require\.main\s*===?\s*module|module\s*===?\s*require\.main|module\.parent/;
 
-const TYPESCRIPT_REMEDY = ' This Node does not run it by itself: compile it, or set NODE_OPTIONS="--import tsx".';
 const noApp = (name: string): string =>
-  `${name} exports no Express or Fastify app and no function that makes one, and it did not call listen. ` +
-  'Export the app.';
+  `${name} exports no Express or Fastify app, server or plugin and no function that makes one, ` +
+  'and it did not call listen. Export the app.';
+const stillWaiting = (name: string): string =>
+  `${name} did not call listen within ${WAIT_SECONDS} seconds, and may be waiting for a database.`;
+const takenEarly = (name: string): string =>
+  `${stillWaiting(name)} Its app is taken as it is now, without any routes that it adds later.`;
+const START_OR_EXPORT = 'Start what it needs, or give a module that exports the app.';
+const NEVER_SETTLES = 'it waits for a promise that nothing is left to settle.';
 
-/** Compiled to CommonJS, `import()` would become `require()`, which cannot load every ES module. */
-// eslint-disable-next-line @typescript-eslint/no-implied-eval -- a fixed text, which the compiler must not see
-const importModule = new Function('url', 'return import(url)') as (url: string) => Promise<Record<string, unknown>>;
+export function loadApp(name: string, frameworks: Frameworks): Promise<object> {
+  return new Loader(name, locate(name), frameworks).load();
+}
 
-export async function loadApp(name: string, { isApp }: Frameworks): Promise<object> {
-  const file = locate(name);
-  const listening = interceptListen(isApp);
-  const crashed = new Promise<never>((_, reject) => {
-    for (const event of ['uncaughtException', 'unhandledRejection']) process.on(event, reject);
-  });
-  try {
-    const app = await Promise.race([find(file, isApp, listening), crashed]);
+class Loader {
+  private readonly servers: Servers;
+  /** Settles when the process has nothing left to wait for. */
+  private readonly idle = new Promise<undefined>((done) => process.once('beforeExit', () => done(undefined)));
+  private isImported = false;
+  private isLoaded = false;
+  private hasTimedOut = false;
+
+  constructor(
+    private readonly name: string,
+    private readonly file: string,
+    private readonly frameworks: Frameworks,
+  ) {
+    this.servers = new Servers((value) => frameworks.isApp(value));
+  }
+
+  async load(): Promise<object> {
+    let remedy: Remedy | undefined;
+    let app: object | undefined;
+    try {
+      remedy = await enableTypeScript(this.file);
+      app = await Promise.race([this.mishap(), this.readyApp()]);
+    } catch (error) {
+      const lines = [`${this.name} could not be loaded: ${causeOf(error)}`, remedy?.(error)];
+      throw new Error(lines.filter(Boolean).join('\n'), { cause: error });
+    }
+    this.isLoaded = true;
     if (app) return app;
-  } catch (error) {
-    const remedy = isUncompiledTypeScript(file, error) ? TYPESCRIPT_REMEDY : '';
-    throw new Error(`${name} could not be loaded: ${messageOf(error)}${remedy}`, { cause: error });
+    throw new Error(this.hasTimedOut ? `${stillWaiting(this.name)} ${START_OR_EXPORT}` : noApp(this.name));
   }
-  throw new Error(noApp(name));
-}
 
-function isUncompiledTypeScript(file: string, error: unknown): boolean {
-  if (!TYPESCRIPT_FILE.test(file)) return false;
-  return (error as { code?: string }).code === 'ERR_UNKNOWN_FILE_EXTENSION' || error instanceof SyntaxError;
-}
-
-function locate(name: string): string {
-  const path = resolve(name);
-  try {
-    return createRequire(path).resolve(path);
-  } catch {
-    const found = ['.mjs', '.cjs', '.ts'].map((extension) => path + extension).find(existsSync);
-    if (!found) throw new Error(`${name} does not exist. Give the path of the module that has your app.`);
-    return found;
+  /** Once the app has its routes, a database that is not there must not cost the document. */
+  private mishap(): Promise<never> {
+    let last: unknown;
+    return new Promise((_, reject: (error: unknown) => void) => {
+      catchMishaps((error) => {
+        const hasStarted = this.isLoaded || (this.isImported && this.servers.listened !== undefined);
+        if (!hasStarted) reject(error);
+        else if (error !== last) console.error(`warning: ${this.name} failed after it had started: ${causeOf(error)}`);
+        last = error;
+      });
+    });
   }
-}
 
-async function find(file: string, isApp: Frameworks['isApp'], listening: Promise<object>): Promise<object | undefined> {
-  const within = (value: unknown): object | undefined => {
+  private async readyApp(): Promise<object | undefined> {
+    const app = await this.find();
+    if (app) await this.settled(this.frameworks.ready(app));
+    return app;
+  }
+
+  /** Without this, Node would end the process in silence. */
+  private settled<Value>(value: Value): Promise<Awaited<Value>> {
+    return Promise.race([value, this.idle.then(() => Promise.reject(new Error(NEVER_SETTLES)))]);
+  }
+
+  private async find(): Promise<object | undefined> {
+    const { file, frameworks } = this;
+    const { listening } = this.servers;
+    process.argv = [process.argv[0]!, file];
+    const entries = this.exportsOf(await this.settled(importModule(file)));
+    this.isImported = true;
+    const promised = entries.find(([key, value]) => value instanceof Promise && FACTORY_NAME.test(key))?.[1];
+    const values = entries.map(([, value]) => value);
+    const app = this.within(values) ?? this.within(await this.settled(promised));
+    // An exported app may still get routes from a start-up that ends in `listen`.
+    if (app) return Promise.race([listening, sleep(100, app)]);
+    await sleep(0);
+    if (this.servers.listened) return listening;
+    const maker = this.makerAmong(entries);
+    if (frameworks.isPlugin(maker)) return frameworks.host(maker, serverOptionsOf(entries, maker), file);
+    const made = this.within(await this.settled(maker?.())) ?? values.map((value) => this.within(value)).find(Boolean);
+    if (made) return made;
+    if (!maker && isMainOnly(file)) runAsMain(file);
+    // The script may connect to something before it listens. When nothing is left to wait for, it never will.
+    const timeout = sleep(WAIT_SECONDS * 1000, 'late' as const, { ref: false });
+    const outcome = await Promise.race([listening, this.idle, timeout]);
+    return outcome === 'late' ? this.appInWaiting() : outcome;
+  }
+
+  /** The app that a value is, serves or holds. */
+  private within(value: unknown): object | undefined {
     const members: unknown[] = typeof value === 'object' && value !== null ? Object.values(value) : [];
-    return [value, ...members].find(isApp) as object | undefined;
-  };
-  process.argv = [process.argv[0]!, file];
-  const exported = await importModule(pathToFileURL(file).href);
-  const entries = exportsOf(exported, isApp);
-  const factory = factoryAmong(entries, isApp);
-  const promised = entries.find(([key, value]) => value instanceof Promise && FACTORY_NAME.test(key))?.[1];
-  const app = within(Object.fromEntries(entries)) ?? within(await promised);
-  // An exported app may still get routes from a start-up that ends in `listen`.
-  if (app) return Promise.race([listening, sleep(100, app)]);
-  const started = await Promise.race([listening, sleep(0)]);
-  const made = started ?? within(await factory?.());
-  if (made) return made;
-  // The script may connect to something before it listens. When nothing is left to wait for, it never will.
-  const idle = new Promise<undefined>((done) => process.once('beforeExit', () => done(undefined)));
-  if (!factory && isMainOnly(file)) runAsMain(file);
-  return Promise.race([listening, idle, sleep(WAIT_MS, undefined, { ref: false })]);
+    return [value, ...members].map((each) => this.servers.appOf(each)).find(Boolean);
+  }
+
+  private exportsOf(exported: Record<string, unknown>): Export[] {
+    const named = Object.entries(exported);
+    const defaultHoldsMore = typeof exported.default === 'object' && !this.servers.appOf(exported.default);
+    return defaultHoldsMore ? [...named, ...Object.entries(exported.default ?? {})] : named;
+  }
+
+  /** The factory, or else the plugin. */
+  private makerAmong(entries: Export[]): (() => unknown) | undefined {
+    const functions = entries.filter(
+      ([key, value]) => typeof value === 'function' && key !== 'module.exports' && !String(value).startsWith('class'),
+    );
+    const named = functions.filter(([key]) => FACTORY_NAME.test(key));
+    const factory = named.find(([, value]) => !this.frameworks.isPlugin(value));
+    const only = functions.length === 1 ? functions[0] : undefined;
+    return (factory ?? named[0] ?? only)?.[1] as (() => unknown) | undefined;
+  }
+
+  /** A script that waits to listen has usually made its app by then, in a module of its own or for a server. */
+  private appInWaiting(): object | undefined {
+    this.hasTimedOut = true;
+    const exported = Object.values(createRequire(this.file).cache)
+      .filter((module) => !module!.filename?.includes('node_modules'))
+      .flatMap((module) => this.within(module!.exports) ?? []);
+    const apps = new Set([...this.servers.served, ...exported]);
+    if (apps.size !== 1) return undefined;
+    console.error(`warning: ${takenEarly(this.name)}`);
+    return [...apps][0];
+  }
 }
 
-function exportsOf(exported: Record<string, unknown>, isApp: Frameworks['isApp']): Export[] {
-  const named = Object.entries(exported);
-  const defaultHoldsMore = typeof exported.default === 'object' && !isApp(exported.default);
-  return defaultHoldsMore ? [...named, ...Object.entries(exported.default ?? {})] : named;
-}
-
-function factoryAmong(entries: Export[], isApp: Frameworks['isApp']): (() => unknown) | undefined {
-  const functions = entries.filter(([key, value]) => {
-    if (typeof value !== 'function' || isApp(value)) return false;
-    return key !== 'module.exports' && !String(value).startsWith('class');
-  });
-  const named = functions.find(([key]) => FACTORY_NAME.test(key));
-  const only = functions.length === 1 ? functions[0] : undefined;
-  return (named ?? only)?.[1] as (() => unknown) | undefined;
+/** fastify-cli takes them from an export named `options`. */
+function serverOptionsOf(entries: Export[], plugin: unknown): unknown {
+  return entries.find(([key]) => key === 'options')?.[1] ?? (plugin as { options?: unknown }).options;
 }
 
 function isMainOnly(file: string): boolean {
@@ -112,26 +158,4 @@ function isMainOnly(file: string): boolean {
 function runAsMain(file: string): void {
   delete createRequire(file).cache[file];
   (Module as unknown as { _load(file: string, parent: null, isMain: true): void })._load(file, null, true);
-}
-
-/**
- * Takes the app from the first server that is told to listen, and opens no port.
- * This process is only the command line's.
- */
-function interceptListen(isApp: Frameworks['isApp']): Promise<object> {
-  const created: { server?: unknown }[] = [];
-  subscribe('fastify.initialization', (message) => created.push((message as { fastify: object }).fastify));
-  return new Promise((found) => {
-    Server.prototype.listen = function listen(this: Server, ...args: unknown[]): Server {
-      const app = created.find(({ server }) => server === this) ?? this.listeners('request').find(isApp);
-      const callback = args.findLast((arg) => typeof arg === 'function') as (() => void) | undefined;
-      if (callback) this.once('listening', callback);
-      this.address = () => ({ address: '127.0.0.1', family: 'IPv4', port: 0 });
-      setImmediate(() => {
-        if (app) found(app);
-        this.emit('listening');
-      });
-      return this;
-    } as Server['listen'];
-  });
 }

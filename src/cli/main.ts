@@ -4,7 +4,9 @@ import type { Edition } from '../document/provider';
 import type { Options } from '../options/options';
 import { Secrets } from '../secrets/environment';
 import { exportDocument, type Print } from './export';
-import { type Frameworks, loadApp } from './load';
+import type { Frameworks } from './frameworks';
+import { loadApp } from './load';
+import { exit } from './mishaps';
 import { reportText } from './report';
 import { UsageError } from './usage-error';
 
@@ -14,9 +16,10 @@ Usage:
   routelens export <module> [options]   write the document
   routelens report <module>             show what is known of each route, and the diagnostics
 
-<module> exports the app or a function that makes it, or is a server script that calls listen.
+<module> exports the app, its server, a Fastify plugin or a function that makes the app,
+or is a server script that calls listen.
 It is run, but does not get to listen. The options that it gives to openapi() apply.
-For TypeScript, use a Node that runs it, or: NODE_OPTIONS="--import tsx" routelens ...
+TypeScript is run by the project's own tsx or ts-node, or else by Node.
 
 Options of export:
   -o, --out <file>            write to a file and not to standard output
@@ -62,7 +65,7 @@ export async function main(argv: string[], frameworks: Frameworks): Promise<neve
   }
   // The app may hold timers and connections.
   await new Promise((resolve) => process.stderr.write('', resolve));
-  process.exit(status);
+  return exit(status);
 }
 
 /** Returns the exit status. */

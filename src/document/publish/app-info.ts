@@ -22,9 +22,11 @@ export function appInfo(): Fields {
 function nearestManifest(folder: string): Fields | undefined {
   try {
     const manifest = JSON.parse(readFileSync(join(folder, 'package.json'), 'utf8').replace(/^\uFEFF/, '')) as Fields;
-    if (manifest.name !== undefined) return manifest;
-  } catch {
-    // none here, or not readable
+    // One with neither only marks a folder's module system.
+    if (manifest.name !== undefined || manifest.version !== undefined) return manifest;
+  } catch (error) {
+    // The one above a broken file is another project's.
+    if (error instanceof SyntaxError) return {};
   }
   return dirname(folder) === folder ? undefined : nearestManifest(dirname(folder));
 }

@@ -19,17 +19,16 @@ import {
   slotOf,
 } from '../model/openapi';
 import { phraseOf } from './operation';
+import { pathResolver, type Site } from './written-paths';
 
 export interface BaseContext {
   /** Says where the document came from, for diagnostics. */
   origin: string;
   /** Whether a route that the document leaves out has this method and shape of path. */
   isLeftOut(method: string, path: string): boolean;
+  site: Site;
   diagnose: Diagnose;
 }
-
-const COLON_PARAMETER = /(?<=\/):(\w+)/g;
-const TRAILING_SLASH = /(?<=.)\/$/;
 
 const unserved = (origin: string): string =>
   `${origin} describes this operation, and no route serves it. Remove it there, or correct its path.`;
@@ -43,6 +42,14 @@ export function pointerTarget(document: Fields, ref: string): unknown {
     at = own(at as Fields, step.replaceAll('~1', '/').replaceAll('~0', '~'));
   }
   return at;
+}
+
+/** swagger-jsdoc takes a definition that names no version for Swagger 2.0, which has its server in three fields. */
+export function withServers(base: object): Fields {
+  const { host, basePath, schemes, ...rest } = base as { host?: string; basePath?: string; schemes?: string[] };
+  if (host === undefined && basePath === undefined) return rest;
+  const origins = host === undefined ? [''] : (schemes?.map((scheme) => `${scheme}://${host}`) ?? [`//${host}`]);
+  return { servers: origins.map((origin) => ({ url: origin + (basePath ?? '') })), ...rest };
 }
 
 export function mergeBase(document: Document, base: object, context: BaseContext): void {
@@ -65,11 +72,12 @@ function mergePaths(
   document: Document,
   paths: Document['paths'],
   resolve: Resolve,
-  { origin, isLeftOut, diagnose }: BaseContext,
+  { origin, isLeftOut, site, diagnose }: BaseContext,
 ): void {
   const known = new Map(Object.keys(document.paths).map((path) => [shapeOf(path), path]));
+  const wholePathOf = pathResolver(paths, site);
   for (const { method, path: written, operation } of operationsOf({ paths })) {
-    const plain = written.replace(COLON_PARAMETER, '{$1}').replace(TRAILING_SLASH, '');
+    const plain = wholePathOf({ method, path: written, operation });
     const path = known.get(shapeOf(plain)) ?? plain;
     if (isLeftOut(method, plain)) continue;
     const item = own(document.paths, path) ?? put(document.paths, path, {});

@@ -21,12 +21,13 @@ import {
 } from '../model/openapi';
 import { operationKey, type Reading } from '../read/reading';
 import { appInfo } from './app-info';
-import { type BaseContext, dropReplacedParameters, mergeBase } from './base';
+import { type BaseContext, dropReplacedParameters, mergeBase, withServers } from './base';
 import { Components } from './components';
 import { admitUnknown, operationOf } from './operation';
 import { pruneComponents } from './prune';
 import { guardDocument } from './secret-guard';
 import { admitsGuests, SecurityNames } from './security';
+import { removeDoubledPrefix } from './server-prefix';
 import { shareErrors } from './shared-errors';
 import { convertVersion } from './versions/convert';
 
@@ -50,10 +51,14 @@ export async function publish(
   const document = await assemble(shown, reading, security, components, pacer);
 
   const isLeftOut = leftOutTest(reading, drafts, shown, settings);
-  if (reading.written) mergeBase(document, reading.written, { origin: 'An @openapi comment', isLeftOut, diagnose });
-  if (settings.base) mergeBase(document, settings.base, { origin: 'The "base" document', isLeftOut, diagnose });
+  const routes = new Set([...drafts.map(({ method, path }) => operationKey(method, path)), ...reading.leftOut]);
+  const base = settings.base && withServers(settings.base);
+  const context = { isLeftOut, site: { routes, servers: [settings.servers, base?.servers].flat() }, diagnose };
+  if (reading.written) mergeBase(document, reading.written, { ...context, origin: 'An @openapi comment' });
+  if (base) mergeBase(document, base, { ...context, origin: 'The "base" document' });
   applySettings(document, settings);
   await complete(document, shown, pacer, diagnose);
+  removeDoubledPrefix(document);
 
   if (settings.transformers) await runTransformers(document, settings, options, reading, components, diagnose);
   await pruneComponents(document, options.documents !== undefined, pacer, diagnose);

@@ -9,18 +9,19 @@ interface Note {
   description: string;
 }
 
-const LEADING_STAR = /^\s*\*(?!\*) ?/;
+const LEADING_STAR = /^\s*\*(?!\*)\s?/;
+const LINE_END = /\r\n|[\n\r\u2028\u2029]/;
 const BEFORE_TAG = /(?:\n\s*|(?<=\S) +(?=@deprecated\b))(?=@\w)/;
 const BLANK_LINE = /\n\s*\n/;
 const LINE_BREAK = /\s*\n\s*/g;
-const SENTENCE_AND_REST = /^([^]*?[.!?])\s+(?=[A-Z])([^]*)$/;
-const PARAM_TAG = /^@param\s+(?:\{(?:[^{}]|\{[^{}]*\})*\}\s*)?\[?([\w$.-]+)(?:=[^\]]*)?\]?\s*(?:-\s+)?([^]*\S)/;
+const SENTENCE_AND_REST = /^([^]*?[.!?])\s+(?=\p{Lu})([^]*)$/u;
+const PARAM_TAG = /^@param\s+(?:\{(?:[^{}]|\{[^{}]*\})*\}\s*)?\[?([\p{ID_Continue}$.-]+)(?:=[^\]]*)?\]?\s*(?:-\s+)?([^]*\S)/u;
 const LOCATION_PREFIX = /^(?:req(?:uest)?\.)?(?:params|query|headers|cookies|body)\./;
 const LOCATION_SUFFIX = /\.(?:path|query|header)\b.*/;
 const UNPUBLISHED_TAGS = ['file', 'fileoverview', 'license', 'module', 'typedef', 'internal', 'private'];
 
 export function linesOf(comment: string): string[] {
-  return comment.split(/\r?\n/).map((line) => line.replace(LEADING_STAR, '').trimEnd());
+  return comment.split(LINE_END).map((line) => line.replace(LEADING_STAR, '').trimEnd());
 }
 
 export function fieldsOf(comment: string, { parameters, body }: Draft): Fields {

@@ -29,36 +29,40 @@ interface Registration {
   file: SourceFile;
 }
 
-const BLOCK = /\/\*\*(?![*/])((?:(?!\*\/)[^])*)\*\//g;
-const GAP = String.raw`(?:\s|\/\/.*\n)*`;
+const BLOCK_START = /\/\*\*(?!\/)/g;
+/** The characters of a name, in any alphabet. */
+const NAME = String.raw`\p{ID_Continue}$`;
+const GAP = String.raw`(?:\s|\/\/.*[\n\r\u2028\u2029])*`;
 const REGISTRATION = new RegExp(
   [
-    String.raw`${GAP}(?:await\s+)?[\w$.]*\s*`,
+    String.raw`${GAP}(?:await\s+)?[${NAME}.]*\s*`,
     String.raw`(?:\.route\(\s*(['"\x60])([^'"\x60]*)\1\s*\)\s*)?`,
     String.raw`\.(get|post|put|patch|delete|head|options|all|route)\s*(?:<[^(]*>)?\(\s*`,
     String.raw`(?:(['"\x60])([^'"\x60]*)\4)?`,
     String.raw`([^;]{0,400})`,
   ].join(''),
-  'y',
+  'uy',
 );
-const DECORATORS = String.raw`(?:@[\w$.]+(?:\([^]*?\))?\s*)*`;
+const DECORATORS = String.raw`(?:@[${NAME}.]+(?:\([^]*?\))?\s*)*`;
 const MODIFIERS = 'export|default|public|private|protected|static|readonly|async|const|let|var|function';
-const ASSIGNMENT = String.raw`(?:[#\w$.]+\s*(?::[^=;{}]+)?[=:]\s*)?`;
-const WRAPPERS = String.raw`(?:\/\*[^*]*\*\/\s*|(?:\(0,\s*[\w$.]+\)|[\w$.]+)(?:<[^(]*>)?\(\s*)*`;
-const FUNCTION_HEAD = String.raw`(?:async\s*)?(?:function\b\s*)?[\w$]*\s*`;
+const ASSIGNMENT = String.raw`(?:[#${NAME}.]+\s*(?::[^=;{}]+)?[=:]\s*)?`;
+const WRAPPERS = String.raw`(?:\/\*[^*]*\*\/\s*|(?:\(0,\s*[${NAME}.]+\)|[${NAME}.]+)(?:<[^(]*>)?\(\s*)*`;
+const FUNCTION_HEAD = String.raw`(?:async\s*)?(?:function\b\s*)?[${NAME}]*\s*`;
 /**
  * What may stand between a comment and the function that it is about: a declaration, and the wrappers or the call that
  * it is given to.
  */
 const DECLARATION = new RegExp(
   String.raw`^${GAP}${DECORATORS}(?:(?:${MODIFIERS})\s+)*${ASSIGNMENT}${WRAPPERS}${FUNCTION_HEAD}$`,
+  'u',
 );
-const AT_STATEMENT_START = /(?:^|[\n{;,])[ \t]*$/;
-const STARTS_WITH_BLANK_LINE = /^[ \t]*\r?\n[ \t]*\r?\n/;
+const AT_STATEMENT_START = /(?:^\uFEFF?|[\n\r\u2028\u2029{;,])[ \t]*$/;
+const STARTS_WITH_BLANK_LINE = /^(?:[ \t]*(?:\r\n|\r(?!\n)|[\n\u2028\u2029])){2}/;
 const LAST_ROUTE_CALL = /\.route\(\s*['"`]([^'"`]*)['"`](?![^]*\.route\()/;
-const END_OF_NAMES = /=>|\bfunction\b|\n\s*\.|\n\s*\/\*\*|\n\S/;
-const ARGUMENT_NAME = /[A-Za-z_$][\w$]*(?=\s*(?:\.bind\(|[,)\]}]))/g;
+const END_OF_NAMES = /=>|\bfunction\b|[\n\r](?:\s*\.|\s*\/\*\*|\S)/;
+const ARGUMENT_NAME = /[\p{ID_Start}_$][\p{ID_Continue}$]*(?=\s*(?:\.bind\(|[,)\]}]))/gu;
 const HAS_YAML_TAG = /@(?:openapi|swagger)\b/;
+const OPENS_COMMENT = /^\**[\s@]/;
 const STARTS_WITH_YAML_TAG = /^@(?:openapi|swagger)\b/;
 const BEFORE_TAG_LINE = /^\s*(?=@\w)/m;
 const MAX_DISTANCE = 600;
@@ -168,9 +172,19 @@ export class Comments {
 function blocksIn(text: string): Block[] {
   if (!text.includes('/**')) return [];
   const startsLine = (index: number): boolean => AT_STATEMENT_START.test(text.slice(Math.max(0, index - 80), index));
-  return [...text.matchAll(BLOCK)]
-    .filter(({ index }) => startsLine(index))
-    .map((match) => ({ end: match.index + match[0].length, text: match[1]! }));
+  const blocks: Block[] = [];
+  let close = 0;
+  for (const { index } of text.matchAll(BLOCK_START)) {
+    if (index < (blocks.at(-1)?.end ?? 0)) continue;
+    if (close < index + 3) close = text.indexOf('*/', index + 3);
+    if (close < 0) break;
+    const inside = text.slice(index + 3, close);
+    const isJsDoc = startsLine(index) && !inside.startsWith('*');
+    // swagger-jsdoc also reads a banner, and a block in the middle of a line. A glob in a string is neither.
+    const isYaml = (): boolean => OPENS_COMMENT.test(inside) && !inside.includes('/**') && HAS_YAML_TAG.test(inside);
+    if (isJsDoc || isYaml()) blocks.push({ end: close + 2, text: inside });
+  }
+  return blocks;
 }
 
 function yamlSections(comment: string): string[] {

@@ -3,6 +3,7 @@ import { type Diagnose, messageOf } from '../../diagnostics';
 import { isRecord } from '../../schema/schema';
 import { mergeFields } from '../model/merge-objects';
 import { type Fields, type Operation, operationsOf, type Parameter, type Response } from '../model/openapi';
+import { parseTogether } from './yaml-anchors';
 
 const SCHEMA_KEYWORDS = [
   'type',
@@ -23,6 +24,8 @@ const SECTIONS: Record<string, string> = {
   securityDefinitions: 'securitySchemes',
 };
 const KEPT_FIELDS = ['security', 'webhooks', 'externalDocs'];
+/** The section, the path or kind of component, and the method or name. */
+const PATH_DEPTH = 3;
 const SWAGGER_REFERENCE = /#\/(definitions|parameters|responses)\//g;
 
 const invalidBlock = (where: string, error: unknown): string =>
@@ -33,16 +36,15 @@ export async function parseBlocks(
   diagnose: Diagnose,
 ): Promise<Fields | undefined> {
   if (blocks.length === 0) return undefined;
-  const { parse } = await import('yaml');
+  const values = await parseTogether(blocks.map(({ yaml }) => upgradeReferences(yaml)));
   let document: Fields = {};
   const tags: Fields[] = [];
-  for (const { yaml, where } of blocks) {
+  for (const [index, { where }] of blocks.entries()) {
     try {
-      const text = yaml.replace(SWAGGER_REFERENCE, (_, section: string) => `#/components/${SECTIONS[section]}/`);
-      const block: unknown = parse(text, { logLevel: 'error', merge: true });
+      const block = values[index]!() ?? {};
       if (!isRecord(block)) throw new Error('it is not a YAML mapping');
       tags.push(...[block.tags ?? []].flat().filter(isTag));
-      document = mergeFields(document, asDocument(block), (schema) => schema);
+      document = mergeFields(document, withoutBlanks(asDocument(block), PATH_DEPTH), (schema) => schema);
     } catch (error) {
       diagnose({ code: 'invalid-comment', message: invalidBlock(where, error) });
     }
@@ -52,6 +54,10 @@ export async function parseBlocks(
     ...document,
     tags: tags.filter((tag, index) => tags.findIndex((other) => other.name === tag.name) === index),
   };
+}
+
+function upgradeReferences(yaml: string): string {
+  return yaml.replace(SWAGGER_REFERENCE, (_, section: string) => `#/components/${SECTIONS[section]}/`);
 }
 
 function isTag(tag: unknown): tag is Fields {
@@ -71,6 +77,14 @@ function asDocument(block: Fields): Fields {
     paths: { ...(block.paths as Fields), ...paths },
     components: { ...components, ...(block.components as Fields) },
   };
+}
+
+/** A key with nothing under it must not erase what another block says. Deeper down, null may be a value. */
+function withoutBlanks(fields: Fields, depth: number): Fields {
+  const entries = Object.entries(fields)
+    .filter(([, value]) => value !== null)
+    .map(([key, value]) => [key, depth > 1 && isRecord(value) ? withoutBlanks(value, depth - 1) : value]);
+  return Object.fromEntries(entries) as Fields;
 }
 
 /** Older blocks are written in Swagger 2.0. */
