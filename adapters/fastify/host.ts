@@ -1,7 +1,7 @@
 // An app for a module that exports only a plugin, made as fastify-cli makes it.
 import { existsSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { type AnyFunction, isFunction, read, sourceOf } from '../../src/closure/reflect';
+import { isFunction, read, sourceOf } from '../../src/closure/reflect';
 
 type Fastify = (options: object) => { register(plugin: unknown, options: object): unknown };
 
@@ -19,7 +19,7 @@ const INSTANCE_CALL = new RegExp(
 export function isPlugin(value: unknown): boolean {
   if (!isFunction(value)) return false;
   if (read(value, Symbol.for('skip-override')) !== undefined) return true;
-  const source = sourceOf(value as AnyFunction);
+  const source = sourceOf(value);
   const parameter = FIRST_PARAMETER.exec(source)?.[1];
   if (parameter === undefined || value.length === 0) return false;
   if (parameter === 'fastify') return true;

@@ -63,10 +63,10 @@ class Loader {
   /** Once the app has its routes, a database that is not there must not cost the document. */
   private mishap(): Promise<never> {
     let last: unknown;
-    return new Promise((_, reject: (error: unknown) => void) => {
+    return new Promise((_, reject) => {
       catchMishaps((error) => {
         const hasStarted = this.isLoaded || (this.isImported && this.servers.listened !== undefined);
-        if (!hasStarted) reject(error);
+        if (!hasStarted) reject(new Error(causeOf(error), { cause: error }));
         else if (error !== last) console.error(`warning: ${this.name} failed after it had started: ${causeOf(error)}`);
         last = error;
       });
@@ -80,15 +80,20 @@ class Loader {
   }
 
   /** Without this, Node would end the process in silence. */
-  private settled<Value>(value: Value): Promise<Awaited<Value>> {
-    return Promise.race([value, this.idle.then(() => Promise.reject(new Error(NEVER_SETTLES)))]);
+  private settled<Value>(value: Value): Promise<Awaited<Value> | undefined> {
+    const stuck = this.idle.then(() => {
+      // A script may wait for its server to close.
+      if (!this.servers.listened) throw new Error(NEVER_SETTLES);
+      return undefined;
+    });
+    return Promise.race([value, stuck]);
   }
 
   private async find(): Promise<object | undefined> {
     const { file, frameworks } = this;
     const { listening } = this.servers;
     process.argv = [process.argv[0]!, file];
-    const entries = this.exportsOf(await this.settled(importModule(file)));
+    const entries = this.exportsOf((await this.settled(importModule(file))) ?? {});
     this.isImported = true;
     const promised = entries.find(([key, value]) => value instanceof Promise && FACTORY_NAME.test(key))?.[1];
     const values = entries.map(([, value]) => value);

@@ -8,7 +8,9 @@ const CRASHES = ['uncaughtException', 'unhandledRejection'];
 export function exit(status: number): never {
   // An exit listener of the app's could set another status.
   process.exit = () => realExit(status);
-  process.on('exit', () => (process.exitCode = status));
+  process.on('exit', () => {
+    process.exitCode = status;
+  });
   return realExit(status);
 }
 
@@ -33,6 +35,9 @@ export function catchMishaps(onMishap: (error: unknown) => void): void {
 
 /** A refused connection often has no message of its own, only a code or the errors that it gathers. */
 export function causeOf(error: unknown): string {
+  // Only the stack says where a syntax error is.
+  const place = error instanceof SyntaxError ? /^.+:\d+(?=\n)/.exec(error.stack ?? '')?.[0] : undefined;
+  if (place) return `${messageOf(error)} at ${place}`;
   const { errors, cause, code, name } = Object(error) as Partial<AggregateError> & { code?: string };
   const inner: unknown = (Array.isArray(errors) ? errors[0] : undefined) ?? cause;
   return messageOf(error) || (inner === undefined ? '' : messageOf(inner)) || (code ?? name ?? 'no reason was given');

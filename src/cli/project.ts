@@ -6,13 +6,17 @@ import { messageOf } from '../diagnostics';
 import { isRecord } from '../schema/schema';
 
 const EXTENSIONS = ['.mjs', '.cjs', '.ts', '.mts', '.cts'];
+const GARBLED_INFO = 'warning: package.json is not UTF-8, so its name or description is garbled. Save it as UTF-8.';
 
 export function locate(name: string): string {
   const path = resolve(name);
   // Node reads this file to resolve anything, and does not always say so when it cannot.
-  manifestOf(join(path, 'index'));
+  const { name: title, description } = manifestOf(join(path, 'index'));
+  if (JSON.stringify([title, description]).includes('\uFFFD')) console.error(GARBLED_INFO);
   const found = resolveFrom(path, path) ?? EXTENSIONS.map((extension) => path + extension).find(existsSync);
   if (!found) throw new Error(`${name} does not exist. Give the path of the module that has your app.`);
+  const isUtf16 = readFileSync(found).subarray(0, 4).includes(0);
+  if (isUtf16) throw new Error(`${name} is not UTF-8, so Node cannot run it. Save it as UTF-8.`);
   return found;
 }
 

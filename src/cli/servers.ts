@@ -41,7 +41,10 @@ export class Servers {
   }
 
   private interceptListen(found: (app: object) => void): void {
-    const note = (server: Server): object | undefined => (this.listened ??= this.appOf(server));
+    const note = (server: Server): object | undefined => {
+      this.listened ??= this.appOf(server);
+      return this.listened;
+    };
     Server.prototype.listen = function listen(this: Server, ...args: unknown[]): Server {
       const app = note(this);
       const callback = args.findLast((arg) => typeof arg === 'function') as (() => void) | undefined;

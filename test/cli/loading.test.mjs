@@ -46,6 +46,10 @@ describe('export finds', { concurrency: 2 }, () => {
       },
     ],
     ['the server that a factory makes', { 'app.mjs': `${ESM} export const build = () => http.createServer(app);` }],
+    [
+      'a script that waits for its server to close',
+      { 'app.mjs': `${ESM} await new Promise((done) => app.listen(0).on('close', done));` },
+    ],
     ['the app of an instance', { 'app.mjs': `${ESM} export const api = new (class { app = app; })();` }],
     [
       'a factory that takes settings',
@@ -123,6 +127,8 @@ describe('export exits with 2 and says why for', { concurrency: 2 }, () => {
       /did not call listen/,
     ],
     ['TypeScript that nothing runs', TYPED, /npm install --save-dev tsx/],
+    ['a syntax error', { 'app.cjs': '\nconst = 1;' }, /at .*app\.cjs:2/],
+    ['a module in UTF-16', { 'app.cjs': Buffer.from(`\uFEFF${CJS}`, 'utf16le') }, /app\.cjs is not UTF-8/],
     ['a trailing comma', { 'app.cjs': CJS, 'package.json': '{"name":"a",}' }, /package\.json is not valid/],
     ['UTF-16', { 'app.cjs': CJS, 'package.json': Buffer.from('\uFEFF{}', 'utf16le') }, /package\.json .* not UTF-8/],
   ]) {

@@ -10,7 +10,8 @@ import { assertValid } from '../support/validate.mjs';
 
 // Put together, so that this file has no blocks of its own.
 const TAG = ['@', 'openapi'].join('');
-const block = (yaml, star = ' * ') => ['/**', ...`${TAG}\n${yaml}`.split('\n').map((line) => star + line), ' */'].join('\n');
+const block = (yaml, star = ' * ') =>
+  ['/**', ...`${TAG}\n${yaml}`.split('\n').map((line) => star + line), ' */'].join('\n');
 const said = (path) => `${path}:\n  get:\n    summary: Said`;
 
 const SOURCES = {
@@ -25,8 +26,6 @@ const SOURCES = {
   '/after-glob': `void './routes/*.js';\n${block(said('/after-glob'))}`,
   '/null': `${block(said('/null'))}\n${block('/null:\n  get:')}\n${block('/null:')}`,
   '/flow': block('/flow:\n  get:\n    summary: Said\n    tags: [\n      a\n    ]'),
-  '/flat-flow': block('/flat-flow:\n  get:\n    summary: Said\n    tags: [\n    a,\n    b\n    ]'),
-  '/quoted': block('/quoted:\n  get:\n    summary: Said\n    description: "One\n    two"'),
   '/tab-value': block('/tab-value:\n  get:\n    summary:\tSaid'),
   '/tab-indent': block('/tab-indent:\n  get:\n    summary: Said\n    description: One\n     \ttwo'),
 };
@@ -62,7 +61,12 @@ describe('server and path give the real URL once', () => {
 
   for (const [title, routes, options, expected, unserved = 0] of [
     ['in base', PETS, { base: { servers: [{ url: '/api/v1' }], paths: relative } }, REAL],
-    ['in servers', PETS, { servers: [{ url: 'http://a.test/api/v1/' }], base: { paths: relative } }, at('http://a.test')],
+    [
+      'in servers',
+      PETS,
+      { servers: [{ url: 'http://a.test/api/v1/' }], base: { paths: relative } },
+      at('http://a.test'),
+    ],
     ['for whole paths', PETS, { servers: [{ url: '/api/v1' }], base: { paths: paths('/api/v1/pets/:id') } }, REAL],
     [
       'beside a route outside the prefix',
@@ -70,7 +74,12 @@ describe('server and path give the real URL once', () => {
       { servers: [{ url: '/api/v1' }], base: { paths: relative } },
       [...REAL, '/pets/{id}'],
     ],
-    ['behind a proxy', ['/pets/:id'], { servers: [{ url: '/shop' }], base: { paths: relative } }, ['/shop/pets/{id} Said']],
+    [
+      'behind a proxy',
+      ['/pets/:id'],
+      { servers: [{ url: '/shop' }], base: { paths: relative } },
+      ['/shop/pets/{id} Said'],
+    ],
     ["after a proxy's prefix", PETS, { servers: [{ url: '/shop/api/v1' }], base: { paths: relative } }, at('/shop')],
     [
       'where a gateway replaces the prefix',

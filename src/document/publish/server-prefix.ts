@@ -29,7 +29,7 @@ export function removeDoubledPrefix(document: Document): void {
   const paths = Object.keys(document.paths);
   const operations = operationsOf(document);
   const holders = [
-    ...paths.map((path) => ({ path, holder: document.paths[path] as Fields })),
+    ...paths.map((path) => ({ path, holder: document.paths[path]! })),
     ...operations.map(({ path, operation }) => ({ path, holder: operation as Fields })),
   ].filter(({ holder }) => holder.servers);
   for (const { path, holder } of holders) holder.servers = shortened(holder.servers, [path]);
@@ -64,7 +64,8 @@ function shortened(servers: unknown, paths: string[]): unknown {
 
 /** A URL's path that the routes do not start with is a proxy's, and stays. */
 function split({ url, variables }: Server, paths: string[]): Split | undefined {
-  const fill = (text: string): string => text.replace(VARIABLE, (whole, name: string) => variables?.[name]?.default ?? whole);
+  const fill = (text: string): string =>
+    text.replace(VARIABLE, (whole, name: string) => variables?.[name]?.default ?? whole);
   const written = partsOf(url);
   const withDefaults = partsOf(fill(url));
   // A variable before the first slash may hold a part of the path too.

@@ -54,7 +54,9 @@ function impliedPrefix(
 ): string[] {
   const unserved = all.filter((each) => !isServed(each, ''));
   if (unserved.length * 2 <= all.length) return [];
-  const starts = routePaths.flatMap((path) => [...`${path}/`.matchAll(/(?<=.)\//g)].map(({ index }) => path.slice(0, index)));
+  const starts = routePaths.flatMap((path) =>
+    [...`${path}/`.matchAll(/(?<=.)\//g)].map(({ index }) => path.slice(0, index)),
+  );
   const [best, second] = [...new Set(starts)]
     .filter((prefix) => !prefix.includes('{'))
     .map((prefix) => ({ prefix, count: unserved.filter((each) => isServed(each, prefix)).length }))

@@ -15,7 +15,8 @@ const BEFORE_TAG = /(?:\n\s*|(?<=\S) +(?=@deprecated\b))(?=@\w)/;
 const BLANK_LINE = /\n\s*\n/;
 const LINE_BREAK = /\s*\n\s*/g;
 const SENTENCE_AND_REST = /^([^]*?[.!?])\s+(?=\p{Lu})([^]*)$/u;
-const PARAM_TAG = /^@param\s+(?:\{(?:[^{}]|\{[^{}]*\})*\}\s*)?\[?([\p{ID_Continue}$.-]+)(?:=[^\]]*)?\]?\s*(?:-\s+)?([^]*\S)/u;
+const PARAM_TAG =
+  /^@param\s+(?:\{(?:[^{}]|\{[^{}]*\})*\}\s*)?\[?([\p{ID_Continue}$.-]+)(?:=[^\]]*)?\]?\s*(?:-\s+)?([^]*\S)/u;
 const LOCATION_PREFIX = /^(?:req(?:uest)?\.)?(?:params|query|headers|cookies|body)\./;
 const LOCATION_SUFFIX = /\.(?:path|query|header)\b.*/;
 const UNPUBLISHED_TAGS = ['file', 'fileoverview', 'license', 'module', 'typedef', 'internal', 'private'];
