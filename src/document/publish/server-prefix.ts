@@ -30,7 +30,7 @@ export function removeDoubledPrefix(document: Document): void {
   const operations = operationsOf(document);
   const holders = [
     ...paths.map((path) => ({ path, holder: document.paths[path]! })),
-    ...operations.map(({ path, operation }) => ({ path, holder: operation as Fields })),
+    ...operations.map(({ path, operation }) => ({ path, holder: operation })),
   ].filter(({ holder }) => holder.servers);
   for (const { path, holder } of holders) holder.servers = shortened(holder.servers, [path]);
   if (!document.servers) return;
