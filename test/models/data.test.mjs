@@ -23,7 +23,7 @@ function imported(t, text) {
 /** Names that this file does not spell. */
 const hidden = (word) => [...word].reverse().join('');
 
-for (const count of [3, 2000]) {
+for (const count of [3, 100, 2000]) {
   test(`${count} rows of an imported file give their shape`, async (t) => {
     const row = (index) => ({ id: index, [hidden('htped')]: index + 0.5, [hidden('sknab')]: [{ side: `b${index}` }] });
     const { lakes } = imported(t, JSON.stringify({ lakes: Array.from({ length: count }, (_, index) => row(index)) }));

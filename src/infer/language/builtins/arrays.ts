@@ -1,6 +1,7 @@
 // Array methods, for anything that `itemsIn` can see as a list.
 import { isList } from '../../../closure/reflect';
 import { INTEGER, STRING } from '../../../schema/schema';
+import { LIMITS } from '../../values/limits';
 import { anyOf, pooled } from '../../values/unions';
 import {
   exactly,
@@ -48,11 +49,13 @@ function search(run: Run, items: Items, test: Visit, found: Visit, missing: Valu
 
 function find(run: Run, self: Value, [fn]: Value[]): Value {
   const items = itemsIn(run, self);
-  const result = search(run, items, callbackOf(run, self, fn), (item) => item, UNDEFINED);
   const isRecord = (leaf: Value): boolean => leaf.kind === 'live' && isRow(run, leaf.value);
-  if (self.kind !== 'live' || result.kind !== 'union' || !items.list.every(isRecord)) return result;
+  const first = (among: Items): Value => search(run, among, callbackOf(run, self, fn), (item) => item, UNDEFINED);
+  if (self.kind !== 'live' || !items.list.every(isRecord)) return first(items);
   // Which record a request picks, and what is in it, is data.
   const record = { ...anyMember(run, self), truthy: true };
+  const result = first(items.list.length < LIMITS.unionOptions ? items : someOf([record]));
+  if (result.kind !== 'union') return result;
   return run.map(result, (leaf) => (isRecord(leaf) ? record : leaf));
 }
 
