@@ -312,6 +312,7 @@ class ModelledCall implements Call {
   }
 
   upload(name: string | undefined, upload: Upload): Term {
+    if (this.run.exchange.uploads.areForLaterRoute) return term(unknown());
     const root = this.run.exchange.parts.files;
     const input = name === undefined ? root : root.child(name);
     input.upload = upload;

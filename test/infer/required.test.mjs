@@ -134,6 +134,19 @@ describe('a field is required however the refusal is put together', () => {
   });
 });
 
+test('what only a later route needs is not required', async (t) => {
+  const app = on(express4, (req, res, next) => (req.query.later ? next() : res.sendStatus(204)));
+  const talk = await converse(
+    t,
+    app.post(
+      '/:other',
+      checking((body) => body.name),
+    ),
+  );
+  assert.equal((await talk.ask('POST /it', { json: {} })).status, 204);
+  assert.deepEqual(inputsOf(talk), ['query later: string', 'json: {name: any}']);
+});
+
 test('a path parameter is never absent', async (t) => {
   const app = express5().get('/it/:id', (req, res) => res.sendStatus(req.params.id ? 204 : 400));
   const { document } = await converse(t, app);

@@ -85,7 +85,10 @@ const LOOKUPS = {
   },
   'a lazy variable'({ Shelf, Books }) {
     let books;
-    return () => (books ??= new Books(new Shelf()));
+    return () => {
+      books ??= new Books(new Shelf());
+      return books;
+    };
   },
 };
 

@@ -15,6 +15,7 @@ import { z } from 'zod';
 import { z as z3 } from 'zod/v3';
 import { build, db, documentOf, EXPRESS, expressRoute, FASTIFY, fastifyRoute, table } from '../support/apps.mjs';
 import { inputs, statuses } from '../support/brief.mjs';
+import { converse } from '../support/conversation.mjs';
 
 const view = (document, operation) =>
   inputs(document, operation).map((line) =>
@@ -218,4 +219,27 @@ test("@fastify/formbody's own parser is flat", async () => {
   });
   const { content } = (await documentOf(app)).paths['/it/{id}'].post.requestBody;
   assert.equal(content['application/x-www-form-urlencoded'].encoding, undefined);
+});
+
+describe('a form that a handler parses for some requests only', () => {
+  const takeForm = (req, res) => new multiparty.Form().parse(req, (error, fields) => res.json({ title: fields.title }));
+  const mediaTypes = ({ paths }) => Object.keys(paths['/it'].post.requestBody.content);
+
+  test('leaves JSON listed', async (t) => {
+    const app = express().post('/it', express.json(), (req, res) =>
+      req.is('multipart') ? takeForm(req, res) : res.json({ title: req.body.title }),
+    );
+    const { ask, document } = await converse(t, app);
+    await ask('POST /it', { json: { title: 'Dawn' } });
+    assert.deepEqual(mediaTypes(document), ['multipart/form-data', 'application/json']);
+  });
+
+  test("is not an earlier route's, which may pass a request on", async (t) => {
+    const app = express()
+      .post('/it', express.json(), (req, res, next) => (req.query.later ? next() : res.json({ name: req.body.name })))
+      .post('/:other', takeForm);
+    const { ask, document } = await converse(t, app);
+    await ask('POST /it', { json: { name: 'Ada' } });
+    assert.deepEqual(mediaTypes(document), ['application/json']);
+  });
 });

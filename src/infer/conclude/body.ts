@@ -120,14 +120,17 @@ function isForm({ exchange, route, analysis }: Run, schema: Schema): boolean {
 
 /** Upload middleware lets a JSON body pass, which serves a route that reads fields and can do without a file. */
 function typesBesideForm(run: Run, schema: Schema, files: FileFact[], isWrapped: boolean): string[] {
-  const { exchange, route } = run;
+  const { exchange, route, unread } = run;
+
   if (isWrapped || exchange.uploads.areAssumed || files.some(({ required }) => required)) return [];
-  if (exchange.parsers.some(({ isExclusive }) => isExclusive)) return [];
+  // A parser that the handler drives does not fill `body`, so code that reads it expects another kind of request.
+  if (exchange.parsers.some(({ isExclusive }) => isExclusive) && !exchange.usesBody) return [];
   const fields = flatFields(schema, run.analysis.libraries.resolve);
   const readsFields = fields.some(([name]) => !files.some((file) => file.name === name));
   if (!readsFields) return [];
   const types = route.declared?.consumes ?? exchange.parsers.flatMap(({ raw, mediaTypes }) => (raw ? [] : mediaTypes));
-  return types.filter((type) => type.includes('json')).slice(0, 1);
+  const unseen = unread.could('read the body') ? ['application/json'] : [];
+  return [...types.filter((type) => type.includes('json')), ...unseen].slice(0, 1);
 }
 
 function takesBody({ exchange, route, unread }: Run): boolean {

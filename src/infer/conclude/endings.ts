@@ -14,9 +14,12 @@ export class Endings {
     this.refusals = outcomes.filter(({ status = 0 }) => status >= 400 && status < 500);
   }
 
-  /** An answer given before an input is looked at, such as a redirect to HTTPS, does not make it optional. */
+  /**
+   * An answer given before an input is looked at, such as a redirect to HTTPS, does not make it optional.
+   * The handler's own answer does, where only a later route asks for the input.
+   */
   successesFrom(position: number | undefined): Outcome[] {
-    return this.successes.filter((outcome) => outcome.position >= (position ?? 0));
+    return this.successes.filter((outcome) => outcome.isHandlers || outcome.position >= (position ?? 0));
   }
 
   /** The refusals that are reached after a test of the input, where it may be missing. */

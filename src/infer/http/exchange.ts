@@ -56,6 +56,8 @@ export interface Outcome {
   /** The position in the chain of the step that sent it, or whose failure led to it. */
   position: number;
   failed: boolean;
+  /** The route's own last handler sent it. */
+  isHandlers: boolean;
   /** The failure that it answers. */
   error?: Value;
   /** The same for each answer that one call in the code sends. */
@@ -200,6 +202,7 @@ export class Exchange {
   }
 
   parsesForm(mediaTypes: string[], parsing: FormParsing): void {
+    if (this.uploads.areForLaterRoute) return;
     const isAmbient = !parsing.isExclusive && this.uploads.isAmbient;
     this.parsers.push({ ...parsing, mediaTypes, own: this.step?.route === 'own', isAmbient });
   }
@@ -254,6 +257,7 @@ export class Exchange {
       failed,
       isGuess: isGuess || this.restsOnGuess(status),
       isHandOver,
+      isHandlers: this.inLastHandler,
       error: this.error,
       sender: `${run.analysis.numberOf(run.source.fn)} ${run.source.offset}`,
     });

@@ -18,6 +18,13 @@ export class Uploads {
     return this.exchange.step?.route !== 'own' || !this.exchange.isOwnCode;
   }
 
+  /** A later route that the request may fall through to says nothing of the body of one that can answer itself. */
+  get areForLaterRoute(): boolean {
+    const { step, outcomes } = this.exchange;
+    const succeeds = ({ step: sender, status = 400 }: Outcome): boolean => sender?.route === 'own' && status < 300;
+    return step?.route === 'other' && outcomes.some(succeeds);
+  }
+
   declare(input: Input, isWholeStep: boolean): void {
     if (!this.isAmbient) this.ownInputs.add(input);
     if (isWholeStep) this.parserSteps.add(this.exchange.position);

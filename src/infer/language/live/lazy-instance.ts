@@ -16,7 +16,7 @@ const makings = new WeakMap<ES.Node, ES.AssignmentExpression | undefined>();
 export function lazyInstance(run: Run, code: Code, self: Value, args: Value[]): Value | undefined {
   const { node } = code;
   if (args.length > 0 || node.end - node.start > MAX_LENGTH || !isFunctionNode(node)) return undefined;
-  if (!makings.has(node)) makings.set(node, makingIn(node as ES.Function));
+  if (!makings.has(node)) makings.set(node, makingIn(node));
   const making = makings.get(node);
   if (!making) return undefined;
   const within = (expression: ES.Expression): Value =>
