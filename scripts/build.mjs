@@ -1,9 +1,10 @@
 // Compiles the package into dist/ and embeds Swagger UI in it.
-import { execFileSync } from 'node:child_process';
+import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
-import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { once } from 'node:events';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { dirname, join } from 'node:path';
+import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { brotliCompressSync } from 'node:zlib';
 
@@ -19,6 +20,8 @@ const ASSETS = [
 ];
 const NOTICES = ['LICENSE', 'NOTICE', 'swagger-ui-bundle.js.LICENSE.txt'];
 const BANNER = '/*! Swagger UI, Apache-2.0: see SWAGGER-UI-LICENSE.txt in routelens */';
+const DECLARATION = /\.d\.m?ts$/;
+const RELATIVE_IMPORT = /(?:from |import\(?)\s*['"](\.[^'"]*?)(?:\.js)?['"]/g;
 const SOURCE_MAP_COMMENT = /\n?\/[/*]# sourceMappingURL=\S+\s*$/;
 
 /** Brotli's best level takes seconds, so its output is kept between builds. */
@@ -39,12 +42,34 @@ function embed(name) {
   return [name, { hash, brotli: compress(bytes, hash).toString('base64') }];
 }
 
-rmSync(join(root, 'dist'), { recursive: true, force: true });
-try {
-  execFileSync(process.execPath, [require.resolve('typescript/bin/tsc'), '-p', root], { stdio: 'inherit' });
-} catch {
-  process.exitCode = 1;
+async function compile(...flags) {
+  const args = [require.resolve('typescript/bin/tsc'), '-p', root, ...flags];
+  const [status] = await once(spawn(process.execPath, args, { stdio: 'inherit' }), 'exit');
+  if (status !== 0) process.exitCode = 1;
 }
+
+/** Only the declarations that the entry points lead to are public. */
+function pruneDeclarations() {
+  const dist = join(root, 'dist');
+  const all = readdirSync(dist, { recursive: true })
+    .filter((name) => DECLARATION.test(name))
+    .map((name) => join(dist, name));
+  const reached = new Set(all.filter((file) => basename(file).startsWith('index.')));
+  for (const file of reached) {
+    for (const [, path] of readFileSync(file, 'utf8').matchAll(RELATIVE_IMPORT)) {
+      reached.add(join(dirname(file), `${path}.d.ts`));
+    }
+  }
+  for (const file of all) if (!reached.has(file)) rmSync(file);
+}
+
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+// The types keep their comments, for editors. The code is smaller without.
+await Promise.all([
+  compile('--emitDeclarationOnly'),
+  compile('--noCheck', '--removeComments', '--declaration', 'false'),
+]);
+pruneDeclarations();
 const embedded = JSON.stringify(Object.fromEntries(ASSETS.map(embed)));
 writeFileSync(join(root, 'dist/src/serve/embedded.js'), `${BANNER}\nexports.embedded = ${embedded};\n`);
 const notices = NOTICES.map((name) => readFileSync(join(swaggerUi, name), 'utf8'));

@@ -79,6 +79,7 @@ test('the fixture as it is written', async () => {
       `409 ${ERROR}`,
       `422 ${ERROR}`,
       `500 ${ERROR}`,
+      `default ${ERROR}`,
     ],
     ['path id: string', 'json!: {days!: integer maximum=30}', '204', '400 text/plain string'],
     [

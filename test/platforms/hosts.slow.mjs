@@ -96,6 +96,7 @@ for (const [name, args] of [
         '201 json {size!: number, at!: string format=date-time}',
         '400 text/plain string',
         '404 json {message!: string}',
+        'default json {message!: string}',
       ],
       ['GET /sub/ping', '200'],
     ]);
