@@ -65,6 +65,7 @@ describe('summaries', () => {
     renewLease: guarded((req, res) => res.end()),
     findAll: (req, res) => res.end(),
     destroy: (req, res) => res.end(),
+    search: (req, res) => res.end(),
     getWithKey: (req, res) => res.end(),
     onCloseTicket: (req, res) => res.end(),
   };
@@ -80,6 +81,7 @@ describe('summaries', () => {
     ['GET /line-items', controller.findAll, 'Find line items'],
     ['DELETE /entries/:id', controller.destroy, 'Delete an entry'],
     ['GET /boxes/:key', controller.getWithKey, 'Get a box by key'],
+    ['POST /pets/search', controller.search, 'Search'],
     ['GET /pets', ok, 'List pets'],
     ['POST /users', ok, 'Create a user'],
     ['GET /users/:user/uploads/:id', ok, 'Get an upload'],

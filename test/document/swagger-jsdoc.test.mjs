@@ -51,6 +51,16 @@ for (const [name, end] of Object.entries({ LF: '\n', CRLF: '\r\n', CR: '\r' })) 
   });
 }
 
+test('a reference into a file that is not read leaves what was inferred', async (t) => {
+  const yaml =
+    "/pets:\n  get:\n    summary: Said\n    responses:\n      404:\n        $ref: '#/components/responses/Gone'";
+  const source = "module.exports = require('express')().get('/pets', (req, res) => res.status(404).json({ at: 1 }));";
+  const document = await exported(folderWith(t, { 'app.cjs': `${source}\n${block(yaml)}` }), 'app.cjs');
+  await assertValid(document);
+  const { summary, responses } = document.paths['/pets'].get;
+  assert.deepEqual([summary, Object.keys(responses[404].content)], ['Said', ['application/json']]);
+});
+
 describe('server and path give the real URL once', () => {
   const PETS = ['/api/v1/pets', '/api/v1/pets/:id'];
   const REAL = ['/api/v1/pets', '/api/v1/pets/{id} Said'];

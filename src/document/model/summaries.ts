@@ -69,7 +69,7 @@ function withResource(words: string[], resource: Resource | undefined): string |
   const qualifier = QUALIFIER.exec(rest.join(' '));
   if (qualifier && (verb === 'post' || verb === 'put')) return undefined;
   const isVerb = [VERBS_FOR_MANY, VERBS_FOR_ONE, VERBS_FOR_EITHER].some((verbs) => verbs.has(verb));
-  if (!qualifier || !isVerb || !resource) return words.join(' ');
+  if (!qualifier || !isVerb || !resource || resource.name === verb) return words.join(' ');
   const [, many, key] = qualifier;
   const readsList = VERBS_FOR_EITHER.has(verb) && !resource.isMember && key === undefined;
   const isMany = many !== undefined || VERBS_FOR_MANY.has(verb) || readsList;

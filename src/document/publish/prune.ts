@@ -1,7 +1,8 @@
 // Keeps the components that a document uses, and reports references that lead nowhere.
+import { isPlainObject } from '../../closure/reflect';
 import type { Diagnose } from '../../diagnostics';
 import type { Pacer } from '../../pacer';
-import { type Document, operationsAt } from '../model/openapi';
+import { type Document, type Fields, operationsAt } from '../model/openapi';
 import { pointerTarget } from './base';
 
 const unresolved = (ref: string): string =>
@@ -36,6 +37,30 @@ export async function pruneComponents(
   const isKept = (section: string, name: string): boolean =>
     !strict || section.startsWith('x-') || used.has(`#/components/${section}/${name}`);
   document.components = keptComponents(components, isKept);
+}
+
+/**
+ * A copy of written blocks without the references that none of the documents has a component for, so that what was
+ * inferred in their place stays.
+ */
+export function withoutLostReferences(written: Fields, others: Fields[], diagnose: Diagnose): Fields {
+  const lost = new Set<string>();
+  const isLost = (node: unknown): boolean => {
+    const ref = (node as { $ref?: unknown } | null)?.$ref;
+    if (typeof ref !== 'string' || !ref.startsWith('#/components/')) return false;
+    if ([written, ...others].some((each) => pointerTarget(each as Document, ref) !== undefined)) return false;
+    lost.add(ref);
+    return true;
+  };
+  const kept = (node: unknown): unknown => {
+    if (Array.isArray(node)) return node.filter((item) => !isLost(item)).map(kept);
+    if (!isPlainObject(node)) return node;
+    const entries = Object.entries(node).filter(([, value]) => !isLost(value));
+    return Object.fromEntries(entries.map(([key, value]) => [key, kept(value)]));
+  };
+  const copy = kept(written) as Fields;
+  for (const ref of lost) diagnose({ code: 'unresolved-reference', message: unresolved(ref) });
+  return copy;
 }
 
 /** A visitor that adds to `used` each component that a node leads to, directly or through others. */

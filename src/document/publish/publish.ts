@@ -25,7 +25,7 @@ import { appInfo } from './app-info';
 import { type BaseContext, dropReplacedParameters, mergeBase, withServers } from './base';
 import { Components } from './components';
 import { admitUnknown, operationOf } from './operation';
-import { pruneComponents } from './prune';
+import { pruneComponents, withoutLostReferences } from './prune';
 import { guardDocument } from './secret-guard';
 import { admitsGuests, SecurityNames } from './security';
 import { removeDoubledPrefix } from './server-prefix';
@@ -59,7 +59,12 @@ export async function publish(
   const routes = new Set([...drafts.map(({ method, path }) => operationKey(method, path)), ...reading.leftOut]);
   const base = settings.base && withServers(settings.base);
   const context = { isLeftOut, site: { routes, servers: [settings.servers, base?.servers].flat() }, diagnose };
-  if (reading.written) mergeBase(document, reading.written, { ...context, origin: 'An @openapi comment' });
+  const mayAddComponents = settings.transformers !== undefined || options.beforeServe !== undefined;
+  const written =
+    reading.written && !mayAddComponents
+      ? withoutLostReferences(reading.written, [document, base ?? {}], diagnose)
+      : reading.written;
+  if (written) mergeBase(document, written, { ...context, origin: 'An @openapi comment' });
   if (base) mergeBase(document, base, { ...context, origin: 'The "base" document' });
   applySettings(document, settings);
   await complete(document, shown, pacer, diagnose);
