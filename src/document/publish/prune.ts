@@ -48,7 +48,7 @@ export function withoutLostReferences(written: Fields, others: Fields[], diagnos
   const isLost = (node: unknown): boolean => {
     const ref = (node as { $ref?: unknown } | null)?.$ref;
     if (typeof ref !== 'string' || !ref.startsWith('#/components/')) return false;
-    if ([written, ...others].some((each) => pointerTarget(each as Document, ref) !== undefined)) return false;
+    if ([written, ...others].some((each) => pointerTarget(each, ref) !== undefined)) return false;
     lost.add(ref);
     return true;
   };
