@@ -1,5 +1,6 @@
 // The rows of the JSON files that the app imports. Such a file spells its rows' field names, as code does.
 import { closeSync, openSync, readSync } from 'node:fs';
+import { memo } from '../memo';
 import { exportsOf, importedJsonFiles } from './modules';
 import { entriesOf, isList, isPlainObject, isReadable, itemsOf } from './reflect';
 
@@ -17,9 +18,7 @@ export class ImportedRows {
     this.files ??= new Map(importedJsonFiles().flatMap((file) => rowsOf(file).map((row) => [row, file])));
     const file = this.files.get(value);
     if (file === undefined) return undefined;
-    if (!this.names.has(file))
-      this.names.set(file, new Set(Array.from(startOf(file).matchAll(KEY), ([, name]) => name!)));
-    return this.names.get(file);
+    return memo(this.names, file, () => new Set(Array.from(startOf(file).matchAll(KEY), ([, name]) => name!)));
   }
 }
 

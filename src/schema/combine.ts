@@ -20,7 +20,7 @@ export function hasSameFields(a: Schema, b: Schema): boolean {
 
 const isNull = ({ type }: Schema): boolean => type === 'null';
 const isComposed = ({ anyOf, oneOf, allOf }: Schema): boolean => Boolean(anyOf || oneOf || allOf);
-const namesOf = (schema: Schema): string[] => Object.keys(schema.properties ?? {});
+export const namesOf = (schema: Schema): string[] => Object.keys(schema.properties ?? {});
 const namesOfEither = (a: Schema, b: Schema): string[] => [...new Set([...namesOf(a), ...namesOf(b)])];
 
 export function nullable(schema: Schema): Schema {

@@ -1,8 +1,8 @@
 // Comparing and blending the schemas of error bodies.
-import { either } from '../../schema/combine';
+import { memo } from '../../memo';
+import { either, namesOf } from '../../schema/combine';
 import { arrayOf, isOpen, objectOf, own, type Schema, typesOf } from '../../schema/schema';
 
-const keysOf = ({ properties = {} }: Schema): string[] => Object.keys(properties);
 const optionsOf = (schema: Schema): Schema[] => (schema.anyOf && !schema.type ? schema.anyOf : [schema]);
 const isWithin = (some: string[], all: string[]): boolean => some.every((key) => all.includes(key));
 
@@ -10,8 +10,7 @@ const texts = new WeakMap<Schema, string>();
 
 /** The same for schemas that differ only in the order of their keys and alternatives. */
 export function canonicalText(schema: Schema): string {
-  if (!texts.has(schema)) texts.set(schema, sortedText(schema));
-  return texts.get(schema)!;
+  return memo(texts, schema, () => sortedText(schema));
 }
 
 function sortedText(value: unknown): string {
@@ -23,12 +22,12 @@ function sortedText(value: unknown): string {
 }
 
 export function haveNestedKeys(a: Schema, b: Schema): boolean {
-  return isWithin(keysOf(a), keysOf(b)) || isWithin(keysOf(b), keysOf(a));
+  return isWithin(namesOf(a), namesOf(b)) || isWithin(namesOf(b), namesOf(a));
 }
 
 /** They differ only in optional fields, and in detail within a field's type. */
 export function areOfOneKind(a: Schema, b: Schema): boolean {
-  const shared = keysOf(a).filter((key) => own(b.properties, key));
+  const shared = namesOf(a).filter((key) => own(b.properties, key));
   const sharesRequired = [a, b].every(({ required = [] }) => isWithin(required, shared));
   return (
     shared.length > 0 && sharesRequired && shared.every((key) => overlap(a.properties![key]!, b.properties![key]!))
@@ -54,7 +53,7 @@ export function blend(schemas: Schema[]): Schema {
 }
 
 function blendObjects(objects: Schema[]): Schema {
-  const names = [...new Set(objects.flatMap(keysOf))];
+  const names = [...new Set(objects.flatMap(namesOf))];
   return objectOf(
     names.map((name) => [
       name,

@@ -1,13 +1,12 @@
 // The tables and columns of Drizzle 0.3x and 0.4x, for PostgreSQL, MySQL and SQLite.
 import { entriesOf, itemsOf, numberOf, prototypeOf, read, textOf } from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
+import { type Side } from '../../schema/definitions';
 import { arrayOf, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, own, type Schema, STRING } from '../../schema/schema';
 import { jsonValue } from '../json-value';
 import type { Field, Writable } from '../models/records';
 import { capitalised } from '../models/rows';
 import { listed } from '../validators/keywords';
-
-type Side = 'input' | 'output';
 
 const BY_DATA_TYPE: Record<string, Schema> = {
   string: STRING,

@@ -1,6 +1,7 @@
 // The JSON of a Prisma model's fields, as they are stored and as they come back.
 import type { Call, Term } from '../../contracts/recognizer';
 import { nullable } from '../../schema/combine';
+import { type Side } from '../../schema/definitions';
 import {
   arrayOf,
   BOOLEAN,
@@ -15,8 +16,6 @@ import {
 } from '../../schema/schema';
 import { listed } from '../validators/keywords';
 import { type DataModel, type Model, type ModelField, namesIn } from './schema-text';
-
-type Side = 'input' | 'output';
 
 const SCALARS: Record<string, Schema> = {
   String: STRING,

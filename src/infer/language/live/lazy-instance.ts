@@ -1,5 +1,6 @@
 // `getInstance()`: a function that makes its instance on the first call, which may come after the document is built.
 import type * as ES from 'acorn';
+import { memo } from '../../../memo';
 import { childrenOf, isFunctionNode } from '../../source/syntax';
 import { UNDEFINED, type Value } from '../../values/values';
 import { evaluate } from '../expressions';
@@ -16,8 +17,7 @@ const makings = new WeakMap<ES.Node, ES.AssignmentExpression | undefined>();
 export function lazyInstance(run: Run, code: Code, self: Value, args: Value[]): Value | undefined {
   const { node } = code;
   if (args.length > 0 || node.end - node.start > MAX_LENGTH || !isFunctionNode(node)) return undefined;
-  if (!makings.has(node)) makings.set(node, makingIn(node));
-  const making = makings.get(node);
+  const making = memo(makings, node, () => makingIn(node));
   if (!making) return undefined;
   const within = (expression: ES.Expression): Value =>
     inFrame(run, newFrame(code, node.type === 'ArrowFunctionExpression' ? undefined : self, []), () =>
