@@ -12,7 +12,7 @@ import { securityOf } from './conclude/security';
 import { type Course, followChain } from './http/chain';
 import { type Dialect, Exchange, isSuccess, type Outcome } from './http/exchange';
 import { Run } from './language/run';
-import { type Analysis, handlerOf } from './source/analysis';
+import type { Analysis } from './source/analysis';
 
 const SHADOWED = 'An earlier route seems to answer every request for this one. Register this one first.';
 
@@ -59,7 +59,7 @@ function conclude(run: Run, course: Course): Facts {
     responses,
     ...security,
     specs: run.specs,
-    handlers: handlers.length > 0 ? handlers : [handlerOf(route)],
+    handlers: handlers.length > 0 ? handlers : [run.handler],
     conduct: conductOf(route, course, outcomes, endings),
     isPlain: isPlain(run, outcomes, firstOwn),
     answeredByOther: endings.successes.some(({ step, position }) => step?.route === 'other' && position > firstOwn),
@@ -69,9 +69,9 @@ function conclude(run: Run, course: Course): Facts {
 }
 
 /** Of the places that lead to one error status, the app's own `throw` tells more than a library's or an error step. */
-function placeErrors({ analysis, route }: Run, responses: Facts['responses'], outcomes: Outcome[]): void {
+function placeErrors({ project }: Run, responses: Facts['responses'], outcomes: Outcome[]): void {
   const isOwnCause = ({ failed, isAtThrow, source: { fn } }: Outcome): boolean =>
-    (!failed || isAtThrow === true) && fn !== undefined && analysis.isOwn(fn, route);
+    (!failed || isAtThrow === true) && fn !== undefined && project.owns(fn);
   for (const [status, response] of responses) {
     const cause = outcomes.find((each) => String(each.status) === status && !isSuccess(each) && isOwnCause(each));
     if (cause) response.source = cause.source;
@@ -79,10 +79,10 @@ function placeErrors({ analysis, route }: Run, responses: Facts['responses'], ou
 }
 
 /** A library that serves its own URLs from app-wide middleware is not answering for this route. */
-function isBystander({ analysis, route }: Run, outcome: Outcome, firstOwn: number): boolean {
+function isBystander({ project }: Run, outcome: Outcome, firstOwn: number): boolean {
   const { position, failed, step } = outcome;
   const succeedsEarly = position < firstOwn && !failed && isSuccess(outcome);
-  return succeedsEarly && !step?.route && !analysis.isOwn(step!.fn, route);
+  return succeedsEarly && !step?.route && !project.owns(step!.fn);
 }
 
 function isPlain(run: Run, outcomes: Outcome[], firstOwn: number): boolean {

@@ -329,7 +329,7 @@ class ModelledCall implements Call {
     const value = valueOf(probe);
     const rules = value.kind === 'input' ? this.run.state.known.domain(value.input)?.rules : undefined;
     const isShown = rules?.values?.every(
-      (each) => typeof each.value === 'string' && this.run.analysis.isWritten(each, this.run.route),
+      (each) => typeof each.value === 'string' && this.run.project.isWritten(each),
     );
     return {
       values: isShown ? rules?.values?.map((each) => each.value as string) : undefined,
@@ -346,7 +346,7 @@ class ModelledCall implements Call {
       return run.abandon();
     };
     run.fork(explore, () => UNDEFINED);
-    const written = name.naming.compared.filter((each) => run.analysis.isWritten(each, run.route));
+    const written = name.naming.compared.filter((each) => run.project.isWritten(each));
     return [...new Set(written.flatMap((each) => stringIn(each) ?? []))];
   }
 

@@ -78,7 +78,7 @@ export class Discretion {
   hideValues(draft: Draft, route: Route): void {
     const { values } = this;
     const isSpelled = (text: string): boolean =>
-      this.analysis.mentions(route, 'names', text) || this.analysis.mentions(route, 'matchesWith', text);
+      this.analysis.projectOf(route).mentions('names', text) || this.analysis.projectOf(route).mentions('matchesWith', text);
     const policyOf = ({ by }: Source, isAnswer = false): Policy => ({
       isSpelled,
       isDocumentation: by === 'doc' || (isAnswer && by === 'schema'),

@@ -59,8 +59,8 @@ function causesIn(run: Run, value: Value, depth: number): Cause[] {
   });
 }
 
-function isMessage({ analysis, route }: Run, text: Literal): boolean {
+function isMessage({ project }: Run, text: Literal): boolean {
   const value = text.value as string;
   const isShort = value.length <= MAX_MESSAGE_LENGTH;
-  return isShort && !text.isFallback && PLAIN_LINE.test(value) && analysis.isPublishable(text, route);
+  return isShort && !text.isFallback && PLAIN_LINE.test(value) && project.isPublishable(text);
 }

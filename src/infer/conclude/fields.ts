@@ -38,7 +38,7 @@ export class Fields {
     if (input.part === 'query' && input.parent?.setByServer.has(input.name)) return this.endings.requires(input);
     return (
       input.vouched === true ||
-      input.sources.some(({ fn }) => !fn || this.run.analysis.isOwn(fn, this.run.route)) ||
+      input.sources.some(({ fn }) => !fn || this.run.project.owns(fn)) ||
       this.endings.requires(input)
     );
   }
@@ -123,7 +123,7 @@ export class Fields {
   }
 
   private isPublishable(input: Input, value: Literal): boolean {
-    return !this.isSecret(input) && this.run.analysis.isPublishable(value, this.run.route);
+    return !this.isSecret(input) && this.run.project.isPublishable(value);
   }
 
   private isSecret(input: Input): boolean {

@@ -4,10 +4,9 @@ import type { Schema } from '../../schema/schema';
 import { namesApiKey } from '../../secrets/credential-names';
 import { authorizationWith, noteScheme } from '../language/inputs/schemes';
 import type { Run } from '../language/run';
-import { handlerOf } from '../source/analysis';
 import { ANY, TESTED } from '../values/domain';
 import type { Input } from '../values/input';
-import { type Credentials, minimal } from '../values/knowledge';
+import { type Credentials, minimal } from '../values/credentials';
 import { type Endings, isDenial } from './endings';
 import type { Fields } from './fields';
 import { guestsAwaitVerdict, withRedirectsAsDenials } from './guests';
@@ -127,7 +126,7 @@ function authenticates(run: Run, input: Input, isDenied: boolean): boolean {
   if (input.part === 'session') return isDenied;
   if (input.vouched || isAuthorization(input)) return true;
   const { chain } = run.route;
-  const inGuard = chain[input.position ?? 0]?.fn !== handlerOf(run.route);
+  const inGuard = chain[input.position ?? 0]?.fn !== run.handler;
   if (input.part === 'query') return isDenied && (inGuard || namesApiKey(input.name) || input.name === 'key');
   return isDenied || (inGuard && namesApiKey(input.name));
 }

@@ -154,7 +154,7 @@ export class Shapes {
       const value = this.run.read(cell);
       if (cell.hidden || value === ABSENT || name.startsWith('@@')) continue;
       const shape = this.of(value);
-      const isReplaceable = covered?.has(name) && !this.run.state.cells.has(cell);
+      const isReplaceable = covered?.has(name) && !this.run.state.hasWritten(cell);
       const spread = isReplaceable || this.run.leaves(value).includes(ABSENT) ? base.get(name) : undefined;
       if (!shape) fields.delete(name);
       else fields.set(name, [name, spread ? either([shape.schema, spread[1]]) : shape.schema, shape.always]);

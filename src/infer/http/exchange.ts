@@ -6,7 +6,7 @@ import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, type Schema } from '../../schema/schema';
 import type { Run } from '../language/run';
 import { isSpeculative } from '../language/unread/record';
-import { handlerOf } from '../source/analysis';
+
 import { Input, type Part } from '../values/input';
 import { Cell, type State } from '../values/state';
 import { pooled } from '../values/unions';
@@ -150,7 +150,7 @@ export class Exchange {
   }
 
   get inLastHandler(): boolean {
-    return this.step?.route === 'own' && this.step.fn === handlerOf(this.run.route);
+    return this.step?.route === 'own' && this.step.fn === this.run.handler;
   }
 
   /** Whether any path through the current step has answered with success, perhaps from a callback that runs later. */
@@ -309,7 +309,7 @@ export class Exchange {
 
   get isOwnCode(): boolean {
     const fn = this.run.stack.at(-1)?.code.fn;
-    return fn === undefined || this.run.analysis.isOwn(fn, this.run.route);
+    return fn === undefined || this.run.project.owns(fn);
   }
 
   private headersSet(): Literal[] {

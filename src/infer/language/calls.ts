@@ -33,36 +33,40 @@ const unreadable = (fn: AnyFunction): string =>
 
 export function call(run: Run, callee: Value, self: Value, args: Value[]): Value {
   if (args.some(isStateMachine)) return skipStateMachine(run);
-  const isUnion = run.settle(callee).kind === 'union';
-  return run.each(run.settle(callee), (target) => {
-    run.tick();
-    if (target.kind === 'native') return target.call(run, self, args);
-    if (target.kind === 'closure' && !isClassNode(target.node)) {
-      const name = target.node.id?.name ?? calleeName(run.at).replace('()', '');
-      return traversalResult(run, target.node, name, args) ?? enterClosure(run, target, self, args);
-    }
-    if (target.kind === 'live' && isFunction(target.value)) return callLive(run, target, self, args);
-    if (isUnion && isNullish(target)) return run.abandon();
-    return opaqueCall(run, target, args);
-  });
+  const settled = run.settle(callee);
+  if (run.isSingle(settled)) return callLeaf(run, settled, self, args);
+  return run.each(settled, (target) => (isNullish(target) ? run.abandon() : callLeaf(run, target, self, args)));
+}
+
+function callLeaf(run: Run, target: Value, self: Value, args: Value[]): Value {
+  run.tick();
+  if (target.kind === 'native') return target.call(run, self, args);
+  if (target.kind === 'closure' && !isClassNode(target.node)) {
+    const name = (): string => target.node.id?.name ?? calleeName(run.at).replace('()', '');
+    return traversalResult(run, target.node, name, args) ?? enterClosure(run, target, self, args);
+  }
+  if (target.kind === 'live' && isFunction(target.value)) return callLive(run, target, self, args);
+  return opaqueCall(run, target, args);
 }
 
 export function callMethod(run: Run, receiver: Value, name: string, args: Value[]): Value {
   if (isStateMachine(args[0])) return skipStateMachine(run);
-  const isUnion = run.settle(receiver).kind === 'union';
-  return run.each(run.settle(receiver), (target) => {
-    if (isUnion && isNullish(target)) return run.abandon();
-    if (target.kind === 'input' && !target.input.overrides?.has(name)) return inputMethod(run, target, name, args);
-    if (target.kind === 'unknown') return unknownMethod(run, target, name, args);
-    if (target.kind === 'literal' && !isNullish(target)) return literalMethod(run, target, name, args);
-    const modelled = target.kind === 'live' ? modelledMethod(run, target, name, args) : undefined;
-    return modelled ?? call(run, getMember(run, target, name), target, args);
-  });
+  const settled = run.settle(receiver);
+  if (run.isSingle(settled)) return callLeafMethod(run, settled, name, args);
+  return run.each(settled, (target) => (isNullish(target) ? run.abandon() : callLeafMethod(run, target, name, args)));
+}
+
+function callLeafMethod(run: Run, target: Value, name: string, args: Value[]): Value {
+  if (target.kind === 'input' && !target.input.overrides?.has(name)) return inputMethod(run, target, name, args);
+  if (target.kind === 'unknown') return unknownMethod(run, target, name, args);
+  if (target.kind === 'literal' && !isNullish(target)) return literalMethod(run, target, name, args);
+  const modelled = target.kind === 'live' ? modelledMethod(run, target, name, args) : undefined;
+  return modelled ?? call(run, getMember(run, target, name), target, args);
 }
 
 function modelledMethod(run: Run, target: Live, name: string, args: Value[]): Value | undefined {
   const model = run.analysis.libraries.methodModel(target, name);
-  return model?.(run, target, args) ?? collectionMethod(run, target, name, args);
+  return model?.(run, target, args) ?? (isFunction(target.value) ? undefined : collectionMethod(run, target, name, args));
 }
 
 function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
@@ -80,14 +84,15 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   }
   const modelled = libraries.functionModel(callee)?.(run, self, args);
   if (modelled) return modelled;
-  const involved = [self, ...args].some((arg) => isPartOfExchange(run, arg));
-  if (!mayEnter(run, fn, [self, ...args])) return opaqueCall(run, callee, args);
+  const handed = [self, ...args];
+  const involved = involvesExchange(run, handed);
+  if (!mayEnter(run, fn, handed, involved)) return opaqueCall(run, callee, args);
   const code = run.analysis.codeOf(fn);
   if (!code || isClassNode(code.node)) {
     if (involved) giveUp(run, 'unreadable-function', unreadable(fn));
     return opaqueCall(run, callee, args);
   }
-  const known = traversalResult(run, code.node, nameOf(fn), args) ?? lazyInstance(run, code, self, args);
+  const known = traversalResult(run, code.node, () => nameOf(fn), args) ?? lazyInstance(run, code, self, args);
   if (known) return known;
   const { detourLimit } = run;
   run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.steps + LIMITS.stepsPerDetour);
@@ -100,7 +105,7 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
 
 function readCall(run: Run, fn: AnyFunction, code: Code, self: Value, args: Value[]): Value {
   const outcomes = run.exchange.outcomes.length;
-  const isLibrary = run.stack.length > 0 && args.some(mayBeKept) && !run.analysis.isOwn(fn, run.route);
+  const isLibrary = run.stack.length > 0 && args.some(mayBeKept) && !run.project.owns(fn);
   const result = enterLive(run, code, self, args);
   if (isLibrary) callLeftovers(run, args, run.exchange.outcomes.length > outcomes);
   return result;
@@ -110,32 +115,37 @@ function mayBeKept(arg: Value): boolean {
   return arg.kind === 'closure' || (arg.kind === 'object' && arg.role === 'reply');
 }
 
-/** Whether the value is the request, the reply or `next`, or an object that holds one. */
-function isPartOfExchange(run: Run, value: Value, depth = 0): boolean {
+/** Whether any value is the request, the reply or `next`, or an object that holds one. */
+function involvesExchange(run: Run, values: Value[]): boolean {
+  for (const value of values) {
+    if (isPartOfExchange(value)) return true;
+    if (value.kind !== 'object' || value.role) continue;
+    for (const cell of value.props.values()) if (isPartOfExchange(run.read(cell))) return true;
+    const items = value.items && run.read(value.items);
+    if (items?.kind === 'items' && items.list.some(isPartOfExchange)) return true;
+  }
+  return false;
+}
+
+function isPartOfExchange(value: Value): boolean {
   if (value.kind === 'native') return value.role === 'next';
   if (value.kind === 'closure') return isGenerator(value);
-  if (value.kind !== 'object') return false;
-  if (value.role) return value.role === 'request' || value.role === 'reply';
-  if (depth > 0) return false;
-  const held = [...value.props.values(), ...(value.items ? [value.items] : [])].map((cell) => run.read(cell));
-  return held
-    .flatMap((each) => (each.kind === 'items' ? each.list : [each]))
-    .some((each) => isPartOfExchange(run, each, 1));
+  return value.kind === 'object' && (value.role === 'request' || value.role === 'reply');
 }
 
 /** The app's own code is read. A library's is read only when it is handed the request, the reply or `next`. */
-export function mayEnter(run: Run, fn: AnyFunction, args: Value[]): boolean {
+export function mayEnter(run: Run, fn: AnyFunction, args: Value[], involved = involvesExchange(run, args)): boolean {
   if (isNative(fn)) return false;
   const caller = run.stack.at(-1)?.code.fn;
   if (!caller || fn === run.invited) return true;
   const { scripts } = run.analysis.closures;
-  const involved = args.some((arg) => isPartOfExchange(run, arg));
+  
   if (!involved && run.steps > run.detourLimit) {
     run.gap('limit', LONG_DETOUR, true);
     run.unread.note(run.exchange.position, 'answer');
     return false;
   }
-  if (scripts.sameScript(fn, caller) || run.analysis.isOwn(fn, run.route)) return true;
+  if (run.project.owns(fn) || scripts.sameScript(fn, caller)) return true;
   const packageName = scripts.packageOf(fn);
   if (packageName === RUNTIME) return false;
   if (involved && !watchesStream(run, args)) return true;

@@ -27,6 +27,10 @@ export function link(run: Run, node: Link, scope: Scope, skipped: Exit[]): Value
 
 function memberLink(run: Run, node: ES.MemberExpression, scope: Scope, skipped: Exit[]): Value {
   const object = receiverOf(run, node, scope, skipped);
+  if (node.property.type === 'Identifier' && !node.computed && node.object.type !== 'Super') {
+    run.at = node;
+    return getMember(run, object, node.property.name);
+  }
   const key = propertyKey(run, node.property, node.computed, scope);
   run.at = node;
   if (node.object.type === 'Super') return getMember(run, object, keyIn(key) ?? '', thisValue(run));
@@ -77,7 +81,9 @@ function skipNullish(run: Run, value: Value, skipped: Exit[], isCalled = false):
 }
 
 export function argumentsOf(run: Run, elements: (ES.Expression | ES.SpreadElement)[], scope: Scope): Value[] {
-  return listOf(run, elements, scope).list.map((value) => run.settle(value));
+  const { list } = listOf(run, elements, scope);
+  for (let index = 0; index < list.length; index++) list[index] = run.settle(list[index]!);
+  return list;
 }
 
 export function listOf(run: Run, elements: (ES.Expression | ES.SpreadElement | null)[], scope: Scope): Items {

@@ -21,7 +21,7 @@ type Member = ES.MethodDefinition | ES.PropertyDefinition;
 export function defineClass(run: Run, node: ES.Class, scope: Scope): Closure {
   const inner = scope.child();
   const closure = makeClosure(run, node, inner);
-  if (node.id) inner.cells.set(node.id.name, run.cell(closure));
+  if (node.id) inner.declare(node.id.name, run.cell(closure));
   const prototype = run.object();
   if (node.superClass) {
     const parent = evaluate(run, node.superClass, scope);

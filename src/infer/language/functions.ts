@@ -33,7 +33,7 @@ export function makeClosure(run: Run, node: ES.Function | ES.Class, scope: Scope
   const named = node.type === 'FunctionExpression' && node.id ? scope.child() : scope;
   const closure: Closure = { kind: 'closure', node, scope: named, frame: run.stack.at(-1)!, statics: run.object() };
   closure.frame.isCaptured = true;
-  if (named !== scope) named.cells.set(node.id!.name, run.cell(closure));
+  if (named !== scope) named.declare(node.id!.name, run.cell(closure));
   return closure;
 }
 
@@ -45,7 +45,7 @@ export function rootScope(run: Run, code: Code): Scope {
   run.roots.set(code.fn, scope);
   // A function expression's own name is in no enclosing scope.
   const { id } = code.node;
-  if (id) scope.cells.set(id.name, run.cell({ kind: 'live', value: code.fn, name: id.name }));
+  if (id) scope.declare(id.name, run.cell({ kind: 'live', value: code.fn, name: id.name }));
   return scope;
 }
 
@@ -57,7 +57,7 @@ export function enterClosure(run: Run, closure: Closure, self: Value, args: Valu
   if (closure.node.type === 'ArrowFunctionExpression') frame.lexical = closure.frame;
   // A callback belongs to the function that made it, however long the helper that calls it back has taken.
   const { detourLimit } = run;
-  run.detourLimit = Math.max(detourLimit, run.stack.includes(closure.frame) ? closure.frame.detourLimit! : 0);
+  run.detourLimit = Math.max(detourLimit, run.stack.includes(closure.frame) ? closure.frame.detourLimit : 0);
   try {
     return enter(run, closure.node as ES.Function, closure.scope, frame);
   } finally {
@@ -76,9 +76,9 @@ export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Val
  * function or index.
  */
 function recursionOf({ stack }: Run, frame: Frame): 'none' | 'repeated' | 'too deep' {
-  const isActive = ({ identity }: Frame): boolean => identity === frame.identity;
-  if (!stack.some(isActive)) return 'none';
-  const active = stack.filter(isActive);
+  const active: Frame[] = [];
+  for (const outer of stack) if (outer.identity === frame.identity) active.push(outer);
+  if (active.length === 0) return 'none';
   const differs = (arg: Value, index: number): boolean =>
     active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
   const isInner = frame.identity !== frame.code.fn;
@@ -127,7 +127,7 @@ export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): 
   const body = (): Value => {
     const scope = outer.child();
     if (node.body.type === 'BlockStatement') {
-      for (const name of hoistedNames(node.body)) scope.cells.set(name, run.variable(UNDEFINED));
+      for (const name of hoistedNames(node.body)) scope.declare(name, run.variable(UNDEFINED));
     }
     node.params.forEach((param, index) => {
       const value = param.type === 'RestElement' ? run.array(exactly(frame.args.slice(index))) : frame.args[index];
@@ -135,7 +135,9 @@ export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): 
     });
     if (node.body.type !== 'BlockStatement') return evaluate(run, node.body, scope);
     executeAll(run, node.body.body, scope);
-    return run.merge([...frame.returns, run.leave()]);
+    // A constructor's frame is entered twice, so it must not keep its exits.
+    frame.returns.push(run.leave());
+    return run.merge(frame.returns.splice(0));
   };
   if (!node.async && !node.generator) return inFrame(run, frame, body);
   const promise = inFrame(run, frame, () => asPromise(run, body));

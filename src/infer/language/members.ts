@@ -9,7 +9,7 @@ import {
   ABSENT,
   type Closure,
   derivedLiteral,
-  isCallable,
+  
   isNullish,
   type Items,
   type Literal,
@@ -103,7 +103,7 @@ function madeMember(run: Run, object: Made, name: string, receiver: Value): Valu
     return getters.has(leaf) ? call(run, leaf, receiver, []) : leaf;
   });
   const cover = object.spreads?.findLast(({ over }) => over.has(name));
-  if (!cover || run.state.cells.has(cell)) return value;
+  if (!cover || run.state.hasWritten(cell)) return value;
   const covering = getMember(run, cover.value, name);
   suggestDefault(run, covering, value);
   return anyOf([covering, value]);
@@ -202,7 +202,7 @@ function memberAt(run: Run, target: Value, key: Literal): Value {
   // Under its own symbols a library keeps what it has noted about the request.
   const isLibraryNote = typeof key.value === 'symbol' && target === request && !request.props.has(name);
   if (isLibraryNote) return unknown('a library sets it');
-  const isData = key.secret && target.kind === 'input' && !run.analysis.isWritten(key, run.route);
+  const isData = key.secret && target.kind === 'input' && !run.project.isWritten(key);
   if (isData || mayAppear(run, target, name)) return lookup(run, target, key);
   // `headers[name.toLowerCase()]` still shows how the author spells the header.
   const spelt = target === parts.header.value ? key.basis?.find((text) => text.toLowerCase() === name) : undefined;
@@ -250,9 +250,7 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
     const written = valueLeftIn(run, target, name, value);
     const cell = written && cellFor(run, target, name);
     if (!cell) continue;
-    if (target.kind === 'object' && target.role && isCallable(value)) {
-      for (const frame of run.stack) frame.outlivesStep = true;
-    }
+    
     cell.written = true;
     const before = run.state.read(cell);
     run.state.write(cell, isAmbiguous && !same(before, written) ? anyOf([before, written]) : written);
@@ -313,7 +311,7 @@ export function setIndexed(run: Run, object: Value, key: Value, value: Value): v
 
 /** A key taken from a table or a map names a field only if the request has such a field too. */
 export function isFieldName(run: Run, key: Literal): boolean {
-  if (!run.analysis.isWritten(key, run.route)) return false;
+  if (!run.project.isWritten(key)) return false;
   if (!key.secret) return true;
   const parts = Object.values(run.exchange.parts);
   return parts.some((part) => part.children.has(String(key.value)) || key.value === part.part);

@@ -18,7 +18,7 @@ export function bind(run: Run, pattern: ES.Pattern, value: Value, scope: Scope, 
   run.tick();
   switch (pattern.type) {
     case 'Identifier':
-      if (declare) scope.cells.set(pattern.name, run.variable(value));
+      if (declare) scope.declare(pattern.name, run.variable(value));
       else run.state.write(cellOf(run, scope, pattern.name), value);
       return;
     case 'AssignmentPattern':

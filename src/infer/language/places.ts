@@ -39,8 +39,8 @@ export class Places {
   }
 
   private ownSite(): { depth: number; node: ES.Node | undefined } | undefined {
-    const { stack, analysis, route, at } = this.run;
-    const depth = stack.findLastIndex(({ code }) => analysis.isOwn(code.fn, route));
+    const { stack, project, at } = this.run;
+    const depth = stack.findLastIndex(({ code }) => project.owns(code.fn));
     if (depth < 0) return undefined;
     return { depth, node: depth === stack.length - 1 ? at : stack[depth + 1]!.calledAt };
   }

@@ -3,9 +3,9 @@ import type { AnyFunction } from '../../closure/reflect';
 import type { Facts, Gap, Source } from '../../contracts/facts';
 import type { Route } from '../../route/route';
 import type { Exchange } from '../http/exchange';
-import type { Analysis } from '../source/analysis';
-import { joinContents } from '../values/joins';
-import type { Choice } from '../values/knowledge';
+import { type Analysis, handlerOf } from '../source/analysis';
+import type { Project } from '../source/project';
+import { Choice, type Knowledge } from '../values/knowledge';
 import { LIMITS } from '../values/limits';
 import { Cell, DEAD, State } from '../values/state';
 import { assume } from '../values/truth';
@@ -30,6 +30,9 @@ const MAX_OPTIONS = 30;
 export class Run {
   state = new State();
   readonly exchange: Exchange;
+  /** The route's last function. */
+  readonly handler: AnyFunction;
+  readonly project: Project;
   readonly gaps: Gap[] = [];
   readonly specs: Facts['specs'] = [];
   /** The outermost scope of each live function that was entered, so that its assignments last. */
@@ -64,7 +67,9 @@ export class Run {
     readonly route: Route,
     makeExchange: (run: Run) => Exchange,
   ) {
-    this.exchange = makeExchange(this);
+    this.handler = handlerOf(route);
+    this.project = analysis.projectOf(route);
+this.exchange = makeExchange(this);
   }
 
   get source(): Source {
@@ -110,7 +115,12 @@ export class Run {
     return settle(value, this.state.known);
   }
 
-  leaves(value: Value): Value[] {
+  /** Whether the path goes on, and the value is one that needs no paths of its own. */
+  isSingle(value: Value): boolean {
+    return !this.state.dead && value.kind !== 'union' && value.kind !== 'never';
+  }
+
+leaves(value: Value): Value[] {
     return leaves(value, this.state.known);
   }
 
@@ -164,7 +174,8 @@ export class Run {
   }
 
   branch(test: Value, onTrue: () => Value, onFalse: () => Value): Value {
-    const [yes, no] = this.split(test);
+    if (test.kind === 'literal' && !this.state.dead) return this.unlessEnded(test.value ? onTrue() : onFalse());
+const [yes, no] = this.split(test);
     return this.merge([this.follow(yes, onTrue), this.follow(no, onFalse)]);
   }
 
@@ -196,47 +207,49 @@ export class Run {
   each(value: Value, body: (leaf: Value) => Value): Value {
     const { state } = this;
     if (state.dead) return NEVER;
-    if (value.kind !== 'union' && value.kind !== 'never') return body(value);
+    if (this.isSingle(value)) return body(value);
     const exits = cases(value, state.known).map((each) => this.follow(state.fork(each.known), () => body(each.value)));
     return this.merge(exits);
   }
 
-  follow(state: State, body: () => Value): Exit {
+  private unlessEnded(value: Value): Value {
+    return this.state.dead ? NEVER : value;
+  }
+
+follow(state: State, body: () => Value): Exit {
     this.state = state;
     return this.leave(state.dead ? NEVER : body());
   }
 
   /** Joins paths into the current one, and returns the union of what they carried. */
   merge(all: Exit[]): Value {
-    const exits = all.filter(({ state }) => !state.dead);
+    const exits: Exit[] = [];
+    for (const exit of all) if (!exit.state.dead) exits.push(exit);
     if (exits.length <= 1) {
       this.state = exits[0]?.state ?? DEAD;
       return exits[0]?.value ?? NEVER;
     }
     while (exits.length > MAX_OPTIONS) exits.push(this.leave(this.merge(exits.splice(0, MAX_OPTIONS))));
-    const known = exits.map(({ state }) => state.known).reduce((a, b) => a.or(b));
-    const choice: Choice = { options: exits.map(({ state }) => state.known.beyond(known)) };
-    let { cells } = exits[0]!.state;
-    if (exits.some(({ state }) => state.cells !== cells)) {
-      cells = joinCells(exits, choice);
-      // Joining is work too, and code with many variables and many branches must not escape the bound.
-      this.steps += cells.size >> 3;
+    return this.join(exits);
+  }
+
+  private join(exits: Exit[]): Value {
+    const states: State[] = [];
+    const paths: Knowledge[] = [];
+    const values: Value[] = [];
+    let known = exits[0]!.state.known;
+    for (const { state, value } of exits) {
+      known = known.or(state.known);
+      states.push(state);
+      paths.push(state.known);
+      values.push(settle(value, state.known));
     }
-    this.steps += known.size >> 4;
-    this.state = new State(known, cells);
-    const values = exits.map(({ state, value }) => settle(value, state.known));
+    const choice = new Choice(paths, known);
+    this.state = State.join(states, known, choice);
+    // Joining is work too, and code with many variables and many branches must not escape the bound.
+    this.steps += this.state.joinedCells >> 3;
     return union(choice, values);
   }
 }
 
-function joinCells(exits: Exit[], choice: Choice): State['cells'] {
-  const cells: State['cells'] = new Map();
-  for (const exit of exits) {
-    for (const cell of exit.state.cells.keys()) {
-      if (cells.has(cell) || cell.frame?.isGone) continue;
-      const contents = exits.map(({ state }) => state.cells.get(cell) ?? cell.value);
-      cells.set(cell, joinContents(choice, contents));
-    }
-  }
-  return cells;
-}
+

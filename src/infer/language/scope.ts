@@ -10,8 +10,15 @@ export interface Code extends Parsed {
   fn: AnyFunction;
 }
 
+export interface Variable {
+  readonly name: string;
+  readonly cell: Cell;
+  readonly earlier: Variable | undefined;
+}
+
 export class Scope {
-  readonly cells = new Map<string, Cell>();
+  /** A list, since most scopes have too few variables to be worth a Map. */
+  latest: Variable | undefined = undefined;
 
   /**
    * The outermost scope has no parent: its variables are the live ones that `code.fn` closes over, or those that
@@ -23,7 +30,18 @@ export class Scope {
     readonly declared?: (name: string) => Value | undefined,
   ) {}
 
-  child(): Scope {
+  own(name: string): Cell | undefined {
+    for (let variable = this.latest; variable; variable = variable.earlier) {
+      if (variable.name === name) return variable.cell;
+    }
+    return undefined;
+  }
+
+  declare(name: string, cell: Cell): void {
+    this.latest = { name, cell, earlier: this.latest };
+  }
+
+child(): Scope {
     return new Scope(this.code, this);
   }
 }
@@ -53,17 +71,31 @@ export interface Frame {
   /** Runs a derived class's field initialisers once `super()` has returned. */
   afterSuper?: () => void;
   /** The bound on detours that held when it began. */
-  detourLimit?: number;
+  detourLimit: number;
   /** Whether a function was made in it, which may use its variables later. */
   isCaptured?: boolean;
   /** It has returned and nothing can read its variables, so joins need not keep them. */
   isGone?: boolean;
-  /** A function that was made in it is left on the request or the reply. */
-  outlivesStep?: boolean;
+  
   returns: Exit[];
   targets: JumpTarget[];
 }
 
 export function newFrame(code: Code, self: Value | undefined, args: Value[]): Frame {
-  return { code, self, args, returns: [], targets: [] };
+  // Every field is set here, so that all frames have one shape in V8.
+  return {
+    code,
+    calledAt: undefined,
+    identity: undefined,
+    lexical: undefined,
+    self,
+    args,
+    parent: undefined,
+    afterSuper: undefined,
+    detourLimit: Infinity,
+    isCaptured: false,
+    isGone: false,
+    returns: [],
+    targets: [],
+  };
 }

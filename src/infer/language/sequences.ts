@@ -1,7 +1,7 @@
 // Any value seen as a list: a literal array, a live one, a field of the request, or something unknown.
 import { STRING } from '../../schema/schema';
 import { LIMITS } from '../values/limits';
-import type { Cell } from '../values/state';
+import { type Cell, writesSince } from '../values/state';
 import { pooled } from '../values/unions';
 import {
   exactly,
@@ -100,11 +100,11 @@ export function forEachItem(run: Run, items: Items, visit: (item: Value, index: 
 function visitOrSkip(run: Run, once: () => Value, uniformItem: Value): void {
   const contents = new Map<Cell, Value>();
   const visit = (): Value => {
-    const start = run.state.epoch;
+    const { epoch: start, writes } = run.state;
     once();
     if (run.state.dead) return UNDEFINED;
     contentsOf(run, uniformItem, contents);
-    for (const cell of run.state.cells.keys()) {
+    for (const { cell } of writesSince(run.state.writes, writes)) {
       const isNewProperty = cell.epoch >= start && cell.written && !cell.frame;
       if (isNewProperty) contents.set(cell, run.read(cell));
     }

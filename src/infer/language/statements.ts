@@ -20,12 +20,13 @@ type Executors = { [Type in ES.Statement['type']]: Executor<Extract<ES.Statement
 type ConditionalLoop = ES.WhileStatement | ES.DoWhileStatement | ES.ForStatement;
 type CollectionLoop = ES.ForOfStatement | ES.ForInStatement;
 
+const NO_LABELS: string[] = [];
 const FEW_TURNS = 8;
 const LONG_LOOP =
   `A loop runs more than ${LIMITS.iterations} times, and its later turns were not read. ` +
   'Describe what they add with doc().';
 
-export function execute(run: Run, node: ES.Statement, scope: Scope, labels: string[] = []): Value {
+export function execute(run: Run, node: ES.Statement, scope: Scope, labels = NO_LABELS): Value {
   if (run.state.dead) return UNDEFINED;
   run.tick();
   (EXECUTORS[node.type] as Executor<ES.Statement>)(run, node, scope, labels);
@@ -34,9 +35,12 @@ export function execute(run: Run, node: ES.Statement, scope: Scope, labels: stri
 
 export function executeAll(run: Run, statements: ES.Statement[], scope: Scope): void {
   for (const node of statements) {
-    if (node.type === 'FunctionDeclaration') scope.cells.set(node.id.name, run.cell(makeClosure(run, node, scope)));
+    if (node.type === 'FunctionDeclaration') scope.declare(node.id.name, run.cell(makeClosure(run, node, scope)));
   }
-  for (const node of statements) execute(run, node, scope);
+  for (const node of statements) {
+    if (run.state.dead) return;
+    execute(run, node, scope);
+  }
 }
 
 const nothing = (): void => undefined;
@@ -51,7 +55,7 @@ const EXECUTORS: Executors = {
       else if (isLexical) bind(run, id, UNDEFINED, scope, true);
     }
   },
-  ClassDeclaration: (run, node, scope) => scope.cells.set(node.id.name, run.cell(defineClass(run, node, scope))),
+  ClassDeclaration: (run, node, scope) => scope.declare(node.id.name, run.cell(defineClass(run, node, scope))),
   IfStatement: (run, { test, consequent, alternate }, scope) =>
     run.branch(
       evaluate(run, test, scope),

@@ -59,13 +59,13 @@ const SECRET_SPELLING = /^[A-Z_\d]+$|[sS]ecret$|[aA]piKey$|^expected/;
 export function cellOf(run: Run, scope: Scope, name: string): Cell {
   let at = scope;
   for (;;) {
-    const cell = at.cells.get(name);
+    const cell = at.own(name);
     if (cell) return cell;
     if (!at.parent) break;
     at = at.parent;
   }
   const cell = new Cell(GLOBALS.get(name) ?? freeVariable(run, at, name));
-  at.cells.set(name, cell);
+  at.declare(name, cell);
   return cell;
 }
 
@@ -83,16 +83,20 @@ function freeVariable(run: Run, { code, declared }: Scope, name: string): Value 
 
 /** Undefined if the function closes over no variable of this name. */
 export function liveVariable(run: Run, fn: AnyFunction, name: string): Value | undefined {
+  const { variables } = run.project;
+  const constant = variables.get(fn, name);
+  if (constant) return constant;
   const found = run.analysis.closures.lookup(fn, name);
-  return found && 'value' in found ? valueOfVariable(run, fn, name, found.value) : undefined;
+  if (!found || !('value' in found)) return undefined;
+  return variables.keep(fn, name, valueOfVariable(run, fn, name, found.value));
 }
 
-function mayChange({ analysis, route }: Run, fn: AnyFunction, name: string, value: unknown): boolean {
+function mayChange({ analysis, project }: Run, fn: AnyFunction, name: string, value: unknown): boolean {
   const { bindings } = analysis;
   if (bindings.isReassigned(fn, name)) return true;
   if (value === undefined && bindings.isAssignedAfter(fn, name)) return true;
   const exported = bindings.importedAs(fn, name);
-  return exported !== undefined && analysis.mentions(route, 'exportsVariable', exported);
+  return exported !== undefined && project.mentions('exportsVariable', exported);
 }
 
 function valueOfVariable(run: Run, fn: AnyFunction, name: string, value: unknown): Value {
@@ -115,7 +119,7 @@ function markStore(run: Run, fn: AnyFunction, name: string, collection: Live, it
   const { bindings } = run.analysis;
   const isEmpty = items.length === 0;
   if (!isEmpty && items.every((item) => typeof item === 'function')) return;
-  const mayChange = isEmpty || run.analysis.mentions(run.route, 'fills', name);
+  const mayChange = isEmpty || run.project.mentions('fills', name);
   const binding = mayChange ? bindings.describe(fn, name) : undefined;
   if (bindings.isReassigned(fn, name) || binding?.filled) {
     collection.store = true;

@@ -15,9 +15,10 @@ import type { SchemaValues } from '../../secrets/schema-values';
 import type { Run } from '../language/run';
 import type { Code } from '../language/scope';
 import { LIMITS } from '../values/limits';
-import type { Literal, Live, Model, Value } from '../values/values';
+import type { Live, Model, Value } from '../values/values';
 import { Bindings } from './bindings';
 import { Programs } from './programs';
+import { Project } from './project';
 import { type Parsed, parseFunction } from './syntax';
 
 /** Like a `Model`, but it may decline. */
@@ -60,7 +61,8 @@ export class Analysis {
   roots: () => unknown[] = () => [];
   /** What the search for each arrow function's `this` has found. */
   readonly owners = new Map<AnyFunction, Owners>();
-  private readonly numbers = new Map<AnyFunction, number>();
+  private readonly projects = new Map<string | AnyFunction, Project>();
+private readonly numbers = new Map<AnyFunction, number>();
   private readonly reaches = new Map<string, Reach>();
   private readonly codes = new Map<AnyFunction, Code | undefined>();
   private trees = new Map<string, Parsed | undefined>();
@@ -85,8 +87,8 @@ export class Analysis {
   /** The keys of a live object, found in time that follows the code and not the data. */
   keysOf(run: Run, object: object, name?: string): Keys {
     const { scripts, listing } = this.closures;
-    const functions = [handlerOf(run.route), ...run.stack.slice(-1).map(({ code }) => code.fn)];
-    const packages = new Set([APP, ...functions.map((fn) => scripts.packageOf(fn))]);
+    const current = run.stack.slice(-1).map(({ code }) => scripts.packageOf(code.fn));
+    const packages = new Set([APP, run.project.packageName, ...current]);
     const vocabularies = [...packages].map((each) => scripts.vocabulary(each));
     return listing.keys(object, name, vocabularies);
   }
@@ -112,40 +114,13 @@ export class Analysis {
     return parsed && { fn, node: parsed.node, shift: parsed.shift };
   }
 
-  /** Whether a function belongs to the app, or to the project whose package the route's handler comes from. */
-  isOwn(fn: AnyFunction, route: Route): boolean {
+  projectOf(route: Route): Project {
     const { scripts } = this.closures;
     const handler = handlerOf(route);
-    if (fn === handler || scripts.sameScript(fn, handler)) return true;
-    const name = scripts.packageOf(fn);
-    if (name === APP) return true;
-    return name !== RUNTIME && projectOf(name) === projectOf(scripts.packageOf(handler));
+    const packageName = scripts.packageOf(handler);
+    // Evaluated code is in no package, so each handler there is a project of its own.
+    return memo(this.projects, packageName === RUNTIME ? handler : packageName, () => new Project(scripts, handler));
   }
-
-  /** Asks the app's scripts, and those of the package that the route's handler comes from. */
-  mentions(
-    route: Route,
-    question:
-      'spells' | 'names' | 'fills' | 'indexes' | 'toggles' | 'assigns' | 'exportsVariable' | 'throws' | 'matchesWith',
-    text: string,
-  ): boolean {
-    const { scripts } = this.closures;
-    const isIn = (packageName: string): boolean => scripts.vocabulary(packageName)[question](text);
-    return isIn(APP) || isIn(scripts.packageOf(handlerOf(route)));
-  }
-
-  isWritten({ basis }: Literal, route: Route): boolean {
-    return basis?.every((text) => this.mentions(route, 'names', text)) ?? true;
-  }
-
-  isPublishable({ basis, secret }: Literal, route: Route): boolean {
-    return !secret && (basis?.every((text) => this.mentions(route, 'spells', text)) ?? true);
-  }
-}
-
-/** One project often publishes `shop`, `@shop/core` and `@shop/auth`. */
-function projectOf(packageName: string): string {
-  return packageName.startsWith('@') ? packageName.slice(1, packageName.indexOf('/')) : packageName;
 }
 
 export function handlerOf(route: Route): AnyFunction {

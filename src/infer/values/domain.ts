@@ -34,14 +34,16 @@ export interface Domain {
   rules: Rules | undefined;
 }
 
-/** The input was tested on the way here, but nothing is known. */
-export const TESTED: Domain = { presence: ANY, rules: {} };
+export const NO_RULES: Rules = Object.freeze({});
 
-export function given(rules: Rules = {}, presence: number = FALSY | TRUTHY): Domain {
+/** The input was tested on the way here, but nothing is known. */
+export const TESTED: Domain = { presence: ANY, rules: NO_RULES };
+
+export function given(rules: Rules = NO_RULES, presence: number = FALSY | TRUTHY): Domain {
   return { presence, rules };
 }
 
-export const THERE = given({}, TRUTHY);
+export const THERE = given(NO_RULES, TRUTHY);
 
 export function notGiven(presence: number): Domain {
   return { presence, rules: undefined };
@@ -57,6 +59,20 @@ const BOUNDS = [
 ] as const;
 const hasValue = (values: readonly Literal[], one: Literal): boolean => values.some(({ value }) => value === one.value);
 
+/** `TESTED` is like no other, since it makes any join `TESTED`. */
+export function sameDomain(a: Domain, b: Domain | undefined): boolean {
+  if (a === b) return true;
+  if (!b || a === TESTED || b === TESTED || a.presence !== b.presence) return false;
+  return a.rules === b.rules || (a.rules !== undefined && b.rules !== undefined && sameRules(a.rules, b.rules));
+}
+
+function sameRules(a: Rules, b: Rules): boolean {
+  const haveSameValues = a.types === b.types && a.values === b.values;
+  const haveSameForm = a.patterns === b.patterns && a.format === b.format;
+  const haveSameRange = a.min === b.min && a.max === b.max;
+  return haveSameValues && haveSameForm && haveSameRange && a.minLength === b.minLength && a.maxLength === b.maxLength;
+}
+
 /** What holds on either of two paths. */
 export function joinDomains(a: Domain, b: Domain): Domain {
   if (a === b) return a;
@@ -68,7 +84,8 @@ export function joinDomains(a: Domain, b: Domain): Domain {
 }
 
 function joinRules(a: Rules, b: Rules): Rules {
-  if (a === b) return a;
+  if (a === b || a === NO_RULES) return a;
+  if (b === NO_RULES) return b;
   const rules: Rules = {};
   if (a.types && b.types) rules.types = [...new Set([...a.types, ...b.types])];
   if (a.values && b.values) rules.values = [...a.values, ...b.values.filter((one) => !hasValue(a.values!, one))];
@@ -111,7 +128,9 @@ export function meetDomains(a: Domain, b: Domain): Domain | undefined {
 }
 
 function meetRules(a: Rules, b: Rules): Rules {
-  const rules = { ...a, ...b };
+  if (a === b || b === NO_RULES) return a;
+  if (a === NO_RULES) return b;
+const rules = { ...a, ...b };
   if (a.values && b.values) rules.values = a.values.filter((one) => hasValue(b.values!, one));
   if (a.types?.includes('integer') && b.types?.includes('number')) rules.types = a.types;
   for (const [key, looser] of BOUNDS) {

@@ -3,13 +3,14 @@ import { memo } from '../../memo';
 import type { Schema } from '../../schema/schema';
 import { couldAuthenticate } from '../../secrets/credential-names';
 import { Cell } from './state';
+import type { Key } from './trail';
 import { ABSENT, type InputValue, type Literal } from './values';
 
 /** `session` is what a session cookie unlocks; `probe` is a value that a recognizer wants to learn about. */
 export type Part = 'query' | 'path' | 'header' | 'cookie' | 'body' | 'files' | 'session' | 'probe';
 
 /** A schema that the chain applies to an input. It is also the key under which a path knows the verdict. */
-export interface Validation {
+export interface Validation extends Key {
   schema: Schema;
   source: Source;
   position: number;
@@ -24,6 +25,7 @@ export const INVALID = 2;
 
 /** A part of the request, or a field in one, and what the code does with it on any path. */
 export class Input {
+  since: number | undefined = undefined;
   readonly value: InputValue = { kind: 'input', input: this, view: 'raw' };
   readonly children = new Map<string, Input>();
   /** The input that a client presents to make this one exist, if that is a credential. */

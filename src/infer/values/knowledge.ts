@@ -1,28 +1,45 @@
 // What is known on one path through the code. Instances never change.
-import { type Domain, joinDomains, meetDomains, MISSING, TESTED, THERE, TRUTHY } from './domain';
+import { ANONYMOUS, type Credentials, joinCredentials, meetCredentials, only } from './credentials';
+import { type Domain, joinDomains, meetDomains, MISSING, sameDomain, TESTED, THERE, TRUTHY } from './domain';
 import type { Input } from './input';
-import { commonTail, entriesBefore, extend, lookUp, type Trail } from './trail';
+import { commonTail, extend, headOf, type Key, lookUp, type Trail } from './trail';
 
-/** A point where paths joined or a test was made, with what each option knew beyond the others. */
-export interface Choice {
-  options: Knowledge[];
+export type Masks = Trail<Key, number>;
+export type Domains = Trail<Input, Domain>;
+
+/** A point where paths joined or a test was made. */
+export class Choice {
+  since: number | undefined = undefined;
+  private readonly beyond: (Knowledge | undefined)[];
+
+  /** Without `common`, `paths` hold only what each option knows beyond the others. */
+  constructor(
+    private readonly paths: Knowledge[],
+    private readonly common?: Knowledge,
+  ) {
+    this.beyond = common ? [] : paths;
+  }
+
+  get size(): number {
+    return this.paths.length;
+  }
+
+  /** What an option knew beyond the others. Most choices are never asked. */
+  option(index: number): Knowledge {
+    return (this.beyond[index] ??= this.paths[index]!.beyond(this.common!));
+  }
+
+  get options(): Knowledge[] {
+    return this.paths.map((_, index) => this.option(index));
+  }
 }
-
-/** Alternatives, each the credentials that were all presented. The empty one stands for an anonymous request. */
-export type Credentials = readonly (readonly Input[])[];
-
-const ANONYMOUS: Credentials = [[]];
-const MAX_ALTERNATIVES = 8;
-
-type Masks = Trail<object, number>;
-type Domains = Trail<Input, Domain>;
 
 export class Knowledge {
   static readonly NONE = new Knowledge(undefined, undefined, ANONYMOUS);
 
-  private constructor(
-    private readonly masks: Masks,
-    private readonly domains: Domains,
+  constructor(
+    readonly masks: Masks,
+    readonly domains: Domains,
     readonly credentials: Credentials,
   ) {}
 
@@ -39,7 +56,7 @@ export class Knowledge {
       child = parent;
     }
     const credential = isThere && domain.presence & TRUTHY ? input.credential : undefined;
-    return new Knowledge(undefined, domains, credential ? [[credential]] : ANONYMOUS);
+    return new Knowledge(undefined, domains, credential ? only(credential) : ANONYMOUS);
   }
 
   /** A measure of the work that using it takes. */
@@ -48,7 +65,7 @@ export class Knowledge {
   }
 
   /** The options still open, as bits, for a choice, an unknown value or a validation that was decided. */
-  mask(key: object): number | undefined {
+  mask(key: Key): number | undefined {
     return lookUp(this.masks, key);
   }
 
@@ -58,7 +75,7 @@ export class Knowledge {
   }
 
   /** Undefined if none of `bits` is still open. */
-  decide(key: object, bits: number): Knowledge | undefined {
+  decide(key: Key, bits: number): Knowledge | undefined {
     const before = this.mask(key) ?? -1;
     const after = before & bits;
     if (after === 0) return undefined;
@@ -79,18 +96,17 @@ export class Knowledge {
       const before = lookUp(domains, link.key);
       const after = before ? meetDomains(before, link.value) : link.value;
       if (!after) return undefined;
-      if (after !== before) domains = extend(domains, link.key, after);
+      if (!sameDomain(after, before)) domains = extend(domains, link.key, after);
     }
-    return new Knowledge(masks, domains, meetCredentials(this.credentials, other.credentials));
+    return this.with(masks, domains, meetCredentials(this.credentials, other.credentials));
   }
 
   or(other: Knowledge): Knowledge {
     if (other === this) return this;
-    const credentials = joinCredentials(this.credentials, other.credentials);
-    return new Knowledge(
-      this.joinMasks(other),
+    return this.with(
+      joinMasks(this.masks, other.masks),
       this.domains === other.domains ? this.domains : this.joinDomains(other),
-      credentials,
+      joinCredentials(this.credentials, other.credentials),
     );
   }
 
@@ -98,8 +114,8 @@ export class Knowledge {
   beyond(common: Knowledge): Knowledge {
     if (this === common) return Knowledge.NONE;
     return new Knowledge(
-      headOf(this.masks, common.masks),
-      headOf(this.domains, common.domains),
+      headOf(this.masks, commonTail(this.masks, common.masks)),
+      headOf(this.domains, commonTail(this.domains, common.domains)),
       this.credentials === common.credentials ? ANONYMOUS : this.credentials,
     );
   }
@@ -113,24 +129,23 @@ export class Knowledge {
     return false;
   }
 
-  private joinMasks(other: Knowledge): Masks {
-    const tail = commonTail(this.masks, other.masks);
-    let masks = tail;
-    for (const { key, value } of other.masks === tail ? [] : entriesBefore(this.masks, tail)) {
-      const theirs = lookUp(other.masks, key, tail);
-      const size = 'options' in key ? (key as Choice).options.length : 31;
-      if (theirs !== undefined && (theirs | value) !== 2 ** size - 1) masks = extend(masks, key, theirs | value);
-    }
-    return masks;
+  private with(masks: Masks, domains: Domains, credentials: Credentials): Knowledge {
+    const isSame = masks === this.masks && domains === this.domains && credentials === this.credentials;
+    return isSame ? this : new Knowledge(masks, domains, credentials);
   }
 
   private joinDomains(other: Knowledge): Domains {
     const tail = commonTail(this.domains, other.domains);
+    const seen: Input[] = [];
     let domains = tail;
-    for (const { key } of [...entriesBefore(this.domains, tail), ...entriesBefore(other.domains, tail)]) {
-      if (lookUp(domains, key, tail)) continue;
-      const joined = this.joinDomainOf(key, other);
-      if (joined !== lookUp(tail, key)) domains = extend(domains, key, joined);
+    for (const head of [this.domains, other.domains]) {
+      for (let link = head; link && link !== tail; link = link.next) {
+        const input = link.key;
+        if (seen.includes(input)) continue;
+        seen.push(input);
+        const joined = this.joinDomainOf(input, other);
+        if (!sameDomain(joined, lookUp(tail, input))) domains = extend(domains, input, joined);
+      }
     }
     return domains;
   }
@@ -144,40 +159,20 @@ export class Knowledge {
   }
 }
 
-function headOf<K, V>(mine: Trail<K, V>, common: Trail<K, V>): Trail<K, V> {
-  return entriesBefore(mine, commonTail(mine, common)).reduce<Trail<K, V>>(
-    (head, { key, value }) => extend(head, key, value),
-    undefined,
-  );
-}
-
-const isWithin = (some: readonly Input[], all: readonly Input[]): boolean => some.every((input) => all.includes(input));
-
-const covers = (all: Credentials, some: Credentials): boolean =>
-  some.every((option) => all.some((other) => other.length === option.length && isWithin(other, option)));
-
-function joinCredentials(a: Credentials, b: Credentials): Credentials {
-  if (a === b || covers(a, b)) return a;
-  return covers(b, a) ? b : minimal([...a, ...b]);
-}
-
-function meetCredentials(a: Credentials, b: Credentials): Credentials {
-  if (b === ANONYMOUS || a === b) return a;
-  if (a.length === b.length && covers(a, b)) return a;
-  if (a === ANONYMOUS) return b;
-  return minimal(a.flatMap((first) => b.map((second) => together(first, second))));
-}
-
-function together(first: readonly Input[], second: readonly Input[]): Input[] {
-  return first.concat(second.filter((input) => !first.includes(input)));
-}
-
-/** Drops each alternative that only adds to another. The anonymous one does not absorb the rest: they are optional. */
-export function minimal(alternatives: Credentials): Credentials {
-  const kept: (readonly Input[])[] = [];
-  for (const option of [...alternatives].sort((a, b) => a.length - b.length)) {
-    const isAbsorbed = kept.some((other) => (other.length > 0 || option.length === 0) && isWithin(other, option));
-    if (!isAbsorbed) kept.push(option);
+function joinMasks(a: Masks, b: Masks): Masks {
+  if (!a || !b) return undefined;
+  const tail = commonTail(a, b);
+  // The keys that came up on the later path need no search in the earlier one.
+  const later = a.time > b.time ? a : b;
+  const earlier = later === a ? b : a;
+  if (earlier === tail) return tail;
+  let masks = tail;
+  for (let link: Masks = later; link && link !== tail; link = link.next) {
+    const { key, value } = link;
+    const theirs = lookUp(earlier, key, tail);
+    if (theirs === undefined || lookUp(masks, key, tail) !== undefined) continue;
+    const rulesOutNothing = key instanceof Choice && (theirs | value) === (1 << key.size) - 1;
+    if (!rulesOutNothing) masks = extend(masks, key, theirs | value);
   }
-  return kept.length === 1 && kept[0]!.length === 0 ? ANONYMOUS : kept.slice(0, MAX_ALTERNATIVES);
+  return masks;
 }

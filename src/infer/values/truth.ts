@@ -2,8 +2,8 @@
 import { ANY, type Domain, FALSY, given, MISSING, notGiven, NULLED, NULLISH, TESTED, THERE, TRUTHY } from './domain';
 import type { Input } from './input';
 import { Knowledge } from './knowledge';
-import { narrow, verdict } from './unions';
-import { FALSE, type InputValue, TRUE, type Unknown, type Value, type View } from './values';
+import { choosing, verdict } from './unions';
+import { FALSE, type InputValue, TRUE, type Union, type Unknown, type Value, type View } from './values';
 
 const IS_TRUTHY = 1;
 const IS_FALSY = 2;
@@ -50,12 +50,46 @@ function unknownLesson(value: Unknown, wanted: boolean, known: Knowledge): Knowl
 
 /** What is known if the value is truthy, or falsy; undefined if it cannot be. */
 export function assume(value: Value, wanted: boolean, known: Knowledge): Knowledge | undefined {
-  return narrow(value, known, (leaf, within) => {
-    if (leaf.kind === 'input') return inputLesson(leaf, wanted, within);
-    if (leaf.kind === 'unknown') return unknownLesson(leaf, wanted, within);
-    const isTruthy = leaf.kind !== 'literal' || Boolean(leaf.value);
-    return isTruthy === wanted ? within : undefined;
-  });
+  switch (value.kind) {
+    case 'literal':
+      return Boolean(value.value) === wanted ? known : undefined;
+    case 'input':
+      return inputLesson(value, wanted, known);
+    case 'unknown':
+      return unknownLesson(value, wanted, known);
+    case 'union':
+      return unionLesson(value, wanted, known);
+    default:
+      return wanted && value.kind !== 'never' ? known : undefined;
+  }
+}
+
+function unionLesson(value: Union, wanted: boolean, known: Knowledge): Knowledge | undefined {
+  let result: Knowledge | undefined;
+  for (let index = 0; index < value.options.length; index++) {
+    const option = value.options[index]!;
+    if (!mayBe(option, wanted)) continue;
+    const within = choosing(value, index, known);
+    const passed = within && assume(option, wanted, within);
+    if (passed) result = result ? result.or(passed) : passed;
+  }
+  return result;
+}
+
+/** Whether it can be truthy, or falsy, on any path. Asking this first spares taking up what an option knew. */
+function mayBe(value: Value, wanted: boolean): boolean {
+  switch (value.kind) {
+    case 'literal':
+      return Boolean(value.value) === wanted;
+    case 'input':
+      return true;
+    case 'unknown':
+      return wanted || !value.truthy;
+    case 'union':
+      return value.options.some((option) => mayBe(option, wanted));
+    default:
+      return wanted && value.kind !== 'never';
+  }
 }
 
 function decided(whenTrue: Knowledge | undefined, whenFalse: Knowledge | undefined): Value {

@@ -1,5 +1,5 @@
 // Building unions and taking them apart, with no change to any state.
-import { type Choice, Knowledge } from './knowledge';
+import { Choice, Knowledge } from './knowledge';
 import { LIMITS } from './limits';
 import { FALSE, type Items, NEVER, same, someOf, TRUE, type Union, unknown, type Value } from './values';
 
@@ -8,13 +8,19 @@ export interface Case {
   known: Knowledge;
 }
 
+const BOOLEANS = [TRUE, FALSE];
 const MAX_POSSIBLE_ELEMENTS = 40;
 const TOO_MANY = 'it has too many possible values';
 
 export function union(choice: Choice, options: Value[]): Value {
   const first = options[0]!;
-  if (options.every((option) => same(option, first))) return first;
-  const size = options.reduce((sum, option) => sum + sizeOf(option), 0);
+  let size = 0;
+  let isUniform = true;
+  for (const option of options) {
+    size += sizeOf(option);
+    isUniform &&= same(option, first);
+  }
+  if (isUniform) return first;
   const value: Value = { kind: 'union', choice, options, size };
   return size > LIMITS.unionSize ? flatten(value) : value;
 }
@@ -32,7 +38,7 @@ function flatten(value: Value): Value {
   if (found.length <= 1) return found[0]?.value ?? NEVER;
   return {
     kind: 'union',
-    choice: { options: found.map(({ known }) => known) },
+    choice: new Choice(found.map(({ known }) => known)),
     options: found.map((each) => each.value),
     size: found.length,
   };
@@ -52,7 +58,7 @@ function emptyOrNot(found: Case[]): Value {
   const knownIn = (group: Case[]): Knowledge => group.map(({ known }) => known).reduce((a, b) => a.or(b));
   return {
     kind: 'union',
-    choice: { options: [knownIn(empty), knownIn(others)] },
+    choice: new Choice([knownIn(empty), knownIn(others)]),
     options: [empty[0]!.value, rest],
     size: 2,
   };
@@ -62,7 +68,7 @@ function emptyOrNot(found: Case[]): Value {
 export function anyOf(values: Value[]): Value {
   const distinct = values.filter((value, index) => values.findIndex((other) => same(other, value)) === index);
   if (distinct.length > LIMITS.unionOptions) return unknown(TOO_MANY);
-  return distinct.length === 0 ? NEVER : union({ options: distinct.map(() => Knowledge.NONE) }, distinct);
+  return distinct.length === 0 ? NEVER : union(new Choice(distinct.map(() => Knowledge.NONE)), distinct);
 }
 
 /** A list that may hold any of the values. */
@@ -70,46 +76,30 @@ export function pooled(values: Value[], nonEmpty: boolean): Items {
   const distinct: Value[] = [];
   for (const value of values) {
     if (distinct.length > MAX_POSSIBLE_ELEMENTS) return someOf([...distinct, unknown()], nonEmpty);
-    if (value.kind !== 'never' && !distinct.some((other) => same(other, value))) distinct.push(value);
+    if (value.kind !== 'never' && !includesSame(distinct, value)) distinct.push(value);
   }
   return someOf(distinct, nonEmpty);
 }
 
 /** A boolean that teaches one thing where it is true and another where it is false. */
 export function verdict(whenTrue: Knowledge, whenFalse: Knowledge): Value {
-  return { kind: 'union', choice: { options: [whenTrue, whenFalse] }, options: [TRUE, FALSE], size: 2 };
+  return { kind: 'union', choice: new Choice([whenTrue, whenFalse]), options: BOOLEANS, size: 2 };
 }
 
 /** What is known if the union is its option at `index`; undefined if it cannot be. */
-function choosing({ choice }: Union, index: number, known: Knowledge): Knowledge | undefined {
-  return known.decide(choice, 1 << index)?.and(choice.options[index]!);
-}
-
-/** What is known if the value passes `test`; undefined if it cannot. */
-export function narrow(
-  value: Value,
-  known: Knowledge,
-  test: (leaf: Value, known: Knowledge) => Knowledge | undefined,
-): Knowledge | undefined {
-  if (value.kind !== 'union') return value.kind === 'never' ? undefined : test(value, known);
-  let result: Knowledge | undefined;
-  value.options.forEach((option, index) => {
-    if (option.kind === 'literal' && !test(option, known)) return;
-    const within = choosing(value, index, known);
-    const passed = within && narrow(option, within, test);
-    if (passed) result = result ? result.or(passed) : passed;
-  });
-  return result;
+export function choosing({ choice }: Union, index: number, known: Knowledge): Knowledge | undefined {
+  return known.decide(choice, 1 << index)?.and(choice.option(index));
 }
 
 /** Each distinct value that it can be, with what is known then. */
 export function cases(value: Value, known: Knowledge, found: Case[] = []): Case[] {
   if (value.kind === 'union') {
-    value.options.forEach((option, index) => {
-      const within = option.kind === 'never' ? undefined : choosing(value, index, known);
+    for (let index = 0; index < value.options.length; index++) {
+      const option = value.options[index]!;
+      const within = option === NEVER ? undefined : choosing(value, index, known);
       if (within) cases(option, within, found);
-    });
-  } else if (value.kind !== 'never') {
+    }
+  } else if (value !== NEVER) {
     const twin = found.find((each) => same(each.value, value));
     if (twin) twin.known = twin.known.or(known);
     else found.push({ value, known });
@@ -118,16 +108,25 @@ export function cases(value: Value, known: Knowledge, found: Case[] = []): Case[
 }
 
 /** The values that it can be. Cheaper than `cases`, and may keep one that an input's state rules out. */
-export function leaves(value: Value, known: Knowledge, found: Value[] = []): Value[] {
-  if (value.kind === 'union') {
-    const open = known.mask(value.choice) ?? -1;
-    value.options.forEach((option, index) => {
-      if (open & (1 << index)) leaves(option, known, found);
-    });
-  } else if (value.kind !== 'never' && !found.some((other) => same(other, value))) {
-    found.push(value);
+export function leaves(value: Value, known: Knowledge): Value[] {
+  if (value.kind === 'union') return addLeaves(value, known, []);
+  return value === NEVER ? [] : [value];
+}
+
+function addLeaves({ choice, options }: Union, known: Knowledge, found: Value[]): Value[] {
+  const open = known.mask(choice) ?? -1;
+  for (let index = 0; index < options.length; index++) {
+    const option = options[index]!;
+    if (!(open & (1 << index)) || option === NEVER) continue;
+    if (option.kind === 'union') addLeaves(option, known, found);
+    else if (!includesSame(found, option)) found.push(option);
   }
   return found;
+}
+
+function includesSame(values: Value[], value: Value): boolean {
+  for (const other of values) if (same(other, value)) return true;
+  return false;
 }
 
 /** The value without the options that are ruled out, where that leaves just one. */

@@ -6,6 +6,7 @@ import type { Frame, Scope } from '../language/scope';
 import type { Input } from './input';
 import type { Choice } from './knowledge';
 import type { Cell } from './state';
+import type { Key } from './trail';
 
 export type Primitive = string | number | boolean | bigint | symbol | null | undefined;
 
@@ -94,7 +95,7 @@ export interface InputValue {
   view: View;
 }
 
-export interface Unknown {
+export interface Unknown extends Key {
   kind: 'unknown';
   /** Why it is not known, for the report. */
   reason?: string;

@@ -57,7 +57,8 @@ export function inputIndex(run: Run, value: InputValue, key: Value): Value {
 
 /** Using a missing field throws. That matters only where something catches it, and may then refuse the request. */
 export function dereference(run: Run, value: Value): void {
-  if (assumesFiles(run, value)) run.exchange.uploads.areAssumed = true;
+  if (value.kind !== 'input' && value.kind !== 'union') return;
+if (assumesFiles(run, value)) run.exchange.uploads.areAssumed = true;
   if (run.tryDepth === 0) return dereferenceFile(run, value);
   if (!run.leaves(value).some(mayBeMissingField)) return;
   run.branch(
@@ -110,7 +111,7 @@ export function patternTest(run: Run, { input, view }: InputValue, pattern: Valu
   const { secret, written } = pattern as Live;
   const testsWhatWasSent = view === 'raw' || view === 'coerced' || input.isMediaType;
   // A pattern that was put together at run time may hold data.
-  const isSpelt = (): boolean => written || run.analysis.mentions(run.route, 'matchesWith', regExp.source);
+  const isSpelt = (): boolean => written || run.project.mentions('matchesWith', regExp.source);
   const describes = !secret && testsWhatWasSent && isSpelt();
   // A missing value is tested as the text "undefined".
   const passesMissing = view !== 'text' && view !== 'derived' && boundedMatch(regExp, 'undefined') !== null;

@@ -85,7 +85,7 @@ function affixTest(run: Run, { input, view }: InputValue, name: string, affix: V
   const end = name === 'endsWith' ? '$' : '';
   const source = `${start}${escapeRegExp(text)}${end}`;
   noteScheme(input, text);
-  const describes = (view === 'raw' || input.isMediaType) && run.analysis.isPublishable(affix as Literal, run.route);
+  const describes = (view === 'raw' || input.isMediaType) && run.project.isPublishable(affix as Literal);
   const rules = describes ? { patterns: [new RegExp(source)] } : {};
   return inputTest(input, given(rules, TRUTHY), TESTED);
 }

@@ -46,9 +46,10 @@ export function writtenToField(run: Run, input: Input, name: string, value: Valu
  * The result of a function that goes through any object key by key, to any depth, when it is handed a part of the
  * request. Reading it would take its branches for lists and strings as demands on that part.
  */
-export function traversalResult(run: Run, node: ES.Function, name: string, [first]: Value[]): Unknown | undefined {
+export function traversalResult(run: Run, node: ES.Function, name: () => string, args: Value[]): Unknown | undefined {
+  const first = args[0];
   const isPart = first?.kind === 'input' && first.view === 'raw' && !first.input.parent;
-  if (!isPart || !isTraversal(node, name)) return undefined;
+  if (!isPart || !isTraversal(node, name())) return undefined;
   first.input.readAt(run.source);
   return { kind: 'unknown', madeFrom: first.input, host: (key) => getMember(run, first, key) };
 }

@@ -42,7 +42,7 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
     return { type: 'object', additionalProperties: memberShape(run, members, depth, name) };
   }
   const written = entries.filter(
-    ([key, member]) => !isFunction(member) && run.analysis.mentions(run.route, 'names', key),
+    ([key, member]) => !isFunction(member) && run.project.mentions('names', key),
   );
   return objectOf(written.map(([key, member]) => [key, dataShape(run, member, key, false, depth + 1)]));
 }
@@ -60,7 +60,7 @@ function importedShape(value: unknown, names: ReadonlySet<string>, depth: number
 }
 
 function servesAsMap(run: Run, entries: [string, unknown][], name: string | undefined): boolean {
-  if (name !== undefined && run.analysis.mentions(run.route, 'indexes', name)) return true;
+  if (name !== undefined && run.project.mentions('indexes', name)) return true;
   if (entries.some(([key]) => !IDENTIFIER.test(key))) return true;
   const layouts = new Set(
     entries.map(([, member]) => (isPlainObject(member) ? run.analysis.keysOf(run, member).keys.join() : undefined)),
@@ -70,7 +70,7 @@ function servesAsMap(run: Run, entries: [string, unknown][], name: string | unde
 
 /** What any of the members is like. Of a store only the first counts, since requests add the others. */
 function memberShape(run: Run, members: unknown[], depth: number, name: string | undefined): Schema {
-  const isStore = name !== undefined && run.analysis.mentions(run.route, 'fills', name);
+  const isStore = name !== undefined && run.project.mentions('fills', name);
   // Deeper down the members multiply, so fewer of them are looked at.
   const counted = members.slice(0, isStore ? 1 : Math.max(MIN_MEMBERS, MAX_KEYS >> (3 * depth)));
   if (isStore && typeof members[0] === 'number') return NUMBER;
@@ -82,7 +82,7 @@ function memberShape(run: Run, members: unknown[], depth: number, name: string |
 /** A member's shape, if it was written in the code. One that a request added would not be on every replica. */
 function seedShape(run: Run, first: unknown, depth: number): Schema {
   const spelled = (member: unknown): boolean =>
-    typeof member === 'string' && run.analysis.mentions(run.route, 'spells', member);
+    typeof member === 'string' && run.project.mentions('spells', member);
   const fields = isReadable(first) ? run.analysis.keysOf(run, first).keys : [];
   const values = typeof first === 'string' ? [first] : fields.map((key) => read(first, key));
   const strings = values.filter((value) => typeof value === 'string');

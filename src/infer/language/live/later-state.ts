@@ -24,7 +24,7 @@ export function forgetLaterState(run: Run, object: Made, depth = 0): void {
 
 function forgetContent(run: Run, key: string, cell: Cell, depth: number): void {
   const name = key.replace('#', '');
-  const mentions = (question: 'fills' | 'toggles'): boolean => run.analysis.mentions(run.route, question, name);
+  const mentions = (question: 'fills' | 'toggles'): boolean => run.project.mentions(question, name);
   const { value } = cell;
   if (value.kind === 'literal') {
     if (isNullish(value) || mentions('toggles')) cell.value = likeValue(value.value, reasonFor(key));

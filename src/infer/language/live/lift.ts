@@ -1,7 +1,8 @@
 // From the running program's values to the interpreter's, deciding on the way what may be published.
 import { types } from 'node:util';
 import {
-  copyRegExp,
+  type AnyFunction,
+copyRegExp,
   findDescriptor,
   isFunction,
   isList,
@@ -17,7 +18,8 @@ import { LIMITS } from '../../values/limits';
 import { anyOf } from '../../values/unions';
 import {
   exactly,
-  type Items,
+  isNullish,
+type Items,
   literal,
   type Live,
   type Primitive,
@@ -85,6 +87,11 @@ function scalarSchemaOf(value: unknown): Schema | undefined {
 
 /** `receiver` is what a getter sees as `this`. Getters are read like any other function, never called. */
 export function liveMember(run: Run, object: Live, name: string, receiver: Value): Value {
+  const constant = object.secret ? undefined : run.project.members.get(object.value, name);
+  return constant ?? readMember(run, object, name, receiver);
+}
+
+function readMember(run: Run, object: Live, name: string, receiver: Value): Value {
   const { value } = object;
   if (value === process.env) return environmentVariable(name);
   if (name.startsWith('#')) {
@@ -104,13 +111,26 @@ export function liveMember(run: Run, object: Live, name: string, receiver: Value
     if (modelled) return modelled;
   }
   const descriptor = findDescriptor(value, name);
-  if (descriptor?.get) {
-    if (FORWARDING_GETTER.test(sourceOf(descriptor.get))) run.invited = descriptor.get;
-    return call(run, { kind: 'live', value: descriptor.get, name }, receiver, []);
+  if (descriptor?.get) return gotten(run, object, name, descriptor.get, receiver);
+  if (descriptor) {
+    const member = stateOrConstant(run, object, name, descriptor.value);
+    // Whether an empty member is set later goes by the name that its holder was reached by.
+    return isNullish(member) ? member : kept(run, object, name, member);
   }
-  if (descriptor) return stateOrConstant(run, object, name, descriptor.value);
   if (types.isNativeError(value) && name === 'stack') return typed(STRING);
   return isSetLater(run, object, name, false) ? unknown(setLater(name)) : UNDEFINED;
+}
+
+function gotten(run: Run, object: Live, name: string, getter: AnyFunction, receiver: Value): Value {
+  const source = sourceOf(getter);
+  const forwards = FORWARDING_GETTER.test(source);
+  if (forwards) run.invited = getter;
+  const member = call(run, { kind: 'live', value: getter, name }, receiver, []);
+  return forwards && !source.includes('this') ? kept(run, object, name, member) : member;
+}
+
+function kept(run: Run, object: Live, name: string, member: Value): Value {
+  return object.secret ? member : run.project.members.keep(object.value, name, member);
 }
 
 function isCountOf(collection: object, name: string): boolean {
@@ -131,7 +151,7 @@ function stateOrConstant(run: Run, object: Live, name: string, value: unknown): 
   const isEmpty = value === null || value === undefined;
   if (isEmpty && isSetLater(run, object, name, true)) return unknown(setLater(name));
   const couldToggle = typeof value === 'boolean' || typeof value === 'number' || value === null;
-  const isState = couldToggle && !isFunction(object.value) && run.analysis.mentions(run.route, 'toggles', name);
+  const isState = couldToggle && !isFunction(object.value) && run.project.mentions('toggles', name);
   return isState ? likeValue(value, `\`${name}\` changes while the server runs`) : lift(value, name, object.secret);
 }
 
@@ -140,7 +160,7 @@ export function isStore(run: Run, { value, name, store }: Live): boolean {
   if (store !== undefined) return store;
   const items = isList(value) || types.isSet(value) ? itemsOf(value, 1) : undefined;
   if (items && isFunction(items[0])) return false;
-  return items?.length === 0 || (name !== undefined && run.analysis.mentions(run.route, 'fills', name));
+  return items?.length === 0 || (name !== undefined && run.project.mentions('fills', name));
 }
 
 /** A record with no behaviour, as a table or a store holds. */

@@ -7,11 +7,11 @@ import { fieldsAssignedIn } from './later-state';
 
 /** Whether some function assigns a property that is now empty, or with `exists` false not even there. */
 export function isSetLater(run: Run, { value, name: holder }: Live, key: string, exists: boolean): boolean {
-  const assigns = (target: string): boolean => run.analysis.mentions(run.route, 'assigns', target);
-  if (!assigns(key) && !run.analysis.mentions(run.route, 'exportsVariable', key)) return false;
+  const assigns = (target: string): boolean => run.project.mentions('assigns', target);
+  if (!assigns(key) && !run.project.mentions('exportsVariable', key)) return false;
   if (isPlainObject(value) || isFunction(value)) {
     const isModuleVariable =
-      assigns(`exports.${key}`) || (exists && run.analysis.mentions(run.route, 'exportsVariable', key));
+      assigns(`exports.${key}`) || (exists && run.project.mentions('exportsVariable', key));
     return (
       isModuleVariable || assigns(`${holder}.${key}`) || (exists && (assigns(`*.${key}`) || hasMethods(run, value)))
     );
@@ -28,7 +28,7 @@ function assignedByMethods(run: Run, instance: object, key: string): boolean {
   for (let prototype = prototypeOf(instance); prototype; prototype = prototypeOf(prototype)) {
     const constructor = read(prototype, 'constructor');
     const node =
-      isFunction(constructor) && run.analysis.isOwn(constructor, run.route) && run.analysis.codeOf(constructor)?.node;
+      isFunction(constructor) && run.project.owns(constructor) && run.analysis.codeOf(constructor)?.node;
     if (node && isClassNode(node) && fieldsAssignedIn(node).some((field) => field.replace('#', '') === key))
       return true;
   }

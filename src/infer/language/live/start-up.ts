@@ -1,5 +1,5 @@
 // Reading code that makes something once, long before the request.
-import { State } from '../../values/state';
+import { writesSince } from '../../values/state';
 import { UNDEFINED, type Value } from '../../values/values';
 import { inFrame } from '../functions';
 import type { Run } from '../run';
@@ -14,10 +14,10 @@ export function asAtStartUp(run: Run, code: Code, body: () => Value): Value {
   const { hazards, ownHazards, uncaught } = run.unread;
   const { state, promise, tryDepth, repeating, isStartingUp } = run;
   const gaps = run.gaps.length;
-  Object.assign(run, { state: new State(), promise: undefined, tryDepth: 0, repeating: 0, isStartingUp: true });
+  Object.assign(run, { state: state.blank(), promise: undefined, tryDepth: 0, repeating: 0, isStartingUp: true });
   try {
     const { value } = run.attempt(() => inFrame(run, { ...newFrame(code, UNDEFINED, []), identity: body }, body));
-    for (const cell of run.state.cells.keys()) cell.value = run.state.read(cell);
+    for (const { cell } of writesSince(run.state.writes, undefined)) cell.value = run.state.read(cell);
     return run.settle(value);
   } finally {
     Object.assign(run.unread, { hazards, ownHazards, uncaught });

@@ -146,7 +146,7 @@ export class TextScopes {
   private bound(pattern: ES.Pattern, value: Value, name: string, outer: Scope): Value {
     const scope = outer.child();
     bind(this.run, pattern, value, scope, true);
-    const cell = scope.cells.get(name);
+    const cell = scope.own(name);
     return cell ? this.run.read(cell) : unknown(NOT_KEPT);
   }
 

@@ -2,20 +2,19 @@
 import type { Value } from '../../values/values';
 import type { Run } from '../run';
 
-/** The last name of a call that asks for a permission, as in `acl.isAllowed` and `plugin.allow_publish`. */
-const PERMISSION_CHECK =
-  /(?:^|\.)(?:can(?:not)?(?:[A-Z_]\w*)?|\w*(?:[Aa]llow|[Pp]ermi|[Aa]uthori[sz]e|[Ee]nforce|(?:has|check)Access)\w*)\(\)$/;
+import type { CallSite } from './call-sites';
 
-export function noteCaller(run: Run, name: string, args: Value[]): void {
+export function noteCaller(run: Run, { isPermissionCheck: isCheck }: CallSite, args: Value[]): void {
   const { exchange, unread } = run;
   const hasHeaders = args.some((arg) => holdsHeaders(run, arg));
   if (hasHeaders) unread.note(exchange.position, 'take a credential');
   const mayBeGuest = run.state.known.credentials.some((option) => option.length === 0);
-  const isCheck = PERMISSION_CHECK.test(name);
+  
   const inGuard = !exchange.inLastHandler;
   if (!mayBeGuest || exchange.failed || !(isCheck || inGuard)) return;
   if (inGuard) unread.note(exchange.position, 'sway a guard');
-  if (!hasHeaders && !holdsIdentity(run, args)) return;
+  const isNoted = !isCheck && unread.couldAt('judge the caller', exchange.position);
+  if (isNoted || (!hasHeaders && !holdsIdentity(run, args))) return;
   if (isCheck) unread.note(exchange.position, 'check a permission');
   if (inGuard) unread.note(exchange.position, 'judge the caller');
 }
@@ -36,15 +35,19 @@ function holdsIdentity(run: Run, args: Value[]): boolean {
   const { request, locals } = run.exchange;
   const handed = args.flatMap((arg) => run.leaves(arg)).filter(isRecord);
   if (handed.length === 0) return false;
-  const left = [request, locals].flatMap((holder) => recordsIn(run, holder));
-  return [...left, ...left.flatMap((each) => recordsIn(run, each))].some((each) => handed.includes(each));
+  const isHanded = (record: Value): boolean => handed.includes(record);
+  const isOrHoldsHanded = (record: Value): boolean => isHanded(record) || holdsRecord(run, record, isHanded);
+  return holdsRecord(run, request, isOrHoldsHanded) || holdsRecord(run, locals, isOrHoldsHanded);
 }
 
 function isRecord(value: Value): boolean {
   return value.kind === 'unknown' || (value.kind === 'object' && !value.role);
 }
 
-function recordsIn(run: Run, holder: Value): Value[] {
-  if (holder.kind !== 'object' && holder.kind !== 'unknown') return [];
-  return [...(holder.props?.values() ?? [])].flatMap((cell) => run.leaves(run.read(cell))).filter(isRecord);
+function holdsRecord(run: Run, holder: Value, passes: (record: Value) => boolean): boolean {
+  if ((holder.kind !== 'object' && holder.kind !== 'unknown') || !holder.props) return false;
+  for (const cell of holder.props.values()) {
+    for (const leaf of run.leaves(run.read(cell))) if (isRecord(leaf) && passes(leaf)) return true;
+  }
+  return false;
 }

@@ -34,7 +34,7 @@ export function failureIsOf(run: Run, isLibrarys: boolean | undefined, type: Val
   if (type.kind === 'live' && classNameOf(type) === 'Error') return undefined;
   const isOwn =
     type.kind === 'live'
-      ? isFunction(type.value) && run.analysis.isOwn(type.value, run.route)
+      ? isFunction(type.value) && run.project.owns(type.value)
       : type.kind === 'closure';
   if (!isOwn) return undefined;
   return isLibrarys ? FALSE : speculation();
@@ -42,7 +42,7 @@ export function failureIsOf(run: Run, isLibrarys: boolean | undefined, type: Val
 
 /** `failure.code === text`. Undefined unless the text is one that the app's own errors carry. */
 export function failureHolds(run: Run, member: Unknown, { value: text }: Literal): Value | undefined {
-  if (!member.ofFailure || typeof text !== 'string' || !run.analysis.mentions(run.route, 'throws', text))
+  if (!member.ofFailure || typeof text !== 'string' || !run.project.mentions('throws', text))
     return undefined;
   return member.isLibrarys ? FALSE : speculation();
 }

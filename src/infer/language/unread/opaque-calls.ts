@@ -7,16 +7,12 @@ import { credentialIn } from '../inputs/taint';
 import { asPromise } from '../promises';
 import type { Run } from '../run';
 import { repeatedly } from '../sequences';
+import { type CallSite, callSite } from './call-sites';
 import { noteCaller } from './caller';
 import { mayThrow, someFailure } from './record';
 
 const CALLBACK_ARITY = 4;
-/** These do not throw, and what they are handed is only written down. */
-const LOGGING = /(?:^|\.)_?(?:log(?:ger)?|console|debug|trace|info|warn|error|fatal|verbose|silly)(?:\(\))?(?:\.|$)/i;
-/** These hand back the app's own objects. */
-const CONTAINER_LOOKUP = /resolve|container|inject|cradle|require/i;
-/** These call their callback once, wait for it, and give its result. */
-const RUNS_CALLBACK = /transaction|exclusive|lock|retry|\.(?:run|tx|task)$|\bwith[A-Z]/i;
+
 const ERROR_PARAMETER = /^_?err/i;
 
 const requestHandedTo = (name: string): string =>
@@ -28,19 +24,20 @@ const hasRole = (args: Value[], role: string): boolean =>
   args.some((arg) => (arg.kind === 'object' || arg.kind === 'native') && arg.role === role);
 
 export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
-  const name = run.stack.length > 0 ? calleeName(run.at) : 'a function in the chain';
+  const site = callSite(run);
+  const { isLogging, reason } = site;
   const implies = credentialIn(run, args) ?? (callee.kind === 'unknown' ? callee.implies : undefined);
-  const isLibrarys = leadsIntoLibrary(run, callee) && !CONTAINER_LOOKUP.test(name);
+  const isLibrarys = leadsIntoLibrary(run, callee) && !site.isContainerLookup;
   const result: Unknown = {
     kind: 'unknown',
     external: true,
     implies,
     isLibrarys,
     madeFrom: args[0]?.kind === 'input' ? args[0].input : undefined,
-    reason: `it comes from ${name}, which was not read`,
+    reason,
   };
   if (run.isStartingUp) return result;
-  const isLogging = LOGGING.test(name);
+  
   mayThrow(run, isLibrarys || isLogging, !isLogging && run.exchange.isOwnCode);
   if (isLogging && !hasClosure(args)) return result;
   for (const arg of args) {
@@ -55,9 +52,9 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
       () => run.raise(someFailure()),
     );
   }
-  const work = RUNS_CALLBACK.test(name) ? args.findLast(isAsyncClosure) : undefined;
+  const work = site.runsCallback ? args.findLast(isAsyncClosure) : undefined;
   if (work) return call(run, work, unknown(), [{ ...result, external: false, truthy: true }]);
-  const rejections = handArguments(run, name, args, result);
+  const rejections = handArguments(run, site, args, result);
   // What a transaction's callback throws comes out of the transaction.
   return rejections.reduce<Value>(
     (value, outcome) => run.map(outcome, (leaf) => (isRejected(leaf) ? leaf : value)),
@@ -67,7 +64,7 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
 
 function leadsIntoLibrary(run: Run, callee: Value): boolean {
   if (callee.kind === 'unknown') return callee.isLibrarys === true;
-  return callee.kind === 'live' && isFunction(callee.value) && !run.analysis.isOwn(callee.value, run.route);
+  return callee.kind === 'live' && isFunction(callee.value) && !run.project.owns(callee.value);
 }
 
 function isAsyncClosure(value: Value): boolean {
@@ -75,12 +72,13 @@ function isAsyncClosure(value: Value): boolean {
 }
 
 /** Follows what unread code may do with its callbacks, the request and the reply. Gives each callback's rejections. */
-function handArguments(run: Run, name: string, args: Value[], result: Unknown): Value[] {
+function handArguments(run: Run, site: CallSite, args: Value[], result: Unknown): Value[] {
+  const { name } = site;
   const { exchange, unread } = run;
   const rejections: Value[] = [];
   const outcomesBefore = exchange.outcomes.length;
   const hasRequest = hasRole(args, 'request');
-  noteCaller(run, name, args);
+  noteCaller(run, site, args);
   if (hasRequest && exchange.step?.route === 'own') unread.note(exchange.position, 'read the body');
   if (exchange.step?.route === 'own' && args.some((arg) => arg.kind === 'object' || arg.kind === 'closure')) {
     unread.note(exchange.position, 'call back');
