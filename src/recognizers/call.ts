@@ -16,6 +16,7 @@ import { asAtStartUp, keptSinceStartUp } from '../infer/language/live/start-up';
 import { getMember, setMember } from '../infer/language/members';
 import { defineHidden, makeError, ownKeys } from '../infer/language/objects';
 import { asPromise, awaitValue, whenSettled } from '../infer/language/promises';
+import { withoutWaiting } from '../infer/language/reuse/continuations';
 import type { Run } from '../infer/language/run';
 import { itemsIn } from '../infer/language/sequences';
 import { Input } from '../infer/values/input';
@@ -49,7 +50,7 @@ const path = (body: Path) => (): Value => valueOf(body());
 
 /** Undefined if the model declined. */
 export function applyModel(model: CallModel, run: Run, self: Value, args: Value[]): Value | undefined {
-  const result = valueOf(model(new ModelledCall(run, self, args)));
+  const result = valueOf(withoutWaiting(run, () => model(new ModelledCall(run, self, args))));
   return result === DECLINE ? undefined : result;
 }
 

@@ -1,8 +1,10 @@
 // Leads a request through a route's chain, one step after another, and each failure to the error step that gets it.
 import { nameOf } from '../../closure/reflect';
 import { messageOf } from '../../diagnostics';
+import { memo } from '../../memo';
 import { type Pausable } from '../../pacer';
 import type { Step } from '../../route/route';
+import { joinAlike } from '../language/reuse/alike-errors';
 import { OutOfSteps, type Run } from '../language/run';
 import { giveUp, type Hazard, isSpeculative, someFailure } from '../language/unread/record';
 import { LIMITS } from '../values/limits';
@@ -94,9 +96,10 @@ function passOn(run: Run, { waiting, failures }: Traffic, from: Step, position: 
 
 function* handleFailures(run: Run, traffic: Traffic, step: Step): Pausable<void> {
   const isDue = ({ from }: Failure): boolean => from.scopes.includes(step.scopes.at(-1)!);
-  const due = traffic.failures
+  const distinct = traffic.failures
     .filter(isDue)
     .filter((failure, index, all) => !isRepeated(failure, all.slice(index + 1)));
+  const due = joinAlikeFailures(run, distinct);
   traffic.failures = traffic.failures.filter((failure) => !isDue(failure));
   if (due.length > LIMITS.failures) {
     giveUp(run, 'limit', TOO_MANY_FAILURES);
@@ -109,6 +112,17 @@ function* handleFailures(run: Run, traffic: Traffic, step: Step): Pausable<void>
     passOn(run, traffic, step, position, visit(run, step, position, state, error).filter(goesOn));
     yield;
   }
+}
+
+/** Those of different steps stay apart, and so do guesses: what is concluded from an answer depends on both. */
+function joinAlikeFailures(run: Run, failures: Failure[]): Failure[] {
+  const groups = new Map<string, Failure[]>();
+  for (const each of failures) memo(groups, `${each.position} ${isSpeculative(each.state)}`, () => []).push(each);
+  return [...groups.values()].flatMap((group) => {
+    const { from, position } = group[0]!;
+    const exits = group.map(({ state, error }) => ({ state, value: error }));
+    return joinAlike(run, exits).map(({ state, value }) => ({ state, error: value, from, position }));
+  });
 }
 
 function isUnauthorized({ error, state }: Failure): boolean {

@@ -3,7 +3,7 @@ import { type AnyFunction, isFunction, isNative, nameOf, sourceOf } from '../../
 import { RUNTIME } from '../../closure/scripts';
 import { calleeName, isClassNode } from '../source/syntax';
 import { LIMITS } from '../values/limits';
-import { isNullish, type Live, type Value } from '../values/values';
+import { isNullish, type Live, NEVER, type Value } from '../values/values';
 import { originalOf, promisified } from './builtins/async-functions';
 import { collectionMethod } from './builtins/collections';
 import { INTRINSICS } from './builtins/intrinsics';
@@ -15,6 +15,8 @@ import { traversalResult } from './inputs/write-back';
 import { lazyInstance } from './live/lazy-instance';
 import { lift } from './live/lift';
 import { getMember } from './members';
+import { continuePromise } from './promises';
+import { suspend } from './reuse/continuations';
 import type { Run } from './run';
 import type { Code } from './scope';
 import { callLeftovers, opaqueCall } from './unread/opaque-calls';
@@ -42,7 +44,8 @@ function callLeaf(run: Run, target: Value, self: Value, args: Value[]): Value {
   run.tick();
   if (target.kind === 'native') return target.call(run, self, args);
   if (target.kind === 'closure' && !isClassNode(target.node)) {
-    const name = (): string => target.node.id?.name ?? calleeName(run.at).replace('()', '');
+    if (suspend(run, target, self, args)) return NEVER;
+const name = (): string => target.node.id?.name ?? calleeName(run.at).replace('()', '');
     return traversalResult(run, target.node, name, args) ?? enterClosure(run, target, self, args);
   }
   if (target.kind === 'live' && isFunction(target.value)) return callLive(run, target, self, args);
@@ -53,7 +56,9 @@ export function callMethod(run: Run, receiver: Value, name: string, args: Value[
   if (isStateMachine(args[0])) return skipStateMachine(run);
   const settled = run.settle(receiver);
   if (run.isSingle(settled)) return callLeafMethod(run, settled, name, args);
-  return run.each(settled, (target) => (isNullish(target) ? run.abandon() : callLeafMethod(run, target, name, args)));
+  const continued = continuePromise(run, settled, name, args);
+  if (continued) return continued;
+return run.each(settled, (target) => (isNullish(target) ? run.abandon() : callLeafMethod(run, target, name, args)));
 }
 
 function callLeafMethod(run: Run, target: Value, name: string, args: Value[]): Value {
@@ -95,7 +100,7 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   const known = traversalResult(run, code.node, () => nameOf(fn), args) ?? lazyInstance(run, code, self, args);
   if (known) return known;
   const { detourLimit } = run;
-  run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.steps + LIMITS.stepsPerDetour);
+  run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.detourSteps + LIMITS.stepsPerDetour);
   try {
     return readCall(run, fn, code, self, args);
   } finally {
@@ -140,7 +145,7 @@ export function mayEnter(run: Run, fn: AnyFunction, args: Value[], involved = in
   if (!caller || fn === run.invited) return true;
   const { scripts } = run.analysis.closures;
   
-  if (!involved && run.steps > run.detourLimit) {
+  if (!involved && run.detourSteps > run.detourLimit) {
     run.gap('limit', LONG_DETOUR, true);
     run.unread.note(run.exchange.position, 'answer');
     return false;

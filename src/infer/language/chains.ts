@@ -8,6 +8,7 @@ import { superCall } from './classes';
 import { evaluate, propertyKey } from './expressions';
 import { dereference } from './inputs/input-members';
 import { getIndexed, getMember, keyIn } from './members';
+import { callInPosition } from './reuse/continuations';
 import type { Exit, Run } from './run';
 import type { Scope } from './scope';
 import { concatenate, itemsIn } from './sequences';
@@ -22,7 +23,7 @@ export function link(run: Run, node: Link, scope: Scope, skipped: Exit[]): Value
   const invoke = calleeOf(run, node, scope, skipped);
   const args = argumentsOf(run, node.arguments, scope);
   run.at = node;
-  return run.state.dead ? NEVER : invoke(args);
+  return run.state.dead ? NEVER : callInPosition(run, node, invoke, args);
 }
 
 function memberLink(run: Run, node: ES.MemberExpression, scope: Scope, skipped: Exit[]): Value {

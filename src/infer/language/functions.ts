@@ -1,6 +1,6 @@
 // Entering a function's body.
 import type * as ES from 'acorn';
-import { hoistedNames } from '../source/syntax';
+import { hoistedNames, takesError } from '../source/syntax';
 import { LIMITS } from '../values/limits';
 import {
   type Closure,
@@ -17,6 +17,7 @@ import {
 import { evaluate } from './expressions';
 import { bind } from './patterns';
 import { asPromise } from './promises';
+import { Queue, workOff } from './reuse/continuations';
 import type { Run } from './run';
 import { type Code, type Frame, newFrame, Scope } from './scope';
 import { executeAll } from './statements';
@@ -31,8 +32,10 @@ const RECURSES =
 
 export function makeClosure(run: Run, node: ES.Function | ES.Class, scope: Scope): Closure {
   const named = node.type === 'FunctionExpression' && node.id ? scope.child() : scope;
-  const closure: Closure = { kind: 'closure', node, scope: named, frame: run.stack.at(-1)!, statics: run.object() };
-  closure.frame.isCaptured = true;
+  const frame = run.stack.at(-1)!;
+  const closure: Closure = { kind: 'closure', node, scope: named, frame, statics: run.object(), madeAt: run.steps };
+  frame.isCaptured = true;
+  run.hasCallbacks ||= takesError(node);
   if (named !== scope) named.declare(node.id!.name, run.cell(closure));
   return closure;
 }
@@ -55,13 +58,15 @@ export function enterClosure(run: Run, closure: Closure, self: Value, args: Valu
   frame.identity = closure.node;
   frame.parent = closure.parent;
   if (closure.node.type === 'ArrowFunctionExpression') frame.lexical = closure.frame;
-  // A callback belongs to the function that made it, however long the helper that calls it back has taken.
-  const { detourLimit } = run;
-  run.detourLimit = Math.max(detourLimit, run.stack.includes(closure.frame) ? closure.frame.detourLimit : 0);
+  // A callback belongs to the function that made it, and its steps are not those of the helper that calls it back.
+  const { detourLimit, detourSteps } = run;
+  const isCalledBack = closure.frame.detourLimit > detourLimit && run.stack.includes(closure.frame);
+  if (isCalledBack) run.detourLimit = closure.frame.detourLimit;
   try {
     return enter(run, closure.node as ES.Function, closure.scope, frame);
   } finally {
     run.detourLimit = detourLimit;
+    if (isCalledBack) run.calledBackSteps += run.detourSteps - detourSteps;
   }
 }
 
@@ -109,7 +114,9 @@ export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
     giveUp(run, 'limit', TOO_DEEP);
     return unknown('calls nest too deep');
   }
-  const { at } = run;
+  const { at, queue } = run;
+  frame.queue = queue;
+  run.queue = undefined;
   frame.calledAt = at;
   frame.isGone = false;
   frame.detourLimit = run.detourLimit;
@@ -120,11 +127,13 @@ export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
     run.stack.pop();
     frame.isGone = !frame.isCaptured;
     run.at = at;
+    run.queue = queue;
   }
 }
 
 export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): Value {
-  const body = (): Value => {
+  frame.node = node;
+const body = (): Value => {
     const scope = outer.child();
     if (node.body.type === 'BlockStatement') {
       for (const name of hoistedNames(node.body)) scope.declare(name, run.variable(UNDEFINED));
@@ -134,9 +143,11 @@ export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): 
       bind(run, param, value ?? UNDEFINED, scope, true);
     });
     if (node.body.type !== 'BlockStatement') return evaluate(run, node.body, scope);
-    executeAll(run, node.body.body, scope);
-    // A constructor's frame is entered twice, so it must not keep its exits.
+    frame.ownQueue = new Queue(run.thrown);
+executeAll(run, node.body.body, scope);
+    
     frame.returns.push(run.leave());
+    for (const { state } of workOff(run, frame.ownQueue)) frame.returns.push({ state, value: UNDEFINED });
     return run.merge(frame.returns.splice(0));
   };
   if (!node.async && !node.generator) return inFrame(run, frame, body);

@@ -18,6 +18,7 @@ import {
   type Made,
   NEVER,
   same,
+  
   TRUE,
   typed,
   UNDEFINED,
@@ -253,7 +254,9 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
     
     cell.written = true;
     const before = run.state.read(cell);
-    run.state.write(cell, isAmbiguous && !same(before, written) ? anyOf([before, written]) : written);
+    // Where the object is one of several, the same choice tells whether this one was changed.
+    const after = isAmbiguous ? run.map(object, (leaf) => (same(leaf, target) ? written : before)) : written;
+    run.state.write(cell, after);
   }
 }
 

@@ -1,6 +1,7 @@
 // Asynchrony is read as if it were sequential: a promise is already settled, on each path in its own way.
 import { isCallable, native, NEVER, promised, UNDEFINED, type Unknown, unknown, type Value } from '../values/values';
 import { call } from './calls';
+import { joinAlike } from './reuse/alike-errors';
 import type { Exit, Run } from './run';
 import { mayThrow, someFailure } from './unread/record';
 
@@ -39,7 +40,7 @@ export function asPromise(run: Run, body: () => Value): Value {
   const { hazard } = promise;
   if (hazard) thrown.push({ state: hazard.state, value: someFailure(hazard.isLibrarys) });
   const completed = run.leave(resolved(run, value));
-  const rejections = thrown.map(({ state, value: error }) => ({ state, value: promised('rejected', error) }));
+  const rejections = joinAlike(run, thrown).map(({ state, value: error }) => ({ state, value: promised('rejected', error) }));
   const result = run.merge([completed, ...rejections]);
   if (!run.state.dead) return result;
   run.state = entry;
@@ -93,7 +94,7 @@ export function whenSettled(
     const result = run.merge(exits);
     return run.follow(run.state, () => handle(result));
   };
-  return run.merge([take(fulfilled, onValue), take(rejected, onError), pending]);
+  return run.merge([take(fulfilled, onValue), take(joinAlike(run, rejected), onError), pending]);
 }
 
 export function then(run: Run, promise: Value, onFulfilled: Value = UNDEFINED, onRejected: Value = UNDEFINED): Value {
@@ -108,6 +109,15 @@ export function then(run: Run, promise: Value, onFulfilled: Value = UNDEFINED, o
     leaf.kind === 'unknown' && !mayBePromise(leaf) ? { ...leaf, external: true } : leaf,
   );
   return whenSettled(run, thenable, handle(onFulfilled, 'fulfilled'), handle(onRejected, 'rejected'));
+}
+
+/** `then` or `catch` of a union of promises, whose handlers are read once for all. Undefined for any other call. */
+export function continuePromise(run: Run, value: Value, name: string, [first, second]: Value[]): Value | undefined {
+  if (name !== 'then' && name !== 'catch') return undefined;
+  const isPlainPromise = (leaf: Value): boolean =>
+    leaf.kind === 'promise' || (leaf.kind === 'unknown' && !leaf.host && !leaf.props?.has(name));
+  if (run.state.dead || !run.leaves(value).every(isPlainPromise)) return undefined;
+  return name === 'then' ? then(run, value, first, second) : then(run, value, UNDEFINED, first);
 }
 
 /** The promise that the code rejects here. */

@@ -1,6 +1,7 @@
 import type * as ES from 'acorn';
 import type { AnyFunction } from '../../closure/reflect';
 import type { Facts, Gap, Source } from '../../contracts/facts';
+import { memo } from '../../memo';
 import type { Route } from '../../route/route';
 import type { Exchange } from '../http/exchange';
 import { type Analysis, handlerOf } from '../source/analysis';
@@ -12,6 +13,7 @@ import { assume } from '../values/truth';
 import { cases, leaves, mapLeaves, settle, union } from '../values/unions';
 import { type Items, type Made, NEVER, UNDEFINED, type Value } from '../values/values';
 import { Places } from './places';
+import type { Queue } from './reuse/continuations';
 import type { Frame, Scope } from './scope';
 import { type Hazard, UnreadRecord } from './unread/record';
 
@@ -39,12 +41,16 @@ export class Run {
   readonly roots = new Map<AnyFunction, Scope>();
   /** The `this` of each live arrow function that used it. */
   readonly owners = new Map<AnyFunction, Value>();
-  readonly stack: Frame[] = [];
+  stack: Frame[] = [];
   /** Whether the code being read is that which made an instance, long before the request. */
   isStartingUp = false;
   /** The closures that were entered, which tells whether a library ever called its callback. */
   readonly entered = new Set<Value>();
-  /** Where a `throw` goes. */
+  /** Whether the code has made a callback in Node's style. */
+  hasCallbacks = false;
+  /** Where such a callback waits, if the call being made is the last act of its path. */
+  queue: Queue | undefined = undefined;
+/** Where a `throw` goes. */
   thrown: Exit[] = [];
   tryDepth = 0;
   /** For the promise being computed, the first unread code from which it may reject. */
@@ -55,12 +61,15 @@ export class Run {
   repeating = 0;
   steps = 0;
   stepLimit: number = LIMITS.stepsPerFunction;
-  /** The step count past which calls that cannot answer the request are no longer entered. */
+  /** Those of the steps that were taken in a helper's callbacks. */
+  calledBackSteps = 0;
+  /** The count of `detourSteps` past which calls that cannot answer the request are no longer entered. */
   detourLimit = Infinity;
   /** A function that a model asks to have read, whatever package it is from. */
   invited?: unknown;
   /** The member or call being evaluated. */
   at?: ES.Node;
+  private readonly numbers = new Map<object, number>();
 
   constructor(
     readonly analysis: Analysis,
@@ -72,13 +81,22 @@ export class Run {
 this.exchange = makeExchange(this);
   }
 
-  get source(): Source {
+  get detourSteps(): number {
+    return this.steps - this.calledBackSteps;
+  }
+
+get source(): Source {
     const frame = this.stack.at(-1);
     if (!frame) return { fn: this.exchange.step?.fn };
     return { fn: frame.code.fn, offset: (this.at?.start ?? 0) - frame.code.shift };
   }
 
-  tick(): void {
+  /** Tells things apart, in text. */
+  numberOf(thing: object | undefined): number {
+    return thing ? memo(this.numbers, thing, () => this.numbers.size + 1) : 0;
+  }
+
+tick(): void {
     this.steps++;
     if (this.steps > this.stepLimit) throw new OutOfSteps();
   }

@@ -3,6 +3,7 @@ import type { AnyFunction } from '../../closure/reflect';
 import type { Parsed } from '../source/syntax';
 import type { Cell } from '../values/state';
 import type { Value } from '../values/values';
+import type { Queue } from './reuse/continuations';
 import type { Exit } from './run';
 
 /** A live function and its parsed text. */
@@ -57,7 +58,13 @@ export interface JumpTarget {
 /** One call in progress. */
 export interface Frame {
   code: Code;
-  /** The caller's node that began it. */
+  /** The function that runs in it. */
+  node?: ES.Function;
+  /** Where callbacks wait, if this call is the last act of its path. */
+  queue?: Queue;
+  /** Where they wait otherwise, until the function's end. */
+  ownQueue?: Queue;
+/** The caller's node that began it. */
   calledAt?: ES.Node;
   /** What is running, to tell recursion. */
   identity?: unknown;
@@ -85,7 +92,10 @@ export function newFrame(code: Code, self: Value | undefined, args: Value[]): Fr
   // Every field is set here, so that all frames have one shape in V8.
   return {
     code,
-    calledAt: undefined,
+    node: undefined,
+    queue: undefined,
+    ownQueue: undefined,
+calledAt: undefined,
     identity: undefined,
     lexical: undefined,
     self,

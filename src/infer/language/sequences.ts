@@ -16,6 +16,7 @@ import {
   type Value,
 } from '../values/values';
 import { liveItems } from './live/lift';
+import { withoutWaiting } from './reuse/continuations';
 import type { Run } from './run';
 
 export function itemsIn(run: Run, value: Value): Items {
@@ -80,7 +81,7 @@ export function repeatedly<T>(run: Run, body: () => T): T {
 
 /** Visits each element in order if they are known, and otherwise each possible one, which may also be skipped. */
 export function forEachItem(run: Run, items: Items, visit: (item: Value, index: number | undefined) => void): void {
-  items.list.forEach((item, index) => {
+  const turn = (item: Value, index: number): void => {
     if (run.state.dead) return;
     run.tick();
     if (items.exact) return visit(item, index);
@@ -90,7 +91,8 @@ export function forEachItem(run: Run, items: Items, visit: (item: Value, index: 
     };
     if (items.nonEmpty && items.list.length === 1) once();
     else visitOrSkip(run, once, items.isUniform ? item : UNDEFINED);
-  });
+  };
+  withoutWaiting(run, () => items.list.forEach(turn));
 }
 
 /**

@@ -10,6 +10,7 @@ import { makeClosure } from './functions';
 import { keysIn } from './objects';
 import { bind } from './patterns';
 import { awaitValue } from './promises';
+import { joinAlike } from './reuse/alike-errors';
 import type { Exit, Run } from './run';
 import type { JumpTarget, Scope } from './scope';
 import { forEachItem, itemsIn, repeatedly } from './sequences';
@@ -235,7 +236,7 @@ function tryBlock(run: Run, block: ES.BlockStatement, scope: Scope, entry: State
 
 function catchThrown(run: Run, handler: ES.CatchClause, thrown: Exit[], outer: Scope): void {
   const completed = run.leave();
-  const error = run.merge(thrown);
+  const error = run.merge(joinAlike(run, thrown));
   const scope = outer.child();
   if (handler.param && !run.state.dead) bind(run, handler.param, error, scope, true);
   execute(run, handler.body, scope);

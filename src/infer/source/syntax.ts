@@ -1,6 +1,7 @@
 // Parsing a live function's own text, and the questions about its tree that do not depend on a run.
 import { type Options, parseExpressionAt } from 'acorn';
 import type * as ES from 'acorn';
+import { memo } from '../../memo';
 
 export interface Parsed {
   node: ES.Function | ES.Class;
@@ -70,6 +71,27 @@ export function childrenOf(node: ES.Node): ES.AnyNode[] {
     }
   }
   return children;
+}
+
+export function descendantsOf(root: ES.Node): ES.AnyNode[] {
+  const nodes = [root as ES.AnyNode];
+  for (const node of nodes) nodes.push(...childrenOf(node));
+  return nodes;
+}
+
+const ERROR_PARAMETER = /^_?err/i;
+
+/** Whether it is a callback in Node's style, by the name of its first parameter. */
+export function takesError(node: ES.Function | ES.Class): boolean {
+  const first = 'params' in node ? node.params[0] : undefined;
+  return first?.type === 'Identifier' && ERROR_PARAMETER.test(first.name);
+}
+
+const thisUsers = new WeakMap<ES.Node, boolean>();
+
+/** Whether `this` stands anywhere in it. */
+export function usesThis(node: ES.Node): boolean {
+  return memo(thisUsers, node, () => descendantsOf(node).some(({ type }) => type === 'ThisExpression'));
 }
 
 /** What an assignment, `++` or `--` writes to. */

@@ -70,6 +70,8 @@ export interface Closure {
   /** Where it was made, which gives an arrow its `this`. */
   frame: Frame;
   statics: Made;
+  /** The run's count of steps then. */
+  madeAt: number;
   /** Where a method's `super` looks. */
   parent?: Value;
 }

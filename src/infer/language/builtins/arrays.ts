@@ -23,6 +23,7 @@ import { equals, maybe, not, oneOfTest } from '../comparisons';
 import { credentialIn } from '../inputs/taint';
 import { anyMember, isRow } from '../live/lift';
 import { add } from '../operators';
+import { withoutWaiting } from '../reuse/continuations';
 import type { Run } from '../run';
 import { concatenate, forEachItem, itemsIn, pushItem, repeatedly } from '../sequences';
 
@@ -135,7 +136,7 @@ const reduce =
     const items = itemsIn(run, self);
     const list = fromRight ? [...items.list].reverse() : items.list;
     const step = (sum: Value, item: Value, index?: number): Value =>
-      call(run, fn, UNDEFINED, [sum, item, indexValue(index), self]);
+      withoutWaiting(run, () => call(run, fn, UNDEFINED, [sum, item, indexValue(index), self]));
     if (items.exact) return list.slice(initial ? 0 : 1).reduce(step, initial ?? list[0] ?? UNDEFINED);
     const start = numberIn(initial) === undefined ? (initial ?? unknown()) : typed({ type: 'number' });
     const anySteps = (sum: Value, item: Value): Value =>

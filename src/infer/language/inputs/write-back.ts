@@ -1,6 +1,6 @@
 // Sanitisers rewrite the request without changing what a client has to send. Their work must not hide the inputs.
 import type * as ES from 'acorn';
-import { childrenOf, isFunctionNode } from '../../source/syntax';
+import { descendantsOf, isFunctionNode } from '../../source/syntax';
 import type { Input } from '../../values/input';
 import { isNullish, type Unknown, type Value, viewOf } from '../../values/values';
 import { getMember } from '../members';
@@ -72,11 +72,7 @@ function isTraversal(node: ES.Function, name: string): boolean {
   return result;
 }
 
-function descendantsOf(root: ES.AnyNode): ES.AnyNode[] {
-  const nodes = [root];
-  for (const node of nodes) nodes.push(...childrenOf(node));
-  return nodes;
-}
+
 
 function mentions(fn: ES.AnyNode, name: string): boolean {
   return descendantsOf((fn as ES.Function).body).some((node) => node.type === 'Identifier' && node.name === name);

@@ -1,6 +1,6 @@
 // What is assumed of code that is not read: it may throw, may call its callbacks, and may answer if it gets the reply.
 import { isFunction, isNative } from '../../../closure/reflect';
-import { calleeName } from '../../source/syntax';
+import { calleeName, takesError } from '../../source/syntax';
 import { type Promised, UNDEFINED, type Unknown, unknown, type Value } from '../../values/values';
 import { call } from '../calls';
 import { credentialIn } from '../inputs/taint';
@@ -13,7 +13,7 @@ import { mayThrow, someFailure } from './record';
 
 const CALLBACK_ARITY = 4;
 
-const ERROR_PARAMETER = /^_?err/i;
+
 
 const requestHandedTo = (name: string): string =>
   `The request is handed to ${name}, which was not read. Describe what it reads with doc().`;
@@ -125,7 +125,7 @@ function mayCall(run: Run, callback: Value, { implies, reason, isLibrarys }: Unk
     rejectionOf(run, callback, [first, ...Array.from({ length: CALLBACK_ARITY - 1 }, someResult)]);
   const params = callback.kind === 'closure' && 'params' in callback.node ? callback.node.params : [];
   if (implies === undefined || params.length <= 1) {
-    const isError = isNext || (params[0]?.type === 'Identifier' && ERROR_PARAMETER.test(params[0].name));
+    const isError = isNext || (callback.kind === 'closure' && takesError(callback.node));
     return perhaps(run, () =>
       invoke(isError ? { ...failure(), truthy: undefined } : { ...someResult(), implies: undefined }),
     );
