@@ -14,7 +14,8 @@ import {
   sendValue,
   setHeaders,
   setStatus,
-  urlText,
+  urlOf,
+urlText,
 } from '../../src/infer/http/node-members';
 import { call } from '../../src/infer/language/calls';
 import { getIndexed, getMember, setMember } from '../../src/infer/language/members';
@@ -38,14 +39,17 @@ import type { Step } from '../../src/route/route';
 import { ANY_TYPE, mediaTypeOf } from '../../src/schema/media-types';
 import { BINARY, BOOLEAN, STRING } from '../../src/schema/schema';
 
-const baseUrl = (run: Run): string => run.exchange.step?.base ?? '';
+function baseUrl(run: Run): string {
+  run.spoilTrace();
+  return run.exchange.step?.base ?? '';
+}
 const pathBelowBase = (run: Run): string => run.route.sample.url.slice(baseUrl(run).length) || '/';
 
 const REQUEST: Members = {
   ...NODE_REQUEST,
   url: (run) => urlText(pathBelowBase(run), true),
   path: (run) => urlText(pathBelowBase(run)),
-  originalUrl: (run) => urlText(run.route.sample.url, true),
+  originalUrl: (run) => urlText(run.ask(urlOf), true),
   baseUrl: (run) => urlText(baseUrl(run)),
   signedCookies: NODE_REQUEST.cookies!,
   res: (run) => run.exchange.reply,
@@ -185,13 +189,16 @@ function nextOf(step: Step | undefined): Native {
   return {
     kind: 'native',
     role: 'next',
+    identity: nextOf,
     call: (run, _, [signal = UNDEFINED]) => run.each(signal, (leaf) => followSignal(run, step, leaf)),
   };
 }
 
 function followSignal(run: Run, step: Step | undefined, signal: Value): Value {
   const { exchange } = run;
-  if (stringIn(signal) === 'route') return exchange.proceed(skippedRoute(run, step));
+  // Only these signals depend on whose `next` it is.
+  if (stringIn(signal)?.startsWith('route')) run.spoilTrace();
+if (stringIn(signal) === 'route') return exchange.proceed(skippedRoute(run, step));
   if (stringIn(signal) === 'router') return exchange.proceed(step?.scopes.at(step.route ? -2 : -1));
   // A last handler that hands on a callback's argument means the error, not the next route.
   return run.branch(

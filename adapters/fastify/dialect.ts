@@ -31,7 +31,7 @@ import {
   unknown,
   type Value,
 } from '../../src/infer/values/values';
-import { type Declared, type Step } from '../../src/route/route';
+import { type Declared, type Route, type Step } from '../../src/route/route';
 import type { Template } from '../../src/route/template';
 import { ANY_TYPE } from '../../src/schema/media-types';
 import { BINARY, compact, INTEGER, objectOf, STRING } from '../../src/schema/schema';
@@ -88,9 +88,12 @@ function send(run: Run, payload: Value | undefined): Value {
   return exchange.reply;
 }
 
+const hasSerialisingHook = ({ chain }: Route): boolean => chain.some(({ role }) => role === 'serializing');
+
 /** `preSerialization` hooks may put each payload in an envelope. */
 function beforeSerialising(run: Run, payload: Value): Value {
-  return run.route.chain
+  if (!run.ask(hasSerialisingHook)) return payload;
+return run.route.chain
     .filter(({ role }) => role === 'serializing')
     .reduce((value, hook) => serialisingHook(run, hook, value), payload);
 }
@@ -176,6 +179,7 @@ const proceed = (run: Run): Value =>
 const DONE: Native = {
   kind: 'native',
   role: 'next',
+  identity: proceed,
   call: (run, _, [error = UNDEFINED]) =>
     run.branch(
       error,

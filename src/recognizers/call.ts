@@ -158,7 +158,8 @@ class ModelledCall implements Call {
 
   schemaOf(each: Term): Schema {
     const { run } = this;
-    const shapes = new Shapes(run, new Fields(run, new Endings([])));
+    run.spoilTrace();
+const shapes = new Shapes(run, new Fields(run, new Endings([])));
     const schema = either(shapes.alternatives(valueOf(each)));
     const hasEscaped = run.leaves(valueOf(each)).some((leaf) => leaf.kind === 'object' && leaf.escaped);
     return hasEscaped ? { ...schema, additionalProperties: true } : schema;
@@ -323,6 +324,7 @@ class ModelledCall implements Call {
   }
 
   probe(): Term {
+    this.run.spoilTrace();
     return term(new Input('probe', '', this.run.exchange.parts.probe).value);
   }
 
@@ -340,7 +342,8 @@ class ModelledCall implements Call {
 
   namesSought(part: 'body' | 'files', visit: (name: Term) => void): string[] {
     const { run } = this;
-    const name = new Input('probe', '', run.exchange.parts.probe);
+    run.spoilTrace();
+const name = new Input('probe', '', run.exchange.parts.probe);
     name.naming = { part: run.exchange.parts[part], compared: [] };
     const explore = (): Value => {
       visit(term(name.value));
@@ -353,7 +356,8 @@ class ModelledCall implements Call {
 
   respond(status: number, body?: Term, headers: string[] = []): Term {
     const { run } = this;
-    for (const name of headers) run.exchange.setHeader(literal(name), UNDEFINED);
+    run.spoilTrace();
+for (const name of headers) run.exchange.setHeader(literal(name), UNDEFINED);
     setStatus(run, literal(status));
     if (status >= 300 && status < 400) redirect(run, literal(status));
     else sendValue(run, valueOf(body), 'text/plain');

@@ -14,7 +14,7 @@ import {
   STRING,
 } from '../../schema/schema';
 import { dataShape } from '../language/live/data-shape';
-import { getMember, getters } from '../language/members';
+import { getMember, getters, isStillCovered } from '../language/members';
 import type { Run } from '../language/run';
 import { itemsIn } from '../language/sequences';
 import { MISSING } from '../values/domain';
@@ -148,13 +148,13 @@ export class Shapes {
   }
 
   /** `covered` names properties that a later spread may have replaced. */
-  private withProps(base: Map<string, Field>, props: Iterable<[string, Cell]>, covered?: ReadonlySet<string>): Field[] {
+  private withProps(base: Map<string, Field>, props: Iterable<[string, Cell]>, covered?: ReadonlyMap<string, Value>): Field[] {
     const fields = new Map(base);
     for (const [name, cell] of props) {
       const value = this.run.read(cell);
       if (cell.hidden || value === ABSENT || name.startsWith('@@')) continue;
       const shape = this.of(value);
-      const isReplaceable = covered?.has(name) && !this.run.state.hasWritten(cell);
+      const isReplaceable = covered && isStillCovered(this.run, covered, name, cell);
       const spread = isReplaceable || this.run.leaves(value).includes(ABSENT) ? base.get(name) : undefined;
       if (!shape) fields.delete(name);
       else fields.set(name, [name, spread ? either([shape.schema, spread[1]]) : shape.schema, shape.always]);

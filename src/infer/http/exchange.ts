@@ -5,6 +5,7 @@ import type { Step } from '../../route/route';
 import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, type Schema } from '../../schema/schema';
 import type { Run } from '../language/run';
+import { SharedProps, tracedParts } from '../language/summaries/trace';
 import { isSpeculative } from '../language/unread/record';
 
 import { Input, type Part } from '../values/input';
@@ -101,7 +102,7 @@ const handedOver = (name: string): string =>
   `The reply is handed to ${name}, which was not read. Describe its answers with doc().`;
 
 export class Exchange {
-  readonly parts: Record<Part, Input> = {
+  private readonly inputs: Record<Part, Input> = {
     query: new Input('query'),
     path: new Input('path'),
     header: new Input('header'),
@@ -112,19 +113,22 @@ export class Exchange {
     probe: new Input('probe'),
   };
 
-  readonly request: Made;
+  private tracedInputs?: Record<Part, Input>;
+
+readonly request: Made;
   readonly reply: Made;
   /** Where middleware leaves things for later steps. Like the request, it may hold what unread code put there. */
-  readonly locals: Made = { kind: 'object', role: 'locals', epoch: -1, props: new Map() };
+  readonly locals: Made;
   readonly status = new Cell(OK);
   readonly mediaType = new Cell(UNDEFINED);
   readonly sent = new Cell(FALSE);
   /** The status has gone out, though the body may go on. */
   private readonly begun = new Cell(FALSE);
   private readonly headers = new Cell(NO_HEADERS);
-  readonly outcomes: Outcome[] = [];
+  readonly cells = [this.status, this.mediaType, this.sent, this.begun, this.headers];
+readonly outcomes: Outcome[] = [];
   readonly parsers: Parser[] = [];
-  readonly uploads = new Uploads(this);
+  readonly uploads: Uploads;
   /** The route's last function, then each function that it only wraps. */
   readonly handlers: Live[] = [];
   passages: Passage[] = [];
@@ -141,8 +145,23 @@ export class Exchange {
     readonly dialect: Dialect,
   ) {
     const { request, reply } = run.route.prototypes;
-    this.request = messageObject('request', dialect.request, request);
-    this.reply = messageObject('reply', dialect.reply, reply);
+    this.request = messageObject(run, 'request', dialect.request, request);
+    this.reply = messageObject(run, 'reply', dialect.reply, reply);
+    this.uploads = new Uploads(run);
+this.locals = { kind: 'object', role: 'locals', epoch: -1, props: new SharedProps(run, 'locals') };
+  }
+
+  get parts(): Record<Part, Input> {
+    return this.run.trace ? (this.tracedInputs ??= tracedParts(this.run, this.inputs)) : this.inputs;
+  }
+
+  get takesRawBody(): boolean {
+    return this.parsers.some(({ raw }) => raw);
+  }
+
+  /** It changes with each of the notes that no summary holds. */
+  get rareNotes(): number {
+    return this.parsers.length + this.run.specs.length + Number(this.readsStream);
   }
 
   get failed(): boolean {
@@ -280,10 +299,12 @@ export class Exchange {
     const { run } = this;
     const fn = callee.value as Step['fn'];
     for (const spec of run.analysis.libraries.specsOf(fn)) {
+      run.spoilTrace();
       if (!run.specs.some((each) => each.spec === spec)) run.specs.push({ spec, source: { fn, by: 'doc' } });
     }
     if (first !== this.request || second !== this.reply || !this.inLastHandler) return;
-    if (this.isNextHandler(callee)) this.handlers.push(callee);
+    run.spoilTrace();
+if (this.isNextHandler(callee)) this.handlers.push(callee);
   }
 
   private isNextHandler(callee: Live): boolean {
@@ -317,9 +338,10 @@ export class Exchange {
   }
 }
 
-function messageObject(role: 'request' | 'reply', members: Members, prototype: object | undefined): Made {
-  const host: Host = (name, run) => (Object.hasOwn(members, name) ? members[name]!(run) : undefined);
-  return { kind: 'object', role, epoch: -1, props: new Map(), host, proto: prototype && live(prototype) };
+function messageObject(run: Run, role: 'request' | 'reply', members: Members, prototype: object | undefined): Made {
+  const host: Host = (name) => (Object.hasOwn(members, name) ? members[name]!(run) : undefined);
+  const props = new SharedProps(run, role);
+  return { kind: 'object', role, epoch: -1, props, host, proto: prototype && live(prototype) };
 }
 
 /** The media type for one value of the Content-Type header. `usual` applies if that is not set. */

@@ -1,4 +1,5 @@
 // What Node's own request and response mean. Each framework's dialect builds on these.
+import type { Route } from '../../route/route';
 import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, BOOLEAN, STRING } from '../../schema/schema';
 import { call, callMethod } from '../language/calls';
@@ -11,7 +12,8 @@ import {
   isNullish,
   type Literal,
   literal,
-  native,
+  type Native,
+native,
   numberIn,
   stringIn,
   typed,
@@ -21,9 +23,12 @@ import {
 } from '../values/values';
 import type { Members } from './exchange';
 
+const methodOf = (route: Route): string => route.method;
+export const urlOf = (route: Route): string => route.sample.url;
+
 /** A member that is a method. */
 export function method(body: (run: Run, args: Value[]) => Value): Members[string] {
-  const value = native((run, _, args) => body(run, args));
+  const value: Native = { ...native((run, _, args) => body(run, args)), identity: body };
   return () => value;
 }
 
@@ -151,8 +156,8 @@ const listen = method((run, [event, listener = UNDEFINED]) => {
 
 export const NODE_REQUEST: Members = {
   headers: (run) => run.exchange.parts.header.value,
-  method: (run) => literal(run.route.method),
-  url: (run) => urlText(run.route.sample.url, true),
+  method: (run) => literal(run.ask(methodOf)),
+  url: (run) => urlText(run.ask(urlOf), true),
   query: (run) => run.exchange.parts.query.value,
   params: (run) => run.exchange.parts.path.value,
   body: bodyOf,

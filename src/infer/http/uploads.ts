@@ -1,4 +1,5 @@
 // Who set up each upload of a route, and whether the route has any use for it.
+import type { Run } from '../language/run';
 import type { Input } from '../values/input';
 import type { Exchange, Outcome } from './exchange';
 
@@ -11,7 +12,11 @@ export class Uploads {
   /** The positions of the steps that are an upload parser and nothing else. */
   private readonly parserSteps = new Set<number>();
 
-  constructor(private readonly exchange: Exchange) {}
+  constructor(private readonly run: Run) {}
+
+  private get exchange(): Exchange {
+    return this.run.exchange;
+  }
 
   /** Whether the code that is being read runs for the whole app, or is a library's. */
   get isAmbient(): boolean {
@@ -20,7 +25,8 @@ export class Uploads {
 
   /** A later route that the request may fall through to says nothing of the body of one that can answer itself. */
   get areForLaterRoute(): boolean {
-    const { step, outcomes } = this.exchange;
+    this.run.spoilTrace();
+const { step, outcomes } = this.exchange;
     const succeeds = ({ step: sender, status = 400 }: Outcome): boolean => sender?.route === 'own' && status < 300;
     return step?.route === 'other' && outcomes.some(succeeds);
   }
@@ -34,7 +40,12 @@ export class Uploads {
   noteMember(name: string): void {
     if (name !== 'file' && name !== 'files') return;
     const { step, failed } = this.exchange;
-    if (!failed && (step?.route || step?.base)) this.areRead = true;
+    if (!failed && (step?.route || step?.base)) this.note('areRead');
+  }
+
+  note(use: 'areRead' | 'areAssumed'): void {
+    this.run.spoilTrace();
+    this[use] = true;
   }
 
   isOwn(input: Input): boolean {

@@ -16,7 +16,7 @@ import { lazyInstance } from './live/lazy-instance';
 import { lift } from './live/lift';
 import { getMember } from './members';
 import { continuePromise } from './promises';
-import { suspend } from './reuse/continuations';
+import { suspend, withoutWaiting } from './reuse/continuations';
 import type { Run } from './run';
 import type { Code } from './scope';
 import { callLeftovers, opaqueCall } from './unread/opaque-calls';
@@ -111,9 +111,20 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
 function readCall(run: Run, fn: AnyFunction, code: Code, self: Value, args: Value[]): Value {
   const outcomes = run.exchange.outcomes.length;
   const isLibrary = run.stack.length > 0 && args.some(mayBeKept) && !run.project.owns(fn);
-  const result = enterLive(run, code, self, args);
+  const read = (): Value => enterLive(run, code, self, args);
+  const summarised = (): Value => run.analysis.summaries.call(run, code, self, args, read);
+  run.invited = undefined;
+  const result = run.queue && !holdsFunction(run, args) ? withoutWaiting(run, summarised) : summarised();
   if (isLibrary) callLeftovers(run, args, run.exchange.outcomes.length > outcomes);
   return result;
+}
+
+/** Whether a function that the code made is among the values, or in one of them. */
+function holdsFunction(run: Run, values: Value[]): boolean {
+  const isMade = (value: Value): boolean => value.kind === 'closure' || value.kind === 'native';
+  const holds = (value: Value): boolean =>
+    value.kind === 'object' && !value.role && [...value.props.values()].some((cell) => isMade(run.read(cell)));
+  return values.some((value) => isMade(value) || holds(value));
 }
 
 function mayBeKept(arg: Value): boolean {

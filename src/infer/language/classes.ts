@@ -165,7 +165,7 @@ function initialiseBase(run: Run, parent: Value, self: Made, args: Value[]): voi
     Object.assign(self, { props: modelled.props, role: modelled.role, classes: modelled.classes });
   } else if (!initialise(run, parent, self, args)) {
     self.spreads ??= [];
-    self.spreads.push({ value: unknown('its base class was not read'), over: new Set() });
+    self.spreads.push({ value: unknown('its base class was not read'), over: new Map() });
   }
 }
 

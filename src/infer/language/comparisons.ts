@@ -1,6 +1,6 @@
 // Comparisons, and what they say of an input that takes part in one.
 import { isList } from '../../closure/reflect';
-import { BOOLEAN, INTEGER, jsonTypeOf, NUMBER, typesOf } from '../../schema/schema';
+import { BOOLEAN, INTEGER, jsonTypeOf, NUMBER, STRING, typesOf } from '../../schema/schema';
 import {
   ANY,
   type Bound,
@@ -189,7 +189,7 @@ export function typeOf(run: Run, value: Value): Value {
   });
 }
 
-const someTypeName = (): Value => typed({ type: 'string' }, true);
+const someTypeName = (): Value => typed(STRING, true);
 
 function typeOfInput({ input, view }: InputValue): Value {
   if (view === 'raw') return viewOf(input, 'typeof');

@@ -1,5 +1,5 @@
 import type * as ES from 'acorn';
-import { INTEGER, NUMBER } from '../../schema/schema';
+import { INTEGER, NUMBER, STRING } from '../../schema/schema';
 import { NULLISH } from '../values/domain';
 import { nullishTest, truthOf } from '../values/truth';
 import { anyOf } from '../values/unions';
@@ -157,7 +157,7 @@ function accumulate(run: Run, value: Value): Value {
   if (run.repeating === 0) return value;
   return run.map(value, (leaf) => {
     if (leaf.kind !== 'literal') return leaf;
-    if (typeof leaf.value === 'string') return typed({ type: 'string' });
+    if (typeof leaf.value === 'string') return typed(STRING);
     return typed(Number.isInteger(leaf.value) ? INTEGER : NUMBER);
   });
 }

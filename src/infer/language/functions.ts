@@ -17,7 +17,7 @@ import {
 import { evaluate } from './expressions';
 import { bind } from './patterns';
 import { asPromise } from './promises';
-import { Queue, workOff } from './reuse/continuations';
+import { isNodeCallback, Queue, workOff } from './reuse/continuations';
 import type { Run } from './run';
 import { type Code, type Frame, newFrame, Scope } from './scope';
 import { executeAll } from './statements';
@@ -35,7 +35,7 @@ export function makeClosure(run: Run, node: ES.Function | ES.Class, scope: Scope
   const frame = run.stack.at(-1)!;
   const closure: Closure = { kind: 'closure', node, scope: named, frame, statics: run.object(), madeAt: run.steps };
   frame.isCaptured = true;
-  run.hasCallbacks ||= takesError(node);
+  frame.hasCallbacks ||= takesError(node);
   if (named !== scope) named.declare(node.id!.name, run.cell(closure));
   return closure;
 }
@@ -57,6 +57,7 @@ export function enterClosure(run: Run, closure: Closure, self: Value, args: Valu
   const frame = newFrame(closure.scope.code, self, args);
   frame.identity = closure.node;
   frame.parent = closure.parent;
+  frame.hasCallbacks = closure.frame.hasCallbacks;
   if (closure.node.type === 'ArrowFunctionExpression') frame.lexical = closure.frame;
   // A callback belongs to the function that made it, and its steps are not those of the helper that calls it back.
   const { detourLimit, detourSteps } = run;
@@ -73,6 +74,7 @@ export function enterClosure(run: Run, closure: Closure, self: Value, args: Valu
 export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Value {
   const frame = newFrame(code, code.node.type === 'ArrowFunctionExpression' ? undefined : self, args);
   frame.identity = code.fn;
+  frame.hasCallbacks = args.some(isNodeCallback);
   return enter(run, code.node as ES.Function, rootScope(run, code), frame);
 }
 
@@ -107,7 +109,8 @@ const isFunctionOrIndex = (value: Value): boolean => isCallable(value) || number
 
 /** Runs `body` as the given call, if the bounds allow one more. */
 export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
-  const recursion = recursionOf(run, frame);
+  run.trace?.functions.add(frame.identity);
+const recursion = recursionOf(run, frame);
   if (recursion === 'too deep' && passesReplyOn(run, frame)) giveUp(run, 'limit', RECURSES);
   if (recursion !== 'none') return unknown('it is computed by recursion');
   if (run.stack.length >= LIMITS.callDepth) {
@@ -121,6 +124,7 @@ export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
   frame.isGone = false;
   frame.detourLimit = run.detourLimit;
   run.stack.push(frame);
+  run.at = frame.node ?? frame.code.node;
   try {
     return body();
   } finally {
@@ -143,7 +147,7 @@ const body = (): Value => {
       bind(run, param, value ?? UNDEFINED, scope, true);
     });
     if (node.body.type !== 'BlockStatement') return evaluate(run, node.body, scope);
-    frame.ownQueue = new Queue(run.thrown);
+    frame.ownQueue = new Queue(run);
 executeAll(run, node.body.body, scope);
     
     frame.returns.push(run.leave());

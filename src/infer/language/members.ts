@@ -11,7 +11,8 @@ import {
   derivedLiteral,
   
   isNullish,
-  type Items,
+  isShared,
+type Items,
   type Literal,
   literal,
   live,
@@ -33,6 +34,7 @@ import { writtenToField, writtenToRequest } from './inputs/write-back';
 import { isStore, liveLookup, liveMember } from './live/lift';
 import type { Run } from './run';
 import { itemsIn, pushItem } from './sequences';
+import { noteHeld } from './unread/caller';
 
 const PROTOTYPES = {
   string: live(String.prototype),
@@ -104,14 +106,20 @@ function madeMember(run: Run, object: Made, name: string, receiver: Value): Valu
     return getters.has(leaf) ? call(run, leaf, receiver, []) : leaf;
   });
   const cover = object.spreads?.findLast(({ over }) => over.has(name));
-  if (!cover || run.state.hasWritten(cell)) return value;
+  if (!cover || !isStillCovered(run, cover.over, name, cell)) return value;
   const covering = getMember(run, cover.value, name);
   suggestDefault(run, covering, value);
   return anyOf([covering, value]);
 }
 
+/** Whether a property holds what it did when an object with keys that are not known was spread over it. */
+export function isStillCovered(run: Run, over: ReadonlyMap<string, Value>, name: string, cell: Cell): boolean {
+  const before = over.get(name);
+  return before !== undefined && same(run.settle(before), run.read(cell));
+}
+
 function inherited(run: Run, object: Made, name: string, receiver: Value, setElsewhere: boolean): Value {
-  const hosted = object.host?.(name, run);
+  const hosted = object.host?.(name, run, object);
   if (hosted) return hosted;
   if (object.items) {
     if (name === 'length') return run.map(run.read(object.items), (items) => lengthOf(items as Items));
@@ -125,12 +133,12 @@ function inherited(run: Run, object: Made, name: string, receiver: Value, setEls
   }
   const prototype = object.proto ?? (object.items ? PROTOTYPES.array : PROTOTYPES.object);
   const found = getMember(run, prototype, name, receiver);
-  const isShared = object.role && object.role !== 'error';
-  if (!isShared || setElsewhere || name.startsWith('@@')) return found;
+  if (!isShared(object) || setElsewhere || name.startsWith('@@')) return found;
   if (found.kind !== 'literal' || found.value) return found;
   // Code that was not read may have put it there, or replaced the empty value that a decorator starts with.
   const foreign = unknown(`\`${name}\` is set by code that was not read`);
   object.props.set(name, new Cell(foreign));
+  noteHeld(run, object, foreign);
   return foreign;
 }
 
@@ -162,6 +170,7 @@ function unknownMember(run: Run, object: Unknown, name: string): Value {
   if (name === 'message' && object.thrown) member.schema = STRING;
   object.props ??= new Map();
   object.props.set(name, new Cell(member));
+  if (object.inRequest) noteHeld(run, object, member);
   return member;
 }
 
@@ -199,14 +208,15 @@ export function getIndexed(run: Run, object: Value, key: Value): Value {
 
 function memberAt(run: Run, target: Value, key: Literal): Value {
   const name = keyIn(key)!;
-  const { request, parts } = run.exchange;
+  const { request } = run.exchange;
   // Under its own symbols a library keeps what it has noted about the request.
   const isLibraryNote = typeof key.value === 'symbol' && target === request && !request.props.has(name);
   if (isLibraryNote) return unknown('a library sets it');
   const isData = key.secret && target.kind === 'input' && !run.project.isWritten(key);
   if (isData || mayAppear(run, target, name)) return lookup(run, target, key);
   // `headers[name.toLowerCase()]` still shows how the author spells the header.
-  const spelt = target === parts.header.value ? key.basis?.find((text) => text.toLowerCase() === name) : undefined;
+  const isHeaders = target.kind === 'input' && target.view === 'raw' && target.input.path === 'header';
+  const spelt = isHeaders ? key.basis?.find((text) => text.toLowerCase() === name) : undefined;
   return getMember(run, target, spelt ?? name);
 }
 
@@ -253,6 +263,7 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
     if (!cell) continue;
     
     cell.written = true;
+    noteHeld(run, target, written);
     const before = run.state.read(cell);
     // Where the object is one of several, the same choice tells whether this one was changed.
     const after = isAmbiguous ? run.map(object, (leaf) => (same(leaf, target) ? written : before)) : written;
@@ -302,7 +313,7 @@ export function setIndexed(run: Run, object: Value, key: Value, value: Value): v
       target.spreads ??= [];
       // `fields[name] = value`, for each field that a streaming parser reports, copies the form.
       const copied = key.kind === 'input' ? key.input.naming?.part.value : undefined;
-      target.spreads.push({ value: copied ?? unknown('its keys are computed'), over: new Set() });
+      target.spreads.push({ value: copied ?? unknown('its keys are computed'), over: new Map() });
     }
     return;
   }

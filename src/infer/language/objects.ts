@@ -83,7 +83,8 @@ function addSpread(run: Run, target: Value, source: Value): void {
   for (const object of run.leaves(target)) {
     if (object.kind !== 'object' || object.role) continue;
     object.spreads ??= [];
-    object.spreads.push({ value: source, over: new Set(ownKeys(run, object)) });
+    const over = new Map(ownKeys(run, object).map((name) => [name, run.read(object.props.get(name)!)]));
+    object.spreads.push({ value: source, over });
   }
 }
 

@@ -168,7 +168,7 @@ function leafHasKey(run: Run, key: Value, target: Value): Value {
 }
 
 function madeHasKey(run: Run, object: Made, name: string): Value {
-  if (object.host?.(name, run)) return TRUE;
+  if (object.host?.(name, run, object)) return TRUE;
   const cell = object.props.get(name);
   if (cell) return run.map(run.read(cell), (held) => literal(held !== ABSENT));
   return run.map(getMember(run, object, name), (held) =>

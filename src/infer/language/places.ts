@@ -6,7 +6,8 @@ import type { Value } from '../values/values';
 import type { Run } from './run';
 
 export class Places {
-  private readonly origins = new Map<Value, Source>();
+  /** Where each error was first thrown. */
+  readonly origins = new Map<Value, Source>();
 
   constructor(private readonly run: Run) {}
 

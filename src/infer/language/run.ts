@@ -15,6 +15,7 @@ import { type Items, type Made, NEVER, UNDEFINED, type Value } from '../values/v
 import { Places } from './places';
 import type { Queue } from './reuse/continuations';
 import type { Frame, Scope } from './scope';
+import type { RouteQuestion, Trace } from './summaries/trace';
 import { type Hazard, UnreadRecord } from './unread/record';
 
 /** A path that left the straight line, with what it carried. */
@@ -35,7 +36,7 @@ export class Run {
   /** The route's last function. */
   readonly handler: AnyFunction;
   readonly project: Project;
-  readonly gaps: Gap[] = [];
+  gaps: Gap[] = [];
   readonly specs: Facts['specs'] = [];
   /** The outermost scope of each live function that was entered, so that its assignments last. */
   readonly roots = new Map<AnyFunction, Scope>();
@@ -46,9 +47,7 @@ export class Run {
   isStartingUp = false;
   /** The closures that were entered, which tells whether a library ever called its callback. */
   readonly entered = new Set<Value>();
-  /** Whether the code has made a callback in Node's style. */
-  hasCallbacks = false;
-  /** Where such a callback waits, if the call being made is the last act of its path. */
+  /** Where a callback in Node's style waits, if the call being made is the last act of its path. */
   queue: Queue | undefined = undefined;
 /** Where a `throw` goes. */
   thrown: Exit[] = [];
@@ -56,7 +55,9 @@ export class Run {
   /** For the promise being computed, the first unread code from which it may reject. */
   promise?: { hazard?: Hazard };
   readonly places = new Places(this);
-  readonly unread = new UnreadRecord();
+  unread = new UnreadRecord();
+  /** Set while a call is recorded for a summary. */
+  trace: Trace | undefined = undefined;
   /** Above zero inside a loop or callback that runs an unknown number of times. */
   repeating = 0;
   steps = 0;
@@ -73,15 +74,44 @@ export class Run {
 
   constructor(
     readonly analysis: Analysis,
-    readonly route: Route,
+    private readonly subject: Route,
     makeExchange: (run: Run) => Exchange,
   ) {
-    this.handler = handlerOf(route);
-    this.project = analysis.projectOf(route);
+    this.handler = handlerOf(subject);
+    this.project = analysis.projectOf(subject);
 this.exchange = makeExchange(this);
   }
 
-  get detourSteps(): number {
+  /** A call that looks at the route can be summarised only if it does so through `ask`. */
+  get route(): Route {
+    this.spoilTrace();
+    return this.subject;
+  }
+
+  ask<T>(question: RouteQuestion<T>): T {
+    this.trace?.noteRoute(question);
+    return question(this.subject);
+  }
+
+  /** The call that is being recorded does something that no summary holds. */
+  spoilTrace(): void {
+    if (this.trace) this.trace.isSpoilt = true;
+  }
+
+  /** What `trace` notes is then added to the trace around it. */
+  tracing<T>(trace: Trace | undefined, body: () => T): T {
+    const outer = this.trace;
+    this.trace = trace;
+    try {
+      return body();
+    } finally {
+      this.trace = outer;
+      if (trace) outer?.absorb(trace);
+      if (trace?.isSpoilt) this.spoilTrace();
+    }
+  }
+
+get detourSteps(): number {
     return this.steps - this.calledBackSteps;
   }
 
@@ -102,7 +132,8 @@ tick(): void {
   }
 
   gap(code: string, message: string, serious = false, more?: Partial<Pick<Gap, 'side' | 'source'>>): void {
-    if (this.gaps.some((gap) => gap.message === message)) return;
+    if (code === 'limit') this.spoilTrace();
+if (this.gaps.some((gap) => gap.message === message)) return;
     this.gaps.push({ code, message, serious, side: more?.side, source: more?.source ?? this.places.own });
   }
 

@@ -38,7 +38,16 @@ export class Scope {
     return undefined;
   }
 
-  declare(name: string, cell: Cell): void {
+  get root(): Scope {
+    return this.parent?.root ?? this;
+  }
+
+  /** A variable of the interpreted code, in this scope or one around it. */
+  local(name: string): Cell | undefined {
+    return this.parent && (this.own(name) ?? this.parent.local(name));
+  }
+
+declare(name: string, cell: Cell): void {
     this.latest = { name, cell, earlier: this.latest };
   }
 
@@ -60,7 +69,9 @@ export interface Frame {
   code: Code;
   /** The function that runs in it. */
   node?: ES.Function;
-  /** Where callbacks wait, if this call is the last act of its path. */
+  /** Whether it has made, or may have been given, a callback in Node's style. */
+  hasCallbacks: boolean;
+/** Where callbacks wait, if this call is the last act of its path. */
   queue?: Queue;
   /** Where they wait otherwise, until the function's end. */
   ownQueue?: Queue;
@@ -93,7 +104,8 @@ export function newFrame(code: Code, self: Value | undefined, args: Value[]): Fr
   return {
     code,
     node: undefined,
-    queue: undefined,
+    hasCallbacks: false,
+queue: undefined,
     ownQueue: undefined,
 calledAt: undefined,
     identity: undefined,

@@ -2,12 +2,15 @@
 import { types } from 'node:util';
 import { type AnyFunction, isList, itemsOf, ownDescriptor } from '../../closure/reflect';
 import { isCredentialName } from '../../secrets/credential-names';
+import { namesAssignedIn } from '../source/syntax';
 import { Cell } from '../values/state';
 import { exactly, literal, type Live, live, UNDEFINED, unknown, type Value } from '../values/values';
+import { rootScope } from './functions';
 import { lift, likeValue } from './live/lift';
 import { ownerOf } from './live/owner';
 import type { Run } from './run';
-import type { Frame, Scope } from './scope';
+import type { Code, Frame, Scope } from './scope';
+import type { Probe } from './summaries/trace';
 
 /** Taken as the globals without a look at the closure, which would copy every enclosing scope. */
 const GLOBALS = new Map<string, Value>([
@@ -57,16 +60,26 @@ const GLOBALS = new Map<string, Value>([
 const SECRET_SPELLING = /^[A-Z_\d]+$|[sS]ecret$|[aA]piKey$|^expected/;
 
 export function cellOf(run: Run, scope: Scope, name: string): Cell {
-  let at = scope;
-  for (;;) {
+  for (let at = scope; ; at = at.parent) {
+    if (!at.parent) return freeCell(run, at, name);
     const cell = at.own(name);
     if (cell) return cell;
-    if (!at.parent) break;
-    at = at.parent;
   }
-  const cell = new Cell(GLOBALS.get(name) ?? freeVariable(run, at, name));
-  at.declare(name, cell);
+}
+
+function freeCell(run: Run, root: Scope, name: string): Cell {
+  let cell = root.own(name);
+  if (!cell) root.declare(name, (cell = new Cell(GLOBALS.get(name) ?? freeVariable(run, root, name))));
+  if (run.trace) noteVariable(run, root.code, name, cell);
   return cell;
+}
+
+/** A constant is the same in every run. Of any other variable each run has a value of its own. */
+function noteVariable({ trace, analysis }: Run, code: Code, name: string, { value }: Cell): void {
+  const isConstant = value.kind === 'literal' || value.kind === 'live';
+  if (isConstant && !namesAssignedIn(code.node).has(name)) return;
+  const probe: Probe = (picture, run) => picture.cell(freeCell(run, rootScope(run, code), name));
+  trace?.probes.set(`${analysis.numberOf(code.fn)} ${name}`, probe);
 }
 
 export function readVariable(run: Run, scope: Scope, name: string): Value {

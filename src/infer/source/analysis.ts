@@ -14,6 +14,7 @@ import type { Schema } from '../../schema/schema';
 import type { SchemaValues } from '../../secrets/schema-values';
 import type { Run } from '../language/run';
 import type { Code } from '../language/scope';
+import { Summaries } from '../language/summaries/summaries';
 import { LIMITS } from '../values/limits';
 import type { Live, Model, Value } from '../values/values';
 import { Bindings } from './bindings';
@@ -56,6 +57,7 @@ const MAX_CACHED_TREES = 500;
 export class Analysis {
   readonly bindings: Bindings;
   readonly programs = new Programs();
+  readonly summaries = new Summaries();
   readonly importedRows = new ImportedRows();
   /** The app's functions and decorators, from which instances are looked for. */
   roots: () => unknown[] = () => [];

@@ -87,11 +87,30 @@ export function takesError(node: ES.Function | ES.Class): boolean {
   return first?.type === 'Identifier' && ERROR_PARAMETER.test(first.name);
 }
 
-const thisUsers = new WeakMap<ES.Node, boolean>();
+const usedNames = new WeakMap<ES.Node, Set<string>>();
 
-/** Whether `this` stands anywhere in it. */
+/** The variables that it reads or writes, `this`, and some names that are none of those. */
+export function namesUsedIn(root: ES.Node): Set<string> {
+  return memo(usedNames, root, () => new Set(descendantsOf(root).flatMap((node) => nameOf(node) ?? [])));
+}
+
+function nameOf(node: ES.AnyNode): string | undefined {
+  if (node.type === 'Identifier') return node.name;
+  const needsSelf = node.type === 'ThisExpression' || node.type === 'Super' || node.type === 'MetaProperty';
+  return needsSelf ? 'this' : undefined;
+}
+
 export function usesThis(node: ES.Node): boolean {
-  return memo(thisUsers, node, () => descendantsOf(node).some(({ type }) => type === 'ThisExpression'));
+  return namesUsedIn(node).has('this');
+}
+
+const assignedNames = new WeakMap<ES.Node, Set<string>>();
+
+export function namesAssignedIn(root: ES.Node): Set<string> {
+  const targetOf = (node: ES.AnyNode): ES.AnyNode | undefined =>
+    node.type === 'ForInStatement' || node.type === 'ForOfStatement' ? node.left : assignedBy(node);
+  const targets = (): ES.AnyNode[] => descendantsOf(root).flatMap((node) => targetOf(node) ?? []);
+  return memo(assignedNames, root, () => new Set((targets() as ES.Pattern[]).flatMap(namesIn)));
 }
 
 /** What an assignment, `++` or `--` writes to. */

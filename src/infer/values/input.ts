@@ -27,7 +27,9 @@ export const INVALID = 2;
 export class Input {
   since: number | undefined = undefined;
   readonly value: InputValue = { kind: 'input', input: this, view: 'raw' };
-  readonly children = new Map<string, Input>();
+  /** The same for the same input of any run. */
+  readonly path: string;
+readonly children = new Map<string, Input>();
   /** The input that a client presents to make this one exist, if that is a credential. */
   credential?: Input;
   /** Where it is read, once for each function. Empty until it is. */
@@ -72,7 +74,9 @@ export class Input {
     readonly part: Part,
     public name: string = '',
     readonly parent?: Input,
+    key = name,
   ) {
+    this.path = parent ? `${parent.path}/${key}` : part;
     const isTop = parent !== undefined && parent.parent === undefined;
     const carriesCredentials = part === 'header' || part === 'query' || part === 'cookie';
     if (part === 'session') this.credential = parent && (parent.credential ?? parent);
@@ -83,7 +87,12 @@ export class Input {
     return this.parent ? this.parent.depth + 1 : 0;
   }
 
-  /** A file's type or name, where a test of any part of the text, such as its extension, tells what is accepted. */
+  /** Its fields, and its element. */
+  get members(): Input[] {
+    return this.items ? [...this.children.values(), this.items] : [...this.children.values()];
+  }
+
+/** A file's type or name, where a test of any part of the text, such as its extension, tells what is accepted. */
   get isMediaType(): boolean {
     if (this.part === 'probe') return true;
     return this.part === 'files' && this.name === 'mimetype' && this.depth === 2;
@@ -91,7 +100,7 @@ export class Input {
 
   child(name: string): Input {
     const key = this.part === 'header' ? name.toLowerCase() : name;
-    const child = memo(this.children, key, () => new Input(this.part, name, this));
+    const child = memo(this.children, key, () => new Input(this.part, name, this, `.${key}`));
     // `req.headers` has only lower case, so another spelling is the one that the author chose.
     if (name !== key && child.name === key) child.name = name;
     return child;
@@ -105,7 +114,7 @@ export class Input {
   }
 
   element(): Input {
-    this.items ??= new Input(this.part, this.name, this);
+    this.items ??= new Input(this.part, this.name, this, '[]');
     return this.items;
   }
 

@@ -14,7 +14,7 @@ export class Choice {
 
   /** Without `common`, `paths` hold only what each option knows beyond the others. */
   constructor(
-    private readonly paths: Knowledge[],
+    readonly paths: Knowledge[],
     private readonly common?: Knowledge,
   ) {
     this.beyond = common ? [] : paths;

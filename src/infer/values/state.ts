@@ -77,13 +77,9 @@ export class State {
   ) {}
 
   read(cell: Cell): Value {
-    return this.hasWritten(cell) ? valueOf(cell.shown!) : cell.value;
-  }
-
-  hasWritten(cell: Cell): boolean {
-    if (this.dead) return false;
+    if (this.dead) return cell.value;
     this.memory.show(this.writes);
-    return cell.shown !== undefined;
+    return cell.shown ? valueOf(cell.shown) : cell.value;
   }
 
   write(cell: Cell, value: Value): void {
@@ -123,7 +119,7 @@ export class State {
 }
 
 /** For each cell that can still be read, what each state last wrote to it. */
-function contentsSince(states: State[], tail: Write | undefined): Map<Cell, (Content | undefined)[]> {
+export function contentsSince(states: State[], tail: Write | undefined): Map<Cell, (Content | undefined)[]> {
   const contents = new Map<Cell, (Content | undefined)[]>();
   states.forEach(({ writes }, index) => {
     for (let write = writes; write && write !== tail; write = write.next) {

@@ -38,7 +38,10 @@ export interface Live {
 }
 
 /** Members that something outside the interpreted code provides. */
-export type Host = (name: string, run: Run) => Value | undefined;
+export type Host = (name: string, run: Run, holder?: Made) => Value | undefined;
+
+/** A `record` that the code has left on the request, such as `req.user`, or a `field` of one. */
+export type InRequest = 'record' | 'field';
 
 /** An object or array made by the interpreted code. */
 export interface Made {
@@ -48,8 +51,9 @@ export interface Made {
   proto?: Value;
   /** For an array, its `Items`. */
   items?: Cell;
-  /** Spread objects whose keys are not known, each with the keys that were there before it. */
-  spreads?: { value: Value; over: ReadonlySet<string> }[];
+  /** Spread objects whose keys are not known, each with the properties that were there before it. */
+  spreads?: { value: Value; over: ReadonlyMap<string, Value> }[];
+  inRequest?: InRequest;
   host?: Host;
   role?: 'request' | 'reply' | 'locals' | 'error';
   /** The class names of an error that a recognizer made, for `instanceof`. */
@@ -59,7 +63,7 @@ export interface Made {
   /** An error that no line of the app throws: a failure inside code that was not read. */
   incidental?: boolean;
   /** It stands for any error of that code, with any class and status. */
-  foreign?: { isLibrarys: boolean };
+  foreign?: { isLibrarys: boolean; members: Made };
 }
 
 /** A function or class written inside the interpreted code. */
@@ -83,6 +87,8 @@ export interface Native {
   kind: 'native';
   call: Model;
   role?: 'next';
+  /** Set if it holds nothing of a run. Natives with the same one do the same. */
+  identity?: object;
 }
 
 /**
@@ -130,6 +136,9 @@ export interface Unknown extends Key {
   parsed?: boolean;
   /** For the result of `JSON.stringify`, its argument. */
   json?: Value;
+  /** The live Proxy that it stands for. */
+  proxy?: object;
+  inRequest?: InRequest;
   props?: Map<string, Cell>;
   host?: Host;
 }
@@ -232,6 +241,11 @@ export function same(a: Value, b: Value): boolean {
 function sameLiteral(a: Literal, b: Literal): boolean {
   if (a === ABSENT || b === ABSENT) return false;
   return Object.is(a.value, b.value) && a.secret === b.secret && a.basis === b.basis;
+}
+
+/** Whether it is the request, the reply or their locals, which every step of a chain sees. */
+export function isShared({ role }: Made): boolean {
+  return role !== undefined && role !== 'error';
 }
 
 export function isCallable(value: Value): boolean {

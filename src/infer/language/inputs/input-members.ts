@@ -58,7 +58,7 @@ export function inputIndex(run: Run, value: InputValue, key: Value): Value {
 /** Using a missing field throws. That matters only where something catches it, and may then refuse the request. */
 export function dereference(run: Run, value: Value): void {
   if (value.kind !== 'input' && value.kind !== 'union') return;
-if (assumesFiles(run, value)) run.exchange.uploads.areAssumed = true;
+if (assumesFiles(run, value)) run.exchange.uploads.note('areAssumed');
   if (run.tryDepth === 0) return dereferenceFile(run, value);
   if (!run.leaves(value).some(mayBeMissingField)) return;
   run.branch(
@@ -135,7 +135,7 @@ export function inputMethod(run: Run, value: InputValue, name: string, args: Val
   const key = stringIn(first);
   if (name === 'hasOwnProperty' && key !== undefined) return presenceTest(run, value, key);
   if (name === 'toBuffer' && input.part === 'body') return opaqueCall(run, inputMember(run, value, name), args);
-  if (name === 'get' && key !== undefined && input === run.exchange.parts.session) return inputMember(run, value, key);
+  if (name === 'get' && key !== undefined && input.path === 'session') return inputMember(run, value, key);
   if (isLibraryMethod(value, name)) return opaqueCall(run, unknown(), args);
   input.readAt(run.source);
   const result = textMethod(run, value, name, first);

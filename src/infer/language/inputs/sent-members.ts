@@ -51,7 +51,7 @@ function rawMember(run: Run, input: Input, name: string): Value {
 function hasLength(run: Run, input: Input): boolean {
   if (input.parent) return true;
   if (input.part !== 'body') return false;
-  return Boolean(input.items || input.hint) || run.exchange.parsers.some(({ raw }) => raw);
+  return Boolean(input.items || input.hint) || run.exchange.takesRawBody;
 }
 
 function fileMember(input: Input, name: string): Value {

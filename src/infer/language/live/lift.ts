@@ -68,6 +68,7 @@ function liftProxy(proxy: object, name = 'it'): Unknown {
     truthy: true,
     isLibrarys: true,
     reason: `\`${name}\` is a proxy`,
+    proxy,
     host: (member, run) => run.analysis.libraries.proxyModel(proxy, member)?.(run, self, []),
   };
   return self;

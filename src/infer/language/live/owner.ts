@@ -17,9 +17,11 @@ const NO_OWNER =
   'Export the instance, use a bound method, or describe the route with doc().';
 
 export function ownerOf(run: Run, code: Code): Value {
+  const { holder, candidates } = memo(run.analysis.owners, code.fn, () => liveOwners(run, code.fn));
+  if (holder) return live(holder);
+  // Each run makes an instance of its own.
+  run.spoilTrace();
   return memo(run.owners, code.fn, () => {
-    const { holder, candidates } = memo(run.analysis.owners, code.fn, () => liveOwners(run, code.fn));
-    if (holder) return live(holder);
     const made = instanceFromText(run, code, { candidates, isRouteFile: (file) => exportsRouter(run, file) });
     if (made) return made;
     run.gap('unknown-this', NO_OWNER, true);

@@ -14,6 +14,7 @@ export function asAtStartUp(run: Run, code: Code, body: () => Value): Value {
   const { hazards, ownHazards, uncaught } = run.unread;
   const { state, promise, tryDepth, repeating, isStartingUp } = run;
   const gaps = run.gaps.length;
+  run.spoilTrace();
   Object.assign(run, { state: state.blank(), promise: undefined, tryDepth: 0, repeating: 0, isStartingUp: true });
   try {
     const { value } = run.attempt(() => inFrame(run, { ...newFrame(code, UNDEFINED, []), identity: body }, body));

@@ -17,27 +17,39 @@ interface Continuation {
   calls: { state: State; args: Value[] }[];
   stack: Frame[];
   repeating: number;
-  /** It is called later, so that what it throws does not reach the code that is waiting. */
+  /** It is called in a `try`, whose `catch` calls it again with what it throws. */
+  isRetried: boolean;
+/** It is called later, so that what it throws does not reach the code that is waiting. */
   isDetached: boolean;
 }
 
 export class Queue {
   readonly continuations: Continuation[] = [];
 
-  /** `thrown` is where a `throw` goes when the queue is worked off. */
-  constructor(readonly thrown: Exit[]) {}
+  /** Both are as they will be when the queue is worked off. */
+  readonly thrown: Exit[];
+  readonly tryDepth: number;
+
+  constructor({ thrown, tryDepth }: Run) {
+    this.thrown = thrown;
+    this.tryDepth = tryDepth;
+  }
+}
+
+export function isNodeCallback(value: Value): boolean {
+  return value.kind === 'closure' && takesError(value.node);
 }
 
 /** Makes the call at `node`, so that a callback may wait where nothing comes after it. */
 export function callInPosition(run: Run, node: ES.Node, invoke: (args: Value[]) => Value, args: Value[]): Value {
   const frame = run.stack.at(-1)!;
   // What gets the reply is asked afterwards whether it has answered.
-  const mayWait = run.hasCallbacks && !args.includes(run.exchange.reply);
+  const mayWait = (frame.hasCallbacks || frame.queue !== undefined) && !args.includes(run.exchange.reply);
   const position = mayWait && frame.node && positionOf(node, frame.node);
   if (!position) return invoke(args);
   const outer = queueAround(frame, position);
   if (outer) return withQueue(run, outer, () => invoke(args));
-  const queue = new Queue(run.thrown);
+  const queue = new Queue(run);
   const result = withQueue(run, queue, () => invoke(args));
   if (queue.continuations.length === 0) return result;
   const returned = run.leave(result);
@@ -69,14 +81,15 @@ function withQueue<T>(run: Run, queue: Queue | undefined, body: () => T): T {
 /** Ends the current path if this call of the closure can wait, and tells whether it did. */
 export function suspend(run: Run, callback: Closure, self: Value, args: Value[]): boolean {
   const { queue, stack, repeating } = run;
-  if (!queue || !takesError(callback.node) || needsSelf(callback, self)) return false;
+  if (!queue || !isNodeCallback(callback) || needsSelf(callback, self)) return false;
   const isDetached = run.thrown !== queue.thrown;
   let continuation = queue.continuations.find((each) => each.callback === callback);
   if (!continuation) {
-    continuation = { callback, calls: [], stack: [...stack], repeating, isDetached };
+    continuation = { callback, calls: [], stack: [...stack], repeating, isDetached, isRetried: false };
     queue.continuations.push(continuation);
   }
   continuation.isDetached &&= isDetached;
+  continuation.isRetried ||= run.tryDepth > queue.tryDepth;
   continuation.repeating = Math.max(continuation.repeating, repeating);
   continuation.calls.push({ state: run.leave().state, args });
   run.entered.add(callback);
@@ -106,10 +119,18 @@ const { stack, repeating } = run;
   return exits;
 }
 
-function resume(run: Run, { callback, calls, isDetached }: Continuation): Value {
-  const args = joinArguments(run, calls);
-  const enter = (): Value => enterClosure(run, callback, unknown(), args);
-  return isDetached ? asPromise(run, enter) : enter();
+function resume(run: Run, { callback, calls, isDetached, isRetried }: Continuation): Value {
+  const enter = (args: Value[]): Value => enterClosure(run, callback, unknown(), args);
+  const enterAll = (): Value => {
+    const args = joinArguments(run, calls);
+    if (!isRetried) return enter(args);
+    const { value, thrown } = run.attempt(() => enter(args));
+    const returned = run.leave(value);
+    const error = run.merge(thrown);
+    return run.merge([returned, run.follow(run.state, () => enter([error]))]);
+  };
+  run.state = calls[0]!.state;
+  return isDetached ? asPromise(run, enterAll) : enterAll();
 }
 
 /** Joins the paths of the calls into the current one. */

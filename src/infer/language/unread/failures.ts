@@ -1,7 +1,9 @@
 // What the app's tests of an error can find, when unread code threw it.
 import { isFunction } from '../../../closure/reflect';
+import { memo } from '../../../memo';
 import { STRING } from '../../../schema/schema';
-import { FALSE, type Literal, type Made, typed, type Unknown, type Value } from '../../values/values';
+import { Cell } from '../../values/state';
+import { FALSE, type Host, type Literal, type Made, typed, type Unknown, type Value } from '../../values/values';
 import { classNameOf } from '../members';
 import { defineHidden, incidentalError } from '../objects';
 import type { Run } from '../run';
@@ -9,25 +11,23 @@ import { speculation } from './record';
 
 /** An Error with any class, code and status that the code it came from can give it. */
 export function foreignError(run: Run, isLibrarys: boolean): Made {
-  const member = (name: string): Unknown => ({
-    kind: 'unknown',
-    ofFailure: true,
-    isLibrarys,
-    thrown: /^(?:status|code|output|response|http)/.test(name),
-  });
-  const members = new Map<string, Value>();
-  const error: Made = {
-    ...incidentalError(run),
-    foreign: { isLibrarys },
-    host(name) {
-      if (name in Object.prototype || name === 'toJSON' || name.startsWith('@@')) return undefined;
-      if (!members.has(name)) members.set(name, member(name));
-      return members.get(name);
-    },
-  };
-  for (const name of ['name', 'message']) defineHidden(run, error, name, { ...member(name), ...typed(STRING, true) });
+  const foreign = { isLibrarys, members: run.object() };
+  const error: Made = { ...incidentalError(run), foreign, host: foreignMember };
+  for (const name of ['name', 'message']) {
+    defineHidden(run, error, name, { ...someMember(name, isLibrarys), ...typed(STRING, true) });
+  }
   return error;
 }
+
+function someMember(name: string, isLibrarys: boolean): Unknown {
+  return { kind: 'unknown', ofFailure: true, isLibrarys, thrown: /^(?:status|code|output|response|http)/.test(name) };
+}
+
+const foreignMember: Host = (name, _run, error) => {
+  if (name in Object.prototype || name === 'toJSON' || name.startsWith('@@')) return undefined;
+  const { members, isLibrarys } = error!.foreign!;
+  return memo(members.props, name, () => new Cell(someMember(name, isLibrarys))).value;
+};
 
 /** `failure instanceof type`. Undefined where the type is a library's, which may well be what was thrown. */
 export function failureIsOf(run: Run, isLibrarys: boolean | undefined, type: Value): Value | undefined {

@@ -1,7 +1,7 @@
 // What is assumed of code that is not read: it may throw, may call its callbacks, and may answer if it gets the reply.
 import { isFunction, isNative } from '../../../closure/reflect';
 import { calleeName, takesError } from '../../source/syntax';
-import { type Promised, UNDEFINED, type Unknown, unknown, type Value } from '../../values/values';
+import { isShared, type Promised, UNDEFINED, type Unknown, unknown, type Value } from '../../values/values';
 import { call } from '../calls';
 import { credentialIn } from '../inputs/taint';
 import { asPromise } from '../promises';
@@ -42,7 +42,7 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
   if (isLogging && !hasClosure(args)) return result;
   for (const arg of args) {
     if (arg.kind === 'input') arg.input.readAt(run.source);
-    else if (arg.kind === 'object') arg.escaped = true;
+    else if (arg.kind === 'object' && !isShared(arg)) arg.escaped = true;
   }
   // Where a failure is caught, a check of a credential is taken to fail when the credential is missing.
   if (implies && run.tryDepth > 0 && !hasClosure(args)) {

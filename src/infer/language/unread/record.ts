@@ -36,7 +36,14 @@ export class UnreadRecord {
     for (const ability of abilities) memo(this.abilities, ability, () => new Set<number>()).add(position);
   }
 
-  could(ability: Ability): boolean {
+  /** Adds the record of one call, which has now been made at this position. */
+  absorb(call: UnreadRecord, position: number): void {
+    this.hazards += call.hazards;
+    this.ownHazards += call.ownHazards;
+    this.note(position, ...call.abilities.keys());
+  }
+
+could(ability: Ability): boolean {
     return this.abilities.has(ability);
   }
 
@@ -62,13 +69,16 @@ export function mayThrow(run: Run, isLibrarys: boolean, escapes: boolean): void 
   unread.hazards++;
   if (!isLibrarys) unread.ownHazards++;
   if (!escapes || run.state.dead) return;
-  if (promise) promise.hazard = joined(run, promise.hazard, isLibrarys);
-  else if (run.tryDepth === 0) unread.uncaught = joined(run, unread.uncaught, isLibrarys);
+  const from = (first: Hazard | undefined): Hazard | undefined =>
+    joinHazards(first, { state: first?.state ?? run.state.fork(), isLibrarys });
+  if (promise) promise.hazard = from(promise.hazard);
+  else if (run.tryDepth === 0) unread.uncaught = from(unread.uncaught);
 }
 
 /** One path from the first hazard stands for all the later ones. */
-function joined(run: Run, first: Hazard | undefined, isLibrarys: boolean): Hazard {
-  return { state: first?.state ?? run.state.fork(), isLibrarys: isLibrarys && (first?.isLibrarys ?? true) };
+export function joinHazards(first: Hazard | undefined, later: Hazard | undefined): Hazard | undefined {
+  if (!first || !later) return first ?? later;
+  return { state: first.state, isLibrarys: first.isLibrarys && later.isLibrarys };
 }
 
 /** Whatever unread code throws. */
@@ -78,7 +88,7 @@ export function someFailure(isLibrarys = true): Unknown {
 }
 
 /** The key under which a path knows that it rests on a guess at what unread code threw. */
-const SPECULATION = {};
+export const SPECULATION = {};
 const SPECULATIVE = Knowledge.NONE.decide(SPECULATION, 1)!;
 
 /** A test that only a guess makes true. What is answered there may happen, and is promised under no status. */

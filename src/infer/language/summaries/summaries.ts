@@ -1,0 +1,117 @@
+// Routes share middleware, services and error handlers. A function is read once for each picture that it is called in.
+import type { AnyFunction } from '../../../closure/reflect';
+import { memo } from '../../../memo';
+import { usesThis } from '../../source/syntax';
+import type { Value } from '../../values/values';
+import type { Run } from '../run';
+import type { Code } from '../scope';
+import { SPECULATION } from '../unread/record';
+import { Picture } from './picture';
+import { record, replay, type Summary } from './summary';
+import { Footprint } from './trace';
+
+// Costs are in steps, never in time, so that the same calls are summarised on any machine.
+/** A cheaper call is read faster than it is looked up. */
+const MIN_COST = 40;
+const TOKENS_PER_STEP = 12;
+const RECORDING_COST = 30;
+/** How many readings' worth may be lost on a function before it is no longer looked up. */
+const PATIENCE = 6;
+const MAX_SUMMARIES = 200;
+
+/** What is known of the calls of one function. */
+class History {
+  /** Of the dearest reading so far. */
+  cost = 0;
+  /** Steps saved, less those spent on pictures and recordings. */
+  balance = 0;
+  count = 0;
+  readonly footprint = new Footprint();
+  readonly byHash = new Map<number, Summary[]>();
+
+  get isWorthTrying(): boolean {
+    return this.cost >= MIN_COST && this.balance > -PATIENCE * this.cost;
+  }
+
+  find({ hash, tokens }: Picture): Summary | undefined {
+    return this.byHash.get(hash)?.find((summary) => areEqual(summary.tokens, tokens));
+  }
+}
+
+export class Summaries {
+  private readonly histories = new Map<AnyFunction, History>();
+  /** For telling whether a wrong fact comes from a summary. */
+  private readonly isOff = process.env.ROUTELENS_REUSE === 'off';
+
+  /** `read` reads the call. It is not asked where a summary tells the same. */
+  call(run: Run, code: Code, self: Value, args: Value[], read: () => Value): Value {
+    if (this.isOff || !canStandAlone(run, code)) return read();
+    const history = this.histories.get(code.fn);
+    if (!history?.isWorthTrying) return this.measured(run, code, read);
+    const picture = run.tracing(undefined, () => pictureOf(run, history, code, self, args));
+    history.balance -= picture.tokens.length / TOKENS_PER_STEP;
+    const summary = picture.isWhole ? history.find(picture) : undefined;
+    if (summary) {
+      history.balance += history.cost;
+      run.trace?.absorb(summary.trace);
+      return run.tracing(undefined, () => replay(run, picture, summary));
+    }
+    const mayRecord = picture.isWhole && history.count < MAX_SUMMARIES;
+    return this.measured(run, code, mayRecord ? () => recorded(run, history, picture, read) : read);
+  }
+
+  private measured(run: Run, { fn }: Code, read: () => Value): Value {
+    const { steps } = run;
+    const result = read();
+    const cost = run.steps - steps;
+    if (cost < MIN_COST) return result;
+    const history = memo(this.histories, fn, () => new History());
+    history.cost = Math.max(history.cost, cost);
+    return result;
+  }
+}
+
+/** What happens in a library is placed at the app's call, and a callback that waits is read after the call. */
+function canStandAlone(run: Run, { fn }: Code): boolean {
+  return !run.isStartingUp && !run.queue && (run.stack.length === 0 || run.project.owns(fn));
+}
+
+function recorded(run: Run, history: History, picture: Picture, read: () => Value): Value {
+  const { footprint } = history;
+  const { result, trace, summarise } = record(run, picture, read);
+  history.balance -= RECORDING_COST + picture.tokens.length / TOKENS_PER_STEP;
+  if (trace.isSpoilt) return result;
+  const hasNewProbe = [...trace.probes.keys()].some((key) => !footprint.probes.has(key));
+  const recursesAnew = run.stack.some(({ identity }) => trace.functions.has(identity) && !footprint.functions.has(identity));
+  footprint.absorb(trace);
+  // The picture did not show all that the call depended on. The next one will.
+  if (hasNewProbe) history.byHash.clear();
+  const summary = hasNewProbe || recursesAnew ? undefined : run.tracing(undefined, summarise);
+  if (!summary) return result;
+  memo(history.byHash, picture.hash, () => []).push(summary);
+  history.count++;
+  return result;
+}
+
+function pictureOf(run: Run, { cost, footprint }: History, { node }: Code, self: Value, args: Value[]): Picture {
+  const picture = new Picture(run, cost * TOKENS_PER_STEP);
+  const { exchange } = run;
+  if (node.type !== 'ArrowFunctionExpression' && usesThis(node)) picture.value(self);
+  picture.values(args);
+  picture.addAll([run.project, run.tryDepth > 0, run.repeating > 0, !run.promise, run.detourLimit === Infinity]);
+  picture.addAll([exchange.step?.route, !exchange.step?.base, exchange.failed, exchange.inLastHandler]);
+  picture.addAll([exchange.usesBody, exchange.readsStream, exchange.takesRawBody]);
+  picture.key(SPECULATION);
+  picture.credentials(run.state.known.credentials);
+  for (const probe of footprint.probes.values()) probe(picture, run);
+  for (const { identity, args: outer } of run.stack) {
+    if (!footprint.functions.has(identity)) continue;
+    picture.add(identity);
+    picture.values(outer);
+  }
+  return picture;
+}
+
+function areEqual(a: unknown[], b: unknown[]): boolean {
+  return a.length === b.length && a.every((token, index) => Object.is(token, b[index]));
+}

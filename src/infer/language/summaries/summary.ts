@@ -1,0 +1,122 @@
+// One reading of a call, kept so that a call with the same picture need not be read.
+import type { Input } from '../../values/input';
+import { valueOf } from '../../values/joins';
+import { Knowledge } from '../../values/knowledge';
+import { type Cell, contentsSince, type State } from '../../values/state';
+import { NEVER, type Value } from '../../values/values';
+import type { Run } from '../run';
+import { applyChanges, type Changes, watchChanges } from './changes';
+import { Copier } from './copier';
+import { type Effects, enact, mapEffects, observe } from './effects';
+import type { Picture } from './picture';
+import { type SharedRole, Trace } from './trace';
+
+/** What each path left in a cell, where it wrote to it. */
+type Written = [Cell, (Value | undefined)[]];
+
+export interface Summary {
+  tokens: unknown[];
+  /** Where in its picture each node stood that the rest of the summary names. */
+  places: Map<object, number>;
+  trace: Trace;
+  effects: Effects<number>;
+  /** What each path learnt in the call. */
+  paths: Knowledge[];
+  written: Written[];
+  changes: Changes;
+}
+
+export interface Recording {
+  result: Value;
+  trace: Trace;
+  /** Undefined if the call cannot be repeated. It is to be asked at once. */
+  summarise(): Summary | undefined;
+}
+
+export function record(run: Run, picture: Picture, call: () => Value): Recording {
+  // In a state of its own the call writes to older cells only by ways that can be seen.
+  run.state = run.state.fork();
+  const { known, writes } = run.state;
+  const findChanges = watchChanges(run, picture);
+  const trace = new Trace();
+  const effects = run.tracing(trace, () => observe(run, call));
+  const result = effects.returned[0]?.value ?? NEVER;
+  const summarise = (): Summary | undefined => {
+    const places = new Map<object, number>();
+    const states: State[] = [];
+    const copiedCells = [...picture.cells];
+    const copier = outOfRun(picture, places, copiedCells);
+    const frozen = mapEffects(
+      effects,
+      (state) => states.push(state) - 1,
+      (value) => copier.value(value),
+    );
+    const changes = findChanges(copier);
+    const written = writtenCells(copier, copiedCells, contentsSince(states, writes));
+    const livesOn = (error: Value): boolean => error.kind === 'literal' || copier.known(error) !== undefined;
+    frozen.origins = effects.origins.flatMap(([error, source]) =>
+      livesOn(error) || error.kind === 'live' ? [[copier.value(error), source]] : [],
+    );
+    if (!changes || !copier.isWhole) return undefined;
+    for (const { holder } of changes.holders) copier.value(holder);
+    for (const { cell } of changes.cells) copier.cell(cell);
+    for (const closure of changes.entered) copier.value(closure);
+    copier.fillChoices();
+    const rebasing = { from: known, onto: Knowledge.NONE };
+    const paths = states.map((state) => copier.knowledge(state.known, rebasing));
+    return { tokens: picture.tokens, places, trace, effects: frozen, paths, written, changes };
+  };
+  return { result, trace, summarise };
+}
+
+/** What was there before the call stands for itself, and its place is added to `places`. */
+function outOfRun(picture: Picture, places: Summary['places'], copiedCells: Cell[]): Copier {
+  const node = (found: object): object | undefined => {
+    const place = picture.places.get(found);
+    if (place === undefined) return undefined;
+    places.set(found, place);
+    return found;
+  };
+  const onCell = (cell: Cell): unknown => copiedCells.push(cell);
+  return new Copier({ node, input: (input) => input, shared: (object) => object, onCell }, 0);
+}
+
+/** `cells` grows while the contents are copied. A write to any other cell can never be read. */
+function writtenCells(copier: Copier, cells: Cell[], contents: ReturnType<typeof contentsSince>): Written[] {
+  const written: Written[] = [];
+  for (const cell of cells) {
+    const byPath = contents.get(cell)?.map((content) => content && copier.value(valueOf(content)));
+    if (byPath) written.push([copier.cell(cell), byPath]);
+  }
+  return written;
+}
+
+/** Does to the run what reading the call would. */
+export function replay(run: Run, picture: Picture, summary: Summary): Value {
+  const { exchange } = run;
+  const entry = run.state.fork();
+  const input = (place: Input): Input => {
+    if (!place.parent) return exchange.parts[place.part];
+    const parent = input(place.parent);
+    return place === place.parent.items ? parent.element() : parent.child(place.name);
+  };
+  const node = (found: object): object | undefined => picture.nodes[summary.places.get(found) ?? -1];
+  const copier = new Copier({ node, input, shared: ({ role }) => exchange[role as SharedRole] }, entry.epoch);
+  const copy = (value: Value): Value => copier.value(value);
+  const states = summary.paths.map(() => entry.fork());
+
+  applyChanges(run, summary.changes, copier, input);
+  const effects = mapEffects(summary.effects, (path) => states[path]!, copy);
+  effects.origins = summary.effects.origins.map(([error, source]) => [copy(error), source]);
+  const written = summary.written.map(
+    ([cell, byPath]): Written => [copier.cell(cell), byPath.map((value) => value && copy(value))],
+  );
+  copier.fillChoices();
+  const rebasing = { from: Knowledge.NONE, onto: entry.known };
+  states.forEach((state, path) => {
+    state.known = copier.knowledge(summary.paths[path]!, rebasing);
+    for (const [cell, byPath] of written) if (byPath[path]) state.write(cell, byPath[path]);
+  });
+  run.steps += 1 + (copier.size >> 3);
+  return enact(run, effects);
+}
