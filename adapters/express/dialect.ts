@@ -15,7 +15,7 @@ import {
   setHeaders,
   setStatus,
   urlOf,
-urlText,
+  urlText,
 } from '../../src/infer/http/node-members';
 import { call } from '../../src/infer/language/calls';
 import { getIndexed, getMember, setMember } from '../../src/infer/language/members';
@@ -198,7 +198,7 @@ function followSignal(run: Run, step: Step | undefined, signal: Value): Value {
   const { exchange } = run;
   // Only these signals depend on whose `next` it is.
   if (stringIn(signal)?.startsWith('route')) run.spoilTrace();
-if (stringIn(signal) === 'route') return exchange.proceed(skippedRoute(run, step));
+  if (stringIn(signal) === 'route') return exchange.proceed(skippedRoute(run, step));
   if (stringIn(signal) === 'router') return exchange.proceed(step?.scopes.at(step.route ? -2 : -1));
   // A last handler that hands on a callback's argument means the error, not the next route.
   return run.branch(

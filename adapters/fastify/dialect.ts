@@ -93,7 +93,7 @@ const hasSerialisingHook = ({ chain }: Route): boolean => chain.some(({ role }) 
 /** `preSerialization` hooks may put each payload in an envelope. */
 function beforeSerialising(run: Run, payload: Value): Value {
   if (!run.ask(hasSerialisingHook)) return payload;
-return run.route.chain
+  return run.route.chain
     .filter(({ role }) => role === 'serializing')
     .reduce((value, hook) => serialisingHook(run, hook, value), payload);
 }

@@ -159,7 +159,7 @@ class ModelledCall implements Call {
   schemaOf(each: Term): Schema {
     const { run } = this;
     run.spoilTrace();
-const shapes = new Shapes(run, new Fields(run, new Endings([])));
+    const shapes = new Shapes(run, new Fields(run, new Endings([])));
     const schema = either(shapes.alternatives(valueOf(each)));
     const hasEscaped = run.leaves(valueOf(each)).some((leaf) => leaf.kind === 'object' && leaf.escaped);
     return hasEscaped ? { ...schema, additionalProperties: true } : schema;
@@ -331,9 +331,7 @@ const shapes = new Shapes(run, new Fields(run, new Endings([])));
   learned(probe: Term): ReturnType<Call['learned']> {
     const value = valueOf(probe);
     const rules = value.kind === 'input' ? this.run.state.known.domain(value.input)?.rules : undefined;
-    const isShown = rules?.values?.every(
-      (each) => typeof each.value === 'string' && this.run.project.isWritten(each),
-    );
+    const isShown = rules?.values?.every((each) => typeof each.value === 'string' && this.run.project.isWritten(each));
     return {
       values: isShown ? rules?.values?.map((each) => each.value as string) : undefined,
       patterns: rules?.patterns && [...rules.patterns],
@@ -343,7 +341,7 @@ const shapes = new Shapes(run, new Fields(run, new Endings([])));
   namesSought(part: 'body' | 'files', visit: (name: Term) => void): string[] {
     const { run } = this;
     run.spoilTrace();
-const name = new Input('probe', '', run.exchange.parts.probe);
+    const name = new Input('probe', '', run.exchange.parts.probe);
     name.naming = { part: run.exchange.parts[part], compared: [] };
     const explore = (): Value => {
       visit(term(name.value));
@@ -357,7 +355,7 @@ const name = new Input('probe', '', run.exchange.parts.probe);
   respond(status: number, body?: Term, headers: string[] = []): Term {
     const { run } = this;
     run.spoilTrace();
-for (const name of headers) run.exchange.setHeader(literal(name), UNDEFINED);
+    for (const name of headers) run.exchange.setHeader(literal(name), UNDEFINED);
     setStatus(run, literal(status));
     if (status >= 300 && status < 400) redirect(run, literal(status));
     else sendValue(run, valueOf(body), 'text/plain');

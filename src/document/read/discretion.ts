@@ -78,7 +78,8 @@ export class Discretion {
   hideValues(draft: Draft, route: Route): void {
     const { values } = this;
     const isSpelled = (text: string): boolean =>
-      this.analysis.projectOf(route).mentions('names', text) || this.analysis.projectOf(route).mentions('matchesWith', text);
+      this.analysis.projectOf(route).mentions('names', text) ||
+      this.analysis.projectOf(route).mentions('matchesWith', text);
     const policyOf = ({ by }: Source, isAnswer = false): Policy => ({
       isSpelled,
       isDocumentation: by === 'doc' || (isAnswer && by === 'schema'),

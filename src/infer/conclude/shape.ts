@@ -148,7 +148,11 @@ export class Shapes {
   }
 
   /** `covered` names properties that a later spread may have replaced. */
-  private withProps(base: Map<string, Field>, props: Iterable<[string, Cell]>, covered?: ReadonlyMap<string, Value>): Field[] {
+  private withProps(
+    base: Map<string, Field>,
+    props: Iterable<[string, Cell]>,
+    covered?: ReadonlyMap<string, Value>,
+  ): Field[] {
     const fields = new Map(base);
     for (const [name, cell] of props) {
       const value = this.run.read(cell);

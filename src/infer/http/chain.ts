@@ -83,7 +83,7 @@ function enter(run: Run, traffic: Traffic, step: Step): State | undefined {
   if (arriving.length === 0) return undefined;
   traffic.waiting = traffic.waiting.filter((passage) => !arriving.includes(passage));
   run.merge(arriving.map(({ state }) => ({ state, value: UNDEFINED })));
-  
+
   return run.state.fork();
 }
 

@@ -115,7 +115,7 @@ export class Exchange {
 
   private tracedInputs?: Record<Part, Input>;
 
-readonly request: Made;
+  readonly request: Made;
   readonly reply: Made;
   /** Where middleware leaves things for later steps. Like the request, it may hold what unread code put there. */
   readonly locals: Made;
@@ -126,7 +126,7 @@ readonly request: Made;
   private readonly begun = new Cell(FALSE);
   private readonly headers = new Cell(NO_HEADERS);
   readonly cells = [this.status, this.mediaType, this.sent, this.begun, this.headers];
-readonly outcomes: Outcome[] = [];
+  readonly outcomes: Outcome[] = [];
   readonly parsers: Parser[] = [];
   readonly uploads: Uploads;
   /** The route's last function, then each function that it only wraps. */
@@ -148,7 +148,7 @@ readonly outcomes: Outcome[] = [];
     this.request = messageObject(run, 'request', dialect.request, request);
     this.reply = messageObject(run, 'reply', dialect.reply, reply);
     this.uploads = new Uploads(run);
-this.locals = { kind: 'object', role: 'locals', epoch: -1, props: new SharedProps(run, 'locals') };
+    this.locals = { kind: 'object', role: 'locals', epoch: -1, props: new SharedProps(run, 'locals') };
   }
 
   get parts(): Record<Part, Input> {
@@ -304,7 +304,7 @@ this.locals = { kind: 'object', role: 'locals', epoch: -1, props: new SharedProp
     }
     if (first !== this.request || second !== this.reply || !this.inLastHandler) return;
     run.spoilTrace();
-if (this.isNextHandler(callee)) this.handlers.push(callee);
+    if (this.isNextHandler(callee)) this.handlers.push(callee);
   }
 
   private isNextHandler(callee: Live): boolean {

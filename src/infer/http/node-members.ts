@@ -13,7 +13,7 @@ import {
   type Literal,
   literal,
   type Native,
-native,
+  native,
   numberIn,
   stringIn,
   typed,

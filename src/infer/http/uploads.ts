@@ -26,7 +26,7 @@ export class Uploads {
   /** A later route that the request may fall through to says nothing of the body of one that can answer itself. */
   get areForLaterRoute(): boolean {
     this.run.spoilTrace();
-const { step, outcomes } = this.exchange;
+    const { step, outcomes } = this.exchange;
     const succeeds = ({ step: sender, status = 400 }: Outcome): boolean => sender?.route === 'own' && status < 300;
     return step?.route === 'other' && outcomes.some(succeeds);
   }

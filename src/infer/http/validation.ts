@@ -27,7 +27,7 @@ const CHECKED_VIEWS = new Set<View>(['raw', 'number', 'text']);
 /** Follows the path on which every value fits its schema, and the one on which some does not. */
 export function validate(run: Run, checks: Check[], onValid: () => Value, onInvalid: () => Value): Value {
   run.spoilTrace();
-const made: Validation[] = [];
+  const made: Validation[] = [];
   for (const check of checks) attach(run, check, made, 0);
   const verdict = (bit: number, go: () => Value) => (): Value => {
     for (const validation of made) run.state.known = run.state.known.decide(validation, bit) ?? run.state.known;

@@ -3,6 +3,7 @@ import { type AnyFunction, isFunction, isNative, nameOf, sourceOf } from '../../
 import { RUNTIME } from '../../closure/scripts';
 import { calleeName, isClassNode } from '../source/syntax';
 import { LIMITS } from '../values/limits';
+import { now } from '../values/trail';
 import { isNullish, type Live, NEVER, type Value } from '../values/values';
 import { originalOf, promisified } from './builtins/async-functions';
 import { collectionMethod } from './builtins/collections';
@@ -16,7 +17,9 @@ import { lazyInstance } from './live/lazy-instance';
 import { lift } from './live/lift';
 import { getMember } from './members';
 import { continuePromise } from './promises';
+import { withPlainArguments } from './reuse/arguments';
 import { suspend, withoutWaiting } from './reuse/continuations';
+import { simplifyResult } from './reuse/results';
 import type { Run } from './run';
 import type { Code } from './scope';
 import { callLeftovers, opaqueCall } from './unread/opaque-calls';
@@ -45,7 +48,7 @@ function callLeaf(run: Run, target: Value, self: Value, args: Value[]): Value {
   if (target.kind === 'native') return target.call(run, self, args);
   if (target.kind === 'closure' && !isClassNode(target.node)) {
     if (suspend(run, target, self, args)) return NEVER;
-const name = (): string => target.node.id?.name ?? calleeName(run.at).replace('()', '');
+    const name = (): string => target.node.id?.name ?? calleeName(run.at).replace('()', '');
     return traversalResult(run, target.node, name, args) ?? enterClosure(run, target, self, args);
   }
   if (target.kind === 'live' && isFunction(target.value)) return callLive(run, target, self, args);
@@ -58,7 +61,7 @@ export function callMethod(run: Run, receiver: Value, name: string, args: Value[
   if (run.isSingle(settled)) return callLeafMethod(run, settled, name, args);
   const continued = continuePromise(run, settled, name, args);
   if (continued) return continued;
-return run.each(settled, (target) => (isNullish(target) ? run.abandon() : callLeafMethod(run, target, name, args)));
+  return run.each(settled, (target) => (isNullish(target) ? run.abandon() : callLeafMethod(run, target, name, args)));
 }
 
 function callLeafMethod(run: Run, target: Value, name: string, args: Value[]): Value {
@@ -71,7 +74,9 @@ function callLeafMethod(run: Run, target: Value, name: string, args: Value[]): V
 
 function modelledMethod(run: Run, target: Live, name: string, args: Value[]): Value | undefined {
   const model = run.analysis.libraries.methodModel(target, name);
-  return model?.(run, target, args) ?? (isFunction(target.value) ? undefined : collectionMethod(run, target, name, args));
+  return (
+    model?.(run, target, args) ?? (isFunction(target.value) ? undefined : collectionMethod(run, target, name, args))
+  );
 }
 
 function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
@@ -102,8 +107,11 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   const { detourLimit } = run;
   run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.detourSteps + LIMITS.stepsPerDetour);
   try {
-    return readCall(run, fn, code, self, args);
+    const read = (given: Value[]): Value => readCall(run, fn, code, self, given);
+    return involved || holdsFunction(run, args) ? read(args) : withPlainArguments(run, args, read);
   } finally {
+    const isOutermost = detourLimit === Infinity;
+    if (isOutermost) run.analysis.spareSteps -= Math.max(0, run.detourSteps - run.detourLimit);
     run.detourLimit = detourLimit;
   }
 }
@@ -111,7 +119,10 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
 function readCall(run: Run, fn: AnyFunction, code: Code, self: Value, args: Value[]): Value {
   const outcomes = run.exchange.outcomes.length;
   const isLibrary = run.stack.length > 0 && args.some(mayBeKept) && !run.project.owns(fn);
-  const read = (): Value => enterLive(run, code, self, args);
+  const read = (): Value => {
+    const start = now();
+    return simplifyResult(run, enterLive(run, code, self, args), [self, ...args], start);
+  };
   const summarised = (): Value => run.analysis.summaries.call(run, code, self, args, read);
   run.invited = undefined;
   const result = run.queue && !holdsFunction(run, args) ? withoutWaiting(run, summarised) : summarised();
@@ -155,8 +166,8 @@ export function mayEnter(run: Run, fn: AnyFunction, args: Value[], involved = in
   const caller = run.stack.at(-1)?.code.fn;
   if (!caller || fn === run.invited) return true;
   const { scripts } = run.analysis.closures;
-  
-  if (!involved && run.detourSteps > run.detourLimit) {
+
+  if (!involved && isDetourSpent(run)) {
     run.gap('limit', LONG_DETOUR, true);
     run.unread.note(run.exchange.position, 'answer');
     return false;
@@ -167,6 +178,11 @@ export function mayEnter(run: Run, fn: AnyFunction, args: Value[], involved = in
   if (involved && !watchesStream(run, args)) return true;
   if (testsError(fn, args)) return true;
   return packageName === scripts.packageOf(caller) || run.analysis.libraries.isTransparent(packageName);
+}
+
+function isDetourSpent({ detourSteps, detourLimit, analysis }: Run): boolean {
+  const spare = Math.min(Math.max(analysis.spareSteps, 0), LIMITS.spareStepsPerDetour);
+  return detourSteps > detourLimit + spare;
 }
 
 /** A library that gets the request or the reply with a callback watches a stream, and only the callback matters. */

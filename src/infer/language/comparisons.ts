@@ -36,7 +36,7 @@ import {
   type View,
   viewOf,
 } from '../values/values';
-import { inherits, liveInherits } from './inheritance';
+import { inherits, liveInherits } from './live/inheritance';
 import { noteScheme } from './inputs/schemes';
 import { classNameOf } from './members';
 import type { Run } from './run';

@@ -6,6 +6,7 @@ import {
   type Closure,
   exactly,
   isCallable,
+  isNullish,
   native,
   numberIn,
   same,
@@ -82,20 +83,31 @@ export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Val
  * Wrappers, compilers' helpers and middleware runners nest in themselves without recursing: each time they get another
  * function or index.
  */
-function recursionOf({ stack }: Run, frame: Frame): 'none' | 'repeated' | 'too deep' {
+function recursionOf(run: Run, frame: Frame): 'none' | 'repeated' | 'too deep' {
   const active: Frame[] = [];
-  for (const outer of stack) if (outer.identity === frame.identity) active.push(outer);
+  for (const outer of run.stack) if (outer.identity === frame.identity) active.push(outer);
   if (active.length === 0) return 'none';
   const differs = (arg: Value, index: number): boolean =>
     active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
   const isInner = frame.identity !== frame.code.fn;
+  // A helper that counts through a text or a list of data runs no middleware.
+  const mayRunSteps = isInner || run.detourLimit === Infinity;
+  const picksNext = (arg: Value): boolean => isCallable(arg) || (mayRunSteps && numberIn(arg) !== undefined);
   const isCombinator =
     (isInner && frame.args.every(isPlainData)) ||
-    frame.args.some((arg, index) => isFunctionOrIndex(arg) && differs(arg, index));
+    frame.args.some((arg, index) => picksNext(arg) && differs(arg, index));
   if (isCombinator) return active.length >= LIMITS.combinatorRecursion ? 'too deep' : 'none';
-  const hasNewArgument = frame.args.some((arg, index) => arg.kind !== 'unknown' && differs(arg, index));
+  const hasNewArgument = frame.args.some((arg, index) => tellsAnything(run, arg) && differs(arg, index));
   if (!hasNewArgument) return 'repeated';
   return active.length >= LIMITS.recursion ? 'too deep' : 'none';
+}
+
+/** Another round with a value that was not read, or with some part of a text, would find nothing new. */
+function tellsAnything(run: Run, arg: Value): boolean {
+  const isVague = (leaf: Value): boolean =>
+    leaf.kind === 'unknown' || (leaf.kind === 'input' && leaf.view === 'derived');
+  const leaves = run.leaves(arg);
+  return !leaves.some(isVague) || leaves.some((leaf) => !isVague(leaf) && !isNullish(leaf));
 }
 
 /** Whether any call of the recursion's last round is handed the reply. */
@@ -105,12 +117,11 @@ function passesReplyOn({ stack, exchange }: Run, frame: Frame): boolean {
 }
 
 const isPlainData = (value: Value): boolean => value.kind === 'literal' || value.kind === 'input';
-const isFunctionOrIndex = (value: Value): boolean => isCallable(value) || numberIn(value) !== undefined;
 
 /** Runs `body` as the given call, if the bounds allow one more. */
 export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
   run.trace?.functions.add(frame.identity);
-const recursion = recursionOf(run, frame);
+  const recursion = recursionOf(run, frame);
   if (recursion === 'too deep' && passesReplyOn(run, frame)) giveUp(run, 'limit', RECURSES);
   if (recursion !== 'none') return unknown('it is computed by recursion');
   if (run.stack.length >= LIMITS.callDepth) {
@@ -137,7 +148,7 @@ const recursion = recursionOf(run, frame);
 
 export function enter(run: Run, node: ES.Function, outer: Scope, frame: Frame): Value {
   frame.node = node;
-const body = (): Value => {
+  const body = (): Value => {
     const scope = outer.child();
     if (node.body.type === 'BlockStatement') {
       for (const name of hoistedNames(node.body)) scope.declare(name, run.variable(UNDEFINED));
@@ -148,8 +159,8 @@ const body = (): Value => {
     });
     if (node.body.type !== 'BlockStatement') return evaluate(run, node.body, scope);
     frame.ownQueue = new Queue(run);
-executeAll(run, node.body.body, scope);
-    
+    executeAll(run, node.body.body, scope);
+
     frame.returns.push(run.leave());
     for (const { state } of workOff(run, frame.ownQueue)) frame.returns.push({ state, value: UNDEFINED });
     return run.merge(frame.returns.splice(0));

@@ -9,17 +9,15 @@ import {
   ABSENT,
   type Closure,
   derivedLiteral,
-  
   isNullish,
   isShared,
-type Items,
+  type Items,
   type Literal,
   literal,
   live,
   type Made,
   NEVER,
   same,
-  
   TRUE,
   typed,
   UNDEFINED,
@@ -261,7 +259,7 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
     const written = valueLeftIn(run, target, name, value);
     const cell = written && cellFor(run, target, name);
     if (!cell) continue;
-    
+
     cell.written = true;
     noteHeld(run, target, written);
     const before = run.state.read(cell);

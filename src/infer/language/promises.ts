@@ -40,7 +40,10 @@ export function asPromise(run: Run, body: () => Value): Value {
   const { hazard } = promise;
   if (hazard) thrown.push({ state: hazard.state, value: someFailure(hazard.isLibrarys) });
   const completed = run.leave(resolved(run, value));
-  const rejections = joinAlike(run, thrown).map(({ state, value: error }) => ({ state, value: promised('rejected', error) }));
+  const rejections = joinAlike(run, thrown).map(({ state, value: error }) => ({
+    state,
+    value: promised('rejected', error),
+  }));
   const result = run.merge([completed, ...rejections]);
   if (!run.state.dead) return result;
   run.state = entry;

@@ -9,7 +9,7 @@ import type { Project } from '../source/project';
 import { Choice, type Knowledge } from '../values/knowledge';
 import { LIMITS } from '../values/limits';
 import { Cell, DEAD, State } from '../values/state';
-import { assume } from '../values/truth';
+import { assume, assumeOnce } from '../values/truth';
 import { cases, leaves, mapLeaves, settle, union } from '../values/unions';
 import { type Items, type Made, NEVER, UNDEFINED, type Value } from '../values/values';
 import { Places } from './places';
@@ -49,7 +49,7 @@ export class Run {
   readonly entered = new Set<Value>();
   /** Where a callback in Node's style waits, if the call being made is the last act of its path. */
   queue: Queue | undefined = undefined;
-/** Where a `throw` goes. */
+  /** Where a `throw` goes. */
   thrown: Exit[] = [];
   tryDepth = 0;
   /** For the promise being computed, the first unread code from which it may reject. */
@@ -79,7 +79,7 @@ export class Run {
   ) {
     this.handler = handlerOf(subject);
     this.project = analysis.projectOf(subject);
-this.exchange = makeExchange(this);
+    this.exchange = makeExchange(this);
   }
 
   /** A call that looks at the route can be summarised only if it does so through `ask`. */
@@ -111,11 +111,11 @@ this.exchange = makeExchange(this);
     }
   }
 
-get detourSteps(): number {
+  get detourSteps(): number {
     return this.steps - this.calledBackSteps;
   }
 
-get source(): Source {
+  get source(): Source {
     const frame = this.stack.at(-1);
     if (!frame) return { fn: this.exchange.step?.fn };
     return { fn: frame.code.fn, offset: (this.at?.start ?? 0) - frame.code.shift };
@@ -126,14 +126,14 @@ get source(): Source {
     return thing ? memo(this.numbers, thing, () => this.numbers.size + 1) : 0;
   }
 
-tick(): void {
+  tick(): void {
     this.steps++;
     if (this.steps > this.stepLimit) throw new OutOfSteps();
   }
 
   gap(code: string, message: string, serious = false, more?: Partial<Pick<Gap, 'side' | 'source'>>): void {
     if (code === 'limit') this.spoilTrace();
-if (this.gaps.some((gap) => gap.message === message)) return;
+    if (this.gaps.some((gap) => gap.message === message)) return;
     this.gaps.push({ code, message, serious, side: more?.side, source: more?.source ?? this.places.own });
   }
 
@@ -169,7 +169,7 @@ if (this.gaps.some((gap) => gap.message === message)) return;
     return !this.state.dead && value.kind !== 'union' && value.kind !== 'never';
   }
 
-leaves(value: Value): Value[] {
+  leaves(value: Value): Value[] {
     return leaves(value, this.state.known);
   }
 
@@ -211,12 +211,16 @@ leaves(value: Value): Value[] {
     }
   }
 
-  /** The states in which the value is truthy and falsy. The current path ends. */
-  split(test: Value): [State, State] {
+  /**
+   * The states in which the value is truthy and falsy. The current path ends.
+   * Nothing holds a `spent` value, so the states need not remember which option it was.
+   */
+  split(test: Value, isSpent = false): [State, State] {
     const { state } = this.leave();
     if (state.dead) return [DEAD, DEAD];
-    const whenTrue = assume(test, true, state.known);
-    const whenFalse = assume(test, false, state.known);
+    const learn = isSpent ? assumeOnce : assume;
+    const whenTrue = learn(test, true, state.known);
+    const whenFalse = learn(test, false, state.known);
     if (whenTrue && whenFalse) return [state.fork(whenTrue), state.fork(whenFalse)];
     state.known = whenTrue ?? whenFalse ?? state.known;
     return [whenTrue ? state : DEAD, whenFalse ? state : DEAD];
@@ -224,7 +228,7 @@ leaves(value: Value): Value[] {
 
   branch(test: Value, onTrue: () => Value, onFalse: () => Value): Value {
     if (test.kind === 'literal' && !this.state.dead) return this.unlessEnded(test.value ? onTrue() : onFalse());
-const [yes, no] = this.split(test);
+    const [yes, no] = this.split(test);
     return this.merge([this.follow(yes, onTrue), this.follow(no, onFalse)]);
   }
 
@@ -265,7 +269,7 @@ const [yes, no] = this.split(test);
     return this.state.dead ? NEVER : value;
   }
 
-follow(state: State, body: () => Value): Exit {
+  follow(state: State, body: () => Value): Exit {
     this.state = state;
     return this.leave(state.dead ? NEVER : body());
   }
@@ -300,5 +304,3 @@ follow(state: State, body: () => Value): Exit {
     return union(choice, values);
   }
 }
-
-

@@ -47,11 +47,11 @@ export class Scope {
     return this.parent && (this.own(name) ?? this.parent.local(name));
   }
 
-declare(name: string, cell: Cell): void {
+  declare(name: string, cell: Cell): void {
     this.latest = { name, cell, earlier: this.latest };
   }
 
-child(): Scope {
+  child(): Scope {
     return new Scope(this.code, this);
   }
 }
@@ -71,11 +71,11 @@ export interface Frame {
   node?: ES.Function;
   /** Whether it has made, or may have been given, a callback in Node's style. */
   hasCallbacks: boolean;
-/** Where callbacks wait, if this call is the last act of its path. */
+  /** Where callbacks wait, if this call is the last act of its path. */
   queue?: Queue;
   /** Where they wait otherwise, until the function's end. */
   ownQueue?: Queue;
-/** The caller's node that began it. */
+  /** The caller's node that began it. */
   calledAt?: ES.Node;
   /** What is running, to tell recursion. */
   identity?: unknown;
@@ -94,7 +94,7 @@ export interface Frame {
   isCaptured?: boolean;
   /** It has returned and nothing can read its variables, so joins need not keep them. */
   isGone?: boolean;
-  
+
   returns: Exit[];
   targets: JumpTarget[];
 }
@@ -105,9 +105,9 @@ export function newFrame(code: Code, self: Value | undefined, args: Value[]): Fr
     code,
     node: undefined,
     hasCallbacks: false,
-queue: undefined,
+    queue: undefined,
     ownQueue: undefined,
-calledAt: undefined,
+    calledAt: undefined,
     identity: undefined,
     lexical: undefined,
     self,

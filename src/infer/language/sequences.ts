@@ -17,6 +17,7 @@ import {
 } from '../values/values';
 import { liveItems } from './live/lift';
 import { withoutWaiting } from './reuse/continuations';
+import { shortened } from './reuse/records';
 import type { Run } from './run';
 
 export function itemsIn(run: Run, value: Value): Items {
@@ -64,10 +65,10 @@ export function concatenate(parts: Items[]): Items {
 }
 
 export function pushItem(run: Run, array: Made, value: Value, anywhere = false): void {
-  const before = itemsIn(run, array);
+  const before = shortened(run, itemsIn(run, array));
   const losesOrder = run.repeating > 0 || anywhere;
   const after = losesOrder ? pooled([...before.list, value], true) : concatenate([before, exactly([value])]);
-  run.state.write(array.items!, after);
+  run.state.write(array.items!, before.isTable ? { ...after, isTable: true } : after);
 }
 
 export function repeatedly<T>(run: Run, body: () => T): T {

@@ -5,6 +5,7 @@ import type { State } from '../values/state';
 import { exactly, type Items, someOf, TRUE, typed, UNDEFINED, type Value } from '../values/values';
 import { defineClass } from './classes';
 import { equals } from './comparisons';
+import { decide } from './conditions';
 import { evaluate } from './expressions';
 import { makeClosure } from './functions';
 import { keysIn } from './objects';
@@ -14,6 +15,7 @@ import { joinAlike } from './reuse/alike-errors';
 import type { Exit, Run } from './run';
 import type { JumpTarget, Scope } from './scope';
 import { forEachItem, itemsIn, repeatedly } from './sequences';
+import { skipLogging } from './unread/logging';
 import { giveUp, someFailure } from './unread/record';
 
 type Executor<Node> = (run: Run, node: Node, scope: Scope, labels: string[]) => void;
@@ -47,7 +49,8 @@ export function executeAll(run: Run, statements: ES.Statement[], scope: Scope): 
 const nothing = (): void => undefined;
 
 const EXECUTORS: Executors = {
-  ExpressionStatement: (run, node, scope) => evaluate(run, node.expression, scope),
+  ExpressionStatement: (run, { expression }, scope) =>
+    skipLogging(run, expression, scope) || evaluate(run, expression, scope),
   BlockStatement: (run, node, scope) => executeAll(run, node.body, scope.child()),
   VariableDeclaration(run, node, scope) {
     const isLexical = node.kind !== 'var';
@@ -57,12 +60,11 @@ const EXECUTORS: Executors = {
     }
   },
   ClassDeclaration: (run, node, scope) => scope.declare(node.id.name, run.cell(defineClass(run, node, scope))),
-  IfStatement: (run, { test, consequent, alternate }, scope) =>
-    run.branch(
-      evaluate(run, test, scope),
-      () => execute(run, consequent, scope),
-      () => (alternate ? execute(run, alternate, scope) : UNDEFINED),
-    ),
+  IfStatement(run, { test, consequent, alternate }, scope) {
+    const [yes, no] = decide(run, test, scope);
+    const taken = run.follow(yes, () => execute(run, consequent, scope));
+    run.merge([taken, run.follow(no, () => (alternate ? execute(run, alternate, scope) : UNDEFINED))]);
+  },
   ReturnStatement(run, node, scope) {
     const value = node.argument ? evaluate(run, node.argument, scope) : UNDEFINED;
     run.stack.at(-1)!.returns.push(run.leave(value));

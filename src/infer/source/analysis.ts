@@ -63,8 +63,10 @@ export class Analysis {
   roots: () => unknown[] = () => [];
   /** What the search for each arrow function's `this` has found. */
   readonly owners = new Map<AnyFunction, Owners>();
+  /** What is left of the steps by which helpers may pass their bound. */
+  spareSteps: number = LIMITS.spareStepsPerBuild;
   private readonly projects = new Map<string | AnyFunction, Project>();
-private readonly numbers = new Map<AnyFunction, number>();
+  private readonly numbers = new Map<AnyFunction, number>();
   private readonly reaches = new Map<string, Reach>();
   private readonly codes = new Map<AnyFunction, Code | undefined>();
   private trees = new Map<string, Parsed | undefined>();

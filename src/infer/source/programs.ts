@@ -11,12 +11,28 @@ const MAX_PARSED_LENGTH = 8_000_000;
 export class Programs {
   private readonly parsed = new Map<SourceFile, ES.Program | undefined>();
 
+  private readonly offsets = new Map<SourceFile, Map<string, number[]>>();
+  private readonly surroundings = new Map<SourceFile, Map<number, ES.AnyNode[]>>();
+
   of(file: SourceFile): ES.Program | undefined {
     return memo(this.parsed, file, () => parseScript(file.text));
   }
 
+  /** The offset of the last character of each match. Each route that makes an instance again asks the same. */
+  matches(file: SourceFile, pattern: string): number[] {
+    const found = memo(this.offsets, file, () => new Map<string, number[]>());
+    const search = (): number[] =>
+      [...file.text.matchAll(new RegExp(pattern, 'g'))].map((match) => match.index + match[0].length - 1);
+    return memo(found, pattern, search);
+  }
+
   /** The nodes around an offset, outermost first. */
   around(file: SourceFile, offset: number): ES.AnyNode[] {
+    const found = memo(this.surroundings, file, () => new Map<number, ES.AnyNode[]>());
+    return memo(found, offset, () => this.descend(file, offset));
+  }
+
+  private descend(file: SourceFile, offset: number): ES.AnyNode[] {
     const nodes: ES.AnyNode[] = [];
     let node: ES.AnyNode | undefined = this.of(file);
     while (node) {

@@ -12,7 +12,7 @@ export class Project {
   readonly packageName: string;
   readonly variables = new Constants();
   readonly members = new Constants();
-private readonly owned = new Map<AnyFunction, boolean>();
+  private readonly owned = new Map<AnyFunction, boolean>();
   private vocabularies?: Vocabulary[];
 
   /** `handler` is any of the project's handlers. */

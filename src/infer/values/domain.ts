@@ -130,7 +130,7 @@ export function meetDomains(a: Domain, b: Domain): Domain | undefined {
 function meetRules(a: Rules, b: Rules): Rules {
   if (a === b || b === NO_RULES) return a;
   if (a === NO_RULES) return b;
-const rules = { ...a, ...b };
+  const rules = { ...a, ...b };
   if (a.values && b.values) rules.values = a.values.filter((one) => hasValue(b.values!, one));
   if (a.types?.includes('integer') && b.types?.includes('number')) rules.types = a.types;
   for (const [key, looser] of BOUNDS) {

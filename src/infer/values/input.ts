@@ -3,7 +3,7 @@ import { memo } from '../../memo';
 import type { Schema } from '../../schema/schema';
 import { couldAuthenticate } from '../../secrets/credential-names';
 import { Cell } from './state';
-import type { Key } from './trail';
+import { type Key, now } from './trail';
 import { ABSENT, type InputValue, type Literal } from './values';
 
 /** `session` is what a session cookie unlocks; `probe` is a value that a recognizer wants to learn about. */
@@ -29,11 +29,13 @@ export class Input {
   readonly value: InputValue = { kind: 'input', input: this, view: 'raw' };
   /** The same for the same input of any run. */
   readonly path: string;
-readonly children = new Map<string, Input>();
+  readonly children = new Map<string, Input>();
   /** The input that a client presents to make this one exist, if that is a credential. */
   credential?: Input;
   /** Where it is read, once for each function. Empty until it is. */
   readonly sources: Source[] = [];
+  /** When it was last read in each. */
+  private readonly readTimes: number[] = [];
   readonly validations: Validation[] = [];
   /** What its use suggests, as opposed to what a check demands. */
   hint?: Schema;
@@ -92,7 +94,7 @@ readonly children = new Map<string, Input>();
     return this.items ? [...this.children.values(), this.items] : [...this.children.values()];
   }
 
-/** A file's type or name, where a test of any part of the text, such as its extension, tells what is accepted. */
+  /** A file's type or name, where a test of any part of the text, such as its extension, tells what is accepted. */
   get isMediaType(): boolean {
     if (this.part === 'probe') return true;
     return this.part === 'files' && this.name === 'mimetype' && this.depth === 2;
@@ -104,6 +106,11 @@ readonly children = new Map<string, Input>();
     // `req.headers` has only lower case, so another spelling is the one that the author chose.
     if (name !== key && child.name === key) child.name = name;
     return child;
+  }
+
+  /** Whether it is that input, or a part of it. */
+  isIn(other: Input): boolean {
+    return this === other || this.parent?.isIn(other) === true;
   }
 
   /** The cell for what the code writes over a field. */
@@ -119,7 +126,12 @@ readonly children = new Map<string, Input>();
   }
 
   readAt(source: Source): void {
-    if (!this.sources.some(({ fn }) => fn === source.fn)) this.sources.push(source);
+    const known = this.sources.findIndex(({ fn }) => fn === source.fn);
+    this.readTimes[known < 0 ? this.sources.push(source) - 1 : known] = now();
+  }
+
+  sourcesSince(time: number): Source[] {
+    return this.sources.filter((_, index) => this.readTimes[index]! > time);
   }
 
   /** Marks what is new as first met at this position of the chain. */

@@ -2,7 +2,7 @@
 import { ANONYMOUS, type Credentials, joinCredentials, meetCredentials, only } from './credentials';
 import { type Domain, joinDomains, meetDomains, MISSING, sameDomain, TESTED, THERE, TRUTHY } from './domain';
 import type { Input } from './input';
-import { commonTail, extend, headOf, type Key, lookUp, type Trail } from './trail';
+import { commonTail, extend, filtered, headOf, type Key, lookUp, now, type Trail } from './trail';
 
 export type Masks = Trail<Key, number>;
 export type Domains = Trail<Input, Domain>;
@@ -10,6 +10,9 @@ export type Domains = Trail<Input, Domain>;
 /** A point where paths joined or a test was made. */
 export class Choice {
   since: number | undefined = undefined;
+  readonly born = now();
+  /** The content of something that outlives its call depends on it. */
+  isStored = false;
   private readonly beyond: (Knowledge | undefined)[];
 
   /** Without `common`, `paths` hold only what each option knows beyond the others. */
@@ -118,6 +121,11 @@ export class Knowledge {
       headOf(this.domains, commonTail(this.domains, common.domains)),
       this.credentials === common.credentials ? ANONYMOUS : this.credentials,
     );
+  }
+
+  /** The same, less what it knows of other keys and inputs. */
+  keeping(lasts: (key: Key) => boolean): Knowledge {
+    return new Knowledge(filtered(this.masks, lasts), filtered(this.domains, lasts), this.credentials);
   }
 
   /** Whether the input's parent is not given here, so that this path says nothing about the input. */

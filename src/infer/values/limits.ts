@@ -6,6 +6,9 @@ export const LIMITS = {
   stepsPerRoute: 400_000,
   /** The same for one call that is handed neither the request nor the reply; past it, deeper calls are unknown. */
   stepsPerDetour: 6_000,
+  /** What one such call, and all those of a build together, may take beyond that. Later calls reuse the work. */
+  spareStepsPerDetour: 80_000,
+  spareStepsPerBuild: 400_000,
   callDepth: 90,
   /** How often one function may be on the stack, and how often if it takes functions or an index, as combinators do. */
   recursion: 2,

@@ -15,7 +15,7 @@ export class Cell {
   constructor(
     public value: Value,
     readonly epoch: number = -1,
-    readonly frame?: { isGone?: boolean },
+    readonly frame?: { isGone?: boolean; isCaptured?: boolean },
   ) {}
 }
 
@@ -82,6 +82,12 @@ export class State {
     return cell.shown ? valueOf(cell.shown) : cell.value;
   }
 
+  /** Whether the cell holds a join of so many values that it is made only when the code reads it. */
+  isCostly(cell: Cell): boolean {
+    this.memory.show(this.writes);
+    return cell.shown?.kind === 'waiting';
+  }
+
   write(cell: Cell, value: Value): void {
     if (this.dead) return;
     if (cell.epoch === this.epoch) cell.value = value;
@@ -109,6 +115,7 @@ export class State {
     memory.show(tail);
     const contents = contentsSince(states, tail);
     for (const [cell, written] of contents) {
+      if (!cell.frame || cell.frame.isCaptured) choice.isStored = true;
       const before = cell.shown ?? cell.value;
       const options = states.map((_, index) => written[index] ?? before);
       joined.writes = memory.add(joined.writes, cell, joinContents(choice, options));

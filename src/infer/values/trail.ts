@@ -23,8 +23,13 @@ interface Linked<L> {
 
 let clock = 0;
 
+/** A time that is later than all so far. */
+export function now(): number {
+  return ++clock;
+}
+
 export function extend<K extends Key, V>(trail: Trail<K, V>, key: K, value: V): Link<K, V> {
-  const time = ++clock;
+  const time = now();
   key.since ??= time;
   return { key, value, next: trail, length: trail ? trail.length + 1 : 1, time };
 }
@@ -47,6 +52,13 @@ export function commonTail<L extends Linked<L>>(first: L | undefined, second: L 
     else b = b.next;
   }
   return a && b;
+}
+
+/** The trail must have no hidden entries, since the order is reversed. */
+export function filtered<K extends Key, V>(trail: Trail<K, V>, keeps: (key: K) => boolean): Trail<K, V> {
+  let kept: Trail<K, V>;
+  for (let link = trail; link; link = link.next) if (keeps(link.key)) kept = extend(kept, link.key, link.value);
+  return kept;
 }
 
 /** The entries before `end` that no newer one hides, as a trail of their own. */

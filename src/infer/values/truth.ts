@@ -2,7 +2,7 @@
 import { ANY, type Domain, FALSY, given, MISSING, notGiven, NULLED, NULLISH, TESTED, THERE, TRUTHY } from './domain';
 import type { Input } from './input';
 import { Knowledge } from './knowledge';
-import { choosing, verdict } from './unions';
+import { choosing, isVerdict, verdict } from './unions';
 import { FALSE, type InputValue, TRUE, type Union, type Unknown, type Value, type View } from './values';
 
 const IS_TRUTHY = 1;
@@ -62,6 +62,12 @@ export function assume(value: Value, wanted: boolean, known: Knowledge): Knowled
     default:
       return wanted && value.kind !== 'never' ? known : undefined;
   }
+}
+
+/** The same for a test that is never made again. */
+export function assumeOnce(value: Value, wanted: boolean, known: Knowledge): Knowledge | undefined {
+  if (value.kind !== 'union' || !isVerdict(value)) return assume(value, wanted, known);
+  return known.and(value.choice.option(wanted ? 0 : 1));
 }
 
 function unionLesson(value: Union, wanted: boolean, known: Knowledge): Knowledge | undefined {

@@ -86,6 +86,10 @@ export function verdict(whenTrue: Knowledge, whenFalse: Knowledge): Value {
   return { kind: 'union', choice: new Choice([whenTrue, whenFalse]), options: BOOLEANS, size: 2 };
 }
 
+export function isVerdict({ options }: Union): boolean {
+  return options === BOOLEANS;
+}
+
 /** What is known if the union is its option at `index`; undefined if it cannot be. */
 export function choosing({ choice }: Union, index: number, known: Knowledge): Knowledge | undefined {
   return known.decide(choice, 1 << index)?.and(choice.option(index));

@@ -165,6 +165,8 @@ export interface Items {
   nonEmpty: boolean;
   /** Its one item stands for all, and is found nowhere else. */
   isUniform?: boolean;
+  /** Each item stands for many records that the code made. */
+  isTable?: boolean;
   /** Makes the element inside each turn, where being in a turn tells something about the request. */
   produce?: () => Value;
 }

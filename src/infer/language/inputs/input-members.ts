@@ -58,7 +58,7 @@ export function inputIndex(run: Run, value: InputValue, key: Value): Value {
 /** Using a missing field throws. That matters only where something catches it, and may then refuse the request. */
 export function dereference(run: Run, value: Value): void {
   if (value.kind !== 'input' && value.kind !== 'union') return;
-if (assumesFiles(run, value)) run.exchange.uploads.note('areAssumed');
+  if (assumesFiles(run, value)) run.exchange.uploads.note('areAssumed');
   if (run.tryDepth === 0) return dereferenceFile(run, value);
   if (!run.leaves(value).some(mayBeMissingField)) return;
   run.branch(

@@ -72,8 +72,6 @@ function isTraversal(node: ES.Function, name: string): boolean {
   return result;
 }
 
-
-
 function mentions(fn: ES.AnyNode, name: string): boolean {
   return descendantsOf((fn as ES.Function).body).some((node) => node.type === 'Identifier' && node.name === name);
 }

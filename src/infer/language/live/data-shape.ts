@@ -41,9 +41,7 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
     const members = entries.map(([, member]) => member);
     return { type: 'object', additionalProperties: memberShape(run, members, depth, name) };
   }
-  const written = entries.filter(
-    ([key, member]) => !isFunction(member) && run.project.mentions('names', key),
-  );
+  const written = entries.filter(([key, member]) => !isFunction(member) && run.project.mentions('names', key));
   return objectOf(written.map(([key, member]) => [key, dataShape(run, member, key, false, depth + 1)]));
 }
 
@@ -81,8 +79,7 @@ function memberShape(run: Run, members: unknown[], depth: number, name: string |
 
 /** A member's shape, if it was written in the code. One that a request added would not be on every replica. */
 function seedShape(run: Run, first: unknown, depth: number): Schema {
-  const spelled = (member: unknown): boolean =>
-    typeof member === 'string' && run.project.mentions('spells', member);
+  const spelled = (member: unknown): boolean => typeof member === 'string' && run.project.mentions('spells', member);
   const fields = isReadable(first) ? run.analysis.keysOf(run, first).keys : [];
   const values = typeof first === 'string' ? [first] : fields.map((key) => read(first, key));
   const strings = values.filter((value) => typeof value === 'string');

@@ -2,7 +2,7 @@
 import { types } from 'node:util';
 import {
   type AnyFunction,
-copyRegExp,
+  copyRegExp,
   findDescriptor,
   isFunction,
   isList,
@@ -19,7 +19,7 @@ import { anyOf } from '../../values/unions';
 import {
   exactly,
   isNullish,
-type Items,
+  type Items,
   literal,
   type Live,
   type Primitive,

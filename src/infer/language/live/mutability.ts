@@ -10,8 +10,7 @@ export function isSetLater(run: Run, { value, name: holder }: Live, key: string,
   const assigns = (target: string): boolean => run.project.mentions('assigns', target);
   if (!assigns(key) && !run.project.mentions('exportsVariable', key)) return false;
   if (isPlainObject(value) || isFunction(value)) {
-    const isModuleVariable =
-      assigns(`exports.${key}`) || (exists && run.project.mentions('exportsVariable', key));
+    const isModuleVariable = assigns(`exports.${key}`) || (exists && run.project.mentions('exportsVariable', key));
     return (
       isModuleVariable || assigns(`${holder}.${key}`) || (exists && (assigns(`*.${key}`) || hasMethods(run, value)))
     );
@@ -27,8 +26,7 @@ function hasMethods(run: Run, object: object): boolean {
 function assignedByMethods(run: Run, instance: object, key: string): boolean {
   for (let prototype = prototypeOf(instance); prototype; prototype = prototypeOf(prototype)) {
     const constructor = read(prototype, 'constructor');
-    const node =
-      isFunction(constructor) && run.project.owns(constructor) && run.analysis.codeOf(constructor)?.node;
+    const node = isFunction(constructor) && run.project.owns(constructor) && run.analysis.codeOf(constructor)?.node;
     if (node && isClassNode(node) && fieldsAssignedIn(node).some((field) => field.replace('#', '') === key))
       return true;
   }

@@ -77,12 +77,10 @@ export class TextScopes {
 
   /** The nodes around each place where the name stands between the two patterns. */
   private mentions(before: string, name: string, after: string): { file: SourceFile; nodes: ES.AnyNode[] }[] {
-    const word = new RegExp(`${before}(?<![\\w$])${escapeRegExp(name)}(?![\\w$])(?=${after})`, 'g');
+    const word = `${before}(?<![\\w$])${escapeRegExp(name)}(?![\\w$])(?=${after})`;
     const { programs } = this.run.analysis;
     return this.files.flatMap((file) => {
-      const offsets = [...file.text.matchAll(word)]
-        .slice(0, MAX_MENTIONS)
-        .map((match) => match.index + match[0].length - 1);
+      const offsets = programs.matches(file, word).slice(0, MAX_MENTIONS);
       return offsets
         .map((offset) => ({ file, nodes: programs.around(file, offset) }))
         .filter(({ nodes }) => nodes.at(-1)?.type === 'Identifier');
@@ -187,8 +185,9 @@ export class TextScopes {
 
   /** Which file a package's name leads to is not known, so this takes the package's only class of that name. */
   private classInPackage(packageName: string, name: string): Value | undefined {
-    const declaration = new RegExp(`\\bclass ${escapeRegExp(name)}\\b|\\b${escapeRegExp(name)} = class\\b`);
-    const [file, other] = this.files.filter((each) => each.packageName === packageName && declaration.test(each.text));
+    const declaration = `\\bclass ${escapeRegExp(name)}\\b|\\b${escapeRegExp(name)} = class\\b`;
+    const declares = (each: SourceFile): boolean => this.run.analysis.programs.matches(each, declaration).length > 0;
+    const [file, other] = this.files.filter((each) => each.packageName === packageName && declares(each));
     const node = file && !other ? this.run.analysis.programs.of(file)?.body[0] : undefined;
     return node && this.variable({ file: file!, node }, name, undefined);
   }

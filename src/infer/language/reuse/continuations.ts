@@ -19,7 +19,7 @@ interface Continuation {
   repeating: number;
   /** It is called in a `try`, whose `catch` calls it again with what it throws. */
   isRetried: boolean;
-/** It is called later, so that what it throws does not reach the code that is waiting. */
+  /** It is called later, so that what it throws does not reach the code that is waiting. */
   isDetached: boolean;
 }
 
@@ -58,7 +58,7 @@ export function callInPosition(run: Run, node: ES.Node, invoke: (args: Value[]) 
 }
 
 /** What a function returns may be used, unless its own call is the last act of a path. */
-function queueAround( frame: Frame, position: Position): Queue | undefined {
+function queueAround(frame: Frame, position: Position): Queue | undefined {
   if (position === 'statement') return undefined;
   return position === 'returned' ? frame.queue : (frame.queue ?? frame.ownQueue);
 }
@@ -105,7 +105,7 @@ function needsSelf({ node }: Closure, self: Value): boolean {
 export function workOff(run: Run, queue: Queue): Exit[] {
   const exits: Exit[] = [];
   if (queue.continuations.length === 0) return exits;
-const { stack, repeating } = run;
+  const { stack, repeating } = run;
   try {
     while (queue.continuations.length > 0) {
       // A callback calls those that were made before it, so the newest goes first.

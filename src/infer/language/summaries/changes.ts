@@ -1,6 +1,7 @@
 // What a call changed in the things that it was given, apart from the contents of cells, which belong to its paths.
 import type { Input } from '../../values/input';
 import type { Cell } from '../../values/state';
+import { now } from '../../values/trail';
 import type { Closure, Made } from '../../values/values';
 import type { Run } from '../run';
 import type { Copier } from './copier';
@@ -48,6 +49,7 @@ export function watchChanges(run: Run, picture: Picture): (copier: Copier) => Ch
     nature: natureOf(holder),
   }));
   const flags = picture.cells.map(({ hidden, written }) => ({ hidden, written }));
+  const start = now();
   const rare = exchange.rareNotes;
 
   return (copier) => {
@@ -67,7 +69,9 @@ export function watchChanges(run: Run, picture: Picture): (copier: Copier) => Ch
       cells: picture.cells
         .filter(({ hidden, written }, at) => hidden !== flags[at]!.hidden || written !== flags[at]!.written)
         .map((cell) => ({ cell, hidden: cell.hidden, written: cell.written })),
-      inputs: tops.flatMap(takeNotes).map((notes) => ({ ...notes, overrides: copied([...(notes.place.overrides ?? [])]) })),
+      inputs: tops
+        .flatMap((input) => takeNotes(input, start))
+        .map((notes) => ({ ...notes, overrides: copied([...(notes.place.overrides ?? [])]) })),
       entered: picture.closures.filter((closure) => run.entered.has(closure)),
       usesBody: exchange.usesBody,
     };

@@ -5,7 +5,7 @@ import type { Input } from '../../values/input';
 import { Choice, type Domains, Knowledge, type Masks } from '../../values/knowledge';
 import { Cell } from '../../values/state';
 import { extend, type Key, type Link, type Trail } from '../../values/trail';
-import { isShared, type Made, type Unknown, type Value, viewOf } from '../../values/values';
+import { isShared, type Made, type Unknown, unknown, type Value, viewOf } from '../../values/values';
 
 /** What the call found, as opposed to what it made. */
 export interface Surroundings {
@@ -160,12 +160,14 @@ export class Copier {
     if (known) return known;
     const options = new Array<Knowledge>(choice.size);
     this.unfilled.push([choice, options]);
-    return this.keep(choice, new Choice(options));
+    return this.keep(choice, like(choice, options));
   }
 
   /** Of a value that is gone, only its identity is kept: options of other choices may still have to agree on it. */
   private key(key: Key): Key {
-    return this.known(key) ?? this.keep(key, key instanceof Choice ? new Choice(new Array<Knowledge>(key.size)) : {});
+    return (
+      this.known(key) ?? this.keep(key, key instanceof Choice ? like(key, new Array<Knowledge>(key.size)) : unknown())
+    );
   }
 
   private credentials(credentials: Credentials): Credentials {
@@ -173,6 +175,12 @@ export class Copier {
     const copy = (): Credentials => credentials.map((option) => option.map(this.surroundings.input));
     return this.known(credentials) ?? this.keep(credentials, copy());
   }
+}
+
+function like({ isStored }: Choice, options: Knowledge[]): Choice {
+  const choice = new Choice(options);
+  choice.isStored = isStored;
+  return choice;
 }
 
 /** Trails that share a tail share its copy. */

@@ -1,4 +1,5 @@
 // What the code has told about an input, in a form that can be compared, and given to the same input of another run.
+import { INTEGER } from '../../../schema/schema';
 import type { Input } from '../../values/input';
 import type { Picture } from './picture';
 
@@ -24,13 +25,13 @@ function notesOn(input: Input): Partial<Input> {
 }
 
 export function pictureNotes(picture: Picture, input: Input): void {
-  const notes = notesOn(input);
-  for (const key in notes) {
-    const note = notes[key as keyof Input];
-    if (note !== undefined) picture.addAll([key, note]);
-  }
+  const { fallback, ...plain } = notesOn(input);
+  picture.add(JSON.stringify(plain));
+  // A hint of an integer counts only where it is this very one.
+  picture.add(input.hint === INTEGER);
+  if (fallback) picture.value(fallback);
   picture.add(input.credential?.path);
-  for (const { fn } of input.sources) picture.add(fn);
+  picture.add(input.sources.length > 0);
   picture.addAll([...input.prefixes]);
   picture.addAll([...input.setByServer]);
 }
@@ -45,17 +46,17 @@ export interface InputNotes {
   setByServer: string[];
 }
 
-/** The notes on an input and on all below it, parents first. */
-export function takeNotes(input: Input): InputNotes[] {
+/** The notes on an input and on all below it, parents first. Of its sources, those since `start`. */
+export function takeNotes(input: Input, start: number): InputNotes[] {
   const own: InputNotes = {
     place: input,
     notes: notesOn(input),
     credential: input.credential,
-    sources: [...input.sources],
+    sources: input.sourcesSince(start),
     prefixes: [...input.prefixes],
     setByServer: [...input.setByServer],
   };
-  return [own, ...input.members.flatMap(takeNotes)];
+  return [own, ...input.members.flatMap((member) => takeNotes(member, start))];
 }
 
 export function giveNotes(taken: InputNotes, find: (place: Input) => Input): void {

@@ -80,7 +80,7 @@ export class Picture {
       case 'items':
         if (!this.open(value)) return;
         this.isWhole &&= !value.produce;
-        this.add(bits(value.exact, value.nonEmpty, value.isUniform));
+        this.add(bits(value.exact, value.nonEmpty, value.isUniform, value.isTable));
         return this.values(value.list);
       case 'union':
         if (!this.open(value)) return;
@@ -93,6 +93,7 @@ export class Picture {
 
   cell(cell: Cell | undefined): void {
     if (!cell) return this.add(END);
+    this.isWhole &&= !this.run.state.isCostly(cell);
     if (!this.isWhole || !this.open(cell)) return;
     this.cells.push(cell);
     this.add(bits(cell.hidden, cell.written));
@@ -123,6 +124,21 @@ export class Picture {
   credentials(credentials: Knowledge['credentials']): void {
     for (const option of credentials) this.addAll(option.map(({ path }) => path));
     this.add(END);
+  }
+
+  /** Only whether it is something that is shown, or that the call could make anew. To be asked last. */
+  likeness(value: Value): void {
+    if (value.kind === 'live') this.add(value.value);
+    else if (value.kind === 'input') this.addAll(this.inputs.has(value.input) ? [value.input.path, value.view] : []);
+    else if (value.kind === 'literal' && !value.basis) this.add(value.value);
+    else this.add(this.places.get(value.kind === 'literal' ? value.basis! : value));
+  }
+
+  /** Adds what matters only of the inputs that are shown. */
+  finish(): void {
+    for (const holder of this.holders) {
+      if (holder.kind === 'unknown' && holder.madeFrom) this.likeness(holder.madeFrom.value);
+    }
   }
 
   private placeOf(node: object): number {
@@ -176,7 +192,7 @@ export class Picture {
     const { optional, truthy, external, thrown, ofFailure, isLibrarys, isInputKey, parsed } = value;
     this.isWhole &&= !value.awaited && !value.produce && (!value.host || value.proxy !== undefined);
     this.add(bits(optional, truthy, external, thrown, ofFailure, isLibrarys, isInputKey, parsed));
-    this.addAll([value.reason, value.schema, value.prefix, value.suffix, value.proxy, value.madeFrom?.path]);
+    this.addAll([value.reason, value.schema, value.prefix, value.suffix, value.proxy]);
     if (value.implies) this.value(value.implies);
     this.add(END);
     if (value.json) this.value(value.json);

@@ -13,21 +13,28 @@ import { Footprint } from './trace';
 // Costs are in steps, never in time, so that the same calls are summarised on any machine.
 /** A cheaper call is read faster than it is looked up. */
 const MIN_COST = 40;
+/** A call that is this dear is recorded at once. */
+const DEAR = 4000;
 const TOKENS_PER_STEP = 12;
 const RECORDING_COST = 30;
 /** How many readings' worth may be lost on a function before it is no longer looked up. */
 const PATIENCE = 6;
-const MAX_SUMMARIES = 200;
+/** The share of each reading's cost that may be spent on trying again. */
+const RETRY_SHARE = 0.1;
+/** The weight of earlier readings in what a function is taken to cost. */
+const MEMORY = 0.75;
+const MAX_SUMMARIES = 300;
 
 /** What is known of the calls of one function. */
 class History {
-  /** Of the dearest reading so far. */
+  /** Of a reading, lately. It falls as the functions that this one calls are summarised. */
   cost = 0;
   /** Steps saved, less those spent on pictures and recordings. */
   balance = 0;
-  count = 0;
   readonly footprint = new Footprint();
-  readonly byHash = new Map<number, Summary[]>();
+  private readonly byHash = new Map<number, Summary[]>();
+  private readonly seen = new Set<number>();
+  private count = 0;
 
   get isWorthTrying(): boolean {
     return this.cost >= MIN_COST && this.balance > -PATIENCE * this.cost;
@@ -35,6 +42,24 @@ class History {
 
   find({ hash, tokens }: Picture): Summary | undefined {
     return this.byHash.get(hash)?.find((summary) => areEqual(summary.tokens, tokens));
+  }
+
+  add({ hash }: Picture, summary: Summary): void {
+    if (this.count >= MAX_SUMMARIES) this.forget();
+    memo(this.byHash, hash, () => []).push(summary);
+    this.count++;
+  }
+
+  /** Most pictures never come again, so a call is recorded when its picture is seen for the second time. */
+  wasSeen({ hash }: Picture): boolean {
+    if (this.seen.has(hash)) return true;
+    this.seen.add(hash);
+    return false;
+  }
+
+  forget(): void {
+    this.byHash.clear();
+    this.count = 0;
   }
 }
 
@@ -56,17 +81,18 @@ export class Summaries {
       run.trace?.absorb(summary.trace);
       return run.tracing(undefined, () => replay(run, picture, summary));
     }
-    const mayRecord = picture.isWhole && history.count < MAX_SUMMARIES;
-    return this.measured(run, code, mayRecord ? () => recorded(run, history, picture, read) : read);
+    const isWorthRecording = picture.isWhole && (history.wasSeen(picture) || history.cost >= DEAR);
+    return this.measured(run, code, isWorthRecording ? () => recorded(run, history, picture, read) : read);
   }
 
   private measured(run: Run, { fn }: Code, read: () => Value): Value {
     const { steps } = run;
     const result = read();
     const cost = run.steps - steps;
-    if (cost < MIN_COST) return result;
+    if (cost < MIN_COST && !this.histories.has(fn)) return result;
     const history = memo(this.histories, fn, () => new History());
-    history.cost = Math.max(history.cost, cost);
+    history.cost = Math.max(cost, history.cost * MEMORY + cost * (1 - MEMORY));
+    history.balance += cost * RETRY_SHARE;
     return result;
   }
 }
@@ -82,14 +108,14 @@ function recorded(run: Run, history: History, picture: Picture, read: () => Valu
   history.balance -= RECORDING_COST + picture.tokens.length / TOKENS_PER_STEP;
   if (trace.isSpoilt) return result;
   const hasNewProbe = [...trace.probes.keys()].some((key) => !footprint.probes.has(key));
-  const recursesAnew = run.stack.some(({ identity }) => trace.functions.has(identity) && !footprint.functions.has(identity));
+  const recursesAnew = run.stack.some(
+    ({ identity }) => trace.functions.has(identity) && !footprint.functions.has(identity),
+  );
   footprint.absorb(trace);
   // The picture did not show all that the call depended on. The next one will.
-  if (hasNewProbe) history.byHash.clear();
+  if (hasNewProbe) history.forget();
   const summary = hasNewProbe || recursesAnew ? undefined : run.tracing(undefined, summarise);
-  if (!summary) return result;
-  memo(history.byHash, picture.hash, () => []).push(summary);
-  history.count++;
+  if (summary) history.add(picture, summary);
   return result;
 }
 
@@ -107,8 +133,9 @@ function pictureOf(run: Run, { cost, footprint }: History, { node }: Code, self:
   for (const { identity, args: outer } of run.stack) {
     if (!footprint.functions.has(identity)) continue;
     picture.add(identity);
-    picture.values(outer);
+    for (const arg of outer) picture.likeness(arg);
   }
+  picture.finish();
   return picture;
 }
 

@@ -108,9 +108,10 @@ export function replay(run: Run, picture: Picture, summary: Summary): Value {
   applyChanges(run, summary.changes, copier, input);
   const effects = mapEffects(summary.effects, (path) => states[path]!, copy);
   effects.origins = summary.effects.origins.map(([error, source]) => [copy(error), source]);
-  const written = summary.written.map(
-    ([cell, byPath]): Written => [copier.cell(cell), byPath.map((value) => value && copy(value))],
-  );
+  const written = summary.written.map(([cell, byPath]): Written => [
+    copier.cell(cell),
+    byPath.map((value) => value && copy(value)),
+  ]);
   copier.fillChoices();
   const rebasing = { from: Knowledge.NONE, onto: entry.known };
   states.forEach((state, path) => {

@@ -30,7 +30,11 @@ const sites = new WeakMap<ES.Node, CallSite>();
 
 export function callSite({ stack, at }: Run): CallSite {
   if (stack.length === 0) return STEP;
-  return at ? memo(sites, at, () => siteNamed(calleeName(at))) : NOWHERE;
+  return at ? siteAt(at) : NOWHERE;
+}
+
+export function siteAt(node: ES.Node): CallSite {
+  return memo(sites, node, () => siteNamed(calleeName(node)));
 }
 
 function siteNamed(name: string): CallSite {

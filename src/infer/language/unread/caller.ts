@@ -11,7 +11,7 @@ export function noteCaller(run: Run, { isPermissionCheck: isCheck }: CallSite, a
   const hasHeaders = args.some((arg) => holdsHeaders(run, arg));
   if (hasHeaders) unread.note(exchange.position, 'take a credential');
   const mayBeGuest = run.state.known.credentials.some((option) => option.length === 0);
-  
+
   const inGuard = !exchange.inLastHandler;
   if (!mayBeGuest || exchange.failed || !(isCheck || inGuard)) return;
   if (inGuard) unread.note(exchange.position, 'sway a guard');

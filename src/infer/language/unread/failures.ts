@@ -32,17 +32,13 @@ const foreignMember: Host = (name, _run, error) => {
 /** `failure instanceof type`. Undefined where the type is a library's, which may well be what was thrown. */
 export function failureIsOf(run: Run, isLibrarys: boolean | undefined, type: Value): Value | undefined {
   if (type.kind === 'live' && classNameOf(type) === 'Error') return undefined;
-  const isOwn =
-    type.kind === 'live'
-      ? isFunction(type.value) && run.project.owns(type.value)
-      : type.kind === 'closure';
+  const isOwn = type.kind === 'live' ? isFunction(type.value) && run.project.owns(type.value) : type.kind === 'closure';
   if (!isOwn) return undefined;
   return isLibrarys ? FALSE : speculation();
 }
 
 /** `failure.code === text`. Undefined unless the text is one that the app's own errors carry. */
 export function failureHolds(run: Run, member: Unknown, { value: text }: Literal): Value | undefined {
-  if (!member.ofFailure || typeof text !== 'string' || !run.project.mentions('throws', text))
-    return undefined;
+  if (!member.ofFailure || typeof text !== 'string' || !run.project.mentions('throws', text)) return undefined;
   return member.isLibrarys ? FALSE : speculation();
 }

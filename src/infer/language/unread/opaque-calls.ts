@@ -13,8 +13,6 @@ import { mayThrow, someFailure } from './record';
 
 const CALLBACK_ARITY = 4;
 
-
-
 const requestHandedTo = (name: string): string =>
   `The request is handed to ${name}, which was not read. Describe what it reads with doc().`;
 
@@ -37,7 +35,7 @@ export function opaqueCall(run: Run, callee: Value, args: Value[]): Value {
     reason,
   };
   if (run.isStartingUp) return result;
-  
+
   mayThrow(run, isLibrarys || isLogging, !isLogging && run.exchange.isOwnCode);
   if (isLogging && !hasClosure(args)) return result;
   for (const arg of args) {

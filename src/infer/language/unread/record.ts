@@ -43,7 +43,7 @@ export class UnreadRecord {
     this.note(position, ...call.abilities.keys());
   }
 
-could(ability: Ability): boolean {
+  could(ability: Ability): boolean {
     return this.abilities.has(ability);
   }
 

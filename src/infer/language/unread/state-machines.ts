@@ -33,7 +33,7 @@ function onlyStatementOf(statement: ES.Statement): ES.Statement | undefined {
 /** What starting one gives: it may fail or give anything, and may answer if its function has the reply. */
 export function skipStateMachine(run: Run): Value {
   run.spoilTrace();
-const hasReply = run.stack.slice(-2).some(({ args }) => args.includes(run.exchange.reply));
+  const hasReply = run.stack.slice(-2).some(({ args }) => args.includes(run.exchange.reply));
   if (hasReply) giveUp(run, 'unreadable-function', COMPILED_FOR_ES5);
   if (hasReply && run.exchange.inLastHandler) run.exchange.record(undefined, undefined, []);
   return finishedIterator(run, { ...unknown('it comes from a function that is compiled for ES5'), external: true });

@@ -1,0 +1,78 @@
+// What a function returns remembers each test that the function made. Most were about its own values, which nothing
+// can ask about any more, and carrying them along would make every later test dearer.
+import { Choice } from '../../values/knowledge';
+import { LIMITS } from '../../values/limits';
+import type { Key } from '../../values/trail';
+import { type Case, cases, union } from '../../values/unions';
+import type { Unknown, Value } from '../../values/values';
+import type { Run } from '../run';
+import { Askable } from './askable';
+
+/** `start` is the time at which the call began. */
+export function simplifyResult(run: Run, result: Value, given: Value[], start: number): Value {
+  if (result.kind !== 'union' || result.choice.born < start || run.state.dead) return result;
+  const { known } = run.state;
+  const outside = new Askable(run, given);
+  const isOutside = (key: Key): boolean => outside.has(key) || (key.since ?? start) < start;
+  const found = joinUnknowns(cases(result, known), isOutside);
+  if (found.length === 0 || found.length > LIMITS.unionOptions) return result;
+  const options = found.map(({ value }) => value);
+  const knowledge = found.map(({ value, known: within }) => {
+    const own = new Askable(run, [value]);
+    const lasts = (key: Key): boolean => {
+      if (key instanceof Choice) return key.born < start || key.isStored || own.has(key);
+      return !isUnknown(key) || own.has(key) || isOutside(key) || key.inRequest !== undefined;
+    };
+    return within.beyond(known).keeping(lasts);
+  });
+  if (options.length === 1) run.state.known = known.and(knowledge[0]!) ?? known;
+  return union(new Choice(knowledge), options);
+}
+
+const isUnknown = (key: Key): key is Unknown => 'kind' in key;
+
+/** Values of which nothing is known, and which only the call has seen, are as good as one. */
+function joinUnknowns(found: Case[], isOutside: (key: Key) => boolean): Case[] {
+  const joined: Case[] = [];
+  const blanks: [Unknown, Case][] = [];
+  for (const each of found) {
+    const { value, known } = each;
+    const inner = value.kind === 'promise' && value.status === 'fulfilled' ? value.value : value;
+    if (inner.kind !== 'unknown' || !isBlank(inner) || isOutside(inner)) {
+      joined.push(each);
+      continue;
+    }
+    const twin = blanks.find(([other, first]) => first.value.kind === value.kind && areAlike(other, inner));
+    if (twin) {
+      const [other, first] = twin;
+      first.known = first.known.or(known.decide(other, known.mask(inner) ?? -1) ?? known);
+    } else {
+      blanks.push([inner, each]);
+      joined.push(each);
+    }
+  }
+  return joined;
+}
+
+function isBlank(value: Unknown): boolean {
+  const { host, awaited, produce, implies, json, prefix, suffix, inRequest, props } = value;
+  if (host ?? awaited ?? produce ?? implies ?? json ?? prefix ?? suffix ?? inRequest) return false;
+  return !props || [...props.values()].every(({ written }) => !written);
+}
+
+const TRAITS = [
+  'schema',
+  'optional',
+  'truthy',
+  'external',
+  'thrown',
+  'ofFailure',
+  'isLibrarys',
+  'madeFrom',
+  'isInputKey',
+  'parsed',
+] as const;
+
+function areAlike(a: Unknown, b: Unknown): boolean {
+  return TRAITS.every((trait) => (a[trait] || undefined) === (b[trait] || undefined));
+}
