@@ -86,7 +86,9 @@ export class Fields {
     // Code that takes one value or several is not demanding a list.
     const takesText = rules.types ? rules.types.includes('string') : input.isUsedAsText;
     if (isInBody && input.mayBeNoList && !rules.types && !takesText) return { anyOf: [list, {}] };
-    if (input.separator || !takesText) return list;
+    // In a query, one value is also a list of one.
+    const takesSeveral = input.part === 'query' && input.isIterated && !rules.types;
+    if (input.separator || !takesText || takesSeveral) return list;
     return isInBody ? { anyOf: [STRING, list] } : STRING;
   }
 

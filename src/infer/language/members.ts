@@ -238,12 +238,18 @@ function anyEntry(run: Run, object: Value, key: Value): Value {
     if (object.items) return anyOf([...itemsIn(run, object).list, UNDEFINED]);
     const hasOtherKeys = object.role || object.spreads || object.host;
     if (!hasOtherKeys && !implies) {
-      const values = [...object.props.values()].map((cell) => run.read(cell));
+      const values = [...object.props.values()].map((cell) => run.map(run.read(cell), apart));
       return anyOf([...values, UNDEFINED]);
     }
   }
   const found = someMember(run, object);
   return found.kind === 'unknown' ? { ...found, implies } : found;
+}
+
+/** That the code writes to some entry does not make an object of each whose type is not known. */
+function apart(entry: Value): Value {
+  const isUntyped = entry.kind === 'unknown' && !entry.schema && !entry.host && !entry.props;
+  return isUntyped ? { ...entry } : entry;
 }
 
 function someMember(run: Run, object: Value): Value {
@@ -285,9 +291,16 @@ function isParsed(run: Run, value: Value): boolean {
   return run.leaves(value).some((leaf) => leaf.kind === 'unknown' && leaf.parsed);
 }
 
+/** A string or a number takes no property. */
+function isScalar({ schema }: Unknown): boolean {
+  const types = schema ? typesOf(schema) : [];
+  return schema?.format !== 'binary' && types.length > 0 && !types.includes('object') && !types.includes('array');
+}
+
 function cellFor(run: Run, target: Value, name: string): Cell | undefined {
   if (target.kind === 'closure') return cellFor(run, target.statics, name);
   if (target.kind === 'unknown') {
+    if (isScalar(target)) return undefined;
     unknownMember(run, target, name);
     return target.props?.get(name);
   }

@@ -33,6 +33,12 @@ export function itemsIn(run: Run, value: Value): Items {
   return pooled(candidates, options.length > 0 && options.every(({ nonEmpty }) => nonEmpty));
 }
 
+/** The items of a list of which the code uses every one. */
+export function iterated(run: Run, list: Value): Items {
+  for (const leaf of run.leaves(list)) if (leaf.kind === 'input' && leaf.view === 'raw') leaf.input.isIterated = true;
+  return itemsIn(run, list);
+}
+
 function leafItems(run: Run, value: Value): Items {
   if (value.kind === 'live') return liveItems(run, value);
   if (value.kind === 'input') return inputItems(run, value);

@@ -14,7 +14,7 @@ import { awaitValue } from './promises';
 import { joinAlike } from './reuse/alike-errors';
 import type { Exit, Run } from './run';
 import type { JumpTarget, Scope } from './scope';
-import { forEachItem, itemsIn, repeatedly } from './sequences';
+import { forEachItem, iterated, repeatedly } from './sequences';
 import { skipLogging } from './unread/logging';
 import { giveUp, someFailure } from './unread/record';
 
@@ -167,7 +167,7 @@ function collectionLoop(run: Run, node: CollectionLoop, outer: Scope, labels: st
 }
 
 function loopItems(run: Run, node: CollectionLoop, collection: Value): Items {
-  if (node.type === 'ForOfStatement') return itemsIn(run, collection);
+  if (node.type === 'ForOfStatement') return iterated(run, collection);
   const keys = keysIn(run, collection);
   return keys ? exactly(keys) : someOf([{ ...typed(STRING), isInputKey: collection.kind === 'input' }]);
 }

@@ -42,7 +42,9 @@ export class Input {
   isUsedAsText?: boolean;
   /** A helper asks whether it is a list, as helpers for any value do. */
   mayBeNoList?: boolean;
-  fallback?: Literal;
+  /** The code goes through all its elements. */
+  isIterated?: boolean;
+fallback?: Literal;
   /** For a list in one string, what parts it. */
   separator?: string;
   items?: Input;

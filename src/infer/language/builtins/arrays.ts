@@ -25,7 +25,7 @@ import { anyMember, isRow } from '../live/lift';
 import { add } from '../operators';
 import { withoutWaiting } from '../reuse/continuations';
 import type { Run } from '../run';
-import { concatenate, forEachItem, itemsIn, pushItem, repeatedly } from '../sequences';
+import { concatenate, forEachItem, itemsIn, iterated, pushItem, repeatedly } from '../sequences';
 
 type Visit = (item: Value, index: number | undefined) => Value;
 
@@ -75,7 +75,7 @@ function includes(run: Run, self: Value, [wanted = UNDEFINED]: Value[]): Value {
 }
 
 function map(run: Run, self: Value, [fn]: Value[]): Items {
-  const items = itemsIn(run, self);
+  const items = iterated(run, self);
   const results: Value[] = [];
   const callback = callbackOf(run, self, fn);
   forEachItem(run, items, (item, index) => results.push(callback(item, index)));

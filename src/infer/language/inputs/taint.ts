@@ -7,12 +7,17 @@ export function credentialIn(run: Run, values: Value[], depth = 0): Value | unde
   for (const value of values) {
     for (const leaf of run.leaves(value)) {
       if (carriesCredential(leaf)) return run.map(value, carried);
-      if (leaf.kind !== 'object' || leaf.role || depth > 1) continue;
-      const inner = credentialIn(run, heldBy(run, leaf), depth + 1);
-      if (inner) return inner;
+      const inner = credentialHeldBy(run, leaf, depth);
+      // What a field of one option holds may depend on that option being the case.
+      if (inner) return run.map(value, (each) => (each === leaf ? inner : (credentialHeldBy(run, each, depth) ?? inner)));
     }
   }
   return undefined;
+}
+
+function credentialHeldBy(run: Run, leaf: Value, depth: number): Value | undefined {
+  if (leaf.kind !== 'object' || leaf.role || depth > 1) return undefined;
+  return credentialIn(run, heldBy(run, leaf), depth + 1);
 }
 
 function carriesCredential(leaf: Value): boolean {
