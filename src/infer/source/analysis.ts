@@ -59,6 +59,8 @@ export class Analysis {
   readonly programs = new Programs();
   readonly summaries = new Summaries();
   readonly importedRows = new ImportedRows();
+  /** The shape of such rows, by the depth at which they were met. */
+  readonly importedShapes = new Map<object, Schema[]>();
   /** The app's functions and decorators, from which instances are looked for. */
   roots: () => unknown[] = () => [];
   /** What the search for each arrow function's `this` has found. */

@@ -44,7 +44,7 @@ export class Input {
   mayBeNoList?: boolean;
   /** The code goes through all its elements. */
   isIterated?: boolean;
-fallback?: Literal;
+  fallback?: Literal;
   /** For a list in one string, what parts it. */
   separator?: string;
   items?: Input;

@@ -9,7 +9,8 @@ export function credentialIn(run: Run, values: Value[], depth = 0): Value | unde
       if (carriesCredential(leaf)) return run.map(value, carried);
       const inner = credentialHeldBy(run, leaf, depth);
       // What a field of one option holds may depend on that option being the case.
-      if (inner) return run.map(value, (each) => (each === leaf ? inner : (credentialHeldBy(run, each, depth) ?? inner)));
+      if (inner)
+        return run.map(value, (each) => (each === leaf ? inner : (credentialHeldBy(run, each, depth) ?? inner)));
     }
   }
   return undefined;

@@ -12,6 +12,7 @@ import {
   ownDescriptor,
   read,
 } from '../../../closure/reflect';
+import { memo } from '../../../memo';
 import { either } from '../../../schema/combine';
 import { arrayOf, DATE_TIME, jsonTypeOf, NUMBER, objectOf, type Schema } from '../../../schema/schema';
 import type { Run } from '../run';
@@ -28,7 +29,10 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
   if (!isReadable(value) || depth > MAX_DEPTH) return {};
   if (types.isDate(value)) return DATE_TIME;
   const namesInFile = run.analysis.importedRows.namesFor(value);
-  if (namesInFile && (isList(value) || !asMap)) return importedShape(value, namesInFile, depth);
+  if (namesInFile && (isList(value) || !asMap)) {
+    const make = (): Schema => importedShape(value, namesInFile, depth);
+    return (memo(run.analysis.importedShapes, value, () => [])[depth] ??= make());
+  }
   if (isList(value) || (asMap && types.isSet(value))) {
     return arrayOf(memberShape(run, itemsOf(value, MAX_KEYS), depth, name));
   }

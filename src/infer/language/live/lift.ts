@@ -12,6 +12,7 @@ import {
   ownDescriptor,
   sourceOf,
 } from '../../../closure/reflect';
+import { memo } from '../../../memo';
 import { BOOLEAN, INTEGER, NUMBER, type Schema, STRING } from '../../../schema/schema';
 import { isCredentialName } from '../../../secrets/credential-names';
 import { LIMITS } from '../../values/limits';
@@ -212,6 +213,9 @@ function tableValues(run: Run, object: Live): unknown[] | undefined {
   return isUniform && !isStore(run, object) ? values : undefined;
 }
 
+/** Each pattern has one copy, so that what is worked out about it is kept. */
+const patterns = new WeakMap<object, RegExp | undefined>();
+
 export function regExpIn(value: Value | undefined): RegExp | undefined {
-  return value?.kind === 'live' ? copyRegExp(value.value) : undefined;
+  return value?.kind === 'live' ? memo(patterns, value.value, () => copyRegExp(value.value)) : undefined;
 }

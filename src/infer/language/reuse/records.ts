@@ -10,7 +10,8 @@ import type { Run } from '../run';
 /** The items as they are, unless they are such a table. */
 export function shortened(run: Run, items: Items): Items {
   const { list, isTable } = items;
-  if ((list.length <= LIMITS.unionOptions && !isTable) || !list.every(isPlainRecord)) return items;
+  const isLong = isTable === true || list.length > LIMITS.unionOptions;
+  if (!isLong || !list.every(isPlainRecord)) return items;
   const kinds = new Map<string, Made[]>();
   for (const record of list) memo(kinds, [...record.props.keys()].join(), () => []).push(record);
   const rows = [...kinds.values()].map((records) => joinRecords(run, records));

@@ -1,6 +1,6 @@
 // What a function returns remembers each test that the function made. Most were about its own values, which nothing
 // can ask about any more, and carrying them along would make every later test dearer.
-import { Choice } from '../../values/knowledge';
+import { Choice, type Knowledge } from '../../values/knowledge';
 import { LIMITS } from '../../values/limits';
 import type { Key } from '../../values/trail';
 import { type Case, cases, union } from '../../values/unions';
@@ -14,7 +14,7 @@ export function simplifyResult(run: Run, result: Value, given: Value[], start: n
   const { known } = run.state;
   const outside = new Askable(run, given);
   const isOutside = (key: Key): boolean => outside.has(key) || (key.since ?? start) < start;
-  const found = joinUnknowns(cases(result, known), isOutside);
+  const found = joinUnknowns(cases(result, known), known, isOutside);
   if (found.length === 0 || found.length > LIMITS.unionOptions) return result;
   const options = found.map(({ value }) => value);
   const knowledge = found.map(({ value, known: within }) => {
@@ -32,7 +32,7 @@ export function simplifyResult(run: Run, result: Value, given: Value[], start: n
 const isUnknown = (key: Key): key is Unknown => 'kind' in key;
 
 /** Values of which nothing is known, and which only the call has seen, are as good as one. */
-function joinUnknowns(found: Case[], isOutside: (key: Key) => boolean): Case[] {
+function joinUnknowns(found: Case[], base: Knowledge, isOutside: (key: Key) => boolean): Case[] {
   const joined: Case[] = [];
   const blanks: [Unknown, Case][] = [];
   for (const each of found) {
@@ -42,7 +42,9 @@ function joinUnknowns(found: Case[], isOutside: (key: Key) => boolean): Case[] {
       joined.push(each);
       continue;
     }
-    const twin = blanks.find(([other, first]) => first.value.kind === value.kind && areAlike(other, inner));
+    const isTwin = ([other, first]: [Unknown, Case]): boolean =>
+      first.value.kind === value.kind && areAlike(other, inner) && leaveSameCells(first.known, known, base);
+    const twin = blanks.find(isTwin);
     if (twin) {
       const [other, first] = twin;
       first.known = first.known.or(known.decide(other, known.mask(inner) ?? -1) ?? known);
@@ -52,6 +54,17 @@ function joinUnknowns(found: Case[], isOutside: (key: Key) => boolean): Case[] {
     }
   }
   return joined;
+}
+
+/** Whether two paths from `base` agree on each choice that the content of a cell goes by. */
+function leaveSameCells(a: Knowledge, b: Knowledge, base: Knowledge): boolean {
+  return [a, b].every(({ masks }) => {
+    for (let link = masks; link && link !== base.masks; link = link.next) {
+      const { key } = link;
+      if (key instanceof Choice && key.isStored && a.mask(key) !== b.mask(key)) return false;
+    }
+    return true;
+  });
 }
 
 function isBlank(value: Unknown): boolean {

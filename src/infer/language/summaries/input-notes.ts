@@ -11,7 +11,7 @@ function notesOn(input: Input): Partial<Input> {
     isUsedAsText: input.isUsedAsText,
     mayBeNoList: input.mayBeNoList,
     isIterated: input.isIterated,
-fallback: input.fallback,
+    fallback: input.fallback,
     separator: input.separator,
     upload: input.upload,
     isPart: input.isPart,

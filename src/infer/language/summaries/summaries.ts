@@ -99,7 +99,9 @@ export class Summaries {
 
 /** What happens in a library is placed at the app's call, and a callback that waits is read after the call. */
 function canStandAlone(run: Run, { fn }: Code): boolean {
-  return !run.isStartingUp && !run.queue && (run.stack.length === 0 || run.project.owns(fn));
+  const { project, stack } = run;
+  const hasOwnPlaces = project.owns(fn) || !stack.some(({ code }) => project.owns(code.fn));
+  return hasOwnPlaces && !run.isStartingUp && !run.queue;
 }
 
 function recorded(run: Run, history: History, picture: Picture, read: () => Value): Value {

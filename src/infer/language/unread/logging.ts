@@ -14,11 +14,12 @@ import { mayThrow } from './record';
 export function skipLogging(run: Run, node: ES.Expression, scope: Scope): boolean {
   if (node.type !== 'CallExpression' || !siteAt(node).isLogging) return false;
   const logged = isPath(node.callee) ? loggedExpressions(node) : undefined;
-  if (!logged || !callsLibrary(run, node.callee, scope)) return false;
+  const logger = logged && loggerOf(run, node.callee, scope);
+  if (!logger) return false;
   const isHandedOn = (arg: ES.AnyNode): boolean => arg.type === 'Identifier' && mayAnswer(evaluate(run, arg, scope));
   if (node.arguments.some(isHandedOn)) return false;
   for (const expression of logged) if (expression.type !== 'Identifier') evaluate(run, expression, scope);
-  if (!run.isStartingUp) mayThrow(run, true, false);
+  if (logger === 'library' && !run.isStartingUp) mayThrow(run, true, false);
   return true;
 }
 
@@ -32,15 +33,19 @@ function mayAnswer(value: Value): boolean {
   return value.kind === 'closure' || value.kind === 'native' || (value.kind === 'object' && value.role === 'reply');
 }
 
-function callsLibrary(run: Run, callee: ES.CallExpression['callee'], scope: Scope): boolean {
-  if (callee.type !== 'MemberExpression') return isUnread(run, evaluate(run, callee, scope));
+/** Undefined if the callee is code that is read, or has a model. */
+function loggerOf(run: Run, callee: ES.CallExpression['callee'], scope: Scope): 'console' | 'library' | undefined {
+  if (callee.type !== 'MemberExpression') return isUnread(run, evaluate(run, callee, scope)) ? 'library' : undefined;
   const { object, property } = callee;
-  const logger = evaluate(run, object, scope);
-  if (logger.kind === 'unknown') return !logger.host;
-  if (logger.kind !== 'live' || property.type !== 'Identifier') return false;
-  if (logger.value === console) return true;
-  const isModelled = run.analysis.libraries.methodModel(logger, property.name) !== undefined;
-  return !isModelled && isUnread(run, getMember(run, logger, property.name));
+  const holder = evaluate(run, object, scope);
+  if (holder.kind === 'live' && holder.value === console) return 'console';
+  return property.type === 'Identifier' && isUnreadMethod(run, holder, property.name) ? 'library' : undefined;
+}
+
+function isUnreadMethod(run: Run, holder: Value, name: string): boolean {
+  if (holder.kind === 'unknown') return !holder.host && !holder.props?.get(name)?.written;
+  if (holder.kind !== 'live' || run.analysis.libraries.methodModel(holder, name)) return false;
+  return isUnread(run, getMember(run, holder, name));
 }
 
 function isUnread({ analysis, project, stack }: Run, callee: Value): boolean {
