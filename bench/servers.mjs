@@ -3,13 +3,13 @@
 // A server's truth.json is scored, and its traffic.cjs, or else the one in bench/traffic, is sent to it.
 // With --learn, one process learns a file from that traffic, and a second one builds the document from the file.
 import { execFileSync } from 'node:child_process';
-import { chmodSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { existsSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
-import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { assertValid } from '../test/support/validate.mjs';
+import { install, serversIn } from './install.mjs';
 
 const HERE = fileURLToPath(new URL('.', import.meta.url));
 const COLUMNS = [
@@ -47,20 +47,8 @@ function measure(name) {
   return copy;
 }
 
-function install(name) {
-  const home = join(tmpdir(), 'routelens-servers', name);
-  cpSync(join(folder, name), home, { recursive: true });
-  for (const entry of ['.', ...readdirSync(join(folder, name), { recursive: true })])
-    chmodSync(join(home, entry), 0o755);
-  if (!existsSync(join(home, 'node_modules'))) {
-    const flags = ['--ignore-scripts', '--legacy-peer-deps', '--loglevel=error'];
-    execFileSync('npm', ['install', ...flags], { cwd: home, stdio: ['ignore', 'ignore', 'inherit'] });
-  }
-  return home;
-}
-
 function visit(name) {
-  const home = install(name);
+  const home = install(folder, name);
   const traffic = [join(home, 'traffic.cjs'), join(HERE, 'traffic', `${name}.cjs`)].find(existsSync);
   function inProcess(...mode) {
     const args = [join(HERE, 'visit.mjs'), home, measure('agree.cjs'), traffic ?? '', ...mode];
@@ -104,12 +92,11 @@ function scoreCells(result) {
 const { score } = require(measure('score.cjs'));
 const { agree, summary } = require(measure('agree.cjs'));
 const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
-const servers = readdirSync(folder).filter((name) => existsSync(join(folder, name, 'package.json')));
 const agreements = [];
 
 printRow(COLUMNS);
 printRow(COLUMNS.map(() => '---'));
-for (const name of servers.filter((each) => chosen.length === 0 || chosen.includes(each))) {
+for (const name of serversIn(folder, chosen)) {
   const { documents, diagnostics, exchanges, ms } = visit(name);
   const truth = resolve(folder, name, 'truth.json');
   const scored = existsSync(truth) ? score(documents[0], JSON.parse(readFileSync(truth, 'utf8'))) : undefined;
