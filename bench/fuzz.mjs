@@ -7,8 +7,10 @@ import { types } from 'node:util';
 import express from 'express';
 import fc from 'fast-check';
 import { createDocument } from 'routelens';
-import { Closures } from '../dist/src/closure/closures.js';
+import { internal } from '../test/support/internals.mjs';
 import { assertValid, routeNames } from '../test/support/validate.mjs';
+
+const { Closures } = internal('src/closure/closures');
 
 const [count = 20_000, seed = 1] = process.argv.slice(2).map(Number);
 const isLongRun = count > 2000;

@@ -7,6 +7,7 @@ import { createRequire } from 'node:module';
 import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { brotliCompressSync } from 'node:zlib';
+import { bundle } from './bundle.mjs';
 
 const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -42,8 +43,8 @@ function embed(name) {
   return [name, { hash, brotli: compress(bytes, hash).toString('base64') }];
 }
 
-async function compile(...flags) {
-  const args = [require.resolve('typescript/bin/tsc'), '-p', root, ...flags];
+async function declareTypes() {
+  const args = [require.resolve('typescript/bin/tsc'), '-p', root, '--emitDeclarationOnly'];
   const [status] = await once(spawn(process.execPath, args, { stdio: 'inherit' }), 'exit');
   if (status !== 0) process.exitCode = 1;
 }
@@ -64,13 +65,9 @@ function pruneDeclarations() {
 }
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-// The types keep their comments, for editors. The code is smaller without.
-await Promise.all([
-  compile('--emitDeclarationOnly'),
-  compile('--noCheck', '--removeComments', '--declaration', 'false'),
-]);
-pruneDeclarations();
 const embedded = JSON.stringify(Object.fromEntries(ASSETS.map(embed)));
-writeFileSync(join(root, 'dist/src/serve/embedded.js'), `${BANNER}\nexports.embedded = ${embedded};\n`);
+const generated = { 'src/serve/embedded': `${BANNER}\nexport const embedded = ${embedded};\n` };
+await Promise.all([declareTypes(), bundle(root, generated)]);
+pruneDeclarations();
 const notices = NOTICES.map((name) => readFileSync(join(swaggerUi, name), 'utf8'));
 writeFileSync(join(root, 'dist/SWAGGER-UI-LICENSE.txt'), notices.join('\n\n'));

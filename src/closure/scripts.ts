@@ -16,8 +16,8 @@ const INNERMOST_PACKAGE = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 
 /** Where routelens itself is, when it is linked and so not under node_modules. In a bundle it is nowhere. */
 const OWN_ROOT =
-  typeof __filename === 'string' && __filename.endsWith(join('dist', 'src', 'closure', 'scripts.js'))
-    ? join(__dirname, '..', '..') + sep
+  typeof __filename === 'string' && __filename.endsWith(join('dist', 'parts', 'closures.js'))
+    ? join(__dirname, '..') + sep
     : undefined;
 
 /** The loaded scripts. Listing them is slow, so it is done once, on the first question. */

@@ -5,11 +5,13 @@ import { describe, test } from 'node:test';
 import express from 'express';
 import { openapi } from 'routelens';
 import request from 'supertest';
-import { parse, serialise } from '../../dist/src/observe/file-format.js';
+import { internal } from '../support/internals.mjs';
 import { build, EXPRESS } from '../support/apps.mjs';
 import { inputs, responses } from '../support/brief.mjs';
 import { FRAMEWORKS, listen, send, setEnv } from '../support/http.mjs';
 import { exported, folderWith } from '../support/scripts.mjs';
+
+const { parse, serialise } = internal('src/observe/file-format');
 
 const NAME = 'openapi.observed.json';
 /** Written by the first release with format 1. It is never edited. */

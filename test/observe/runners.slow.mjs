@@ -6,6 +6,7 @@ import { readdirSync, readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { test } from 'node:test';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { internalInScript } from '../support/internals.mjs';
 import { folderWith, node, output, ROOT } from '../support/scripts.mjs';
 
 const NAME = 'openapi.observed.json';
@@ -89,10 +90,8 @@ test('process.exit loses nothing, and no handler is added to the process', async
 
 test('a kill at any moment leaves a whole file, and loses nothing that was saved', async (t) => {
   const cwd = folderWith(t, {});
-  const script = (
-    worker,
-  ) => `const { Recorder } = require(${JSON.stringify(join(ROOT, 'dist/src/observe/recorder.js'))});
-    const { blank } = require(${JSON.stringify(join(ROOT, 'dist/src/observe/observed.js'))});
+  const script = (worker) => `const { Recorder } = ${internalInScript('src/observe/recorder')};
+    const { blank } = ${internalInScript('src/observe/observed')};
     const recorder = new Recorder('${NAME}');
     for (let count = 0; count < Number(process.argv[1]); count++) {
       recorder.record('GET', () => ['/${worker}/' + count], blank());

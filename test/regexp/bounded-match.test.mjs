@@ -1,6 +1,8 @@
 import assert from 'node:assert/strict';
 import { test } from 'node:test';
-import { boundedMatch } from '../../dist/src/regexp/bounded-match.js';
+import { internal } from '../support/internals.mjs';
+
+const { boundedMatch } = internal('src/regexp/bounded-match');
 
 const LONG = `${'a'.repeat(40)}!`;
 

@@ -239,5 +239,5 @@ test('before the first docs request no dependency and no interpreter is loaded',
     "require('routelens').openapi(); require('routelens/fastify'); console.log(Object.keys(require.cache).join('\\n'), process.moduleLoadList.join('\\n'))";
   const loaded = execFileSync(process.execPath, ['-e', script], { encoding: 'utf8' });
   assert.match(loaded, /mount\.js/);
-  assert.doesNotMatch(loaded, /node_modules|infer|closure|embedded|observer|NativeModule inspector$/m);
+  assert.doesNotMatch(loaded, /node_modules|parts.(?!mount|express-observe)|NativeModule inspector$/m);
 });

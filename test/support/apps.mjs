@@ -6,9 +6,11 @@ import fastify5 from 'fastify';
 import fastify4 from 'fastify4';
 import * as forExpress from 'routelens';
 import * as forFastify from 'routelens/fastify';
-import { convertVersion } from '../../dist/src/document/publish/versions/convert.js';
-import { Pacer } from '../../dist/src/pacer.js';
+import { internal } from './internals.mjs';
 import { assertValid } from './validate.mjs';
+
+const { convertVersion } = internal('src/document/publish/versions/convert');
+const { Pacer } = internal('src/pacer');
 
 export const EXPRESS = [
   ['Express 4', express4],
