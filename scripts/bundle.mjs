@@ -1,9 +1,11 @@
 // Bundles each part into one CommonJS file, which exports its shared modules by name.
 // esbuild splits only ES modules, and those can be neither loaded at once nor loaded on demand under Jest.
+import { readFile, writeFile } from 'node:fs/promises';
 import { join, posix, relative, sep } from 'node:path';
 import { build } from 'esbuild';
 import { layoutOf, resolveFrom } from './layout.mjs';
 import { PARTS } from './parts.mjs';
+import { withSharedShapes } from './spreads.mjs';
 
 const SETTINGS = {
   bundle: true,
@@ -65,22 +67,21 @@ function linker(root, part, layout, generated) {
   return { name: 'linker', setup };
 }
 
+async function bundlePart(root, part, layout, generated) {
+  const outfile = join(root, 'dist', `${part}.js`);
+  const isEntry = part.startsWith('adapters/');
+  const input = isEntry
+    ? { entryPoints: [`./${part}.ts`] }
+    : { stdin: { contents: tableOf(part, layout), resolveDir: root, loader: 'ts' } };
+  const plugins = [linker(root, part, layout, generated)];
+  await build({ ...SETTINGS, ...input, absWorkingDir: root, outfile, plugins });
+  await writeFile(outfile, withSharedShapes(await readFile(outfile, 'utf8')));
+}
+
 /** `generated` gives the text of the modules that have no file, by name. */
 export async function bundle(root, generated) {
   const layout = await layoutOf(root, generated);
-  const builds = Object.keys(PARTS).map((part) => {
-    const isEntry = part.startsWith('adapters/');
-    const input = isEntry
-      ? { entryPoints: [`./${part}.ts`] }
-      : { stdin: { contents: tableOf(part, layout), resolveDir: root, loader: 'ts' } };
-    return build({
-      ...SETTINGS,
-      ...input,
-      absWorkingDir: root,
-      outfile: join('dist', `${part}.js`),
-      plugins: [linker(root, part, layout, generated)],
-    });
-  });
+  const builds = Object.keys(PARTS).map((part) => bundlePart(root, part, layout, generated));
   const wrappers = { entryPoints: ES_WRAPPERS, outbase: '.', outExtension: { '.js': '.mjs' } };
   await Promise.all([...builds, build({ ...wrappers, absWorkingDir: root, outdir: 'dist' })]);
 }
