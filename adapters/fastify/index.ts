@@ -60,7 +60,7 @@ function recordRoutes(instance: Instance, mount: Mount<FastifyRequest>): Install
   const installation: Installation = { mount, seen: [] };
   if (!installations.has(instance.server)) installations.set(instance.server, installation);
   instance.addHook('onRoute', function (this: object, route: object) {
-    installation.seen.push([{ ...route }, this]);
+    installation.seen.push([{ ...route }, this, route]);
   });
   return installation.seen;
 }

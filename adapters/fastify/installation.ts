@@ -13,8 +13,11 @@ export interface Instance {
 
 export interface Installation {
   mount: Mount<never>;
-  /** The options of each route that was declared after the plugin, with the instance that it was declared on. */
-  seen: [options: object, instance: object][];
+  /**
+   * Each route that was declared after the plugin: a copy of its options, the instance that it was declared on, and the
+   * options that later hooks may change.
+   */
+  seen: [options: object, instance: object, live: object][];
 }
 
 /** By the app's HTTP server, which all of its scopes share. */

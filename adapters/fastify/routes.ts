@@ -17,12 +17,13 @@ import {
 import type { DocSpec } from '../../src/contracts/doc-spec';
 import { READ_AHEAD, type Surveyor } from '../../src/document/read/survey';
 import { memo } from '../../src/memo';
-import { type Condition, type Declared, type Route, type Step, USUAL_METHODS } from '../../src/route/route';
+import { type Declared, type Route, type Step, USUAL_METHODS } from '../../src/route/route';
 import { sampleOf } from '../../src/route/sample';
 import { tidy, withUniqueNames } from '../../src/route/template';
 import { MOUNT } from '../../src/serve/mount';
 import { conditionsOf } from './constraints';
 import { dialect } from './dialect';
+import { Handlers, type Registration } from './handlers';
 import type { Installation } from './installation';
 import { hasFlatQuery, nestsForms } from './parsers';
 import { templatesOf } from './paths';
@@ -38,14 +39,6 @@ const UNKNOWN_ROUTER =
 const SCOPE = [{}];
 const nothing = (): void => undefined;
 
-interface Registration {
-  method: string;
-  path: string;
-  /** Fastify's route context, or something shaped like one. */
-  store: unknown;
-  conditions: Condition[];
-}
-
 /** `seen` are the routes that `onRoute` reported, for where there is no inspector. */
 export function surveyorOf(instance: object, seen: Installation['seen'] = []): Surveyor {
   return (closures, diagnose) => {
@@ -55,7 +48,7 @@ export function surveyorOf(instance: object, seen: Installation['seen'] = []): S
     // Fastify takes no more routes once it is ready.
     return {
       dialect,
-      routes: routesOf(registrations, closures),
+      routes: routesOf(registrations, new Handlers(seen, closures), closures),
       roots: () => rootsOf(registrations),
       isCurrent: () => true,
     };
@@ -118,36 +111,28 @@ function hasAutomaticHeadHook(options: object): boolean {
   return [read(options, 'onSend')].flat().some((hook) => nameOf(hook) === 'headRouteOnSendHandler');
 }
 
-function* routesOf(registrations: Registration[], closures: Closures): Generator<Route> {
+function* routesOf(registrations: Registration[], handlers: Handlers, closures: Closures): Generator<Route> {
   const byName = new Map(registrations.map((each) => [keyOf(each), each]));
   const shared = new Map<unknown, Record<string, unknown>>();
-  const handlerOf = ({ store }: Registration): AnyFunction => handlerIn(store, closures);
   const written = registrations.filter(({ store }) => readSymbol(store, 'fastify.routeByFastify') !== true);
   for (const [index, registration] of written.entries()) {
     if (index % READ_AHEAD === 0) {
       const coming = written.slice(index, index + READ_AHEAD);
-      closures.readAhead(coming.map(({ store }) => read(store, 'handler')));
+      closures.readAhead(coming.map((each) => handlers.firstRead(each)));
     }
     const { method, path, store } = registration;
     if (isForAnyMethod(store) && !USUAL_METHODS.includes(method)) continue;
     // A plugin's `/` is registered both with and without the slash.
     const hasLastSlash = path.length > 1 && path.endsWith('/');
     const twin = hasLastSlash ? byName.get(keyOf({ ...registration, path: path.slice(0, -1) })) : undefined;
-    if (twin && handlerOf(twin) === handlerOf(registration)) continue;
+    if (twin && handlers.of(twin) === handlers.of(registration)) continue;
     const declared = { ...declaredIn(store, shared), nestsForms: nestsForms(store, closures) };
-    yield* formsOf(registration, handlerOf(registration), declared);
+    yield* formsOf(registration, handlers.of(registration), declared);
   }
 }
 
 function keyOf({ method, path, conditions }: Registration): string {
   return [method, path, ...conditions.map(({ key }) => key)].join(' ');
-}
-
-/** Fastify binds each handler to its scope. A binding under that one is the app's, and holds the handler's instance. */
-function handlerIn(store: unknown, closures: Closures): AnyFunction {
-  const handler = read(store, 'handler') as AnyFunction;
-  const bound = closures.bound(handler);
-  return bound && bound.self === read(store, 'server') ? bound.target : handler;
 }
 
 function* formsOf(registration: Registration, handler: AnyFunction, declared: Declared): Generator<Route> {

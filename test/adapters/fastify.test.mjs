@@ -38,6 +38,21 @@ for (const [name, fastify] of FASTIFY) {
       ]);
     });
 
+    test('the handler that is read is the one that runs, whatever a later onRoute hook does', async () => {
+      const answer = (status) => async (request, reply) => reply.code(status).send();
+      const app = fastify();
+      await app.register(openapi);
+      app.addHook('onRoute', (route) => {
+        if (route.url === '/replaced') route.handler = answer(202);
+        if (route.url.endsWith('/moved')) route.url = `/v1${route.url}`;
+      });
+      app.post('/kept', answer(201)).post('/replaced', answer(201));
+      app.post('/v1/moved', answer(201)).post('/moved', answer(202));
+      const { paths } = await served(app);
+      const found = Object.entries(paths).map(([path, { post }]) => `${path} ${Object.keys(post.responses)}`);
+      assert.deepEqual(found.sort(), ['/kept 201', '/replaced 202', '/v1/moved 202', '/v1/v1/moved 201']);
+    });
+
     test('hooks apply in their scope, in order', async () => {
       const app = fastify();
       app.addHook('preHandler', need('x-root'));
