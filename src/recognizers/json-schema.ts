@@ -118,7 +118,8 @@ export const isUnknownSpread = (key: string, held: unknown): boolean => key === 
 
 function copyKeywords(value: object, inner: ConvertInner): Schema {
   const copy: Schema = {};
-  for (const [keyword, held] of entriesOf(value)) {
+  for (const keyword of keysOf(value)) {
+    const held = read(value, keyword);
     if (held === undefined) continue;
     if (MAP_KEYWORDS.has(keyword)) {
       const entries = entriesOf(held).filter(([key, each]) => each !== undefined && !isUnknownSpread(key, each));

@@ -36,12 +36,12 @@ export function nullable(schema: Schema): Schema {
 /** A schema that accepts what any of them does. Objects of one family become one object; others stay alternatives. */
 export function either(schemas: Schema[]): Schema {
   if (schemas.length === 1) return schemas[0]!;
-  const flat = schemas.flatMap(optionsOf);
+  const flat = schemas.some(({ anyOf }) => anyOf) ? schemas.flatMap(optionsOf) : schemas;
   if (flat.length === 0 || flat.some(isOpen)) return {};
   const kept: Schema[] = [];
   for (const schema of flat) {
     if (isNull(schema)) continue;
-    const index = kept.findIndex((other) => sameSchema(other, schema) || related(other, schema));
+    const index = kept.findIndex((other) => related(other, schema) || sameSchema(other, schema));
     if (index < 0) kept.push(schema);
     else kept[index] = widen(kept[index]!, schema);
   }
@@ -56,6 +56,7 @@ function optionsOf(schema: Schema): Schema[] {
 
 function family(schema: Schema): string {
   if (schema.$ref || isComposed(schema)) return '';
+  if (schema.type === 'object' || schema.type === 'string') return schema.type;
   return typesOf(schema)
     .filter((type) => type !== 'null')
     .join()
@@ -63,8 +64,9 @@ function family(schema: Schema): string {
 }
 
 function related(a: Schema, b: Schema): boolean {
-  if (!family(a) || family(a) !== family(b)) return false;
-  if (family(a) !== 'object') return true;
+  const kind = family(a);
+  if (!kind || kind !== family(b)) return false;
+  if (kind !== 'object') return true;
   const first = namesOf(a);
   const second = namesOf(b);
   const shared = first.filter((name) => second.includes(name)).length;
@@ -200,6 +202,7 @@ function bothInside(resolve: Resolve, a: Schema = {}, b: Schema = {}): Schema {
 export function flatFields(schema: Schema, resolve: Resolve, depth = 0): ReturnType<typeof fieldsOf> {
   const resolved = resolve(schema);
   if (depth > 6) return [];
+  if (!isComposed(resolved)) return fieldsOf(resolved);
   const fields = new Map(fieldsOf(resolved).map((field) => [field[0], field]));
   for (const part of resolved.allOf ?? []) {
     for (const field of flatFields(part, resolve, depth + 1)) fields.set(field[0], field);

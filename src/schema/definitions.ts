@@ -17,6 +17,12 @@ export interface Definition {
 const PREFIX = 'routelens:';
 const MAX_HOPS = 10;
 
+function besideReference(schema: Schema): Schema {
+  const beside = { ...schema };
+  delete beside.$ref;
+  return beside;
+}
+
 export class Definitions {
   private readonly entries: Definition[] = [];
 
@@ -41,9 +47,8 @@ export class Definitions {
     for (let hops = 0; hops < MAX_HOPS; hops++) {
       const target = this.get(resolved.$ref);
       if (!target) break;
-      const beside = { ...resolved };
-      delete beside.$ref;
-      resolved = Object.keys(beside).length === 0 ? target.schema : { ...target.schema, ...beside };
+      resolved =
+        Object.keys(resolved).length === 1 ? target.schema : { ...target.schema, ...besideReference(resolved) };
     }
     return resolved;
   };

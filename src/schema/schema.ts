@@ -83,8 +83,8 @@ export function compact<T extends object>(object: T): T {
 
 /** How a keyword's value holds schemas, if it does. */
 function holdingOf(keyword: string, value: unknown): 'one' | 'list' | 'map' | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
   if (Array.isArray(value)) return LIST.has(keyword) ? 'list' : undefined;
-  if (!isRecord(value)) return undefined;
   if (MAP.has(keyword)) return 'map';
   return ONE.has(keyword) ? 'one' : undefined;
 }
@@ -111,20 +111,22 @@ export function eachSubschema(schema: Schema, visit: (inner: Schema, name?: stri
     const holding = holdingOf(keyword, value);
     if (holding === 'one') visit(value as Schema);
     else if (holding) {
-      for (const [name, inner] of Object.entries(value as object)) {
+      Object.keys(value as object).forEach((name) => {
+        const inner = (value as Schema)[name];
         if (isRecord(inner)) visit(inner, holding === 'map' ? name : undefined);
-      }
+      });
     }
   }
 }
 
 /** Whether the schema, or one anywhere inside it, passes a test. References are not followed. */
 export function someSchema(schema: Schema, passes: (schema: Schema) => boolean): boolean {
-  if (passes(schema)) return true;
   let found = false;
-  eachSubschema(schema, (inner) => {
-    found ||= someSchema(inner, passes);
-  });
+  const visit = (inner: Schema): void => {
+    found ||= passes(inner);
+    if (!found) eachSubschema(inner, visit);
+  };
+  visit(schema);
   return found;
 }
 
@@ -142,7 +144,8 @@ export function typeKeyword(types: string[]): Schema['type'] {
 }
 
 export function isOpen(schema: Schema): boolean {
-  return Object.keys(schema).length === 0;
+  for (const keyword in schema) if (Object.hasOwn(schema, keyword)) return false;
+  return true;
 }
 
 export function arrayOf(items: Schema): Schema {
@@ -159,19 +162,16 @@ export function objectOf(fields: Iterable<readonly [string, Schema, boolean?]>):
     count++;
     if (isRequired) required.push(name);
   }
-  return compact({
-    type: 'object',
-    properties: count > 0 ? properties : undefined,
-    required: required.length > 0 ? required : undefined,
-  });
+  if (count === 0) return { type: 'object' };
+  return required.length > 0 ? { type: 'object', properties, required } : { type: 'object', properties };
 }
 
-export function fieldsOf(schema: Schema): [name: string, schema: Schema, required: boolean][] {
-  return Object.entries(schema.properties ?? {}).map(([name, inner]) => [
-    name,
-    isRecord(inner) ? inner : {},
-    schema.required?.includes(name) ?? false,
-  ]);
+export function fieldsOf({ properties, required }: Schema): [name: string, schema: Schema, required: boolean][] {
+  if (!properties) return [];
+  return Object.keys(properties).map((name) => {
+    const inner = properties[name];
+    return [name, isRecord(inner) ? inner : {}, required?.includes(name) ?? false];
+  });
 }
 
 export function jsonTypeOf(value: unknown): string {

@@ -41,6 +41,8 @@ export class SchemaValues {
     if (!someSchema(schema, mayHoldValue)) return schema;
     const definition = this.definitions.get(schema.$ref);
     if (definition) this.limitDefinition(definition, policy, shown, isTag);
+    const isOnlyReference = definition !== undefined && Object.keys(schema).length === 1;
+    if (isOnlyReference) return schema;
     const isUnion = schema.oneOf !== undefined || schema.anyOf !== undefined;
     let result = mapSubschemas(schema, (inner, key) =>
       schema.properties?.[key] === inner ? inner : this.limit(inner, policy, shown, isUnion),
@@ -70,8 +72,11 @@ export class SchemaValues {
 }
 
 function mayHoldValue(schema: Schema): boolean {
-  if (schema.$ref !== undefined || schema.pattern !== undefined) return true;
-  return VALUE_KEYWORDS.some((keyword) => keyword in schema);
+  for (const keyword in schema) {
+    if (VALUE_KEYWORDS.includes(keyword)) return true;
+    if ((keyword === '$ref' || keyword === 'pattern') && schema[keyword] !== undefined) return true;
+  }
+  return false;
 }
 
 function hiddenKeywords(schema: Schema, policy: Policy, shown: Shown, isTag: boolean): string[] {
