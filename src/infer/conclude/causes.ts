@@ -9,6 +9,7 @@ const MESSAGE_KEYS = ['message', 'msg', 'error', 'reason', 'detail', 'error_desc
 const MAX_MESSAGES = 6;
 const MAX_MESSAGE_LENGTH = 200;
 const MAX_DEPTH = 2;
+const STARTS_WITH_LETTER = /^[A-Za-z]/;
 const PLAIN_LINE = /^[^<\n]+$/;
 
 /** A message, or undefined for one that was not read. */
@@ -30,33 +31,48 @@ export class Causes {
     const { status = 0 } = outcomes[0]!;
     if (status < 400 || status >= 500) return undefined;
     const phrase = STATUS_CODES[status] ?? 'Refused';
-    const causes = [...new Set(outcomes.flatMap((outcome) => this.byOutcome.get(outcome) ?? []))];
+    const causes = new Set<Cause>();
+    for (const outcome of outcomes) this.byOutcome.get(outcome)?.forEach((cause) => causes.add(cause));
     const tells = (cause: Cause): cause is string =>
-      cause !== undefined && wordsOf(cause).join() !== wordsOf(phrase).join() && !this.isStock(cause);
-    const messages = causes.filter(tells).slice(0, MAX_MESSAGES);
+      cause !== undefined && !repeats(cause, phrase) && !this.isStock(cause);
+    const messages = [...causes].filter(tells).slice(0, MAX_MESSAGES);
     if (messages.length === 0) return undefined;
     const list = messages.map((message) => `- ${message}`).join('\n');
-    if (messages.length < causes.length) return `${phrase}. Among the causes:\n\n${list}`;
+    if (messages.length < causes.size) return `${phrase}. Among the causes:\n\n${list}`;
     return messages.length === 1 ? messages[0] : list;
   }
 
   /** What an error step says under several statuses tells nothing of any. */
   private isStock(message: string): boolean {
-    const senders = [...this.byOutcome].filter(([{ failed }, causes]) => failed && causes.includes(message));
-    return new Set(senders.map(([{ status }]) => status)).size > 1;
+    const statuses = new Set<number | undefined>();
+    this.byOutcome.forEach((causes, { failed, status }) => failed && causes.includes(message) && statuses.add(status));
+    return statuses.size > 1;
   }
 }
 
+/** The same words start with the same letter, which spares most messages the comparison. */
+function repeats(message: string, phrase: string): boolean {
+  const startsOtherwise = STARTS_WITH_LETTER.test(message) && message[0]!.toLowerCase() !== phrase[0]!.toLowerCase();
+  return !startsOtherwise && wordsOf(message).join() === wordsOf(phrase).join();
+}
+
 function causesIn(run: Run, value: Value, depth: number): Cause[] {
-  return run.leaves(value).flatMap((leaf): Cause[] => {
-    if (leaf.kind === 'literal' && typeof leaf.value !== 'string') return [];
-    if (leaf.kind === 'literal') return [isMessage(run, leaf) ? (leaf.value as string) : undefined];
-    if (leaf.kind === 'unknown' && leaf.json) return causesIn(run, leaf.json, depth + 1);
-    if (leaf.kind !== 'object' || depth > MAX_DEPTH) return [undefined];
-    const held = MESSAGE_KEYS.flatMap((key) => leaf.props.get(key) ?? []);
-    const found = held.map((cell) => causesIn(run, run.read(cell), depth + 1));
-    return found.find((causes) => causes.some((cause) => cause !== undefined)) ?? [undefined];
-  });
+  const causes: Cause[] = [];
+  for (const leaf of run.leaves(value)) causes.push(...causesInLeaf(run, leaf, depth));
+  return causes;
+}
+
+function causesInLeaf(run: Run, leaf: Value, depth: number): Cause[] {
+  if (leaf.kind === 'literal' && typeof leaf.value !== 'string') return [];
+  if (leaf.kind === 'literal') return [isMessage(run, leaf) ? (leaf.value as string) : undefined];
+  if (leaf.kind === 'unknown' && leaf.json) return causesIn(run, leaf.json, depth + 1);
+  if (leaf.kind !== 'object' || depth > MAX_DEPTH) return [undefined];
+  for (const key of MESSAGE_KEYS) {
+    const cell = leaf.props.get(key);
+    const causes = cell && causesIn(run, run.read(cell), depth + 1);
+    if (causes?.some((cause) => cause !== undefined)) return causes;
+  }
+  return [undefined];
 }
 
 function isMessage({ analysis, route }: Run, text: Literal): boolean {

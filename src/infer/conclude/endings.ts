@@ -1,4 +1,5 @@
 // What the recorded outcomes, taken together, demand of each input.
+import { memo } from '../../memo';
 import { isSuccess, type Outcome } from '../http/exchange';
 import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../values/domain';
 import { type Input, INVALID, VALID, type Validation } from '../values/input';
@@ -8,6 +9,7 @@ export const isDenial = ({ status }: Outcome): boolean => status === 401 || stat
 export class Endings {
   readonly successes: Outcome[];
   readonly refusals: Outcome[];
+  private readonly domains = new Map<Input, Domain>();
 
   constructor(private readonly outcomes: Outcome[]) {
     this.successes = outcomes.filter(isSuccess);
@@ -80,10 +82,11 @@ export class Endings {
   }
 
   private accepted(input: Input): Domain {
-    const domains = this.successesFrom(input.position).flatMap(({ state: { known } }) =>
-      known.skips(input) ? [] : (known.domain(input) ?? TESTED),
-    );
-    return domains.length === 0 ? TESTED : domains.reduce(joinDomains);
+    return memo(this.domains, input, () => {
+      const reading = this.successesFrom(input.position).filter(({ state }) => !state.known.skips(input));
+      const domains = reading.map(({ state }) => state.known.domain(input) ?? TESTED);
+      return domains.length === 0 ? TESTED : domains.reduce(joinDomains);
+    });
   }
 }
 

@@ -25,6 +25,7 @@ export class Fields {
   ofPart(root: Input): Schema {
     const { resolve } = this.run.analysis.libraries;
     return memo(this.parts, root, () => {
+      if (root.validations.length === 0) return this.fromCode(root);
       const declared = this.declared(root.validations.filter(({ isStorage }) => !isStorage));
       const checked = overlay(this.fromCode(root), declared, resolve);
       return filled({ checked, declared, column: this.stored(root) }, resolve);
@@ -182,6 +183,7 @@ function bound(limit: Bound | undefined, keyword: 'minimum' | 'maximum', type: s
 }
 
 function lengths({ minLength, maxLength }: Rules, unit: 'Length' | 'Items'): Schema {
+  if (!minLength && !maxLength) return {};
   const min = bound(minLength, 'minimum', 'integer').minimum;
   const max = bound(maxLength, 'maximum', 'integer').maximum;
   return compact({

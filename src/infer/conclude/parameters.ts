@@ -41,7 +41,9 @@ function arrivesFlat({ route, exchange }: Run, name: string): boolean {
 
 /** `credentials` became security schemes, and are not parameters as well. */
 export function parametersOf(run: Run, fields: Fields, credentials: Set<Input>): ParameterFact[] {
-  return LOCATIONS.flatMap((location) => parametersIn(run, location, fields, credentials));
+  const found: ParameterFact[] = [];
+  for (const location of LOCATIONS) found.push(...parametersIn(run, location, fields, credentials));
+  return found;
 }
 
 function parametersIn(

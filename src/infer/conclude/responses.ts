@@ -31,11 +31,10 @@ export function responsesOf(run: Run, outcomes: Outcome[], fields: Fields): Map<
   const causes = new Causes(run, outcomes);
   const responses = new Map<string, ResponseFact>();
   for (const [status, group] of byStatus) {
-    responses.set(status, {
-      description: causes.describe(group),
-      ...responseOf(run, group, fields),
-      ...originOf(run, group),
-    });
+    const description = causes.describe(group);
+    const { content, headers, source } = responseOf(run, group, fields);
+    const { sender, errorClass } = originOf(run, group);
+    responses.set(status, { description, content, headers, source, sender, errorClass });
   }
   if (mayAnswerOtherwise(run, outcomes)) {
     const other = memo(responses, 'default', (): ResponseFact => ({
@@ -57,12 +56,12 @@ function responseOf(run: Run, outcomes: Outcome[], fields: Fields): ResponseFact
   const shapes = new Shapes(run, fields);
   const bodies = new Map<string, Schema[]>();
   const headers: ResponseFact['headers'] = new Map();
-
+  const seen = new Set<string>();
   const hasBody = run.route.method !== 'HEAD' && status !== 204 && status !== 304;
 
   for (const { state, body, mediaTypes, headers: names } of outcomes) {
     run.state = state.fork();
-    for (const name of names) addHeader(headers, name);
+    for (const name of names) addHeader(headers, name, seen);
     if (!body || !hasBody) continue;
     for (const mediaType of mediaTypes.map(essenceOf)) {
       const schemas = memo(bodies, mediaType, () => []);
@@ -76,18 +75,16 @@ function responseOf(run: Run, outcomes: Outcome[], fields: Fields): ResponseFact
       run.gaps.push({ code: 'open-response', message: leftOpen(status, reason), source });
     }
   }
-  return {
-    content: new Map([...bodies].map(([mediaType, schemas]) => [mediaType, offer(schemas)])),
-    headers,
-    source,
-  };
+  const content: ResponseFact['content'] = new Map();
+  bodies.forEach((schemas, mediaType) => content.set(mediaType, offer(schemas)));
+  return { content, headers, source };
 }
 
 /** What all the answers of one status have in common, by which errors of one kind are told. */
 function originOf(run: Run, outcomes: Outcome[]): Pick<ResponseFact, 'sender' | 'errorClass'> {
   if (outcomes.some(isSuccess)) return {};
   const shared = (values: (string | undefined)[]): string | undefined =>
-    new Set(values).size === 1 ? values[0] : undefined;
+    values.every((value) => value === values[0]) ? values[0] : undefined;
   const classOf = ({ error }: Outcome): string | undefined => {
     if (error?.kind !== 'object') return undefined;
     return error.classes?.[0] ?? classNameOf(getMember(run, error, 'constructor'));
@@ -99,14 +96,18 @@ function originOf(run: Run, outcomes: Outcome[]): Pick<ResponseFact, 'sender' | 
   };
 }
 
-function addHeader(headers: ResponseFact['headers'], header: Literal): void {
+/** `seen` holds the names that were judged already, in lower case. */
+function addHeader(headers: ResponseFact['headers'], header: Literal, seen: Set<string>): void {
   const name = header.value as string;
-  if (header.secret || PLUMBING.test(name) || !HEADER_NAME.test(name)) return;
-  const isNew = ![...headers.keys()].some((known) => known.toLowerCase() === name.toLowerCase());
-  if (isNew) headers.set(name, { schema: STRING });
+  if (header.secret || !HEADER_NAME.test(name)) return;
+  const key = name.toLowerCase();
+  if (seen.has(key)) return;
+  seen.add(key);
+  if (!PLUMBING.test(name)) headers.set(name, { schema: STRING });
 }
 
 export function essenceOf(mediaType: string): string {
+  if (mediaType === 'application/json') return mediaType;
   const essence = mediaType.split(';')[0]!.trim().toLowerCase();
   return MEDIA_TYPE.test(essence) ? essence : ANY_TYPE;
 }

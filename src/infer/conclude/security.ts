@@ -51,9 +51,8 @@ export function securityOf(
 
 function candidatesOf(run: Run, fields: Fields): Input[] {
   const { header, query, cookie, session } = run.exchange.parts;
-  const presented = [header, query, cookie]
-    .flatMap((part) => [...part.children.values()])
-    .filter((input) => input.credential && fields.isShown(input));
+  const read = [...header.children.values(), ...query.children.values(), ...cookie.children.values()];
+  const presented = read.filter((input) => input.credential && fields.isShown(input));
   return session.children.size > 0 ? [...presented, session] : presented;
 }
 

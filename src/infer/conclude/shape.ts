@@ -50,7 +50,8 @@ export class Shapes {
 
   /** One schema for each value that it can be. */
   alternatives(value: Value): Schema[] {
-    return this.options(value).flatMap((shape) => (shape ? [shape.schema] : []));
+    const present = this.options(value).filter((shape) => shape !== undefined);
+    return present.map(({ schema }) => schema);
   }
 
   private options(value: Value): (Shape | undefined)[] {
@@ -67,6 +68,7 @@ export class Shapes {
 
   /** Undefined for what JSON leaves out. */
   private of(value: Value): Shape | undefined {
+    if (value.kind !== 'union' && value.kind !== 'never') return this.leaf(value);
     const options = this.options(value);
     const present = options.filter((shape) => shape !== undefined);
     if (present.length === 0) return undefined;
@@ -149,13 +151,14 @@ export class Shapes {
 
   /** `covered` names properties that a later spread may have replaced. */
   private withProps(base: Map<string, Field>, props: Iterable<[string, Cell]>, covered?: ReadonlySet<string>): Field[] {
-    const fields = new Map(base);
+    const fields = base.size > 0 ? new Map(base) : new Map<string, Field>();
     for (const [name, cell] of props) {
       const value = this.run.read(cell);
       if (cell.hidden || value === ABSENT || name.startsWith('@@')) continue;
       const shape = this.of(value);
       const isReplaceable = covered?.has(name) && !this.run.state.cells.has(cell);
-      const spread = isReplaceable || this.run.leaves(value).includes(ABSENT) ? base.get(name) : undefined;
+      const isOverSpread = base.has(name) && (isReplaceable || this.run.leaves(value).includes(ABSENT));
+      const spread = isOverSpread ? base.get(name) : undefined;
       if (!shape) fields.delete(name);
       else fields.set(name, [name, spread ? either([shape.schema, spread[1]]) : shape.schema, shape.always]);
     }
@@ -187,9 +190,10 @@ export class Shapes {
   /** The properties that the code has changed on the current path. */
   private writtenTo(value: Value | undefined): [string, Cell][] {
     const props = value?.kind === 'object' || value?.kind === 'unknown' ? value.props : undefined;
+    if (!props?.size) return [];
     // A write to an object that no other path has seen replaces the cell's first content.
     const isChanged = (cell: Cell): boolean => value?.kind === 'object' || this.run.read(cell) !== cell.value;
-    return [...(props ?? [])].filter(([, cell]) => cell.written && isChanged(cell));
+    return [...props].filter(([, cell]) => cell.written && isChanged(cell));
   }
 
   private echo({ input, view }: InputValue): Shape {
