@@ -100,6 +100,8 @@ const DESCRIPTIONS = new Set([
   'enabled',
 ]);
 
+/** Nearly all names fail this, and need not be split into words. */
+const HAS_SECRET_WORD = new RegExp([...SECRET_WORDS].join('|'), 'iu');
 const PLURAL_OR_NUMBER = /s?\d*$/;
 const SOMETIMES_PUBLIC = /^(?:code|key|hash|license)s?$/;
 /** These count even inside a word. */
@@ -115,6 +117,7 @@ export function isSecretWord(word: string): boolean {
 
 export function isCredentialName(name: string): boolean {
   if (SECRET_STEM.test(name)) return true;
+  if (!HAS_SECRET_WORD.test(name)) return false;
   return wordsOf(name).some((word, index, words) => isSecretWord(word) && !isPublic(word, words[index - 1]));
 }
 

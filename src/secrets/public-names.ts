@@ -1,5 +1,6 @@
 // A path, a header's name or a field's may come from configuration, and must still be documented to be of any use.
 // So a name is published if the code spells it or it is made of plain words. Anything else is taken for a token.
+import { memo } from '../memo';
 import { wordsOf } from '../words';
 
 const RUN = /[A-Za-z\d]{5,}/g;
@@ -11,6 +12,8 @@ const MIN_MEAN_WORD_LENGTH = 3;
 const MAX_ACRONYM_LENGTH = 4;
 
 export class PublicNames {
+  private readonly plain = new Map<string, boolean>();
+
   /** `isSpelled` is asked only about what is not plain words. */
   constructor(private readonly isSpelled: (run: string) => boolean) {}
 
@@ -24,7 +27,7 @@ export class PublicNames {
   }
 
   private hasRun(run: string): boolean {
-    if (isPlain(run) || ROUND_NUMBER.test(run) || this.isSpelled(run)) return true;
+    if (memo(this.plain, run, () => isPlain(run)) || ROUND_NUMBER.test(run) || this.isSpelled(run)) return true;
     // Routes that a loop numbers: `items1234`.
     const stem = NUMBERED_WORD.exec(run)?.[1];
     return stem !== undefined && (stem.length <= MAX_ACRONYM_LENGTH || this.isSpelled(stem));

@@ -64,13 +64,15 @@ export async function listOperations({ paths }: Document, pacer: Pacer): Promise
 
 export function operationsAt(path: string, item: unknown): Placed[] {
   if (!isRecord(item)) return [];
-  const entries = [
-    ...Object.entries(item).filter(([key]) => METHODS.includes(key) || key === 'query'),
-    ...Object.entries(item.additionalOperations ?? {}),
-  ];
-  return entries
-    .filter(([, operation]) => isRecord(operation))
-    .map(([method, operation]) => ({ method: method.toUpperCase(), path, operation: operation as Operation }));
+  const placed: Placed[] = [];
+  const add = (holder: Fields, method: string): void => {
+    const operation = holder[method];
+    if (isRecord(operation)) placed.push({ method: method.toUpperCase(), path, operation: operation as Operation });
+  };
+  for (const key of Object.keys(item)) if (METHODS.includes(key) || key === 'query') add(item, key);
+  const others = (item.additionalOperations ?? {}) as Fields;
+  for (const method of Object.keys(others)) add(others, method);
+  return placed;
 }
 
 /** The object of a path item that holds a method's operation, and its key there. */
@@ -120,6 +122,7 @@ export function mapSchemas<T>(node: T, change: (schema: Schema, role: string) =>
   if (Array.isArray(node)) return node.map((item: unknown) => mapSchemas(item, change, place)) as T;
   if (!isRecord(node)) return node;
   return mapValues(node, (value, key) => {
+    if (typeof value === 'string') return value;
     const member = memberAt(place, key, value);
     if (member === 'data') return copy(value);
     if (member === 'schema') return change(value as Schema, place.role);
@@ -133,7 +136,9 @@ export function mapSchemas<T>(node: T, change: (schema: Schema, role: string) =>
 /** Visits the schemas that `mapSchemas` would change, and copies nothing. */
 export function eachSchema(node: unknown, visit: (schema: Schema, role: string) => unknown, place = TOP): void {
   if (typeof node !== 'object' || node === null) return;
-  for (const [key, value] of Object.entries(node as Fields)) {
+  for (const key of Object.keys(node)) {
+    const value = (node as Fields)[key];
+    if (typeof value !== 'object') continue;
     const member = memberAt(place, key, value);
     if (typeof member === 'object') eachSchema(value, visit, member);
     else if (member === 'schema' && isRecord(value)) visit(value, place.role);

@@ -15,9 +15,10 @@ export function canonicalText(schema: Schema): string {
 
 function sortedText(value: unknown): string {
   if (typeof value !== 'object' || value === null) return JSON.stringify(value) ?? '';
-  const parts = Array.isArray(value)
-    ? value.map(sortedText)
-    : Object.entries(value).flatMap(([key, member]) => (member === undefined ? [] : [`${key}:${sortedText(member)}`]));
+  if (Array.isArray(value)) return `(${value.map(sortedText).sort().join()})`;
+  const members = value as Record<string, unknown>;
+  const keys = Object.keys(members).filter((key) => members[key] !== undefined);
+  const parts = keys.map((key) => `${key}:${sortedText(members[key])}`);
   return `(${parts.sort().join()})`;
 }
 

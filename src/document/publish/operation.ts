@@ -2,11 +2,10 @@
 import { STATUS_CODES } from 'node:http';
 import type { ParameterFact, ResponseFact } from '../../contracts/facts';
 import type { Resolve } from '../../schema/combine';
-import { compact } from '../../schema/schema';
+import { compact, put } from '../../schema/schema';
 import type { Draft } from '../model/draft';
 import { mergeOperation } from '../model/merge-objects';
-
-import type { Operation, Parameter, Response } from '../model/openapi';
+import type { Content, Operation, Parameter, Response } from '../model/openapi';
 import { bodyContent } from './body-content';
 import type { SecurityNames } from './security';
 
@@ -64,12 +63,9 @@ export function phraseOf(status: string): string {
 }
 
 function responsesOf({ responses }: Draft): Operation['responses'] {
-  return Object.fromEntries(
-    [...responses]
-      .sort(([a], [b]) => (a < b ? -1 : 1))
-
-      .map(([status, response]) => [status, responseOf(status, response)]),
-  );
+  const written: Operation['responses'] = {};
+  for (const status of [...responses.keys()].sort()) put(written, status, responseOf(status, responses.get(status)!));
+  return written;
 }
 
 function responseOf(status: string, { description, content, headers, media, extra }: ResponseFact): Response {
@@ -77,10 +73,13 @@ function responseOf(status: string, { description, content, headers, media, extr
   return compact({
     description: description ?? phraseOf(status),
     headers: headers.size > 0 ? Object.fromEntries(headers) : undefined,
-    content:
-      content.size > 0
-        ? Object.fromEntries([...content].map(([type, schema]) => [type, { schema, ...media?.[type] }]))
-        : undefined,
+    content: content.size > 0 ? contentOf(content, media) : undefined,
     ...extra,
   });
+}
+
+function contentOf(schemas: ResponseFact['content'], media: ResponseFact['media']): Content {
+  const content: Content = {};
+  schemas.forEach((schema, type) => put<Content[string]>(content, type, { schema, ...media?.[type] }));
+  return content;
 }

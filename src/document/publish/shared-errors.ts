@@ -58,9 +58,12 @@ function byFrequency(a: Kind, b: Kind): number {
 
 async function shapesIn(operations: Operation[], drafts: Draft[], pacer: Pacer): Promise<Kind[]> {
   const shapes = new Map<string, Kind>();
+  // Most routes repeat a few bodies letter for letter, and plain text is several times cheaper than sorted text.
+  const canonical = new Map<string, string>();
   const note = (schema: Schema | undefined, use: Use, fact: ResponseFact | undefined): void => {
     if (!schema?.properties || schema.type !== 'object') return;
-    const shape = memo(shapes, canonicalText(schema), () => ({
+    const text = memo(canonical, JSON.stringify(schema), () => canonicalText(schema));
+    const shape = memo(shapes, text, () => ({
       schema,
       uses: [],
       senders: new Set<string>(),

@@ -59,7 +59,7 @@ export class Discretion {
   hideNames(draft: Draft): void {
     let hasHidden = false;
     const isShown = (name: string): boolean => {
-      const isPublic = memo(this.verdicts, name, () => this.names.has(name) && !this.secrets.showIn(name));
+      const isPublic = this.verdicts.get(name) ?? this.judge(name);
       hasHidden ||= !isPublic;
       return isPublic;
     };
@@ -88,17 +88,25 @@ export class Discretion {
     }
     if (draft.body) draft.body.schema = values.limit(draft.body.schema, policyOf(draft.body.source));
     for (const { content, source } of draft.responses.values()) {
-      for (const [type, schema] of content) content.set(type, values.limit(schema, policyOf(source, true)));
+      content.forEach((schema, type) => content.set(type, values.limit(schema, policyOf(source, true))));
     }
     draft.gaps = draft.gaps.map((gap) => this.diagnostic(gap));
+  }
+
+  private judge(name: string): boolean {
+    const isPublic = this.names.has(name) && !this.secrets.showIn(name);
+    this.verdicts.set(name, isPublic);
+    return isPublic;
   }
 }
 
 function hideInResponse(response: ResponseFact, isShown: IsShown): void {
   response.headers = withKeysShown(response.headers, isShown);
-  response.content = new Map(
-    [...response.content].map(([type, schema]) => [isShown(type) ? type : '*/*', withFieldsShown(schema, isShown)]),
+  const content = new Map<string, Schema>();
+  response.content.forEach((schema, type) =>
+    content.set(isShown(type) ? type : '*/*', withFieldsShown(schema, isShown)),
   );
+  response.content = content;
 }
 
 function hideInBody(body: BodyFact, isShown: IsShown): void {
@@ -112,7 +120,9 @@ function hideInBody(body: BodyFact, isShown: IsShown): void {
 }
 
 function withKeysShown<Value>(map: Map<string, Value>, isShown: IsShown): Map<string, Value> {
-  return new Map([...map].filter(([name]) => isShown(name)));
+  const shown = new Map<string, Value>();
+  map.forEach((value, name) => isShown(name) && shown.set(name, value));
+  return shown;
 }
 
 function withFieldsShown(schema: Schema, isShown: IsShown): Schema {
