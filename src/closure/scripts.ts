@@ -11,6 +11,7 @@ export const APP = '';
 /** The package name of Node's built-in modules, native functions and evaluated code. */
 export const RUNTIME = 'node:';
 
+const OWN_PACKAGE = 'routelens';
 const RUNTIME_PATH = /^(node:|wasm:|evalmachine)/;
 const INNERMOST_PACKAGE = /.*[\\/]node_modules[\\/]((?:@[^\\/]+[\\/])?[^\\/]+)/;
 
@@ -69,7 +70,9 @@ export class Scripts {
 
   vocabulary(packageName: string): Vocabulary {
     return memo(this.vocabularies, packageName, () => {
-      const files = packageName === RUNTIME ? [] : this.files(packageName);
+      // What routelens spells says nothing of the app, though a chain may hold one of its functions.
+      const isForeign = packageName === RUNTIME || packageName === OWN_PACKAGE;
+      const files = isForeign ? [] : this.files(packageName);
       return new Vocabulary(
         files.map(({ text }) => text),
         files.map(({ path }) => path),
@@ -106,6 +109,6 @@ function addCollected(byId: Map<string, SourceFile>): void {
 
 function packageAt(path: string): string {
   if (path === '' || RUNTIME_PATH.test(path)) return RUNTIME;
-  if (OWN_ROOT && path.startsWith(OWN_ROOT)) return 'routelens';
+  if (OWN_ROOT && path.startsWith(OWN_ROOT)) return OWN_PACKAGE;
   return INNERMOST_PACKAGE.exec(path)?.[1]?.replace('\\', '/') ?? APP;
 }
