@@ -57,7 +57,7 @@ export function findDescriptor(value: unknown, key: PropertyKey): PropertyDescri
 /** Follows data properties, inherited ones too; a getter, a proxy or a missing step gives undefined. */
 export function read(value: unknown, ...path: PropertyKey[]): unknown {
   let at = value;
-  for (const key of path) at = findDescriptor(at, key)?.value;
+  for (let index = 0; index < path.length && at !== undefined; index++) at = findDescriptor(at, path[index]!)?.value;
   return at;
 }
 
@@ -117,7 +117,7 @@ export function itemsOf(value: unknown, limit = MAX_KEYS): unknown[] {
   if (isList(value)) {
     for (let index = 0; index < value.length && index < limit; index++) items.push(descriptorIn(value, index)?.value);
   }
-  if (!types.isSet(value)) return items;
+  if (!isReadable(value) || Array.isArray(value) || !types.isSet(value)) return items;
   for (const item of Set.prototype.values.call(value)) {
     items.push(item);
     if (items.length >= limit) break;

@@ -10,7 +10,7 @@ const FILLED =
   /(?<![\w$])([\w$]+)(?:\.(?:push|unshift|splice|pop|shift|add|set|delete|clear)\(|\[[^\]\n]{1,80}\]\s*=[^=])/g;
 const INDEXED = /(?<![\w$])([\w$]+)(?:\?\.)?\[(?!["'`\d\]])/g;
 const TOGGLED = /\.([\w$]+)\s*(?:=\s*(?:true|false|null|![01]|!?[\w$.]*\.\1\b|!*(?:Boolean\()?req)|\+\+|--|[+-]=)/g;
-const WORD = /([A-Za-z\d]+)/g;
+const WORD = /[A-Za-z\d]+/g;
 const MEMBER = /[.{,]\s*([\w$]+)/g;
 const STORED_IN = /(?<![\w$])([\w$]+)\[(?!["'`\d])[^\]\n]{1,80}\]\s*(?:\?\?|\|\|)?=[^=]/g;
 /**
@@ -46,10 +46,7 @@ export class Vocabulary {
 
   /** Every word that may be a property's name, and more. */
   get possibleKeys(): readonly string[] {
-    // As an object's keys they are interned, which makes asking for them several times faster.
-    this.keys ??= Object.keys(
-      Object.fromEntries([...this.scan(MEMBER), ...this.scan(STRING)].map((key) => [key, true])),
-    );
+    this.keys ??= interned([this.scan(MEMBER), this.scan(STRING)]);
     return this.keys;
   }
 
@@ -64,8 +61,8 @@ export class Vocabulary {
   /** Whether a run of letters and digits stands in the code or in a file's path, in any case. */
   hasWord(word: string): boolean {
     if (!this.words) {
-      const inPaths = this.paths.flatMap((path) => path.match(WORD) ?? []);
-      this.words = new Set([...this.scan(WORD), ...inPaths].map((each) => each.toLowerCase()));
+      const words = [...this.texts, ...this.paths].flatMap((text) => [...new Set(text.match(WORD))]);
+      this.words = new Set(words.map((each) => each.toLowerCase()));
     }
     return this.words.has(word.toLowerCase());
   }
@@ -140,10 +137,18 @@ export class Vocabulary {
   }
 }
 
+/** As an object's keys, words are interned, which makes asking for them several times faster. */
+function interned(sets: Set<string>[]): string[] {
+  const holder = Object.create(null) as Record<string, boolean>;
+  for (const words of sets) for (const word of words) holder[word] = true;
+  return Object.keys(holder);
+}
+
 function capturesIn(texts: string[], pattern: RegExp): Set<string> {
   const found = new Set<string>();
   for (const text of texts) {
-    for (const match of text.matchAll(pattern)) {
+    // No pattern matches the empty text, and each scan runs to the end, where `lastIndex` is reset.
+    for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
       const word = match[1] ?? match[2] ?? match[3];
       if (word !== undefined) found.add(unescaped(word));
     }

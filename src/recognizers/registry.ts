@@ -24,7 +24,7 @@ export class Registry implements Libraries {
   readonly resolve: Libraries['resolve'];
   readonly specsOf = specsOf;
   readonly values: SchemaValues;
-  private readonly recognizers: readonly Recognizer[];
+  private readonly asked: Record<'function' | 'method' | 'proxy', Recognizer[]>;
   private readonly inspection: Inspection;
   private readonly components = new Map<string, Schema>();
   private readonly functions = new WeakMap<object, Guess | undefined>();
@@ -36,7 +36,9 @@ export class Registry implements Libraries {
     private readonly diagnose: Diagnose,
     definitions = new Definitions(),
   ) {
-    this.recognizers = [...extra, ...BUILT_IN];
+    const all = [...extra, ...BUILT_IN];
+    const having = (hook: keyof Recognizer): Recognizer[] => all.filter((recognizer) => recognizer[hook]);
+    this.asked = { function: having('function'), method: having('method'), proxy: having('proxy') };
     this.resolve = definitions.resolve;
     this.values = new SchemaValues(definitions);
     this.inspection = {
@@ -47,20 +49,20 @@ export class Registry implements Libraries {
       convert: (value, side, shared) => this.converter.convert(value, side, shared),
       resolve: this.resolve,
     };
-    this.converter = new Converter(this.recognizers, definitions, this.inspection, diagnose);
+    this.converter = new Converter(having('schema'), definitions, this.inspection, diagnose);
   }
 
   functionModel({ value: fn, name }: Live): Guess | undefined {
     return memo(this.functions, fn, () => {
       const context = { ...this.inspection, source: sourceOf(fn), name: name ?? nameOf(fn) };
-      return this.first((recognizer) => recognizer.function?.(fn, context));
+      return this.first(this.asked.function, (recognizer) => recognizer.function!(fn, context));
     });
   }
 
   methodModel({ value: receiver, name: variable }: Live, name: string): Guess | undefined {
     const guesses = memo(this.methods, receiver, () => new Map<string, Guess | undefined>());
     const guess = memo(guesses, name, () =>
-      this.first((recognizer) => recognizer.method?.(receiver, name, this.inspection)),
+      this.first(this.asked.method, (recognizer) => recognizer.method!(receiver, name, this.inspection)),
     );
     if (guess) this.converter.suggestName(receiver, variable);
     return guess;
@@ -70,7 +72,7 @@ export class Registry implements Libraries {
     const guesses = memo(this.methods, proxy, () => new Map<string, Guess | undefined>());
     return memo(guesses, name, () => {
       const parts = this.closures.proxyParts(proxy);
-      return parts && this.first((recognizer) => recognizer.proxy?.(parts, name, this.inspection));
+      return parts && this.first(this.asked.proxy, (recognizer) => recognizer.proxy!(parts, name, this.inspection));
     });
   }
 
@@ -102,8 +104,8 @@ export class Registry implements Libraries {
     );
   }
 
-  private first(ask: (recognizer: Recognizer) => CallModel | undefined): Guess | undefined {
-    for (const recognizer of this.recognizers) {
+  private first(recognizers: Recognizer[], ask: (recognizer: Recognizer) => CallModel | undefined): Guess | undefined {
+    for (const recognizer of recognizers) {
       try {
         const model = ask(recognizer);
         if (model) return (run, self, args) => applyModel(model, run, self, args);

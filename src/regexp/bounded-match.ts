@@ -10,6 +10,7 @@ const MAX_TEXT_LENGTH = 300;
 /** With this few repetitions, none of them of a group, text this short cannot take too many steps. */
 const FEW_REPETITIONS = 4;
 const SHORT_TEXT = 60;
+const MAX_COUNTERS = 32;
 const REPETITION = /[*+?{|]/g;
 const REPEATED_GROUP = /\)[*+{]/;
 const LONE_BRACKET = /^[{}\]]$/;
@@ -26,7 +27,8 @@ export function boundedMatch(regExp: RegExp, text: string): RegExpExecArray | nu
 export function isAffordable(regExp: RegExp, text: string): boolean {
   if (text.length <= SHORT_TEXT && isSimple(regExp.source)) return true;
   if (text.length > MAX_TEXT_LENGTH) return false;
-  const counter = memo(counters, regExp, () => new StepCounter(regExp));
+  if (counters.size >= MAX_COUNTERS) counters.clear();
+  const counter = memo(counters, `${regExp.flags}/${regExp.source}`, () => new StepCounter(regExp));
   return counter.count(text) <= MAX_STEPS;
 }
 
@@ -35,7 +37,8 @@ function isSimple(source: string): boolean {
   return repetitions <= FEW_REPETITIONS && !REPEATED_GROUP.test(source);
 }
 
-const counters = new WeakMap<RegExp, StepCounter>();
+/** By text, since each use of one of the app's patterns makes a copy of it. */
+const counters = new Map<string, StepCounter>();
 
 class StepCounter {
   private readonly pattern: AST.Pattern | undefined;

@@ -29,12 +29,12 @@ export class PrefixIndex<T> {
   /** A superset of the items whose template matches the URL or its start, in no particular order. */
   candidates(url: string): T[] {
     let branches = [this.root];
-    let found = this.root.items;
+    const found = [...this.root.items];
     for (const segment of segmentsOf(url)) {
-      branches = branches.flatMap(({ children }) =>
-        [children.get(segment) ?? [], children.get(ANY_SEGMENT) ?? []].flat(),
-      );
-      found = found.concat(...branches.map(({ items }) => items));
+      const next: (Branch<T> | undefined)[] = [];
+      for (const { children } of branches) next.push(children.get(segment), children.get(ANY_SEGMENT));
+      branches = next.filter((branch) => branch !== undefined);
+      for (const { items } of branches) items.forEach((item) => found.push(item));
     }
     return found;
   }

@@ -61,7 +61,8 @@ export function isClassNode(node: ES.Node): node is ES.Class {
 
 export function childrenOf(node: ES.Node): ES.AnyNode[] {
   const children: ES.AnyNode[] = [];
-  for (const value of Object.values(node) as unknown[]) {
+  for (const key in node) {
+    const value: unknown = node[key as keyof ES.Node];
     if (typeof value !== 'object' || value === null) continue;
     if (Array.isArray(value)) {
       for (const item of value) if (item) children.push(item as ES.AnyNode);
