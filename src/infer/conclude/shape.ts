@@ -151,14 +151,13 @@ export class Shapes {
 
   /** `covered` names properties that a later spread may have replaced. */
   private withProps(base: Map<string, Field>, props: Iterable<[string, Cell]>, covered?: ReadonlySet<string>): Field[] {
-    const fields = base.size > 0 ? new Map(base) : new Map<string, Field>();
+    const fields = new Map(base);
     for (const [name, cell] of props) {
       const value = this.run.read(cell);
       if (cell.hidden || value === ABSENT || name.startsWith('@@')) continue;
       const shape = this.of(value);
       const isReplaceable = covered?.has(name) && !this.run.state.cells.has(cell);
-      const isOverSpread = base.has(name) && (isReplaceable || this.run.leaves(value).includes(ABSENT));
-      const spread = isOverSpread ? base.get(name) : undefined;
+      const spread = isReplaceable || this.run.leaves(value).includes(ABSENT) ? base.get(name) : undefined;
       if (!shape) fields.delete(name);
       else fields.set(name, [name, spread ? either([shape.schema, spread[1]]) : shape.schema, shape.always]);
     }
