@@ -45,6 +45,7 @@ export class Components {
 
   /** First pass, over every schema of the document. */
   count(schema: Schema, place: string): void {
+    if (isFlat(schema)) return;
     const definition = this.definitions.get(schema.$ref);
     if (definition) {
       const group = this.groupOf(definition, place);
@@ -77,6 +78,7 @@ export class Components {
 
   /** Second pass: a copy that refers only to components. */
   write(schema: Schema): Schema {
+    if (isFlat(schema)) return { ...schema };
     const union = this.discriminated(schema);
     const written = mapSubschemas(schema, (inner) => this.write(inner), copy);
     if (union) {
@@ -175,6 +177,12 @@ export class Components {
     const tag = schema.required?.includes(property) ? this.definitions.resolve(schema.properties![property] ?? {}) : {};
     return tag.enum ?? [tag.const];
   }
+}
+
+/** It holds no object and refers to none, as most do. */
+function isFlat(schema: Schema): boolean {
+  for (const keyword in schema) if (typeof schema[keyword] === 'object') return false;
+  return schema.$ref === undefined;
 }
 
 function hasProperties(definition: Definition | undefined): definition is Definition {

@@ -103,11 +103,10 @@ async function assemble(
     operations.push(operationOf(draft, tags[index], definitions.resolve, security)),
   );
   await shareErrors(operations, shown, definitions, pacer);
-  await pacer.each(shown, ({ method, path }, index) =>
-    eachSchema(operations[index], (schema, role) =>
-      components.count(schema, `${method} ${path.replaceAll('{', ' by ')} ${ROLES[role] ?? ''}`),
-    ),
-  );
+  await pacer.each(shown, ({ method, path }, index) => {
+    const route = `${method} ${path.replaceAll('{', ' by ')}`;
+    eachSchema(operations[index], (schema, role) => components.count(schema, `${route} ${ROLES[role] ?? ''}`));
+  });
   components.assignNames();
   const document: Document = {
     openapi: '3.1.0',
