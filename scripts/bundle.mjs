@@ -5,7 +5,7 @@ import { join, posix, relative, sep } from 'node:path';
 import { build } from 'esbuild';
 import { layoutOf, resolveFrom } from './layout.mjs';
 import { PARTS } from './parts.mjs';
-import { withSharedShapes } from './spreads.mjs';
+import { touchedUp } from './touch-up.mjs';
 
 const SETTINGS = {
   bundle: true,
@@ -75,7 +75,7 @@ async function bundlePart(root, part, layout, generated) {
     : { stdin: { contents: tableOf(part, layout), resolveDir: root, loader: 'ts' } };
   const plugins = [linker(root, part, layout, generated)];
   await build({ ...SETTINGS, ...input, absWorkingDir: root, outfile, plugins });
-  await writeFile(outfile, withSharedShapes(await readFile(outfile, 'utf8')));
+  await writeFile(outfile, touchedUp(await readFile(outfile, 'utf8')));
 }
 
 /** `generated` gives the text of the modules that have no file, by name. */
