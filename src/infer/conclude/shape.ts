@@ -50,7 +50,8 @@ export class Shapes {
 
   /** One schema for each value that it can be. */
   alternatives(value: Value): Schema[] {
-    return this.options(value).flatMap((shape) => (shape ? [shape.schema] : []));
+    const present = this.options(value).filter((shape) => shape !== undefined);
+    return present.map(({ schema }) => schema);
   }
 
   private options(value: Value): (Shape | undefined)[] {
@@ -67,6 +68,7 @@ export class Shapes {
 
   /** Undefined for what JSON leaves out. */
   private of(value: Value): Shape | undefined {
+    if (value.kind !== 'union' && value.kind !== 'never') return this.leaf(value);
     const options = this.options(value);
     const present = options.filter((shape) => shape !== undefined);
     if (present.length === 0) return undefined;
@@ -191,9 +193,10 @@ export class Shapes {
   /** The properties that the code has changed on the current path. */
   private writtenTo(value: Value | undefined): [string, Cell][] {
     const props = value?.kind === 'object' || value?.kind === 'unknown' ? value.props : undefined;
+    if (!props?.size) return [];
     // A write to an object that no other path has seen replaces the cell's first content.
     const isChanged = (cell: Cell): boolean => value?.kind === 'object' || this.run.read(cell) !== cell.value;
-    return [...(props ?? [])].filter(([, cell]) => cell.written && isChanged(cell));
+    return [...props].filter(([, cell]) => cell.written && isChanged(cell));
   }
 
   private echo({ input, view }: InputValue): Shape {
