@@ -46,21 +46,33 @@ export function expressRoute(chain) {
 }
 
 /** One POST route on Fastify 5, from a handler or from route options with a `setUp(app)`. */
-export async function fastifyRoute(route) {
+export async function fastifyRoute(route, prefixes = ['']) {
   const app = fastify5();
   const { setUp, ...options } = typeof route === 'function' ? { handler: route } : route;
   await setUp?.(app);
-  app.post(
-    '/it/:id',
-    typeof options.options === 'function' ? { ...options.options(app), handler: options.handler } : options,
-  );
+  const settings =
+    typeof options.options === 'function' ? { ...options.options(app), handler: options.handler } : options;
+  for (const prefix of prefixes) app.post(`${prefix}/it/:id`, settings);
   return { app };
+}
+
+/** While this is on, a table checks of each row only that summaries change nothing. */
+export const comparing = { isOn: false };
+
+/** A function is summarised at its third call or so, and the later copies of the route then reuse that. */
+const PREFIXES = ['/a', '/b', '/c', '/d', '/e', '/f'];
+
+async function assertSameWithReuse(makeApp, chain) {
+  const made = await makeApp(chain, PREFIXES);
+  const app = made.app ?? PREFIXES.reduce((outer, prefix) => outer.use(prefix, made), express5());
+  assert.equal(await builtWith('on', app), await builtWith('off', app));
 }
 
 /** Runs a table of `[title, chain, expected]`, comparing `view(document, operation)`. The plain `id` parameter is left out. */
 export function table(makeApp, view, rows) {
   for (const [title, chain, expected] of rows) {
     test(title, async () => {
+      if (comparing.isOn) return assertSameWithReuse(makeApp, chain);
       const made = await makeApp(chain);
       const { document, diagnostics } = await build(made.app ?? made);
       const seen = view(document, document.paths['/it/{id}'].post);
@@ -72,3 +84,14 @@ export function table(makeApp, view, rows) {
 
 /** Stands for a database: nothing is known of what it gives. */
 export const db = new Proxy({}, { get: () => assert.fail('routelens touched the database') });
+
+/** The document and the diagnostics, as text, with summaries of calls reused or with every call read anew. */
+export async function builtWith(reuse, app, options) {
+  const { createDocument } = app.hasRoute ? forFastify : forExpress;
+  process.env.ROUTELENS_REUSE = reuse;
+  try {
+    return JSON.stringify(await createDocument(app, options), null, 1);
+  } finally {
+    delete process.env.ROUTELENS_REUSE;
+  }
+}

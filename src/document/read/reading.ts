@@ -7,6 +7,7 @@ import type { DocSpec } from '../../contracts/doc-spec';
 import type { Facts, Source } from '../../contracts/facts';
 import { type Diagnose, type Diagnostic, messageOf } from '../../diagnostics';
 import { infer } from '../../infer/infer';
+import { Summaries } from '../../infer/language/summaries/summaries';
 import { Analysis } from '../../infer/source/analysis';
 import { memo } from '../../memo';
 import { checkSpec } from '../../options/doc';
@@ -92,7 +93,7 @@ class Reader {
     const registry = new Registry(options.recognizers ?? [], closures, this.diagnose);
     this.converter = registry.converter;
     this.comments = new Comments(closures);
-    this.analysis = new Analysis(closures, registry);
+    this.analysis = new Analysis(closures, registry, new Summaries());
     this.discretion = new Discretion(closures, this.analysis, registry.values);
   }
 

@@ -14,7 +14,7 @@ import type { Schema } from '../../schema/schema';
 import type { SchemaValues } from '../../secrets/schema-values';
 import type { Run } from '../language/run';
 import type { Code } from '../language/scope';
-import { Summaries } from '../language/summaries/summaries';
+import type { Summaries } from '../language/summaries/summaries';
 import { LIMITS } from '../values/limits';
 import type { Live, Model, Value } from '../values/values';
 import { Bindings } from './bindings';
@@ -57,7 +57,7 @@ const MAX_CACHED_TREES = 500;
 export class Analysis {
   readonly bindings: Bindings;
   readonly programs = new Programs();
-  readonly summaries = new Summaries();
+
   readonly importedRows = new ImportedRows();
   /** The shape of such rows, by the depth at which they were met. */
   readonly importedShapes = new Map<object, Schema[]>();
@@ -77,6 +77,7 @@ export class Analysis {
   constructor(
     readonly closures: Closures,
     readonly libraries: Libraries,
+    readonly summaries: Summaries,
   ) {
     this.bindings = new Bindings(closures.scripts, this.programs);
   }

@@ -15,6 +15,7 @@ import { Footprint } from './trace';
 const MIN_COST = 40;
 /** A call that is this dear is recorded at once. */
 const DEAR = 4000;
+const FEW_PICTURES = 3;
 const TOKENS_PER_STEP = 12;
 const RECORDING_COST = 30;
 /** How many readings' worth may be lost on a function before it is no longer looked up. */
@@ -50,11 +51,11 @@ class History {
     this.count++;
   }
 
-  /** Most pictures never come again, so a call is recorded when its picture is seen for the second time. */
-  wasSeen({ hash }: Picture): boolean {
-    if (this.seen.has(hash)) return true;
+  /** Of a function that is called in many pictures, most never come again. So each must be seen twice. */
+  mayComeAgain({ hash }: Picture): boolean {
+    const wasSeen = this.seen.has(hash);
     this.seen.add(hash);
-    return false;
+    return wasSeen || this.seen.size <= FEW_PICTURES || this.cost >= DEAR;
   }
 
   forget(): void {
@@ -81,7 +82,7 @@ export class Summaries {
       run.trace?.absorb(summary.trace);
       return run.tracing(undefined, () => replay(run, picture, summary));
     }
-    const isWorthRecording = picture.isWhole && (history.wasSeen(picture) || history.cost >= DEAR);
+    const isWorthRecording = picture.isWhole && history.mayComeAgain(picture);
     return this.measured(run, code, isWorthRecording ? () => recorded(run, history, picture, read) : read);
   }
 

@@ -10,6 +10,8 @@ export interface CallSite {
   reason: string;
   /** It does not throw, and what it is handed is only written down. */
   isLogging: boolean;
+  /** It is a level of something that is named as a logger, as in `req.log.warn` and `appLogger.info`. */
+  isLoggerMethod: boolean;
   /** It hands back the app's own objects. */
   isContainerLookup: boolean;
   /** It calls its callback once, waits for it, and gives its result. */
@@ -18,6 +20,8 @@ export interface CallSite {
 }
 
 const LOGGING = /(?:^|\.)_?(?:log(?:ger)?|console|debug|trace|info|warn|error|fatal|verbose|silly)(?:\(\))?(?:\.|$)/i;
+const LOGGER_METHOD =
+  /(?:(?:^|[._#])(?:log|logger|console|LOG|LOGGER)|Log|Logger)\.(?:log|trace|debug|verbose|silly|http|info|warn|warning|error|fatal)\(\)$/;
 const CONTAINER_LOOKUP = /resolve|container|inject|cradle|require/i;
 const RUNS_CALLBACK = /transaction|exclusive|lock|retry|\.(?:run|tx|task)$|\bwith[A-Z]/i;
 /** The last name of a call that asks for a permission, as in `acl.isAllowed` and `plugin.allow_publish`. */
@@ -42,6 +46,7 @@ function siteNamed(name: string): CallSite {
     name,
     reason: `it comes from ${name}, which was not read`,
     isLogging: LOGGING.test(name),
+    isLoggerMethod: LOGGER_METHOD.test(name),
     isContainerLookup: CONTAINER_LOOKUP.test(name),
     runsCallback: RUNS_CALLBACK.test(name),
     isPermissionCheck: PERMISSION_CHECK.test(name),

@@ -1,10 +1,9 @@
-// A statement that calls a library's logger changes no answer, so its message is not put together.
+// A statement that calls a logger changes no answer, so its message is not put together and the logger is not read.
 import type * as ES from 'acorn';
 import { isFunction } from '../../../closure/reflect';
 import { loggedExpressions } from '../../source/logged';
 import type { Value } from '../../values/values';
 import { evaluate } from '../expressions';
-import { getMember } from '../members';
 import type { Run } from '../run';
 import type { Scope } from '../scope';
 import { siteAt } from './call-sites';
@@ -14,42 +13,31 @@ import { mayThrow } from './record';
 export function skipLogging(run: Run, node: ES.Expression, scope: Scope): boolean {
   if (node.type !== 'CallExpression' || !siteAt(node).isLogging) return false;
   const logged = isPath(node.callee) ? loggedExpressions(node) : undefined;
-  const logger = logged && loggerOf(run, node.callee, scope);
-  if (!logger) return false;
-  const isHandedOn = (arg: ES.AnyNode): boolean => arg.type === 'Identifier' && mayAnswer(evaluate(run, arg, scope));
-  if (node.arguments.some(isHandedOn)) return false;
+  if (!logged) return false;
+  const variable = (each: ES.AnyNode): Value | undefined =>
+    each.type === 'Identifier' ? evaluate(run, each, scope) : undefined;
+  const isLogger = siteAt(node).isLoggerMethod || isLibraryFunction(run, variable(node.callee));
+  if (!isLogger || node.arguments.some((arg) => mayAnswer(variable(arg)))) return false;
   for (const expression of logged) if (expression.type !== 'Identifier') evaluate(run, expression, scope);
-  if (logger === 'library' && !run.isStartingUp) mayThrow(run, true, false);
+  const logger = node.callee.type === 'MemberExpression' ? variable(node.callee.object) : undefined;
+  const isConsole = logger?.kind === 'live' && logger.value === console;
+  if (!isConsole && !run.isStartingUp) mayThrow(run, true, false);
   return true;
 }
 
-/** Such as `this.log.info`, which may be evaluated twice. */
+/** Such as `this.log.info`, which does nothing before the call. */
 function isPath(node: ES.AnyNode): boolean {
-  if (node.type === 'MemberExpression') return !node.computed && !node.optional && isPath(node.object);
+  if (node.type === 'MemberExpression') return !node.computed && isPath(node.object);
   return node.type === 'Identifier' || node.type === 'ThisExpression';
 }
 
-function mayAnswer(value: Value): boolean {
-  return value.kind === 'closure' || value.kind === 'native' || (value.kind === 'object' && value.role === 'reply');
+function mayAnswer(value: Value | undefined): boolean {
+  return value?.kind === 'closure' || value?.kind === 'native' || (value?.kind === 'object' && value.role === 'reply');
 }
 
-/** Undefined if the callee is code that is read, or has a model. */
-function loggerOf(run: Run, callee: ES.CallExpression['callee'], scope: Scope): 'console' | 'library' | undefined {
-  if (callee.type !== 'MemberExpression') return isUnread(run, evaluate(run, callee, scope)) ? 'library' : undefined;
-  const { object, property } = callee;
-  const holder = evaluate(run, object, scope);
-  if (holder.kind === 'live' && holder.value === console) return 'console';
-  return property.type === 'Identifier' && isUnreadMethod(run, holder, property.name) ? 'library' : undefined;
-}
-
-function isUnreadMethod(run: Run, holder: Value, name: string): boolean {
-  if (holder.kind === 'unknown') return !holder.host && !holder.props?.get(name)?.written;
-  if (holder.kind !== 'live' || run.analysis.libraries.methodModel(holder, name)) return false;
-  return isUnread(run, getMember(run, holder, name));
-}
-
-function isUnread({ analysis, project, stack }: Run, callee: Value): boolean {
-  if (callee.kind !== 'live' || !isFunction(callee.value)) return false;
+/** A function of the app's that is called `error` or `fatal` may well throw, so it is read. */
+function isLibraryFunction({ analysis, project, stack }: Run, callee: Value | undefined): boolean {
+  if (callee?.kind !== 'live' || !isFunction(callee.value)) return false;
   const { scripts } = analysis.closures;
   const isFromSamePackage = scripts.packageOf(callee.value) === scripts.packageOf(stack.at(-1)!.code.fn);
   return !isFromSamePackage && !project.owns(callee.value) && !analysis.libraries.functionModel(callee);
