@@ -5,7 +5,7 @@ import type { Internals, Position } from './inspector';
 import { type AnyFunction, isFunction, read, sourceOf } from './reflect';
 import { APP, type Scripts } from './scripts';
 import type { SourceFile } from './source-file';
-import { TopLevel } from './top-level';
+import type { TopLevel } from './top-level';
 
 /** About where copying the scope costs more than the rest of a read. */
 const MANY_VARIABLES = 400;
@@ -39,6 +39,7 @@ export class LargeScripts {
 
   /** Indexes the large scripts that were met. It takes long, so it is done between routes, with pauses. */
   async index(pacer: Pacer): Promise<void> {
+    const { TopLevel } = await import('./top-level');
     for (const script of this.waiting.splice(0)) {
       script.file = this.scripts.fileAt(script.position);
       if (script.file?.packageName !== APP) continue;

@@ -32,6 +32,11 @@ export class Scripts {
     readonly positionOf: (fn: AnyFunction) => Position | undefined,
   ) {}
 
+  /** Lists them now, and not in the middle of other work. */
+  list(): void {
+    this.all();
+  }
+
   sameScript(a: AnyFunction, b: AnyFunction): boolean {
     return a === b || this.positionOf(a)?.scriptId === this.positionOf(b)?.scriptId;
   }

@@ -80,8 +80,8 @@ export class Provider {
       const document = new Secrets().redactAll(options.document as OpenApiDocument);
       return { documents: new Map([['', document]]), drafts: [], diagnostics: [] };
     }
-    const [{ readApp }, { publish }] = await loadBuilder();
-    const reading = unchanged ?? (await readApp(await surveyor(), options));
+    const reading = unchanged ?? (await read(surveyor, options));
+    const { publish } = await import('./publish/publish');
     const fill = options.observe ? await import('./observed') : undefined;
     build.observed = observer?.version;
     const { drafts, diagnostics: noticed } = (await fill?.withObserved(reading, options, observer)) ?? {
@@ -121,8 +121,22 @@ export class Provider {
   }
 }
 
+/** Listing the scripts is one long step that grows with all the code that is loaded, so it comes before the reader's. */
+async function read(surveyor: () => Promise<Surveyor>, options: Options<never>): Promise<Reading> {
+  const { Closures } = await import('../closure/closures');
+  const closures = await Closures.open();
+  try {
+    await new Pacer().pause();
+    closures.scripts.list();
+    const { readApp } = await loadReader();
+    return await readApp(closures, await surveyor(), options);
+  } finally {
+    closures.close();
+  }
+}
+
 /** Loading it all at once would stall the server, so the large parts come first, one by one. */
-async function loadBuilder(): Promise<[typeof import('./read/reading'), typeof import('./publish/publish')]> {
+async function loadReader(): Promise<typeof import('./read/reading')> {
   const pacer = new Pacer();
   const largeParts = [
     () => import('../infer/source/syntax'),
@@ -135,7 +149,8 @@ async function loadBuilder(): Promise<[typeof import('./read/reading'), typeof i
     await pacer.pause();
     await load();
   }
-  return [await import('./read/reading'), await import('./publish/publish')];
+  await pacer.pause();
+  return import('./read/reading');
 }
 
 const keyOf = ({ code, route, message }: Diagnostic): string => `${code} ${route} ${message}`;

@@ -1,5 +1,5 @@
 // The first half of a build: from the live app to one draft for each operation. Only this half needs the inspector.
-import { Closures } from '../../closure/closures';
+import type { Closures } from '../../closure/closures';
 import { exportNames } from '../../closure/export-names';
 
 import { APP } from '../../closure/scripts';
@@ -60,13 +60,8 @@ const unreadable = (error: unknown): string =>
 
 export const operationKey = (method: string, path: string): string => `${method} ${shapeOf(path)}`;
 
-export async function readApp(surveyor: Surveyor, options: Options<never>): Promise<Reading> {
-  const closures = await Closures.open();
-  try {
-    return await new Reader(closures, options).read(surveyor);
-  } finally {
-    closures.close();
-  }
+export function readApp(closures: Closures, surveyor: Surveyor, options: Options<never>): Promise<Reading> {
+  return new Reader(closures, options).read(surveyor);
 }
 
 class Reader {
@@ -100,10 +95,6 @@ class Reader {
   async read(surveyor: Surveyor): Promise<Reading> {
     if (!this.closures.available) this.diagnose({ code: 'no-inspector', message: NO_INSPECTOR });
     const pacer = new Pacer();
-    // This lists the scripts, which is the one long step and gets a turn of its own.
-    await pacer.pause();
-    this.closures.scripts.files(APP);
-    await pacer.pause();
     await this.comments.scan(pacer);
     this.exportNames = exportNames(this.closures);
     await pacer.pause();

@@ -4,7 +4,7 @@ import { flatFields } from '../../schema/combine';
 import { INTEGER, own, type Schema, STRING, typesOf } from '../../schema/schema';
 import { Cell } from '../values/state';
 import { truthOf } from '../values/truth';
-import { anyOf } from '../values/unions';
+import { anyOf, sizeOf } from '../values/unions';
 import {
   ABSENT,
   type Closure,
@@ -42,6 +42,7 @@ const PROTOTYPES = {
   promise: live(Promise.prototype),
 };
 
+const MAX_TOLD_APART = 16;
 const INDEX = /^\d+$/;
 /** The members of a thrown value that decide the status of the answer. */
 const STATUS_MEMBER = /^(?:status|code|output)/;
@@ -269,10 +270,16 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
     cell.written = true;
     noteHeld(run, target, written);
     const before = run.state.read(cell);
-    // Where the object is one of several, the same choice tells whether this one was changed.
-    const after = isAmbiguous ? run.map(object, (leaf) => (same(leaf, target) ? written : before)) : written;
-    run.state.write(cell, after);
+    run.state.write(cell, isAmbiguous ? afterAmbiguousWrite(run, object, target, [before, written]) : written);
   }
+}
+
+/** Where the object is one of a few that the code made, the same choice tells whether this one was changed. */
+function afterAmbiguousWrite(run: Run, object: Value, target: Value, [before, written]: [Value, Value]): Value {
+  if (same(before, written)) return written;
+  const isWorthTelling = target.kind === 'object' && sizeOf(object) * sizeOf(before) + sizeOf(written) <= MAX_TOLD_APART;
+  if (!isWorthTelling) return anyOf([before, written]);
+  return run.map(object, (leaf) => (leaf === target ? written : before));
 }
 
 /** Undefined where the assignment changes nothing that matters. */

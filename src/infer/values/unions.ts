@@ -92,7 +92,9 @@ export function isVerdict({ options }: Union): boolean {
 
 /** What is known if the union is its option at `index`; undefined if it cannot be. */
 export function choosing({ choice }: Union, index: number, known: Knowledge): Knowledge | undefined {
-  return known.decide(choice, 1 << index)?.and(choice.option(index));
+  const decided = known.decide(choice, 1 << index);
+  // A path that has taken this option before knows what it knew.
+  return decided === known ? known : decided?.and(choice.option(index));
 }
 
 /** Each distinct value that it can be, with what is known then. */

@@ -26,11 +26,12 @@ import { itemsIn } from '../sequences';
 import { mayThrow } from '../unread/record';
 
 const ERRORS = [Error, TypeError, RangeError, SyntaxError, ReferenceError, URIError, EvalError];
+const ERROR_NAMES = new Set(ERRORS.map(({ name }) => name));
 const TEXT_VIEWS = new Set<View>(['raw', 'text', 'coerced']);
 
 /** By name too, since under Jest Node's own modules have another realm's Error. */
 export function isErrorConstructor(value: unknown): boolean {
-  return isNative(value) && ERRORS.some(({ name }) => name === nameOf(value));
+  return isNative(value) && ERROR_NAMES.has(nameOf(value));
 }
 
 function searchParams(run: Run): Value {
