@@ -5,6 +5,31 @@ const SLICE_MS = 8;
 /** A job that yields wherever it may be paused. */
 export type Pausable<T> = Generator<void, T, void>;
 
+export function withoutPauses(job: Pausable<void>): void {
+  while (!job.next().done);
+}
+
+/** Thrown from deep in a job that cannot pause there, for a long piece of work that it needs and that is kept. */
+export class Unready extends Error {
+  constructor(readonly work: Pausable<void>) {
+    super();
+  }
+}
+
+/** Starts the job again each time that it was unready, after doing that work with pauses. */
+export function* whenReady<T>(start: () => Pausable<T>): Pausable<T> {
+  for (;;) {
+    try {
+      return yield* start();
+    } catch (error) {
+      if (!(error instanceof Unready)) throw error;
+      yield;
+      yield* error.work;
+      yield;
+    }
+  }
+}
+
 /** Lets the server answer other requests during a long job. The clock decides only when to pause, never a result. */
 export class Pacer {
   private since = performance.now();

@@ -1,6 +1,7 @@
 // An arrow function's `this` is in none of its scopes, so instances are looked for among what the app's functions can
 // reach.
 import { memo } from '../memo';
+import type { Pausable } from '../pacer';
 import type { Closures } from './closures';
 import {
   type AnyFunction,
@@ -45,9 +46,13 @@ export class Reach {
     roots: Iterable<unknown>,
   ) {
     for (const root of roots) this.add(root);
+  }
+
+  *search(): Pausable<void> {
     // A Set's iterator also visits what is added on the way.
     for (const value of this.seen) {
       for (const member of this.membersOf(value)) this.add(member);
+      yield;
     }
   }
 

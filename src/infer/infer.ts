@@ -1,6 +1,6 @@
 import type { AnyFunction } from '../closure/reflect';
 import type { Facts } from '../contracts/facts';
-import { type Pausable } from '../pacer';
+import { type Pausable, whenReady } from '../pacer';
 import type { Route } from '../route/route';
 import { bodyOf, MULTIPART } from './conclude/body';
 import { onlyPrepares, withGuesses } from './conclude/doubts';
@@ -17,7 +17,11 @@ import type { Analysis } from './source/analysis';
 const SHADOWED = 'An earlier route seems to answer every request for this one. Register this one first.';
 
 /** Reads a route's chain, without running any of it. */
-export function* infer(route: Route, dialect: Dialect, analysis: Analysis): Pausable<Facts> {
+export function infer(route: Route, dialect: Dialect, analysis: Analysis): Pausable<Facts> {
+  return whenReady(() => read(route, dialect, analysis));
+}
+
+function* read(route: Route, dialect: Dialect, analysis: Analysis): Pausable<Facts> {
   const run = new Run(analysis, route, (made) => new Exchange(made, dialect));
   const course = yield* followChain(run);
   if (!course.shadowedBy) return conclude(run, course);

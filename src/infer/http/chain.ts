@@ -2,7 +2,7 @@
 import { nameOf } from '../../closure/reflect';
 import { messageOf } from '../../diagnostics';
 import { memo } from '../../memo';
-import { type Pausable } from '../../pacer';
+import { type Pausable, Unready } from '../../pacer';
 import type { Step } from '../../route/route';
 import { joinAlike } from '../language/reuse/alike-errors';
 import { OutOfSteps, type Run } from '../language/run';
@@ -191,6 +191,7 @@ function guarded(run: Run, state: State, body: () => void): boolean {
     body();
     return false;
   } catch (error) {
+    if (error instanceof Unready) throw error;
     const name = nameOf(run.exchange.step?.fn) || 'A function in the chain';
     if (error instanceof OutOfSteps) giveUp(run, 'limit', outOfSteps(name));
     else giveUp(run, 'unreadable-function', unreadable(name, error));

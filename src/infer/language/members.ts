@@ -277,7 +277,8 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
 /** Where the object is one of a few that the code made, the same choice tells whether this one was changed. */
 function afterAmbiguousWrite(run: Run, object: Value, target: Value, [before, written]: [Value, Value]): Value {
   if (same(before, written)) return written;
-  const isWorthTelling = target.kind === 'object' && sizeOf(object) * sizeOf(before) + sizeOf(written) <= MAX_TOLD_APART;
+  const isWorthTelling =
+    target.kind === 'object' && sizeOf(object) * sizeOf(before) + sizeOf(written) <= MAX_TOLD_APART;
   if (!isWorthTelling) return anyOf([before, written]);
   return run.map(object, (leaf) => (leaf === target ? written : before));
 }

@@ -8,6 +8,7 @@ import { APP, RUNTIME } from '../../closure/scripts';
 import type { DocSpec } from '../../contracts/doc-spec';
 import { type Converted } from '../../contracts/recognizer';
 import { memo } from '../../memo';
+import { Unready } from '../../pacer';
 import type { Route } from '../../route/route';
 import type { Resolve } from '../../schema/combine';
 import type { Schema } from '../../schema/schema';
@@ -84,11 +85,11 @@ export class Analysis {
 
   /** What the app's modules and routes can reach, through the app's own code and that of one package. */
   reach(packageName: string): Reach {
-    return memo(
-      this.reaches,
-      packageName,
-      () => new Reach(this.closures, [APP, packageName], [...appModules().map(exportsOf), ...this.roots()]),
-    );
+    const known = this.reaches.get(packageName);
+    if (known) return known;
+    const reach = new Reach(this.closures, [APP, packageName], [...appModules().map(exportsOf), ...this.roots()]);
+    this.reaches.set(packageName, reach);
+    throw new Unready(reach.search());
   }
 
   /** The keys of a live object, found in time that follows the code and not the data. */

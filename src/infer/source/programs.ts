@@ -3,10 +3,14 @@ import { parse } from 'acorn';
 import type * as ES from 'acorn';
 import type { SourceFile } from '../../closure/source-file';
 import { memo } from '../../memo';
+import { type Pausable, Unready } from '../../pacer';
 import { childrenOf, PARSER_OPTIONS } from './syntax';
 
 /** Parsing cannot pause, and takes about a second for this much. */
 const MAX_PARSED_LENGTH = 8_000_000;
+
+/** A longer script is parsed in a turn of its own. */
+const LONG = 100_000;
 
 export class Programs {
   private readonly parsed = new Map<SourceFile, ES.Program | undefined>();
@@ -15,7 +19,14 @@ export class Programs {
   private readonly surroundings = new Map<SourceFile, Map<number, ES.AnyNode[]>>();
 
   of(file: SourceFile): ES.Program | undefined {
+    const isLong = file.text.length > LONG && file.text.length <= MAX_PARSED_LENGTH;
+    if (isLong && !this.parsed.has(file)) throw new Unready(this.parseApart(file));
     return memo(this.parsed, file, () => parseScript(file.text));
+  }
+
+  private *parseApart(file: SourceFile): Pausable<void> {
+    this.parsed.set(file, parseScript(file.text));
+    yield;
   }
 
   /** The offset of the last character of each match. Each route that makes an instance again asks the same. */

@@ -20,6 +20,9 @@ export interface Validation extends Key {
   isStorage?: boolean;
 }
 
+/** The key of a list's element. A field's starts with a dot. */
+const ELEMENT = '[]';
+
 export const VALID = 1;
 export const INVALID = 2;
 
@@ -73,18 +76,29 @@ export class Input {
   overrides?: Map<string, Cell>;
   /** The fields that the code wrote before it had read them, so that what a client sends there is lost. */
   readonly setByServer = new Set<string>();
+  private blank?: Input;
 
   constructor(
     readonly part: Part,
     public name: string = '',
     readonly parent?: Input,
-    key = name,
+    private readonly key = name,
   ) {
     this.path = parent ? `${parent.path}/${key}` : part;
     const isTop = parent !== undefined && parent.parent === undefined;
     const carriesCredentials = part === 'header' || part === 'query' || part === 'cookie';
     if (part === 'session') this.credential = parent && (parent.credential ?? parent);
     else if (isTop && carriesCredentials && couldAuthenticate(name)) this.credential = this;
+  }
+
+  get isElement(): boolean {
+    return this.key === ELEMENT;
+  }
+
+  /** An input at the same place of which nothing is noted, and which keeps none of this run alive. */
+  get place(): Input {
+    this.blank ??= new Input(this.part, this.name, this.parent?.place, this.key);
+    return this.blank;
   }
 
   get depth(): number {
@@ -123,7 +137,7 @@ export class Input {
   }
 
   element(): Input {
-    this.items ??= new Input(this.part, this.name, this, '[]');
+    this.items ??= new Input(this.part, this.name, this, ELEMENT);
     return this.items;
   }
 

@@ -6,6 +6,7 @@ import { type AnyFunction, entriesOf, isFunction, prototypeOf, read, sourceOf } 
 import { APP } from '../../../closure/scripts';
 import type { SourceFile } from '../../../closure/source-file';
 import { memo } from '../../../memo';
+import { withoutPauses } from '../../../pacer';
 import { type Owners } from '../../source/analysis';
 import { live, unknown, type Value } from '../../values/values';
 import type { Run } from '../run';
@@ -49,12 +50,16 @@ function liveOwners(run: Run, fn: AnyFunction): Owners {
   const holder = inApp.find(holds);
   if (holder) return { holder, candidates: [] };
   const chain = [fn, ...run.route.chain.map((step) => step.fn)];
-  const nearby = analysis.reach(packageName).isComplete
-    ? []
-    : new Reach(analysis.closures, [APP, packageName], chain).instances;
+  const nearby = analysis.reach(packageName).isComplete ? [] : instancesNear(run, chain, packageName);
   const instances = [...new Set([...inApp, ...nearby.filter(isOfClass)])];
   const holdsTwin = (instance: object): boolean => held(instance).some((value) => sourceOf(value) === source);
   return { holder: instances.find(holds), candidates: instances.filter((instance) => !holdsTwin(instance)) };
+}
+
+function instancesNear({ analysis }: Run, chain: AnyFunction[], packageName: string): object[] {
+  const reach = new Reach(analysis.closures, [APP, packageName], chain);
+  withoutPauses(reach.search());
+  return reach.instances;
 }
 
 /** Whether a CommonJS module exports a router that the route is in. */

@@ -1,7 +1,8 @@
 // Deep code throws one kind of error on many paths. Those paths are joined, so that what handles it is read once.
 import { memo } from '../../../memo';
 import { type Cell } from '../../values/state';
-import type { Literal, Made, Unknown, Value } from '../../values/values';
+import { anyOf, cases } from '../../values/unions';
+import { isShared, type Literal, type Made, numberIn, type Union, type Unknown, type Value } from '../../values/values';
 import type { Exit, Run } from '../run';
 
 /** Fewer paths than this are cheaper to follow than to compare. */
@@ -32,8 +33,8 @@ function joinBy(run: Run, exits: Exit[], isExact: boolean): Exit[] {
   for (const exit of exits) {
     if (exit.state.dead) continue;
     run.state = exit.state;
-    const likeness = new Likeness(run, isExact);
     const error = run.settle(exit.value);
+    const likeness = new Likeness(run, isExact, error.kind === 'object' && error.role === 'error');
     const key = error.kind === 'union' ? exit : likeness.of(error, 0);
     memo(kinds, key, () => ({ error, contents: likeness.contents, exits: [] })).exits.push(exit);
   }
@@ -54,6 +55,8 @@ class Likeness {
   constructor(
     private readonly run: Run,
     private readonly isExact: boolean,
+    /** Only the names and types of an error's details matter, so their unions are made plain on the way. */
+    private readonly isError: boolean,
   ) {}
 
   of(value: Value, depth: number): string {
@@ -92,12 +95,22 @@ class Likeness {
     return this.isExact ? `${secret}${basis?.length}${JSON.stringify(value)}` : 'text';
   }
 
+  private union(value: Union, depth: number): string {
+    if (this.holdsNumber(value)) return this.only(value);
+    return [...new Set(this.all(this.run.leaves(value), depth - 1))].sort().join('|');
+  }
+
   /** Which of several statuses an error has goes by what its own path knew. */
-  private union(value: Value, depth: number): string {
-    const leaves = this.run.leaves(value);
-    const holdsNumber = leaves.some((leaf) => leaf.kind === 'literal' && typeof leaf.value === 'number');
-    if (holdsNumber) return this.only(value);
-    return `(${[...new Set(this.all(leaves, depth - 1))].sort().join('|')})`;
+  private holdsNumber(value: Union): boolean {
+    return this.run.leaves(value).some((leaf) => numberIn(leaf) !== undefined);
+  }
+
+  /** One option of each kind, with nothing known about which it is. */
+  private plain(value: Union, depth: number): Value {
+    const isPlain = value.options.length === value.size && value.choice.options.every(({ size }) => size === 0);
+    if (isPlain || this.holdsNumber(value)) return value;
+    const options = cases(value, this.run.state.known).map((each) => each.value);
+    return anyOf([...new Map(options.map((option) => [this.of(option, depth), option])).values()]);
   }
 
   private unknown(value: Unknown, depth: number): string {
@@ -110,8 +123,7 @@ class Likeness {
 
   private made(value: Made, depth: number): string {
     const { role, proto, classes, incidental, foreign, items, spreads = [], escaped } = value;
-    const isShared = role !== undefined && role !== 'error';
-    if (isShared || (value.host && !foreign)) return this.only(value);
+    if (isShared(value) || (value.host && !foreign)) return this.only(value);
     const type = proto?.kind === 'live' ? proto.value : proto;
     const spread = this.all(
       spreads.map((each) => each.value),
@@ -128,7 +140,9 @@ class Likeness {
   }
 
   private content(cell: Cell, depth: number): string {
-    const value = this.run.read(cell);
+    const held = this.run.read(cell);
+    const value = this.isError && held.kind === 'union' ? this.plain(held, depth) : held;
+    if (value !== held) this.run.state.write(cell, value);
     if (value !== cell.value) this.contents.push([cell, value]);
     return this.of(value, depth);
   }

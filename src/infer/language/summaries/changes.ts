@@ -2,7 +2,7 @@
 import type { Input } from '../../values/input';
 import type { Cell } from '../../values/state';
 import { now } from '../../values/trail';
-import type { Closure, Made } from '../../values/values';
+import type { Made, Value } from '../../values/values';
 import type { Run } from '../run';
 import type { Copier } from './copier';
 import { giveNotes, type InputNotes, takeNotes } from './input-notes';
@@ -26,7 +26,7 @@ export interface Changes {
   holders: HolderChange[];
   cells: { cell: Cell; hidden: boolean; written: boolean }[];
   inputs: (InputNotes & { overrides: Props })[];
-  entered: Closure[];
+  entered: Value[];
   usesBody: boolean;
 }
 
@@ -34,6 +34,8 @@ function marksOf(holder: Holder): Marks {
   return { inRequest: holder.inRequest, flag: holder.kind === 'object' ? holder.escaped : holder.external };
 }
 
+/** Parents come first, and fields in the order in which they were met. */
+const withMembers = (input: Input): Input[] => [input, ...input.members.flatMap(withMembers)];
 const spreadsOf = (holder: Holder): HolderChange['spreads'] => (holder.kind === 'object' && holder.spreads) || [];
 /** What an object is, which a summary cannot change. */
 const natureOf = (holder: Holder): unknown[] => (holder.kind === 'object' ? [holder.role, holder.proto] : []);
@@ -61,18 +63,21 @@ export function watchChanges(run: Run, picture: Picture): (copier: Copier) => Ch
       const spreads = spreadsOf(holder).slice(counts.spreads);
       const { inRequest, flag } = marksOf(holder);
       const isSame = props.length + spreads.length === 0 && inRequest === marks.inRequest && flag === marks.flag;
-      return isSame ? [] : { holder, props, spreads: spreads.map((each) => copier.spread(each)), inRequest, flag };
+      if (isSame) return [];
+      const added = spreads.map((each) => copier.spread(each));
+      return { holder: copier.value(holder) as Holder, props, spreads: added, inRequest, flag };
     });
     const tops = [...picture.inputs].filter(({ parent }) => !parent || !picture.inputs.has(parent));
     return {
       holders,
       cells: picture.cells
         .filter(({ hidden, written }, at) => hidden !== flags[at]!.hidden || written !== flags[at]!.written)
-        .map((cell) => ({ cell, hidden: cell.hidden, written: cell.written })),
-      inputs: tops
-        .flatMap((input) => takeNotes(input, start))
-        .map((notes) => ({ ...notes, overrides: copied([...(notes.place.overrides ?? [])]) })),
-      entered: picture.closures.filter((closure) => run.entered.has(closure)),
+        .map((cell) => ({ cell: copier.cell(cell), hidden: cell.hidden, written: cell.written })),
+      inputs: tops.flatMap(withMembers).map((input) => ({
+        ...takeNotes(input, start),
+        overrides: copied([...(input.overrides ?? [])]),
+      })),
+      entered: picture.closures.filter((closure) => run.entered.has(closure)).map((each) => copier.value(each)),
       usesBody: exchange.usesBody,
     };
   };

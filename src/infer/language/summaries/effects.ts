@@ -4,7 +4,7 @@ import type { Outcome } from '../../http/exchange';
 import type { State } from '../../values/state';
 import type { Value } from '../../values/values';
 import type { Run } from '../run';
-import { type Hazard, joinHazards, UnreadRecord } from '../unread/record';
+import { type Hazard, joinHazards, type UnreadNotes, UnreadRecord } from '../unread/record';
 
 /** `Path` is a state in a run, and a number in a summary. */
 export interface Effects<Path> {
@@ -16,10 +16,12 @@ export interface Effects<Path> {
   /** Where unread code may reject the promise that is being computed, and where it may throw with nothing to catch. */
   rejection?: Omit<Hazard, 'state'> & { state: Path };
   uncaught?: Omit<Hazard, 'state'> & { state: Path };
-  unread: UnreadRecord;
+  unread: UnreadNotes;
   gaps: Gap[];
   origins: [Value, Source][];
 }
+
+type Notes = Pick<Effects<State>, 'unread' | 'gaps' | 'rejection' | 'uncaught'>;
 
 /** Makes the call as usual, and also gives what it left. */
 export function observe(run: Run, call: () => Value): Effects<State> {
@@ -27,6 +29,12 @@ export function observe(run: Run, call: () => Value): Effects<State> {
   const before = [run.thrown, exchange.passages, exchange.outcomes].map(({ length }) => length);
   const origins = places.origins.size;
   const own = { unread: new UnreadRecord(), gaps: [], promise: promise && ({} as Run['promise']) };
+  const notes = (): Notes => ({
+    rejection: own.promise?.hazard,
+    uncaught: own.unread.uncaught,
+    unread: own.unread.notes,
+    gaps: own.gaps,
+  });
   Object.assign(run, own);
   try {
     const value = call();
@@ -35,15 +43,12 @@ export function observe(run: Run, call: () => Value): Effects<State> {
       thrown: run.thrown.slice(before[0]),
       passages: exchange.passages.slice(before[1]),
       outcomes: exchange.outcomes.slice(before[2]),
-      rejection: own.promise?.hazard,
-      uncaught: own.unread.uncaught,
-      unread: own.unread,
-      gaps: own.gaps,
+      ...notes(),
       origins: [...places.origins].slice(origins),
     };
   } finally {
     Object.assign(run, { unread, gaps, promise });
-    addNotes(run, { ...own, rejection: own.promise?.hazard, uncaught: own.unread.uncaught });
+    addNotes(run, notes());
   }
 }
 
@@ -62,7 +67,7 @@ export function enact(run: Run, effects: Effects<State>): Value {
   return returned.value;
 }
 
-function addNotes(run: Run, notes: Pick<Effects<State>, 'unread' | 'gaps' | 'rejection' | 'uncaught'>): void {
+function addNotes(run: Run, notes: Notes): void {
   const { unread, promise } = run;
   unread.absorb(notes.unread, run.exchange.position);
   unread.uncaught = joinHazards(unread.uncaught, notes.uncaught);

@@ -38,7 +38,6 @@ export function pictureNotes(picture: Picture, input: Input): void {
 }
 
 export interface InputNotes {
-  /** It serves only to find the input at the same place. */
   place: Input;
   notes: Partial<Input>;
   credential: Input | undefined;
@@ -47,17 +46,16 @@ export interface InputNotes {
   setByServer: string[];
 }
 
-/** The notes on an input and on all below it, parents first. Of its sources, those since `start`. */
-export function takeNotes(input: Input, start: number): InputNotes[] {
-  const own: InputNotes = {
-    place: input,
+/** Of its sources, those since `start`. */
+export function takeNotes(input: Input, start: number): InputNotes {
+  return {
+    place: input.place,
     notes: notesOn(input),
-    credential: input.credential,
+    credential: input.credential?.place,
     sources: input.sourcesSince(start),
     prefixes: [...input.prefixes],
     setByServer: [...input.setByServer],
   };
-  return [own, ...input.members.flatMap((member) => takeNotes(member, start))];
 }
 
 export function giveNotes(taken: InputNotes, find: (place: Input) => Input): void {

@@ -3,7 +3,7 @@ import type { Input } from '../../values/input';
 import { valueOf } from '../../values/joins';
 import { Knowledge } from '../../values/knowledge';
 import { type Cell, contentsSince, type State } from '../../values/state';
-import { NEVER, type Value } from '../../values/values';
+import { type Made, NEVER, type Value } from '../../values/values';
 import type { Run } from '../run';
 import { applyChanges, type Changes, watchChanges } from './changes';
 import { Copier } from './copier';
@@ -58,9 +58,7 @@ export function record(run: Run, picture: Picture, call: () => Value): Recording
       livesOn(error) || error.kind === 'live' ? [[copier.value(error), source]] : [],
     );
     if (!changes || !copier.isWhole) return undefined;
-    for (const { holder } of changes.holders) copier.value(holder);
-    for (const { cell } of changes.cells) copier.cell(cell);
-    for (const closure of changes.entered) copier.value(closure);
+
     copier.fillChoices();
     const rebasing = { from: known, onto: Knowledge.NONE };
     const paths = states.map((state) => copier.knowledge(state.known, rebasing));
@@ -69,16 +67,19 @@ export function record(run: Run, picture: Picture, call: () => Value): Recording
   return { result, trace, summarise };
 }
 
-/** What was there before the call stands for itself, and its place is added to `places`. */
+/** A summary must not keep its run alive, so what was there before the call gets a stand-in, and that a place. */
 function outOfRun(picture: Picture, places: Summary['places'], copiedCells: Cell[]): Copier {
+  const standIns: object[] = [];
   const node = (found: object): object | undefined => {
     const place = picture.places.get(found);
     if (place === undefined) return undefined;
-    places.set(found, place);
-    return found;
+    standIns[place] ??= { kind: (found as Partial<Value>).kind };
+    places.set(standIns[place], place);
+    return standIns[place];
   };
+  const shared = ({ role }: Made): Made => ({ kind: 'object', role }) as Made;
   const onCell = (cell: Cell): unknown => copiedCells.push(cell);
-  return new Copier({ node, input: (input) => input, shared: (object) => object, onCell }, 0);
+  return new Copier({ node, input: ({ place }) => place, shared, onCell }, 0);
 }
 
 /** `cells` grows while the contents are copied. A write to any other cell can never be read. */
@@ -98,7 +99,7 @@ export function replay(run: Run, picture: Picture, summary: Summary): Value {
   const input = (place: Input): Input => {
     if (!place.parent) return exchange.parts[place.part];
     const parent = input(place.parent);
-    return place === place.parent.items ? parent.element() : parent.child(place.name);
+    return place.isElement ? parent.element() : parent.child(place.name);
   };
   const node = (found: object): object | undefined => picture.nodes[summary.places.get(found) ?? -1];
   const copier = new Copier({ node, input, shared: ({ role }) => exchange[role as SharedRole] }, entry.epoch);

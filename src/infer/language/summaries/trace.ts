@@ -79,12 +79,16 @@ export class SharedProps extends Map<string, Cell> {
   }
 }
 
+function partProbe(part: Part): Probe {
+  return (picture, { exchange }) => picture.value(exchange.parts[part].value);
+}
+
 /** The same parts, each of which is noted when it is taken. */
 export function tracedParts(run: Run, parts: Record<Part, Input>): Record<Part, Input> {
   const traced = {} as Record<Part, Input>;
   for (const input of Object.values(parts)) {
     const { part } = input;
-    const probe: Probe = (picture, { exchange }) => picture.value(exchange.parts[part].value);
+    const probe = partProbe(part);
     const get = (): Input => {
       run.trace?.probes.set(part, probe);
       return input;

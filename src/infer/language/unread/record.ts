@@ -23,6 +23,13 @@ export interface Hazard {
   isLibrarys: boolean;
 }
 
+/** The record of one call, wherever in a chain it is made. */
+export interface UnreadNotes {
+  hazards: number;
+  ownHazards: number;
+  abilities: Ability[];
+}
+
 export class UnreadRecord {
   /** Counts the calls that may throw, and those of them that may lead into the app's own code. */
   hazards = 0;
@@ -36,11 +43,15 @@ export class UnreadRecord {
     for (const ability of abilities) memo(this.abilities, ability, () => new Set<number>()).add(position);
   }
 
+  get notes(): UnreadNotes {
+    return { hazards: this.hazards, ownHazards: this.ownHazards, abilities: [...this.abilities.keys()] };
+  }
+
   /** Adds the record of one call, which has now been made at this position. */
-  absorb(call: UnreadRecord, position: number): void {
+  absorb(call: UnreadNotes, position: number): void {
     this.hazards += call.hazards;
     this.ownHazards += call.ownHazards;
-    this.note(position, ...call.abilities.keys());
+    this.note(position, ...call.abilities);
   }
 
   could(ability: Ability): boolean {
