@@ -14,11 +14,19 @@ import { type Dialect, Exchange, isSuccess, type Outcome } from './http/exchange
 import { Run } from './language/run';
 import type { Analysis } from './source/analysis';
 
+import { LIMITS } from './values/limits';
+
 const SHADOWED = 'An earlier route seems to answer every request for this one. Register this one first.';
 
 /** Reads a route's chain, without running any of it. */
-export function infer(route: Route, dialect: Dialect, analysis: Analysis): Pausable<Facts> {
-  return whenReady(() => read(route, dialect, analysis));
+export function* infer(route: Route, dialect: Dialect, analysis: Analysis): Pausable<Facts> {
+  for (let reading = 1; ; reading++) {
+    const { progress } = analysis.summaries;
+    const facts = yield* whenReady(() => read(route, dialect, analysis));
+    // A step cannot pause, so it is cut short. Read again, it is spared the helpers that were summarised meanwhile.
+    const mayGetFurther = facts.gaps.some(({ code }) => code === 'limit') && analysis.summaries.progress > progress;
+    if (!mayGetFurther || reading === LIMITS.readings) return facts;
+  }
 }
 
 function* read(route: Route, dialect: Dialect, analysis: Analysis): Pausable<Facts> {

@@ -1,26 +1,32 @@
 // Code whose paths multiply is read to its end, and the paths that are joined on the way lose nothing.
 import assert from 'node:assert/strict';
+import { randomUUID } from 'node:crypto';
 import { describe, test } from 'node:test';
-import { build, db, expressRoute, table } from '../support/apps.mjs';
+import { compileFunction } from 'node:vm';
+import { build, db, expressRoute, fastifyRoute, table } from '../support/apps.mjs';
 import { inputs, responses, security, statuses } from '../support/brief.mjs';
 import { converse } from '../support/conversation.mjs';
 
 const failure = (status, message) => Object.assign(new Error(message), { status });
 const sendError = (error, req, res, next) => res.status(error.status ?? 500).json({ message: error.message });
 
+/** A function of the app's own, from a text that would be too long to write out. */
+function written(text, variables) {
+  const make = compileFunction(`return ${text}`, Object.keys(variables), { filename: `/app/${randomUUID()}.js` });
+  return make(...Object.values(variables));
+}
+
 /** Each layer calls its callback from three places, so that ten of them have 59,049 paths. */
-const layer = (below) =>
-  new Function(
-    'below',
-    'db',
-    `return function layer${below.name}(id, done) {
-      below(id, (error, row) => {
-        if (error) return done(error);
-        if (db.isCached(id)) return done(null, row);
-        done(null, row);
-      });
-    }`,
-  )(below, db);
+function layer(below, _, index) {
+  const text = `function layer${index}(id, done) {
+    below(id, (error, row) => {
+      if (error) return done(error);
+      if (db.isCached(id)) return done(null, row);
+      done(null, row);
+    });
+  }`;
+  return written(text, { below, db });
+}
 
 function bottom(id, done) {
   if (id === 'gone') return done(failure(410, 'Gone'));
@@ -84,7 +90,7 @@ describe("callbacks in Node's style", () => {
 test('sixty checks that fail alike give one error, and each field is required', async (t) => {
   const names = Array.from({ length: 60 }, (_, index) => `f${index}`);
   const checks = names.map((name) => `if (!body.${name}) throw failure(400, 'A field is missing');`).join('');
-  const check = new Function('failure', `return async (body) => { ${checks} }`)(failure);
+  const check = written(`async (body) => { ${checks} }`, { failure });
   const handler = async (req, res) => res.status(201).json({ done: (await check(req.body)) === undefined });
   const { ask, document, diagnostics } = await converse(t, expressRoute([handler, sendError]));
   const operation = document.paths['/it/{id}'].post;
@@ -99,7 +105,7 @@ test('errors that differ in their status stay apart, however many there are', as
     { length: 30 },
     (_, index) => `if (query.q${index}) throw failure(${[400, 404, 409][index % 3]}, 'Cause ${index}');`,
   );
-  const check = new Function('failure', `return async (query) => { ${checks.join('')} }`)(failure);
+  const check = written(`async (query) => { ${checks.join('')} }`, { failure });
   const handler = async (req, res) => res.json({ done: await check(req.query) });
   const { document, diagnostics } = await build(expressRoute([handler, sendError]));
   assert.deepEqual([statuses(document, document.paths['/it/{id}'].post), diagnostics], ['200 400 404 409', []]);
@@ -125,15 +131,13 @@ describe('what passes through a helper keeps its meaning', () => {
     ],
   ]);
 
-  const missing = async (res) => {
-    const page = await db.render('missing');
-    res.status(404);
+  const errorPage = async (reply, status) => {
+    const page = await db.render(status);
+    reply.code(status);
     return page;
   };
-  const pick = async (res) => ((await db.count()) > 0 ? missing(res) : missing(res));
-  table(expressRoute, statuses, [
-    ['the status that goes with each result', async (req, res) => res.json(await pick(res)), '404'],
-  ]);
+  const pick = async (request, reply) => (request.query.old ? errorPage(reply, 410) : errorPage(reply, 404));
+  table(fastifyRoute, statuses, [['the status that goes with each result', pick, '404 410 default']]);
 
   const stamp = (record) => {
     record.stamped = true;

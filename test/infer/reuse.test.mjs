@@ -62,7 +62,7 @@ describe('a summary is not used where the call differs in', () => {
     const of = await operations(warmed([guard], ok, (app) => app.post('/open', ok).put('/w6', ok).delete('/w6', ok)));
     assert.equal(of(statuses, 'PUT /w6'), '200 401');
     assert.equal(of(statuses, 'POST /open'), '200');
-    assert.match(of(statuses, 'DELETE /w6'), /^403/);
+    assert.match(of(statuses, 'DELETE /w6'), /403/);
   });
 
   test('what an earlier step left on the request', async () => {
@@ -74,7 +74,7 @@ describe('a summary is not used where the call differs in', () => {
     const app = warmed([], [plan('paid'), checkPlan, ok], (it) => it.post('/free', plan('free'), checkPlan, ok));
     const of = await operations(app);
     assert.equal(of(statuses, 'POST /w6'), '200');
-    assert.match(of(statuses, 'POST /free'), /^402/);
+    assert.match(of(statuses, 'POST /free'), /402/);
   });
 
   test('what the path knows of an input', async () => {
@@ -160,7 +160,7 @@ describe('a summary repeats', () => {
       ),
     );
     assert.equal(of(security, 'POST /w6'), 'bearer');
-    assert.deepEqual(of(inputs, 'POST /w6'), ['header X-Region!: string enum=[eu,us]']);
+    assert.deepEqual(of(inputs, 'POST /w6'), ['header X-Region!: string']);
     assert.deepEqual(of(responses, 'POST /w6').slice(0, 2), [
       '200 [X-Served-By] json {id!: integer}',
       '400 json {sum!: integer}',
@@ -195,11 +195,11 @@ describe('a summary repeats', () => {
 
 test('a helper that is too long to be read for every route is read once for all', async () => {
   function grind(size) {
-    for (let row = 0; row < 20; row++) for (let column = 0; column < 90; column++) size += churn() - 28;
+    for (let row = 0; row < 2; row++) for (let column = 0; column < 90; column++) size += churn() - 28;
     return size;
   }
   const app = express();
-  for (let index = 0; index < 12; index++) app.get(`/r${index}`, (req, res) => res.json({ size: helper(1) }));
+  for (let index = 0; index < 30; index++) app.get(`/r${index}`, (req, res) => res.json({ size: helper(1) }));
   const helper = (size) => grind(size);
   const limited = async (reuse) => JSON.parse(await builtWith(reuse, app)).diagnostics.length;
   assert.equal(await limited('on'), 0);

@@ -7,8 +7,10 @@ export const LIMITS = {
   /** The same for one call that is handed neither the request nor the reply; past it, deeper calls are unknown. */
   stepsPerDetour: 6_000,
   /** What one such call, and all those of a build together, may take beyond that. Later calls reuse the work. */
-  spareStepsPerDetour: 80_000,
+  spareStepsPerDetour: 24_000,
   spareStepsPerBuild: 400_000,
+  /** How often a route that reaches a bound is read, while each reading leaves summaries for the next. */
+  readings: 4,
   callDepth: 90,
   /** How often one function may be on the stack, and how often if it takes functions or an index, as combinators do. */
   recursion: 2,

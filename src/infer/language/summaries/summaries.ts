@@ -65,6 +65,8 @@ class History {
 }
 
 export class Summaries {
+  /** Grows with each dear call that is kept, or whose footprint is learnt. A route that was cut short may then get on. */
+  progress = 0;
   private readonly histories = new Map<AnyFunction, History>();
   /** For telling whether a wrong fact comes from a summary. */
   private readonly isOff = process.env.ROUTELENS_REUSE === 'off';
@@ -83,7 +85,28 @@ export class Summaries {
       return run.tracing(undefined, () => replay(run, picture, summary));
     }
     const isWorthRecording = picture.isWhole && history.mayComeAgain(picture);
-    return this.measured(run, code, isWorthRecording ? () => recorded(run, history, picture, read) : read);
+    return this.measured(run, code, isWorthRecording ? () => this.recorded(run, history, picture, read) : read);
+  }
+
+  private recorded(run: Run, history: History, picture: Picture, read: () => Value): Value {
+    const { footprint } = history;
+    const { result, trace, summarise } = record(run, picture, read);
+    history.balance -= RECORDING_COST + picture.tokens.length / TOKENS_PER_STEP;
+    if (trace.isSpoilt) {
+      history.balance -= history.cost;
+      return result;
+    }
+    if (history.cost >= DEAR) this.progress++;
+    const hasNewProbe = [...trace.probes.keys()].some((key) => !footprint.probes.has(key));
+    const recursesAnew = run.stack.some(
+      ({ identity }) => trace.functions.has(identity) && !footprint.functions.has(identity),
+    );
+    footprint.absorb(trace);
+    // The picture did not show all that the call depended on. The next one will.
+    if (hasNewProbe) history.forget();
+    const summary = hasNewProbe || recursesAnew ? undefined : run.tracing(undefined, summarise);
+    if (summary) history.add(picture, summary);
+    return result;
   }
 
   private measured(run: Run, { fn }: Code, read: () => Value): Value {
@@ -103,23 +126,6 @@ function canStandAlone(run: Run, { fn }: Code): boolean {
   const { project, stack } = run;
   const hasOwnPlaces = project.owns(fn) || !stack.some(({ code }) => project.owns(code.fn));
   return hasOwnPlaces && !run.isStartingUp && !run.queue;
-}
-
-function recorded(run: Run, history: History, picture: Picture, read: () => Value): Value {
-  const { footprint } = history;
-  const { result, trace, summarise } = record(run, picture, read);
-  history.balance -= RECORDING_COST + picture.tokens.length / TOKENS_PER_STEP;
-  if (trace.isSpoilt) return result;
-  const hasNewProbe = [...trace.probes.keys()].some((key) => !footprint.probes.has(key));
-  const recursesAnew = run.stack.some(
-    ({ identity }) => trace.functions.has(identity) && !footprint.functions.has(identity),
-  );
-  footprint.absorb(trace);
-  // The picture did not show all that the call depended on. The next one will.
-  if (hasNewProbe) history.forget();
-  const summary = hasNewProbe || recursesAnew ? undefined : run.tracing(undefined, summarise);
-  if (summary) history.add(picture, summary);
-  return result;
 }
 
 function pictureOf(run: Run, { cost, footprint }: History, { node }: Code, self: Value, args: Value[]): Picture {
