@@ -16,3 +16,5 @@ export function wordsOf(name: string): string[] {
 export function spokenWordsOf(name: string): string[] {
   return wordsOf(name.replace(CASE_CHANGE_IN_ANY_ALPHABET, ' '));
 }
+
+export const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);

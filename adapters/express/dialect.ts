@@ -1,6 +1,6 @@
 // What Express's request and response mean, and how it calls a chain.
 import { type AnyFunction, isFunction, read } from '../../src/closure/reflect';
-import type { Dialect, Members } from '../../src/infer/http/exchange';
+import type { Dialect, Members } from '../../src/infer/http/dialect';
 import {
   chained,
   errorStatus,
@@ -18,8 +18,9 @@ import {
   urlText,
 } from '../../src/infer/http/node-members';
 import { call } from '../../src/infer/language/calls';
-import { getIndexed, getMember, setMember } from '../../src/infer/language/members';
-import { keysIn, makeError } from '../../src/infer/language/objects';
+import { getIndexed, getMember } from '../../src/infer/language/objects/members';
+import { keysIn, makeError } from '../../src/infer/language/objects/wholes';
+import { setMember } from '../../src/infer/language/objects/assignments';
 import { whenSettled } from '../../src/infer/language/promises';
 import type { Run } from '../../src/infer/language/run';
 import { opaqueCall } from '../../src/infer/language/unread/opaque-calls';

@@ -1,6 +1,6 @@
 // What Fastify's request and reply mean, and how it calls hooks, handlers and error handlers.
 import { arityOf } from '../../src/closure/reflect';
-import type { Dialect, Members } from '../../src/infer/http/exchange';
+import type { Dialect, Members } from '../../src/infer/http/dialect';
 import {
   chained,
   errorStatus,
@@ -15,8 +15,9 @@ import {
 } from '../../src/infer/http/node-members';
 import { type Check, validate } from '../../src/infer/http/validation';
 import { call } from '../../src/infer/language/calls';
-import { getMember, setMember } from '../../src/infer/language/members';
-import { makeError } from '../../src/infer/language/objects';
+import { getMember } from '../../src/infer/language/objects/members';
+import { makeError } from '../../src/infer/language/objects/wholes';
+import { setMember } from '../../src/infer/language/objects/assignments';
 import { awaitValue, whenSettled } from '../../src/infer/language/promises';
 import type { Run } from '../../src/infer/language/run';
 import {

@@ -1,7 +1,7 @@
 // The one door through which a library's own code is run: its description API, its builders and its lazy parts.
 // docs/security.md lists each use. Whatever goes wrong in there comes out as a plain Error, at once.
 import { types } from 'node:util';
-import { type AnyFunction, arityOf, isFunction, read, textOf } from './reflect';
+import { type AnyFunction, arityOf, isFunction, isReadable, read, textOf } from './reflect';
 
 export function callLibrary(fn: unknown, self: unknown, ...args: unknown[]): unknown {
   if (!isFunction(fn)) throw new Error('it lacks a function that this version of the library should have');
@@ -11,6 +11,13 @@ export function callLibrary(fn: unknown, self: unknown, ...args: unknown[]): unk
 /** A property that the library computes on first use. */
 export function readLazily(holder: unknown, key: string): unknown {
   return contained(() => (holder as Record<string, unknown>)[key]);
+}
+
+/** What decorators have noted about a class, or about a property of its prototype, through reflect-metadata. */
+export function metadataOf(target: unknown, key: string, property?: string): unknown {
+  const getMetadata = read(Reflect, 'getMetadata');
+  if (!isFunction(getMetadata) || !isReadable(target)) return undefined;
+  return callLibrary(getMetadata, Reflect, key, target, property);
 }
 
 /** Throws unless a lazy schema's function gives one schema whatever the input, so that it is not called in vain. */

@@ -1,5 +1,6 @@
 // Reading the application's objects without running its code: no getter is called and no proxy is touched.
 import { types } from 'node:util';
+import { memo } from '../memo';
 
 export type AnyFunction = (...args: never[]) => unknown;
 
@@ -153,12 +154,12 @@ export function sourceOf(fn: unknown): string {
 const natives = new WeakMap<AnyFunction, boolean>();
 
 export function isNative(fn: unknown): boolean {
-  if (!isFunction(fn)) return false;
-  if (!natives.has(fn)) {
-    const source = sourceOf(fn);
-    natives.set(fn, source.length < 120 && source.endsWith('{ [native code] }'));
-  }
-  return natives.get(fn)!;
+  return isFunction(fn) && memo(natives, fn, () => hasNativeText(fn));
+}
+
+function hasNativeText(fn: AnyFunction): boolean {
+  const source = sourceOf(fn);
+  return source.length < 120 && source.endsWith('{ [native code] }');
 }
 
 export function nameOf(fn: unknown): string {

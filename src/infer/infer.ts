@@ -10,11 +10,14 @@ import { parametersOf } from './conclude/parameters';
 import { responsesOf } from './conclude/responses';
 import { securityOf } from './conclude/security';
 import { type Course, followChain } from './http/chain';
-import { type Dialect, Exchange, isSuccess, type Outcome } from './http/exchange';
+import type { Dialect } from './http/dialect';
+import { Exchange } from './http/exchange';
+import { isSuccess, type Outcome } from './http/outcome';
 import { Run } from './language/run';
 import type { Analysis } from './source/analysis';
 
 import { LIMITS } from './values/limits';
+import { live } from './values/values';
 
 const SHADOWED = 'An earlier route seems to answer every request for this one. Register this one first.';
 
@@ -56,9 +59,9 @@ function conclude(run: Run, course: Course): Facts {
   hideAccessValues(run, endings);
   const fields = new Fields(run, endings);
   const { credentials, ...security } = securityOf(run, fields, endings);
-  const handlers = exchange.handlers.map(({ value }) => value as AnyFunction);
+  const handlers = exchange.handlers.found.map(({ value }) => value as AnyFunction);
   // `doc()` after the handler in a route's list is never reached, and is meant all the same.
-  for (const step of route.chain) if (step.route === 'own') exchange.noteCall({ kind: 'live', value: step.fn }, []);
+  for (const step of route.chain) if (step.route === 'own') exchange.handlers.noteCall(live(step.fn), []);
   const parameters = parametersOf(run, fields, credentials);
   const bodyFact = bodyOf(run, fields, endings);
   const takesUploads = bodyFact?.mediaTypes.includes(MULTIPART) === true;

@@ -1,5 +1,4 @@
 // The `Call` that models get: the interpreter's operations, behind values that are opaque to them.
-import { entriesOf } from '../closure/reflect';
 import type { DocSpec } from '../contracts/doc-spec';
 import type { FormParsing, SecurityScheme, Upload } from '../contracts/facts';
 import type { Call, CallModel, Converted, Term } from '../contracts/recognizer';
@@ -9,16 +8,17 @@ import { Shapes } from '../infer/conclude/shape';
 import { redirect, sendValue, setStatus } from '../infer/http/node-members';
 import { validate } from '../infer/http/validation';
 import { call, callMethod } from '../infer/language/calls';
-import { construct } from '../infer/language/classes';
+import { construct } from '../infer/language/objects/classes';
 import { credentialIn } from '../infer/language/inputs/taint';
 import { lift } from '../infer/language/live/lift';
 import { asAtStartUp, keptSinceStartUp } from '../infer/language/live/start-up';
-import { getMember, setMember } from '../infer/language/members';
-import { defineHidden, makeError, ownKeys } from '../infer/language/objects';
+import { getMember } from '../infer/language/objects/members';
+import { defineHidden, makeError, ownKeys } from '../infer/language/objects/wholes';
+import { setMember } from '../infer/language/objects/assignments';
 import { asPromise, awaitValue, whenSettled } from '../infer/language/promises';
 import { withoutWaiting } from '../infer/language/reuse/continuations';
 import type { Run } from '../infer/language/run';
-import { itemsIn } from '../infer/language/sequences';
+import { itemsIn } from '../infer/language/objects/sequences';
 import { Input } from '../infer/values/input';
 import {
   exactly,
@@ -33,15 +33,12 @@ import {
   type Value,
 } from '../infer/values/values';
 import { either } from '../schema/combine';
-import { BINARY, put, type Schema, STRING } from '../schema/schema';
+import { BINARY, type Schema, STRING } from '../schema/schema';
+import { dataOf } from './data';
 
 type Path = () => Term | void;
 
 const DECLINE = unknown();
-const MAX_DATA_DEPTH = 10;
-
-/** What `data` gives for a value that is not known. */
-export const NOT_KNOWN = Symbol('not known');
 
 const term = (value: Value): Term => value as unknown as Term;
 const valueOf = (each: Term | void): Value =>
@@ -78,31 +75,8 @@ class ModelledCall implements Call {
     };
   }
 
-  data(each: Term, depth = 0): unknown {
-    const { run } = this;
-    const [value, other] = run.leaves(valueOf(each));
-    if (!value || other || depth > MAX_DATA_DEPTH) return NOT_KNOWN;
-    if (value.kind === 'literal' || value.kind === 'live') return value.value;
-    if (value.kind === 'closure' || value.kind === 'native') return (): undefined => undefined;
-    if (value.kind !== 'object' || value.role) return NOT_KNOWN;
-    if (value.items) {
-      const { list, exact } = itemsIn(run, value);
-      return exact ? list.map((item) => this.data(term(item), depth + 1)) : NOT_KNOWN;
-    }
-    const object: Record<string, unknown> = {};
-    for (const spread of value.spreads ?? []) {
-      if (spread.value.kind === 'live') {
-        for (const [name, held] of entriesOf(spread.value.value)) put(object, name, held);
-      } else {
-        object['...'] = NOT_KNOWN;
-      }
-    }
-    const notes = [...value.props.keys()].filter((name) => name.startsWith('@@'));
-    for (const name of [...ownKeys(run, value), ...notes]) {
-      const held = run.read(value.props.get(name)!);
-      put(object, name, this.data(term(held), depth + 1));
-    }
-    return object;
+  data(each: Term): unknown {
+    return dataOf(this.run, valueOf(each));
   }
 
   isFunction(each: Term): boolean {

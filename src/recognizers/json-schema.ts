@@ -17,8 +17,8 @@ import { nullable } from '../schema/combine';
 import type { Side } from '../schema/definitions';
 import { compact, DATE_TIME, put, type Schema, typesOf } from '../schema/schema';
 import { upgradeKeywords } from '../schema/upgrade';
-import { NOT_KNOWN } from './call';
 import type { Converter } from './converter';
+import { NOT_KNOWN } from './data';
 import { jsonValue, MAX_ENUM } from './json-value';
 
 interface Context {

@@ -66,7 +66,9 @@ describe("callbacks in Node's style", () => {
       'one that is called in each turn of a loop',
       (req, res) => {
         let status = 200;
-        const count = (error) => (status += error ? 0 : 1);
+        const count = (error) => {
+          if (!error) status++;
+        };
         [1, 2].forEach(() => count(null));
         res.sendStatus(status);
       },

@@ -1,7 +1,5 @@
 // The names of operations and components.
-import { wordsOf } from '../../words';
-
-export const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+import { capitalised, wordsOf } from '../../words';
 
 export function pascalCase(text: string): string {
   return wordsOf(text).map(capitalised).join('');

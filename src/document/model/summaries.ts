@@ -1,6 +1,5 @@
 // An operation's summary: its handler's name in words, or else the plain words for a plain resource route.
-import { spokenWordsOf } from '../../words';
-import { capitalised } from './naming';
+import { capitalised, spokenWordsOf } from '../../words';
 
 const setOf = (text: string): Set<string> => new Set(text.split(' '));
 

@@ -1,6 +1,6 @@
 import type { Closures } from '../../closure/closures';
 import type { Diagnose } from '../../diagnostics';
-import type { Dialect } from '../../infer/http/exchange';
+import type { Dialect } from '../../infer/http/dialect';
 import type { Route } from '../../route/route';
 
 export interface Survey {

@@ -1,7 +1,7 @@
 // A refusal is described by the messages that the code sends with it.
 import { STATUS_CODES } from 'node:http';
 import { wordsOf } from '../../words';
-import type { Outcome } from '../http/exchange';
+import type { Outcome } from '../http/outcome';
 import type { Run } from '../language/run';
 import type { Literal, Value } from '../values/values';
 

@@ -1,5 +1,5 @@
 // What the record of unread code adds to the answers that were read.
-import { isSuccess, type Outcome } from '../http/exchange';
+import { isSuccess, type Outcome } from '../http/outcome';
 import type { Run } from '../language/run';
 
 /** A guess adds its body to a status that is listed anyway. Under any other status it is only a `default`. */

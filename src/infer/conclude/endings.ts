@@ -1,6 +1,6 @@
 // What the recorded outcomes, taken together, demand of each input.
 import { memo } from '../../memo';
-import { isSuccess, type Outcome } from '../http/exchange';
+import { isSuccess, type Outcome } from '../http/outcome';
 import { type Domain, joinDomains, MISSING, type Rules, TESTED } from '../values/domain';
 import { type Input, INVALID, VALID, type Validation } from '../values/input';
 

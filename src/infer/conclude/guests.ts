@@ -1,5 +1,5 @@
 // What happens to a request that brings no credential, where no plain 401 tells.
-import type { Outcome } from '../http/exchange';
+import type { Outcome } from '../http/outcome';
 import type { Run } from '../language/run';
 import type { Input } from '../values/input';
 import { Endings, isDenial } from './endings';

@@ -14,9 +14,9 @@ import {
   STRING,
 } from '../../schema/schema';
 import { dataShape } from '../language/live/data-shape';
-import { getMember, getters, isStillCovered } from '../language/members';
+import { getMember, getters, isStillCovered } from '../language/objects/members';
 import type { Run } from '../language/run';
-import { itemsIn } from '../language/sequences';
+import { itemsIn } from '../language/objects/sequences';
 import { MISSING } from '../values/domain';
 import type { Input } from '../values/input';
 import { LIMITS } from '../values/limits';

@@ -10,8 +10,9 @@ import { giveUp, type Hazard, isSpeculative, someFailure } from '../language/unr
 import { LIMITS } from '../values/limits';
 import type { State } from '../values/state';
 import { numberIn, UNDEFINED, type Value } from '../values/values';
-import { isSuccess, type Outcome, type Passage } from './exchange';
+import type { Passage } from './exchange';
 import { errorsOf, type Thrown } from './failures';
+import { isSuccess, type Outcome } from './outcome';
 
 interface Failure extends Thrown {
   from: Step;
@@ -184,7 +185,7 @@ function guarded(run: Run, state: State, body: () => void): boolean {
     tryDepth: 0,
     promise: undefined,
     repeating: 0,
-    detourLimit: Infinity,
+
     stepLimit: Math.min(run.steps + LIMITS.stepsPerFunction, Math.max(LIMITS.stepsPerRoute, run.steps + 1000)),
   });
   try {

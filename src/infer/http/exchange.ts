@@ -1,13 +1,11 @@
 // The request and the reply of one run, and the record of every way in which it ends.
-import { nameOf } from '../../closure/reflect';
-import type { FormParsing, Source } from '../../contracts/facts';
+import type { FormParsing } from '../../contracts/facts';
 import type { Step } from '../../route/route';
 import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, type Schema } from '../../schema/schema';
 import type { Run } from '../language/run';
 import { SharedProps, tracedParts } from '../language/summaries/trace';
 import { isSpeculative } from '../language/unread/record';
-
 import { Input, type Part } from '../values/input';
 import { Cell, type State } from '../values/state';
 import { pooled } from '../values/unions';
@@ -18,7 +16,6 @@ import {
   type Items,
   type Literal,
   live,
-  type Live,
   type Made,
   numberIn,
   stringIn,
@@ -27,54 +24,10 @@ import {
   UNDEFINED,
   type Value,
 } from '../values/values';
+import type { Members, Dialect } from './dialect';
+import { Handlers } from './handlers';
+import { type Outcome, isSuccess } from './outcome';
 import { Uploads } from './uploads';
-
-export type Members = Record<string, (run: Run) => Value>;
-
-/** What a framework's request and reply mean, and how it calls a chain. */
-export interface Dialect {
-  request: Members;
-  reply: Members;
-  /** Whether handlers give nearly all their answers as objects, so that a value that is not known is likely JSON. */
-  expectsJson?: boolean;
-  /** Calls a step, with the failure if it is an error step, and reports each way on through `proceed` and `fail`. */
-  invoke(run: Run, step: Step, error?: Value): void;
-  /** Answers a failure that no error step took. */
-  answerFailure(run: Run, error: Value): void;
-  /** Answers a request that every step passed on. */
-  answerUnmatched(run: Run): void;
-}
-
-export interface Outcome {
-  /** Undefined if it is not known. */
-  status: number | undefined;
-  mediaTypes: string[];
-  body?: Value;
-  headers: Literal[];
-  state: State;
-  source: Source;
-  step: Step | undefined;
-  /** The position in the chain of the step that sent it, or whose failure led to it. */
-  position: number;
-  failed: boolean;
-  /** The route's own last handler sent it. */
-  isHandlers: boolean;
-  /** The failure that it answers. */
-  error?: Value;
-  /** The same for each answer that one call in the code sends. */
-  sender: string;
-  /** It rests on a guess at what unread code threw, or its status is such an error's. It says nothing of the inputs. */
-  isGuess?: boolean;
-  /** Unread code was handed the reply. */
-  isHandOver?: boolean;
-  /** It answers a failure, and its source is where that was thrown. */
-  isAtThrow?: boolean;
-}
-
-/** An answer whose status is not known may be a success, unless it is an error's. */
-export function isSuccess({ status = 0, isGuess }: Outcome): boolean {
-  return status < 400 && !isGuess;
-}
 
 /** A way on from a step. */
 export interface Passage {
@@ -129,8 +82,7 @@ export class Exchange {
   readonly outcomes: Outcome[] = [];
   readonly parsers: Parser[] = [];
   readonly uploads: Uploads;
-  /** The route's last function, then each function that it only wraps. */
-  readonly handlers: Live[] = [];
+  readonly handlers: Handlers;
   passages: Passage[] = [];
   step?: Step;
   position = 0;
@@ -148,11 +100,14 @@ export class Exchange {
     this.request = messageObject(run, 'request', dialect.request, request);
     this.reply = messageObject(run, 'reply', dialect.reply, reply);
     this.uploads = new Uploads(run);
+    this.handlers = new Handlers(run);
     this.locals = { kind: 'object', role: 'locals', epoch: -1, props: new SharedProps(run, 'locals') };
   }
 
   get parts(): Record<Part, Input> {
-    return this.run.trace ? (this.tracedInputs ??= tracedParts(this.run, this.inputs)) : this.inputs;
+    if (!this.run.trace) return this.inputs;
+    this.tracedInputs ??= tracedParts(this.run, this.inputs);
+    return this.tracedInputs;
   }
 
   get takesRawBody(): boolean {
@@ -292,30 +247,6 @@ export class Exchange {
   /** Libraries wrap `end` and `write` to watch a reply; only the app's own wrappers change what is sent. */
   mayReplace(name: string): boolean {
     return name === 'statusCode' || !Object.hasOwn(this.dialect.reply, name) || this.isOwnCode;
-  }
-
-  /** Collects what `doc()` says of a function, and notes one that the route's handler only wraps. */
-  noteCall(callee: Live, [first, second]: Value[]): void {
-    const { run } = this;
-    const fn = callee.value as Step['fn'];
-    for (const spec of run.analysis.libraries.specsOf(fn)) {
-      run.spoilTrace();
-      if (!run.specs.some((each) => each.spec === spec)) run.specs.push({ spec, source: { fn, by: 'doc' } });
-    }
-    if (first !== this.request || second !== this.reply || !this.inLastHandler) return;
-    run.spoilTrace();
-    if (this.isNextHandler(callee)) this.handlers.push(callee);
-  }
-
-  private isNextHandler(callee: Live): boolean {
-    const { run, handlers } = this;
-    const last = handlers.at(-1)?.value;
-    if (last === undefined) return true;
-    if (run.analysis.libraries.functionModel(callee)) return false;
-    const caller = run.stack.at(-1)?.code.fn;
-    if (caller !== last && caller !== handlers.at(-2)?.value) return false;
-    // A wrapper calls its handler by a name of its own, such as `fn`; a handler calls a helper by the helper's name.
-    return callee.name !== nameOf(callee.value) || run.analysis.closures.bound(last) !== undefined;
   }
 
   private unlessSent(answer: () => Value): Value {

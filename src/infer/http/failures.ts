@@ -1,5 +1,5 @@
 // From what a step throws to the errors that the error steps are shown.
-import { incidentalError } from '../language/objects';
+import { incidentalError } from '../language/objects/wholes';
 import type { Run } from '../language/run';
 import { foreignError } from '../language/unread/failures';
 import { speculating } from '../language/unread/record';

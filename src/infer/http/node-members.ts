@@ -3,8 +3,8 @@ import type { Route } from '../../route/route';
 import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, BOOLEAN, STRING } from '../../schema/schema';
 import { call, callMethod } from '../language/calls';
-import { getIndexed, getMember } from '../language/members';
-import { keysIn } from '../language/objects';
+import { getIndexed, getMember } from '../language/objects/members';
+import { keysIn } from '../language/objects/wholes';
 import type { Run } from '../language/run';
 import { opaqueCall } from '../language/unread/opaque-calls';
 import {
@@ -21,7 +21,7 @@ import {
   unknown,
   type Value,
 } from '../values/values';
-import type { Members } from './exchange';
+import type { Members } from './dialect';
 
 const methodOf = (route: Route): string => route.method;
 export const urlOf = (route: Route): string => route.sample.url;

@@ -1,7 +1,8 @@
 // Who set up each upload of a route, and whether the route has any use for it.
 import type { Run } from '../language/run';
 import type { Input } from '../values/input';
-import type { Exchange, Outcome } from './exchange';
+import type { Exchange } from './exchange';
+import type { Outcome } from './outcome';
 
 export class Uploads {
   /** Whether the route's code takes `file` or `files` from the request. */

@@ -2,9 +2,9 @@
 import type { Source } from '../../contracts/facts';
 import { flatFields } from '../../schema/combine';
 import { objectOf, type Schema } from '../../schema/schema';
-import { getMember } from '../language/members';
+import { getMember } from '../language/objects/members';
 import type { Run } from '../language/run';
-import { itemsIn } from '../language/sequences';
+import { itemsIn } from '../language/objects/sequences';
 import { type Input, INVALID, VALID, type Validation } from '../values/input';
 import { ABSENT, type Made, type Value, type View } from '../values/values';
 

@@ -1,6 +1,5 @@
 // Calls: to what is modelled, to what is read, and to what stays unread.
-import { type AnyFunction, isFunction, isNative, nameOf, sourceOf } from '../../closure/reflect';
-import { RUNTIME } from '../../closure/scripts';
+import { type AnyFunction, isFunction, nameOf } from '../../closure/reflect';
 import { calleeName, isClassNode } from '../source/syntax';
 import { LIMITS } from '../values/limits';
 import { now } from '../values/trail';
@@ -15,23 +14,18 @@ import { inputMethod } from './inputs/input-members';
 import { traversalResult } from './inputs/write-back';
 import { lazyInstance } from './live/lazy-instance';
 import { lift } from './live/lift';
-import { getMember } from './members';
+import { getMember } from './objects/members';
 import { continuePromise } from './promises';
 import { withPlainArguments } from './reuse/arguments';
 import { suspend, withoutWaiting } from './reuse/continuations';
 import { simplifyResult } from './reuse/results';
 import type { Run } from './run';
 import type { Code } from './scope';
+import { involvesExchange, mayEnter } from './unread/entering';
 import { callLeftovers, opaqueCall } from './unread/opaque-calls';
 import { giveUp } from './unread/record';
 import { isStateMachine, skipStateMachine } from './unread/state-machines';
 
-/** A library's `isSomeError(error)` is short, and decides which answer an error handler gives. */
-const MAX_PREDICATE_LENGTH = 400;
-
-const LONG_DETOUR =
-  `A helper needs more than ${LIMITS.stepsPerDetour} steps, and the rest of it was not read. ` +
-  'Describe what it adds with doc().';
 const unreadable = (fn: AnyFunction): string =>
   `${nameOf(fn) || 'A function'} could not be parsed or is longer than ${LIMITS.sourceLength} characters. ` +
   'Describe what it does with doc().';
@@ -86,7 +80,7 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   const { closures, libraries } = run.analysis;
   const original = args.includes(run.exchange.request) ? originalOf(run, fn) : undefined;
   if (original) return call(run, promisified(lift(original, nameOf(original))), self, args);
-  run.exchange.noteCall(callee, args);
+  run.exchange.handlers.noteCall(callee, args);
   const bound = closures.bound(fn);
   if (bound) {
     const target = lift(bound.target, callee.name);
@@ -104,21 +98,14 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   }
   const known = traversalResult(run, code.node, () => nameOf(fn), args) ?? lazyInstance(run, code, self, args);
   if (known) return known;
-  const { detourLimit } = run;
-  run.detourLimit = involved ? Infinity : Math.min(detourLimit, run.detourSteps + LIMITS.stepsPerDetour);
-  try {
-    const read = (given: Value[]): Value => readCall(run, fn, code, self, given);
-    return involved || holdsFunction(run, args) ? read(args) : withPlainArguments(run, args, read);
-  } finally {
-    const isOutermost = detourLimit === Infinity;
-    if (isOutermost) run.analysis.spareSteps -= Math.max(0, run.detourSteps - run.detourLimit);
-    run.detourLimit = detourLimit;
-  }
+  const read = (given: Value[]): Value => readCall(run, code, self, given);
+  const takesOnlyData = !involved && !holdsFunction(run, args);
+  return run.detours.call(!involved, () => (takesOnlyData ? withPlainArguments(run, args, read) : read(args)));
 }
 
-function readCall(run: Run, fn: AnyFunction, code: Code, self: Value, args: Value[]): Value {
+function readCall(run: Run, code: Code, self: Value, args: Value[]): Value {
   const outcomes = run.exchange.outcomes.length;
-  const isLibrary = run.stack.length > 0 && args.some(mayBeKept) && !run.project.owns(fn);
+  const isLibrary = run.stack.length > 0 && args.some(mayBeKept) && !run.project.owns(code.fn);
   const read = (): Value => {
     const start = now();
     return simplifyResult(run, enterLive(run, code, self, args), [self, ...args], start);
@@ -140,63 +127,4 @@ function holdsFunction(run: Run, values: Value[]): boolean {
 
 function mayBeKept(arg: Value): boolean {
   return arg.kind === 'closure' || (arg.kind === 'object' && arg.role === 'reply');
-}
-
-/** Whether any value is the request, the reply or `next`, or an object that holds one. */
-function involvesExchange(run: Run, values: Value[]): boolean {
-  for (const value of values) {
-    if (isPartOfExchange(value)) return true;
-    if (value.kind !== 'object' || value.role) continue;
-    for (const cell of value.props.values()) if (isPartOfExchange(run.read(cell))) return true;
-    const items = value.items && run.read(value.items);
-    if (items?.kind === 'items' && items.list.some(isPartOfExchange)) return true;
-  }
-  return false;
-}
-
-function isPartOfExchange(value: Value): boolean {
-  if (value.kind === 'native') return value.role === 'next';
-  if (value.kind === 'closure') return isGenerator(value);
-  return value.kind === 'object' && (value.role === 'request' || value.role === 'reply');
-}
-
-/** The app's own code is read. A library's is read only when it is handed the request, the reply or `next`. */
-export function mayEnter(run: Run, fn: AnyFunction, args: Value[], involved = involvesExchange(run, args)): boolean {
-  if (isNative(fn)) return false;
-  const caller = run.stack.at(-1)?.code.fn;
-  if (!caller || fn === run.invited) return true;
-  const { scripts } = run.analysis.closures;
-
-  if (!involved && isDetourSpent(run)) {
-    run.gap('limit', LONG_DETOUR, true);
-    run.unread.note(run.exchange.position, 'answer');
-    return false;
-  }
-  if (run.project.owns(fn) || scripts.sameScript(fn, caller)) return true;
-  const packageName = scripts.packageOf(fn);
-  if (packageName === RUNTIME) return false;
-  if (involved && !watchesStream(run, args)) return true;
-  if (testsError(fn, args)) return true;
-  return packageName === scripts.packageOf(caller) || run.analysis.libraries.isTransparent(packageName);
-}
-
-function isDetourSpent({ detourSteps, detourLimit, analysis }: Run): boolean {
-  const spare = Math.min(Math.max(analysis.spareSteps, 0), LIMITS.spareStepsPerDetour);
-  return detourSteps > detourLimit + spare;
-}
-
-/** A library that gets the request or the reply with a callback watches a stream, and only the callback matters. */
-function watchesStream(run: Run, args: Value[]): boolean {
-  const hasCallback = args.some((arg) => arg.kind === 'closure' || (arg.kind === 'native' && !arg.role));
-  const hasBoth = args.includes(run.exchange.request) && args.includes(run.exchange.reply);
-  return hasCallback && !hasBoth && !args.some(isGenerator);
-}
-
-function testsError(fn: AnyFunction, args: Value[]): boolean {
-  const hasError = args.some((arg) => arg.kind === 'object' && arg.role === 'error');
-  return hasError && sourceOf(fn).length < MAX_PREDICATE_LENGTH;
-}
-
-function isGenerator(value: Value): boolean {
-  return value.kind === 'closure' && 'generator' in value.node && value.node.generator;
 }

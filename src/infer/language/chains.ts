@@ -4,14 +4,14 @@ import { NULLISH } from '../values/domain';
 import { nullishTest } from '../values/truth';
 import { exactly, FALSE, type Items, NEVER, UNDEFINED, type Value } from '../values/values';
 import { call, callMethod } from './calls';
-import { superCall } from './classes';
+import { superCall } from './objects/classes';
 import { evaluate, propertyKey } from './expressions';
 import { dereference } from './inputs/input-members';
-import { getIndexed, getMember, keyIn } from './members';
+import { getIndexed, getMember, keyIn } from './objects/members';
 import { callInPosition } from './reuse/continuations';
 import type { Exit, Run } from './run';
 import type { Scope } from './scope';
-import { concatenate, itemsIn } from './sequences';
+import { concatenate, itemsIn } from './objects/sequences';
 import { thisValue } from './variables';
 
 export type Link = ES.Expression | ES.Super;

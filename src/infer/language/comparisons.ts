@@ -36,9 +36,9 @@ import {
   type View,
   viewOf,
 } from '../values/values';
-import { inherits, liveInherits } from './live/inheritance';
+import { inherits, liveInherits } from './objects/inheritance';
 import { noteScheme } from './inputs/schemes';
-import { classNameOf } from './members';
+import { classNameOf } from './objects/members';
 import type { Run } from './run';
 import { failureHolds, failureIsOf } from './unread/failures';
 

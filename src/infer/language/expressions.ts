@@ -19,12 +19,13 @@ import {
   type Value,
 } from '../values/values';
 import { argumentsOf, type Link, link, listOf } from './chains';
-import { construct, defineClass, superObject } from './classes';
+import { construct, defineClass, superObject } from './objects/classes';
 import { not } from './comparisons';
 import { makeClosure } from './functions';
 import { suggestDefault } from './inputs/input-members';
-import { getMember, getters, keyIn, setIndexed, setMember } from './members';
-import { copyInto } from './objects';
+import { getMember, getters, keyIn } from './objects/members';
+import { copyInto } from './objects/wholes';
+import { setIndexed, setMember } from './objects/assignments';
 import { add, BINARY_OPERATORS, UNARY_OPERATORS } from './operators';
 import { bind, isEmptyObject } from './patterns';
 import { awaitValue } from './promises';

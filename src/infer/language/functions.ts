@@ -60,16 +60,7 @@ export function enterClosure(run: Run, closure: Closure, self: Value, args: Valu
   frame.parent = closure.parent;
   frame.hasCallbacks = closure.frame.hasCallbacks;
   if (closure.node.type === 'ArrowFunctionExpression') frame.lexical = closure.frame;
-  // A callback belongs to the function that made it, and its steps are not those of the helper that calls it back.
-  const { detourLimit, detourSteps } = run;
-  const isCalledBack = closure.frame.detourLimit > detourLimit && run.stack.includes(closure.frame);
-  if (isCalledBack) run.detourLimit = closure.frame.detourLimit;
-  try {
-    return enter(run, closure.node as ES.Function, closure.scope, frame);
-  } finally {
-    run.detourLimit = detourLimit;
-    if (isCalledBack) run.calledBackSteps += run.detourSteps - detourSteps;
-  }
+  return run.detours.callBack(closure.frame, () => enter(run, closure.node as ES.Function, closure.scope, frame));
 }
 
 export function enterLive(run: Run, code: Code, self: Value, args: Value[]): Value {
@@ -91,7 +82,7 @@ function recursionOf(run: Run, frame: Frame): 'none' | 'repeated' | 'too deep' {
     active.every(({ args }) => !same(args[index] ?? UNDEFINED, arg));
   const isInner = frame.identity !== frame.code.fn;
   // A helper that counts through a text or a list of data runs no middleware.
-  const mayRunSteps = isInner || run.detourLimit === Infinity;
+  const mayRunSteps = isInner || !run.detours.isInOne;
   const picksNext = (arg: Value): boolean => isCallable(arg) || (mayRunSteps && numberIn(arg) !== undefined);
   const isCombinator =
     (isInner && frame.args.every(isPlainData)) ||
@@ -133,7 +124,7 @@ export function inFrame(run: Run, frame: Frame, body: () => Value): Value {
   run.queue = undefined;
   frame.calledAt = at;
   frame.isGone = false;
-  frame.detourLimit = run.detourLimit;
+  frame.detourLimit = run.detours.limit;
   run.stack.push(frame);
   run.at = frame.node ?? frame.code.node;
   try {

@@ -23,7 +23,7 @@ import { compare, equals, instanceOf, maybe, not, typeOf } from './comparisons';
 import { presenceTest } from './inputs/input-members';
 import { credentialIn } from './inputs/taint';
 import { isStore } from './live/lift';
-import { getMember, keyIn } from './members';
+import { getMember, keyIn } from './objects/members';
 import type { Run } from './run';
 
 type Binary = (run: Run, left: Value, right: Value) => Value;

@@ -6,11 +6,12 @@ import { exactly, type Value } from '../values/values';
 import { not } from './comparisons';
 import { evaluate, propertyKey } from './expressions';
 import { dereference, suggestDefault } from './inputs/input-members';
-import { getIndexed, getMember, keyIn, setIndexed, setMember } from './members';
-import { without } from './objects';
+import { getIndexed, getMember, keyIn } from './objects/members';
+import { without } from './objects/wholes';
+import { setIndexed, setMember } from './objects/assignments';
 import type { Run } from './run';
 import type { Scope } from './scope';
-import { itemsIn } from './sequences';
+import { itemsIn } from './objects/sequences';
 import { cellOf } from './variables';
 
 /** With `declare` the pattern's names become new variables of `scope`; without, existing ones are assigned. */

@@ -16,6 +16,7 @@ import { Places } from './places';
 import type { Queue } from './reuse/continuations';
 import type { Frame, Scope } from './scope';
 import type { RouteQuestion, Trace } from './summaries/trace';
+import { Detours } from './unread/detours';
 import { type Hazard, UnreadRecord } from './unread/record';
 
 /** A path that left the straight line, with what it carried. */
@@ -62,10 +63,7 @@ export class Run {
   repeating = 0;
   steps = 0;
   stepLimit: number = LIMITS.stepsPerFunction;
-  /** Those of the steps that were taken in a helper's callbacks. */
-  calledBackSteps = 0;
-  /** The count of `detourSteps` past which calls that cannot answer the request are no longer entered. */
-  detourLimit = Infinity;
+  readonly detours = new Detours(this);
   /** A function that a model asks to have read, whatever package it is from. */
   invited?: unknown;
   /** The member or call being evaluated. */
@@ -109,10 +107,6 @@ export class Run {
       if (trace) outer?.absorb(trace);
       if (trace?.isSpoilt) this.spoilTrace();
     }
-  }
-
-  get detourSteps(): number {
-    return this.steps - this.calledBackSteps;
   }
 
   get source(): Source {

@@ -6,7 +6,7 @@ import { Reach } from '../../closure/reach';
 import { type AnyFunction, isReadable, sourceOf } from '../../closure/reflect';
 import { APP, RUNTIME } from '../../closure/scripts';
 import type { DocSpec } from '../../contracts/doc-spec';
-import { type Converted } from '../../contracts/recognizer';
+import type { Converted } from '../../contracts/recognizer';
 import { memo } from '../../memo';
 import { Unready } from '../../pacer';
 import type { Route } from '../../route/route';

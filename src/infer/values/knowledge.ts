@@ -29,7 +29,8 @@ export class Choice {
 
   /** What an option knew beyond the others. Most choices are never asked. */
   option(index: number): Knowledge {
-    return (this.beyond[index] ??= this.paths[index]!.beyond(this.common!));
+    this.beyond[index] ??= this.paths[index]!.beyond(this.common!);
+    return this.beyond[index];
   }
 
   get options(): Knowledge[] {

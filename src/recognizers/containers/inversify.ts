@@ -1,7 +1,8 @@
 // Inversify's `container.get`. Version 6 keeps its bindings in plain fields, and later ones in private fields.
+import { metadataOf } from '../../closure/library-calls';
 import { entriesOf, isFunction, itemsOf, mapEntriesOf, mapGet, read } from '../../closure/reflect';
 import type { Call, Recognizer, Term } from '../../contracts/recognizer';
-import { type Lookup, metadataOf, type Provide, resolving, withProperties } from './providers';
+import { type Lookup, type Provide, resolving, withProperties } from './providers';
 
 interface Dependencies {
   parameters: unknown[];

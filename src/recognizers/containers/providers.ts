@@ -1,6 +1,4 @@
 // What the containers share: a token leads to a provider, and a provider to a value, with no call into either.
-import { callLibrary } from '../../closure/library-calls';
-import { isFunction, read } from '../../closure/reflect';
 import type { Call, CallModel, Term } from '../../contracts/recognizer';
 
 /** Gives the value of another token. */
@@ -32,10 +30,4 @@ export function lookupWithin(call: Call, provide: Provide, within: unknown[]): L
 export function withProperties(call: Call, instance: Term, properties: [name: unknown, value: Term][]): Term {
   for (const [name, value] of properties) if (typeof name === 'string') call.set(instance, name, value);
   return instance;
-}
-
-/** What decorators have noted about a class, through reflect-metadata. */
-export function metadataOf(type: unknown, key: string): unknown {
-  const getMetadata = read(Reflect, 'getMetadata');
-  return isFunction(getMetadata) && isFunction(type) ? callLibrary(getMetadata, Reflect, key, type) : undefined;
 }

@@ -1,7 +1,8 @@
 // TypeDI's `Container.get`.
+import { metadataOf } from '../../closure/library-calls';
 import { hasOwn, isFunction, isList, itemsOf, prototypeOf, read } from '../../closure/reflect';
 import type { Call, Inspection, Recognizer, Term } from '../../contracts/recognizer';
-import { type Lookup, metadataOf, type Provide, resolving, withProperties } from './providers';
+import { type Lookup, type Provide, resolving, withProperties } from './providers';
 
 const isInstance = (value: unknown): boolean =>
   isList(read(value, 'services')) && isFunction(read(value, 'getServiceValue'));

@@ -2,7 +2,7 @@
 import { read, textOf } from '../../closure/reflect';
 import type { Call, CallModel, Term } from '../../contracts/recognizer';
 import { own } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { create, update } from '../models/records';
 import { keysIn, oneOrMany } from '../models/rows';
 import { type Database, orRaise, running, violationsOf } from './database';

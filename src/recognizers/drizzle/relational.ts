@@ -1,7 +1,7 @@
 // `db.query.users.findMany({ columns, with, extras })`
 import { entriesOf, itemsOf, read } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { type Field, orNull } from '../models/records';
 import { chosen, eachChoice, hasUnseenKeys, namedRow, rowWithMore, uncertainRow } from '../models/rows';
 import { type Database, running } from './database';

@@ -1,9 +1,10 @@
 // The row that `select` or `returning` asks for.
 import { entriesOf } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
-import { NOT_KNOWN } from '../call';
+import { capitalised } from '../../words';
+import { NOT_KNOWN } from '../data';
 import { orNull } from '../models/records';
-import { capitalised, hasUnseenKeys, named, namedRow, uncertainRow } from '../models/rows';
+import { hasUnseenKeys, named, namedRow, uncertainRow } from '../models/rows';
 import { ANY_VALUE, type Expression, expressionIn, schemaOf, type Source, sourceIn, tableSource } from './expressions';
 
 export interface Selection {

@@ -1,11 +1,11 @@
 // The tables and columns of Drizzle 0.3x and 0.4x, for PostgreSQL, MySQL and SQLite.
 import { entriesOf, itemsOf, numberOf, prototypeOf, read, textOf } from '../../closure/reflect';
 import { nullable } from '../../schema/combine';
-import { type Side } from '../../schema/definitions';
+import type { Side } from '../../schema/definitions';
 import { arrayOf, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, own, type Schema, STRING } from '../../schema/schema';
+import { capitalised } from '../../words';
 import { jsonValue } from '../json-value';
 import type { Field, Writable } from '../models/records';
-import { capitalised } from '../models/rows';
 import { listed } from '../validators/keywords';
 
 const BY_DATA_TYPE: Record<string, Schema> = {

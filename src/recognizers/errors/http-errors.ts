@@ -3,7 +3,7 @@ import { types } from 'node:util';
 import { keysOf, numberOf, read } from '../../closure/reflect';
 import type { Call, Recognizer, Term } from '../../contracts/recognizer';
 import { BOOLEAN, STRING } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 
 /** `...` is how `data` marks a spread that is not known. */
 const NOT_COPIED = /^(?:status(?:Code)?|\.\.\.)$/;

@@ -4,7 +4,7 @@ import { guardOf } from '../../options/constrain';
 import type { Rule } from '../../options/constraints';
 import { patternKeywords } from '../../schema/patterns';
 import { objectOf, type Schema } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { tighten } from '../validators/keywords';
 
 function schemaOf(rules: Rule[]): Schema {

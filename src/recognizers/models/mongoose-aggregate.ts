@@ -13,7 +13,7 @@ import {
   STRING,
   typesOf,
 } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { fieldsOfSchema } from './mongoose-schema';
 import type { Field } from './records';
 

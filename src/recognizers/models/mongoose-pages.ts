@@ -3,7 +3,7 @@ import { hasOwn, read, sourceOf } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
 import { nullable } from '../../schema/combine';
 import { BOOLEAN, INTEGER, type Schema } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { afterStages, storedFields } from './mongoose-aggregate';
 import { type Field, pending, plainRecord } from './records';
 

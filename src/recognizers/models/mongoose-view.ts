@@ -3,7 +3,7 @@ import { entriesOf, isFunction, isList, isPlainObject, itemsOf, read, sourceOf }
 import type { Call, Term } from '../../contracts/recognizer';
 import { sameSchema } from '../../schema/combine';
 import { arrayOf, INTEGER, objectOf, type Schema, STRING } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { fieldsOfSchema, hooksOf, type Reading } from './mongoose-schema';
 import { type Field, plainRecord, schemaOfResult, serialised } from './records';
 

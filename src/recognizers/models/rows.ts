@@ -3,10 +3,9 @@ import { entriesOf, isPlainObject, read } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
 import { arrayOf, objectOf, type Schema } from '../../schema/schema';
 import { isCredentialName } from '../../secrets/credential-names';
-import { NOT_KNOWN } from '../call';
+import { capitalised } from '../../words';
+import { NOT_KNOWN } from '../data';
 import { describe, type Field } from './records';
-
-export const capitalised = (name: string): string => name.charAt(0).toUpperCase() + name.slice(1);
 
 /** Whether options, as `data` gives them, may have keys that are not seen. */
 export function hasUnseenKeys(options: unknown): boolean {

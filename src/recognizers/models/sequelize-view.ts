@@ -14,7 +14,7 @@ import {
 import type { Call, Term } from '../../contracts/recognizer';
 import { nullable } from '../../schema/combine';
 import { arrayOf, objectOf, type Schema } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { type Field, plainRecord, serialised } from './records';
 import { fieldsOfModel } from './sequelize-attributes';
 

@@ -3,7 +3,7 @@ import { entriesOf, isFunction, isList, itemsOf, nameOf, ownDescriptor, read } f
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { sameSchema } from '../../schema/combine';
 import { BOOLEAN, INTEGER, STRING } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import {
   assignments,
   create,

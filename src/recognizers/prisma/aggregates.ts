@@ -2,7 +2,7 @@
 import { entriesOf, isList, itemsOf, read } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
 import { INTEGER } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { chosen, hasUnseenKeys, uncertainRow } from '../models/rows';
 import type { Delegate } from './client';
 import { fieldValue } from './fields';

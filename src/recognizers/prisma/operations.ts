@@ -2,7 +2,7 @@
 import { read } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
 import { INTEGER } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { orNull, pending } from '../models/records';
 import { eachChoice } from '../models/rows';
 import { aggregateOf, countOf, groupOf } from './aggregates';

@@ -2,7 +2,7 @@
 import { entriesOf, read } from '../../closure/reflect';
 import type { Call, Term } from '../../contracts/recognizer';
 import { INTEGER } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { type Field, orNull } from '../models/records';
 import { chosen, hasUnseenKeys, namedRow, rowWithMore, uncertainRow } from '../models/rows';
 import { type Delegate, extensionsOf, keyOf } from './client';

@@ -3,7 +3,7 @@ import { entriesOf, isFunction, isList, isPlainObject, itemsOf, read } from '../
 import type { Call, Term } from '../../contracts/recognizer';
 import { hasSameFields } from '../../schema/combine';
 import { INTEGER, objectOf } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { type Field, orNull, serialised } from '../models/records';
 import { columnSchema, isHidden } from './columns';
 import type { Column, Entity, Relation } from './entities';

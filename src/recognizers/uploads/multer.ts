@@ -4,7 +4,7 @@ import { isFunction, isList, itemsOf, numberOf, read, textOf } from '../../closu
 import type { Call, Recognizer, Term } from '../../contracts/recognizer';
 import { typesAccepted, typesNamed } from '../../schema/media-types';
 import { STRING } from '../../schema/schema';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 
 type Strategy = 'VALUE' | 'ARRAY' | 'OBJECT' | 'NONE' | 'ANY';
 

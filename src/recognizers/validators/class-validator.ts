@@ -1,6 +1,6 @@
 // class-validator 0.13 to 0.15, with class-transformer for nested types.
 import { types } from 'node:util';
-import { callLibrary } from '../../closure/library-calls';
+import { metadataOf } from '../../closure/library-calls';
 import { exportsOf, loadedModules } from '../../closure/modules';
 import {
   findDescriptor,
@@ -70,11 +70,7 @@ function declaredType(type: unknown, property: string, inspection: Inspection): 
   const thunk = transformerEntries('_typeMetadatas', type, property)
     .map((entry) => read(entry, 'typeFunction'))
     .findLast(isFunction);
-  const getMetadata = read(Reflect, 'getMetadata');
-  return (
-    returnedBy(thunk, inspection) ??
-    (getMetadata && callLibrary(getMetadata, Reflect, 'design:type', read(type, 'prototype'), property))
-  );
+  return returnedBy(thunk, inspection) ?? metadataOf(read(type, 'prototype'), 'design:type', property);
 }
 
 /** Whether a new instance has a value for the property: from a class field, or from what a compiler makes of one. */

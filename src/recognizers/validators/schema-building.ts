@@ -14,7 +14,7 @@ import {
   read,
 } from '../../closure/reflect';
 import type { Call, Inspection, Recognizer, Term } from '../../contracts/recognizer';
-import { NOT_KNOWN } from '../call';
+import { NOT_KNOWN } from '../data';
 import { isUnknownSpread } from '../json-schema';
 import { MAX_ENUM } from '../json-value';
 import { isJoi, isJoiRoot } from './joi';

@@ -25,7 +25,7 @@ import { anyMember, isRow } from '../live/lift';
 import { add } from '../operators';
 import { withoutWaiting } from '../reuse/continuations';
 import type { Run } from '../run';
-import { concatenate, forEachItem, itemsIn, iterated, pushItem, repeatedly } from '../sequences';
+import { concatenate, forEachItem, itemsIn, iterated, pushItem, repeatedly } from '../objects/sequences';
 
 type Visit = (item: Value, index: number | undefined) => Value;
 

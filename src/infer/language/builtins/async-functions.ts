@@ -5,7 +5,7 @@ import { type Model, native, NEVER, UNDEFINED, unknown, type Value } from '../..
 import { call } from '../calls';
 import { asPromise, awaitValue, newPromise, resolved, then, rejected } from '../promises';
 import type { Run } from '../run';
-import { itemsIn } from '../sequences';
+import { itemsIn } from '../objects/sequences';
 import { someFailure } from '../unread/record';
 
 const PROMISIFIED_SOURCE = sourceOf(promisify(() => undefined));

@@ -18,11 +18,11 @@ import {
 import { presenceTest } from '../inputs/input-members';
 import { guessScheme } from '../inputs/schemes';
 import { credentialIn } from '../inputs/taint';
-import { getMember } from '../members';
-import { makeError } from '../objects';
+import { getMember } from '../objects/members';
+import { makeError } from '../objects/wholes';
 import { newPromise } from '../promises';
 import type { Run } from '../run';
-import { itemsIn } from '../sequences';
+import { itemsIn } from '../objects/sequences';
 import { mayThrow } from '../unread/record';
 
 const ERRORS = [Error, TypeError, RangeError, SyntaxError, ReferenceError, URIError, EvalError];

@@ -25,10 +25,10 @@ import {
 import { call, callMethod } from '../calls';
 import { equals, maybe, not, numberTest, typeTest } from '../comparisons';
 import { credentialIn } from '../inputs/taint';
-import { makeError } from '../objects';
+import { makeError } from '../objects/wholes';
 import { toNumber, toText } from '../operators';
 import type { Run } from '../run';
-import { itemsIn } from '../sequences';
+import { itemsIn } from '../objects/sequences';
 import { opaqueCall } from '../unread/opaque-calls';
 import { mayThrow } from '../unread/record';
 import { ARRAY_METHODS, arrayFrom } from './arrays';
@@ -161,7 +161,7 @@ const NODE: Entry[] = [
 const isArray = onLeaves((leaf, run) => {
   // Node joins a repeated request header into one string.
   if (leaf.kind === 'input' && leaf.input.part === 'header' && leaf.view === 'raw') return literal(false);
-  if (leaf.kind === 'input' && run.detourLimit !== Infinity) leaf.input.mayBeNoList = true;
+  if (leaf.kind === 'input' && run.detours.isInOne) leaf.input.mayBeNoList = true;
   if (leaf.kind === 'input') return typeTest(leaf, 'array');
   if (leaf.kind === 'object') return literal(leaf.items !== undefined);
   if (leaf.kind !== 'unknown') return literal(leaf.kind === 'live' && isList(leaf.value));

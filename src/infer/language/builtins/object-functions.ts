@@ -18,14 +18,15 @@ import {
   viewOf,
 } from '../../values/values';
 import { call } from '../calls';
-import { construct } from '../classes';
+import { construct } from '../objects/classes';
 import { maybe } from '../comparisons';
 import { anyMember } from '../live/lift';
-import { getIndexed, getMember, keyIn, setIndexed, setMember } from '../members';
-import { copyInto, keysIn } from '../objects';
+import { getIndexed, getMember, keyIn } from '../objects/members';
+import { copyInto, keysIn } from '../objects/wholes';
+import { setIndexed, setMember } from '../objects/assignments';
 import { hasKey } from '../operators';
 import type { Run } from '../run';
-import { forEachItem, itemsIn, pushItem } from '../sequences';
+import { forEachItem, itemsIn, pushItem } from '../objects/sequences';
 
 /** An array with one entry for each key that is there, on each path. */
 function perKey(

@@ -4,7 +4,7 @@ import { isCallable, literal, stringIn, typed, UNDEFINED, type Unknown, type Val
 import { call } from '../calls';
 import { maybe } from '../comparisons';
 import { credentialIn } from '../inputs/taint';
-import { getMember } from '../members';
+import { getMember } from '../objects/members';
 import { then } from '../promises';
 import type { Run } from '../run';
 import { opaqueCall } from '../unread/opaque-calls';

@@ -21,9 +21,9 @@ import {
 } from '../../values/values';
 import { ARRAY_METHODS } from '../builtins/arrays';
 import { regExpIn } from '../live/lift';
-import { defineHidden, incidentalError } from '../objects';
+import { defineHidden, incidentalError } from '../objects/wholes';
 import type { Run } from '../run';
-import { itemsIn } from '../sequences';
+import { itemsIn } from '../objects/sequences';
 import { opaqueCall } from '../unread/opaque-calls';
 import { noteScheme } from './schemes';
 import { sentMember } from './sent-members';

@@ -3,7 +3,7 @@ import type * as ES from 'acorn';
 import { descendantsOf, isFunctionNode } from '../../source/syntax';
 import type { Input } from '../../values/input';
 import { isNullish, type Unknown, type Value, viewOf } from '../../values/values';
-import { getMember } from '../members';
+import { getMember } from '../objects/members';
 import type { Run } from '../run';
 
 const PARTS = { query: 'query', params: 'path', body: 'body', headers: 'header', cookies: 'cookie' } as const;
@@ -59,7 +59,7 @@ const traversals = new WeakMap<ES.Node, boolean>();
 function isTraversal(node: ES.Function, name: string): boolean {
   const known = traversals.get(node);
   if (known !== undefined) return known;
-  const nodes = descendantsOf(node as ES.AnyNode);
+  const nodes = descendantsOf(node);
   const inner = nodes.flatMap((each): [string, ES.AnyNode][] => {
     if (isFunctionNode(each) && each.id) return [[each.id.name, each]];
     const isNamed =

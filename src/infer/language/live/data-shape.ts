@@ -30,8 +30,9 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
   if (types.isDate(value)) return DATE_TIME;
   const namesInFile = run.analysis.importedRows.namesFor(value);
   if (namesInFile && (isList(value) || !asMap)) {
-    const make = (): Schema => importedShape(value, namesInFile, depth);
-    return (memo(run.analysis.importedShapes, value, () => [])[depth] ??= make());
+    const byDepth = memo(run.analysis.importedShapes, value, () => []);
+    byDepth[depth] ??= importedShape(value, namesInFile, depth);
+    return byDepth[depth];
   }
   if (isList(value) || (asMap && types.isSet(value))) {
     return arrayOf(memberShape(run, itemsOf(value, MAX_KEYS), depth, name));

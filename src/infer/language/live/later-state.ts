@@ -5,8 +5,8 @@ import { holdsCredential } from '../../../secrets/credential-names';
 import { assignedBy, childrenOf, isClassNode } from '../../source/syntax';
 import type { Cell } from '../../values/state';
 import { isCallable, isNullish, type Made, someOf, unknown, type Value } from '../../values/values';
-import { getMember } from '../members';
-import { defineHidden } from '../objects';
+import { getMember } from '../objects/members';
+import { defineHidden } from '../objects/wholes';
 import type { Run } from '../run';
 import { likeValue } from './lift';
 

@@ -4,7 +4,7 @@ import { APP } from '../../../closure/scripts';
 import type { SourceFile } from '../../../closure/source-file';
 import { isClassNode } from '../../source/syntax';
 import { live, unknown, type Value } from '../../values/values';
-import { construct, defineClass } from '../classes';
+import { construct, defineClass } from '../objects/classes';
 import { evaluate } from '../expressions';
 import type { Run } from '../run';
 import type { Code } from '../scope';

@@ -7,7 +7,7 @@ import { APP } from '../../../closure/scripts';
 import type { SourceFile } from '../../../closure/source-file';
 import { memo } from '../../../memo';
 import { withoutPauses } from '../../../pacer';
-import { type Owners } from '../../source/analysis';
+import type { Owners } from '../../source/analysis';
 import { live, unknown, type Value } from '../../values/values';
 import type { Run } from '../run';
 import type { Code } from '../scope';

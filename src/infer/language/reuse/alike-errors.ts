@@ -1,6 +1,6 @@
 // Deep code throws one kind of error on many paths. Those paths are joined, so that what handles it is read once.
 import { memo } from '../../../memo';
-import { type Cell } from '../../values/state';
+import type { Cell } from '../../values/state';
 import { anyOf, cases } from '../../values/unions';
 import { isShared, type Literal, type Made, numberIn, type Union, type Unknown, type Value } from '../../values/values';
 import type { Exit, Run } from '../run';

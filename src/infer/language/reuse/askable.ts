@@ -1,6 +1,6 @@
 // What code can ask about, given some values.
 import { Input } from '../../values/input';
-import { type Cell } from '../../values/state';
+import type { Cell } from '../../values/state';
 import type { Key } from '../../values/trail';
 import { isShared, type Value } from '../../values/values';
 import type { Run } from '../run';

@@ -1,6 +1,6 @@
 // What a call leaves in its run, beside the values that it made or changed: the paths that lead out of it, and notes.
 import type { Gap, Source } from '../../../contracts/facts';
-import type { Outcome } from '../../http/exchange';
+import type { Outcome } from '../../http/outcome';
 import type { State } from '../../values/state';
 import type { Value } from '../../values/values';
 import type { Run } from '../run';

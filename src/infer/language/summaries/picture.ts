@@ -126,6 +126,12 @@ export class Picture {
     this.add(END);
   }
 
+  origin(error: Value | undefined): void {
+    const origin = this.run.places.originOf(error);
+    this.add(origin?.fn);
+    if (origin) this.add(origin.offset);
+  }
+
   /** Only whether it is something that is shown, or that the call could make anew. To be asked last. */
   likeness(value: Value): void {
     if (value.kind === 'live') this.add(value.value);
@@ -200,9 +206,9 @@ export class Picture {
   }
 
   private holder(holder: Holder): void {
-    const origin = this.run.places.originOf(holder);
     this.holders.push(holder);
-    this.addAll([holder.inRequest, origin?.fn, origin?.offset]);
+    this.add(holder.inRequest);
+    this.origin(holder);
     this.props(holder.props);
   }
 

@@ -133,9 +133,11 @@ function pictureOf(run: Run, { cost, footprint }: History, { node }: Code, self:
   const { exchange } = run;
   if (node.type !== 'ArrowFunctionExpression' && usesThis(node)) picture.value(self);
   picture.values(args);
-  picture.addAll([run.project, run.tryDepth > 0, run.repeating > 0, !run.promise, run.detourLimit === Infinity]);
+  picture.addAll([run.project, run.tryDepth > 0, run.repeating > 0, !run.promise, run.detours.isInOne]);
   picture.addAll([exchange.step?.route, !exchange.step?.base, exchange.failed, exchange.inLastHandler]);
   picture.addAll([exchange.usesBody, exchange.readsStream, exchange.takesRawBody]);
+  // What an error step throws is placed where its own error was.
+  picture.origin(exchange.error);
   picture.key(SPECULATION);
   picture.credentials(run.state.known.credentials);
   for (const probe of footprint.probes.values()) probe(picture, run);

@@ -4,8 +4,8 @@ import { memo } from '../../../memo';
 import { STRING } from '../../../schema/schema';
 import { Cell } from '../../values/state';
 import { FALSE, type Host, type Literal, type Made, typed, type Unknown, type Value } from '../../values/values';
-import { classNameOf } from '../members';
-import { defineHidden, incidentalError } from '../objects';
+import { classNameOf } from '../objects/members';
+import { defineHidden, incidentalError } from '../objects/wholes';
 import type { Run } from '../run';
 import { speculation } from './record';
 

@@ -6,7 +6,7 @@ import { call } from '../calls';
 import { credentialIn } from '../inputs/taint';
 import { asPromise } from '../promises';
 import type { Run } from '../run';
-import { repeatedly } from '../sequences';
+import { repeatedly } from '../objects/sequences';
 import { type CallSite, callSite } from './call-sites';
 import { noteCaller } from './caller';
 import { mayThrow, someFailure } from './record';

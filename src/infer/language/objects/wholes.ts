@@ -1,8 +1,8 @@
 // Whole objects: their keys, spreading them, and making errors.
-import { isList } from '../../closure/reflect';
-import { STRING } from '../../schema/schema';
-import { LIMITS } from '../values/limits';
-import { assume } from '../values/truth';
+import { isList } from '../../../closure/reflect';
+import { STRING } from '../../../schema/schema';
+import { LIMITS } from '../../values/limits';
+import { assume } from '../../values/truth';
 import {
   ABSENT,
   type Literal,
@@ -13,11 +13,12 @@ import {
   typed,
   UNDEFINED,
   type Value,
-} from '../values/values';
-import { call } from './calls';
-import { isStore } from './live/lift';
-import { getMember, isFieldName, setMember } from './members';
-import type { Run } from './run';
+} from '../../values/values';
+import { call } from '../calls';
+import { isStore } from '../live/lift';
+import { getMember } from './members';
+import { isFieldName, setMember } from './assignments';
+import type { Run } from '../run';
 
 /** The enumerable keys that an object may have, or undefined if they are not all known. */
 export function keysIn(run: Run, object: Value): Literal[] | undefined {

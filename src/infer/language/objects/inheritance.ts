@@ -1,7 +1,7 @@
 // Whether a class is in an object's chain of prototypes.
 import { isFunction, prototypeOf, read } from '../../../closure/reflect';
 import { type Made, same, type Value } from '../../values/values';
-import { classNameOf, getMember } from '../members';
+import { classNameOf, getMember } from './members';
 import type { Run } from '../run';
 
 export function inherits(run: Run, object: Made, constructor: Value): boolean {

@@ -1,8 +1,8 @@
 // Any value seen as a list: a literal array, a live one, a field of the request, or something unknown.
-import { STRING } from '../../schema/schema';
-import { LIMITS } from '../values/limits';
-import { type Cell, writesSince } from '../values/state';
-import { pooled } from '../values/unions';
+import { STRING } from '../../../schema/schema';
+import { LIMITS } from '../../values/limits';
+import { type Cell, writesSince } from '../../values/state';
+import { pooled } from '../../values/unions';
 import {
   exactly,
   type InputValue,
@@ -14,11 +14,11 @@ import {
   type Unknown,
   unknown,
   type Value,
-} from '../values/values';
-import { liveItems } from './live/lift';
-import { withoutWaiting } from './reuse/continuations';
-import { shortened } from './reuse/records';
-import type { Run } from './run';
+} from '../../values/values';
+import { liveItems } from '../live/lift';
+import { withoutWaiting } from '../reuse/continuations';
+import { shortened } from '../reuse/records';
+import type { Run } from '../run';
 
 export function itemsIn(run: Run, value: Value): Items {
   const options = run

@@ -1,20 +1,28 @@
 // `new`, `class` and `super`.
 import type * as ES from 'acorn';
-import { type AnyFunction, isFunction, methodNamesOf, ownDescriptor, prototypeOf, read } from '../../closure/reflect';
-import { RUNTIME } from '../../closure/scripts';
-import { STRING } from '../../schema/schema';
-import { isClassNode } from '../source/syntax';
-import { type Closure, type Live, live, type Made, typed, UNDEFINED, unknown, type Value } from '../values/values';
-import { CONSTRUCTORS, isErrorConstructor } from './builtins/constructors';
-import { mayEnter } from './calls';
-import { evaluate, propertyKey } from './expressions';
-import { enter, inFrame, makeClosure, rootScope } from './functions';
-import { getMember, getters, keyIn, setMember } from './members';
-import { defineHidden, initialiseError } from './objects';
-import type { Run } from './run';
-import { newFrame, type Scope } from './scope';
-import { opaqueCall } from './unread/opaque-calls';
-import { ownFrame, thisValue } from './variables';
+import {
+  type AnyFunction,
+  isFunction,
+  methodNamesOf,
+  ownDescriptor,
+  prototypeOf,
+  read,
+} from '../../../closure/reflect';
+import { RUNTIME } from '../../../closure/scripts';
+import { STRING } from '../../../schema/schema';
+import { isClassNode } from '../../source/syntax';
+import { type Closure, type Live, live, type Made, typed, UNDEFINED, unknown, type Value } from '../../values/values';
+import { CONSTRUCTORS, isErrorConstructor } from '../builtins/constructors';
+import { evaluate, propertyKey } from '../expressions';
+import { enter, inFrame, makeClosure, rootScope } from '../functions';
+import { getMember, getters, keyIn } from './members';
+import { defineHidden, initialiseError } from './wholes';
+import { setMember } from './assignments';
+import type { Run } from '../run';
+import { newFrame, type Scope } from '../scope';
+import { mayEnter } from '../unread/entering';
+import { opaqueCall } from '../unread/opaque-calls';
+import { ownFrame, thisValue } from '../variables';
 
 type Member = ES.MethodDefinition | ES.PropertyDefinition;
 
