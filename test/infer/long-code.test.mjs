@@ -102,7 +102,7 @@ test('sixty checks that fail alike give one error, and each field is required', 
   assert.deepEqual(operation.requestBody.content['application/json'].schema.required, names);
 });
 
-test('errors that differ in their status stay apart, however many there are', async () => {
+test('errors that differ in their status stay apart however many there are, and keep their messages', async () => {
   const checks = Array.from(
     { length: 30 },
     (_, index) => `if (query.q${index}) throw failure(${[400, 404, 409][index % 3]}, 'Cause ${index}');`,
@@ -110,7 +110,9 @@ test('errors that differ in their status stay apart, however many there are', as
   const check = written(`async (query) => { ${checks.join('')} }`, { failure });
   const handler = async (req, res) => res.json({ done: await check(req.query) });
   const { document, diagnostics } = await build(expressRoute([handler, sendError]));
-  assert.deepEqual([statuses(document, document.paths['/it/{id}'].post), diagnostics], ['200 400 404 409', []]);
+  const operation = document.paths['/it/{id}'].post;
+  assert.deepEqual([statuses(document, operation), diagnostics], ['200 400 404 409', []]);
+  assert.match(operation.responses[404].description, /Among the causes:\n\n- Cause 1\n- Cause 4\n- Cause 7\n/);
 });
 
 describe('what passes through a helper keeps its meaning', () => {
