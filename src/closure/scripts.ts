@@ -25,7 +25,8 @@ const OWN_ROOT =
 export class Scripts {
   private byId?: Map<string, SourceFile>;
   private readonly byPackage = new Map<string, SourceFile[]>();
-  private readonly vocabularies = new Map<string, Vocabulary>();
+  private readonly withApp = new Map<string, SourceFile[]>();
+private readonly vocabularies = new Map<string, Vocabulary>();
 
   constructor(
     private readonly inspector: Inspector | undefined,
@@ -73,7 +74,12 @@ export class Scripts {
     );
   }
 
-  vocabulary(packageName: string): Vocabulary {
+  /** The app's files, and then the package's. */
+  filesWithApp(packageName: string): SourceFile[] {
+    return memo(this.withApp, packageName, () => [...new Set([APP, packageName])].flatMap((name) => this.files(name)));
+  }
+
+vocabulary(packageName: string): Vocabulary {
     return memo(this.vocabularies, packageName, () => {
       // What routelens spells says nothing of the app, though a chain may hold one of its functions.
       const isForeign = packageName === RUNTIME || packageName === OWN_PACKAGE;

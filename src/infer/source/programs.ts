@@ -12,10 +12,18 @@ const MAX_PARSED_LENGTH = 8_000_000;
 /** A longer script is parsed in a turn of its own. */
 const LONG = 100_000;
 
+const MAX_MATCHES_IN_A_FILE = 50;
+
+interface Match {
+  file: SourceFile;
+  /** That of its last character. */
+  offset: number;
+}
+
 export class Programs {
   private readonly parsed = new Map<SourceFile, ES.Program | undefined>();
 
-  private readonly offsets = new Map<SourceFile, Map<string, number[]>>();
+  private readonly matched = new Map<readonly SourceFile[], Map<string, Match[]>>();
   private readonly surroundings = new Map<SourceFile, Map<number, ES.AnyNode[]>>();
 
   of(file: SourceFile): ES.Program | undefined {
@@ -29,12 +37,14 @@ export class Programs {
     yield;
   }
 
-  /** The offset of the last character of each match. Each route that makes an instance again asks the same. */
-  matches(file: SourceFile, pattern: string): number[] {
-    const found = memo(this.offsets, file, () => new Map<string, number[]>());
-    const search = (): number[] =>
-      [...file.text.matchAll(new RegExp(pattern, 'g'))].map((match) => match.index + match[0].length - 1);
-    return memo(found, pattern, search);
+  /** Each match in one list of files. Every route that makes an instance again asks the same. */
+  matches(files: readonly SourceFile[], pattern: string): Match[] {
+    const found = memo(this.matched, files, () => new Map<string, Match[]>());
+    const matchesIn = (file: SourceFile): Match[] =>
+      [...file.text.matchAll(new RegExp(pattern, 'g'))]
+        .slice(0, MAX_MATCHES_IN_A_FILE)
+        .map((match) => ({ file, offset: match.index + match[0].length - 1 }));
+    return memo(found, pattern, () => files.flatMap(matchesIn));
   }
 
   /** The nodes around an offset, outermost first. */

@@ -18,8 +18,7 @@ interface Waiting {
 export type Content = Value | Waiting;
 
 export function joinContents(choice: Choice, options: Content[]): Content {
-  const first = options[0]!;
-  if (options.every((option) => option === first)) return first;
+  
   let depth = 0;
   let size = 0;
   for (const option of options) {

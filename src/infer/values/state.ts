@@ -115,14 +115,20 @@ export class State {
     memory.show(tail);
     const contents = contentsSince(states, tail);
     for (const [cell, written] of contents) {
-      if (!cell.frame || cell.frame.isCaptured) choice.isStored = true;
-      const before = cell.shown ?? cell.value;
-      const options = states.map((_, index) => written[index] ?? before);
-      joined.writes = memory.add(joined.writes, cell, joinContents(choice, options));
+      const options = contentsOn(states, cell, written);
+      const isSame = options.every((option) => option === options[0]);
+      if (!isSame && (!cell.frame || cell.frame.isCaptured)) choice.isStored = true;
+      joined.writes = memory.add(joined.writes, cell, isSame ? options[0]! : joinContents(choice, options));
     }
     joined.joinedCells = contents.size;
     return joined;
   }
+}
+
+/** The memory shows what the states share. One that is older than the cell cannot see it, so any content will do. */
+function contentsOn(states: State[], cell: Cell, written: (Content | undefined)[]): Content[] {
+  const before = cell.shown ?? cell.value;
+  return states.map(({ epoch }, index) => written[index] ?? (epoch < cell.epoch ? written.at(-1)! : before));
 }
 
 /** For each cell that can still be read, what each state last wrote to it. */

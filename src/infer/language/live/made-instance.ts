@@ -36,7 +36,7 @@ export function instanceFromText(run: Run, code: Code, { candidates, isRouteFile
   const home = homeOf(around, place?.offset ?? 0);
   if (!place || !home) return undefined;
   const { file } = place;
-  const files = [...new Set([APP, file.packageName])].flatMap((name) => closures.scripts.files(name));
+  const files = closures.scripts.filesWithApp(file.packageName);
   const scopes = new TextScopes(run, { ...code, shift: place.offset }, files);
   const name = nameGivenTo(home.node, around);
   const family = name === undefined ? [] : familyOf(scopes, name);

@@ -27,7 +27,7 @@ export interface Site<Node = ES.AnyNode> {
 }
 
 const NOT_KEPT = 'it was only kept while the app started';
-const MAX_MENTIONS = 50;
+
 const MAX_REEXPORTS = 4;
 const ENDINGS = ['', '.js', '.cjs', '.mjs', '.ts', '/index.js', '/index.ts'];
 const AFTER_NEW = String.raw`\bnew\s+[\w$.]*`;
@@ -79,12 +79,10 @@ export class TextScopes {
   private mentions(before: string, name: string, after: string): { file: SourceFile; nodes: ES.AnyNode[] }[] {
     const word = `${before}(?<![\\w$])${escapeRegExp(name)}(?![\\w$])(?=${after})`;
     const { programs } = this.run.analysis;
-    return this.files.flatMap((file) => {
-      const offsets = programs.matches(file, word).slice(0, MAX_MENTIONS);
-      return offsets
-        .map((offset) => ({ file, nodes: programs.around(file, offset) }))
-        .filter(({ nodes }) => nodes.at(-1)?.type === 'Identifier');
-    });
+    return programs
+      .matches(this.files, word)
+      .map(({ file, offset }) => ({ file, nodes: programs.around(file, offset) }))
+      .filter(({ nodes }) => nodes.at(-1)?.type === 'Identifier');
   }
 
   private witnessOf(file: SourceFile): AnyFunction | undefined {
@@ -186,8 +184,8 @@ export class TextScopes {
   /** Which file a package's name leads to is not known, so this takes the package's only class of that name. */
   private classInPackage(packageName: string, name: string): Value | undefined {
     const declaration = `\\bclass ${escapeRegExp(name)}\\b|\\b${escapeRegExp(name)} = class\\b`;
-    const declares = (each: SourceFile): boolean => this.run.analysis.programs.matches(each, declaration).length > 0;
-    const [file, other] = this.files.filter((each) => each.packageName === packageName && declares(each));
+    const declaring = this.run.analysis.programs.matches(this.files, declaration).map((match) => match.file);
+    const [file, other] = new Set(declaring.filter((each) => each.packageName === packageName));
     const node = file && !other ? this.run.analysis.programs.of(file)?.body[0] : undefined;
     return node && this.variable({ file: file!, node }, name, undefined);
   }

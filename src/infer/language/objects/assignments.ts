@@ -30,13 +30,13 @@ export function setMember(run: Run, object: Value, name: string, value: Value): 
 
     cell.written = true;
     noteHeld(run, target, written);
-    const before = run.state.read(cell);
-    run.state.write(cell, isAmbiguous ? afterAmbiguousWrite(run, object, target, [before, written]) : written);
+    run.state.write(cell, isAmbiguous ? afterAmbiguousWrite(run, object, target, cell, written) : written);
   }
 }
 
 /** Where the object is one of a few that the code made, the same choice tells whether this one was changed. */
-function afterAmbiguousWrite(run: Run, object: Value, target: Value, [before, written]: [Value, Value]): Value {
+function afterAmbiguousWrite(run: Run, object: Value, target: Value, cell: Cell, written: Value): Value {
+  const before = run.read(cell);
   if (same(before, written)) return written;
   const isWorthTelling =
     target.kind === 'object' && sizeOf(object) * sizeOf(before) + sizeOf(written) <= MAX_TOLD_APART;
@@ -70,7 +70,7 @@ function cellFor(run: Run, target: Value, name: string): Cell | undefined {
   if (target.kind === 'closure') return cellFor(run, target.statics, name);
   if (target.kind === 'unknown') {
     if (isScalar(target)) return undefined;
-    unknownMember(run, target, name);
+    if (!target.props?.has(name)) unknownMember(run, target, name);
     return target.props?.get(name);
   }
   if (target.kind === 'input') return target.input.override(name);

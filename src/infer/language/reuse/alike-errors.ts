@@ -32,11 +32,21 @@ function joinBy(run: Run, exits: Exit[], isExact: boolean): Exit[] {
   for (const exit of exits.filter(({ state }) => !state.dead)) {
     run.state = exit.state;
     const value = run.settle(exit.value);
-    const likeness = new Likeness(run, value, isExact);
+    const likeness = isExact ? exactLikeness(run, value) : new Likeness(run, value, false);
     const kind = value.kind === 'union' ? exit : likeness.text;
     memo(kinds, kind, () => []).push({ state: exit.state, value, likeness });
   }
   return [...kinds.values()].map((kind) => (kind.length === 1 ? kind[0]! : joinKind(run, kind)));
+}
+
+const likenesses = new WeakMap<Value, Likeness>();
+
+function exactLikeness(run: Run, error: Value): Likeness {
+  if (error.kind !== 'object') return new Likeness(run, error, true);
+  const known = likenesses.get(error);
+  const likeness = known?.isCurrent ? known : new Likeness(run, error, true);
+  likenesses.set(error, likeness);
+  return likeness;
 }
 
 /** The first error stands for all, so each path gets its content, and it gets the messages of each. */

@@ -18,6 +18,10 @@ const MAX_DEPTH = 4;
 /** The names that lead from the error to a value in it. */
 type Place = readonly string[];
 
+function sizeOf(holder: Made | Unknown): number {
+  return (holder.props?.size ?? 0) + (holder.kind === 'object' ? (holder.spreads?.length ?? 0) : 0);
+}
+
 export class Likeness {
   readonly text: string;
   /** What the current path has written to the error. */
@@ -27,7 +31,11 @@ export class Likeness {
   /** Only the names and types of an Error's details matter, so their unions are made plain on the way. */
   private readonly isError: boolean;
 
-  /** Unless it `isExact`, errors that differ only in their strings and inputs are alike. */
+  /** Each cell that was read with its content, and each holder's count of properties. */
+  private readonly reads: [Cell, Value][] = [];
+  private readonly sizes: [Made | Unknown, number][] = [];
+
+/** Unless it `isExact`, errors that differ only in their strings and inputs are alike. */
   constructor(
     private readonly run: Run,
     error: Value,
@@ -37,7 +45,13 @@ export class Likeness {
     this.text = this.of(error, []);
   }
 
-  private of(value: Value, place: Place): string {
+  /** Whether the error is on the current path as it was. It is thrown on through many functions, mostly untouched. */
+  get isCurrent(): boolean {
+    const hasSameProperties = this.sizes.every(([holder, size]) => sizeOf(holder) === size);
+    return hasSameProperties && this.reads.every(([cell, value]) => this.run.read(cell) === value);
+  }
+
+private of(value: Value, place: Place): string {
     if (place.length > MAX_DEPTH) return this.only(value);
     switch (value.kind) {
       case 'literal':
@@ -92,14 +106,16 @@ export class Likeness {
     if (value.host ?? value.awaited ?? value.produce ?? value.json) return this.only(value);
     const { schema, optional, truthy, thrown, ofFailure, external, isLibrarys, reason, props } = value;
     const flags = [optional, truthy, thrown, ofFailure, external, isLibrarys].map((flag) => (flag ? 1 : 0)).join('');
-    const written = props ? [...props].filter(([, cell]) => cell.written) : [];
+    this.sizes.push([value, sizeOf(value)]);
+const written = props ? [...props].filter(([, cell]) => cell.written) : [];
     return `?${flags}${this.only(schema)}${place.length === 0 ? reason : ''}${this.fields(written, place)}`;
   }
 
   private made(value: Made, place: Place): string {
     const { role, proto, classes, incidental, foreign, items, spreads = [], escaped } = value;
     if (isShared(value) || (value.host && !foreign)) return this.only(value);
-    const type = proto?.kind === 'live' ? proto.value : proto;
+    this.sizes.push([value, sizeOf(value)]);
+const type = proto?.kind === 'live' ? proto.value : proto;
     const spread = spreads.map((each) => this.of(each.value, [...place, '...']));
     const marks = [role, this.only(type), classes, incidental, foreign?.isLibrarys, escaped, spread].join();
     return `${marks}${items ? this.content(items, place) : ''}${this.fields(value.props, place)}`;
@@ -116,7 +132,8 @@ export class Likeness {
     const held = run.read(cell);
     const value = this.isError && this.isExact && held.kind === 'union' ? this.plain(held, place) : held;
     if (value !== held) run.state.write(cell, value);
-    if (value !== cell.value) this.contents.push([cell, value]);
+    this.reads.push([cell, value]);
+if (value !== cell.value) this.contents.push([cell, value]);
     const holdsText = !this.isExact && run.leaves(value).some((leaf) => stringIn(leaf) !== undefined);
     if (holdsText) this.texts.set(place.join(), [cell, run.leaves(value)]);
     return this.of(value, place);
