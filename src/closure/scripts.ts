@@ -26,7 +26,7 @@ export class Scripts {
   private byId?: Map<string, SourceFile>;
   private readonly byPackage = new Map<string, SourceFile[]>();
   private readonly withApp = new Map<string, SourceFile[]>();
-private readonly vocabularies = new Map<string, Vocabulary>();
+  private readonly vocabularies = new Map<string, Vocabulary>();
 
   constructor(
     private readonly inspector: Inspector | undefined,
@@ -79,7 +79,7 @@ private readonly vocabularies = new Map<string, Vocabulary>();
     return memo(this.withApp, packageName, () => [...new Set([APP, packageName])].flatMap((name) => this.files(name)));
   }
 
-vocabulary(packageName: string): Vocabulary {
+  vocabulary(packageName: string): Vocabulary {
     return memo(this.vocabularies, packageName, () => {
       // What routelens spells says nothing of the app, though a chain may hold one of its functions.
       const isForeign = packageName === RUNTIME || packageName === OWN_PACKAGE;

@@ -15,7 +15,6 @@ import { Exchange } from './http/exchange';
 import { isSuccess, type Outcome } from './http/outcome';
 import { Run } from './language/run';
 import type { Analysis } from './source/analysis';
-
 import { LIMITS } from './values/limits';
 import { live } from './values/values';
 

@@ -166,10 +166,20 @@ describe('what passes through a helper keeps its meaning', () => {
       'a long table that the code builds',
       (req, res) => {
         const rows = [];
-        for (let index = 0; index < 40; index++) rows.push({ name: `row${index}`, open: index < 5 });
+        for (let index = 0; index < 40; index++) rows.push({ id: index, name: `row${index}`, open: index < 5 });
         res.json(rows);
       },
-      ['200 json {name!: string, open!: boolean}[]'],
+      ['200 json {id!: integer, name!: string, open!: boolean}[]'],
+    ],
+    [
+      'a search through a long table of patterns',
+      (req, res) => {
+        const rules = [];
+        for (let index = 0; index < 40; index++) rules.push({ kind: `rule${index}`, pattern: new RegExp(`^${index}`) });
+        for (const rule of rules) if (rule.pattern.test(req.params.id)) return res.json({ kind: rule.kind });
+        res.sendStatus(404);
+      },
+      ['200 json {kind!: string}', '404 text/plain string'],
     ],
   ]);
 

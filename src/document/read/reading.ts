@@ -1,7 +1,6 @@
 // The first half of a build: from the live app to one draft for each operation. Only this half needs the inspector.
 import type { Closures } from '../../closure/closures';
 import { exportNames } from '../../closure/export-names';
-
 import { APP } from '../../closure/scripts';
 import type { DocSpec } from '../../contracts/doc-spec';
 import type { Facts, Source } from '../../contracts/facts';

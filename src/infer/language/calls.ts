@@ -2,7 +2,6 @@
 import { type AnyFunction, isFunction, nameOf } from '../../closure/reflect';
 import { calleeName, isClassNode } from '../source/syntax';
 import { LIMITS } from '../values/limits';
-import { now } from '../values/trail';
 import { isNullish, type Live, NEVER, type Value } from '../values/values';
 import { originalOf, promisified } from './builtins/async-functions';
 import { collectionMethod } from './builtins/collections';
@@ -18,7 +17,7 @@ import { getMember } from './objects/members';
 import { continuePromise } from './promises';
 import { withPlainArguments } from './reuse/arguments';
 import { suspend, withoutWaiting } from './reuse/continuations';
-import { simplifyResult } from './reuse/results';
+import { withPlainResult } from './reuse/results';
 import type { Run } from './run';
 import type { Code } from './scope';
 import { involvesExchange, mayEnter } from './unread/entering';
@@ -106,12 +105,10 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
 function readCall(run: Run, code: Code, self: Value, args: Value[]): Value {
   const outcomes = run.exchange.outcomes.length;
   const isLibrary = run.stack.length > 0 && args.some(mayBeKept) && !run.project.owns(code.fn);
-  const read = (): Value => {
-    const start = now();
-    return simplifyResult(run, enterLive(run, code, self, args), [self, ...args], start);
-  };
+  const read = (): Value => withPlainResult(run, [self, ...args], () => enterLive(run, code, self, args));
   const summarised = (): Value => run.analysis.summaries.call(run, code, self, args, read);
   run.invited = undefined;
+  // A call that is handed no callback leaves none waiting, so that it can be summarised.
   const result = run.queue && !holdsFunction(run, args) ? withoutWaiting(run, summarised) : summarised();
   if (isLibrary) callLeftovers(run, args, run.exchange.outcomes.length > outcomes);
   return result;

@@ -18,7 +18,6 @@ interface Waiting {
 export type Content = Value | Waiting;
 
 export function joinContents(choice: Choice, options: Content[]): Content {
-  
   let depth = 0;
   let size = 0;
   for (const option of options) {

@@ -13,7 +13,7 @@ export class Choice {
   readonly born = now();
   /** The content of something that outlives its call depends on it. */
   isStored = false;
-  private readonly beyond: (Knowledge | undefined)[];
+  private beyond: (Knowledge | undefined)[];
 
   /** Without `common`, `paths` hold only what each option knows beyond the others. */
   constructor(
@@ -31,6 +31,11 @@ export class Choice {
   option(index: number): Knowledge {
     this.beyond[index] ??= this.paths[index]!.beyond(this.common!);
     return this.beyond[index];
+  }
+
+  /** For a choice that was made with only a part of what its options know. */
+  complete(options: Knowledge[]): void {
+    this.beyond = options;
   }
 
   get options(): Knowledge[] {

@@ -17,7 +17,7 @@ import {
 } from '../../values/values';
 import { liveItems } from '../live/lift';
 import { withoutWaiting } from '../reuse/continuations';
-import { shortened } from '../reuse/records';
+import { shortened } from '../reuse/tables';
 import type { Run } from '../run';
 
 export function itemsIn(run: Run, value: Value): Items {

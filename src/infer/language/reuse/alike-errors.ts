@@ -32,7 +32,7 @@ function joinBy(run: Run, exits: Exit[], isExact: boolean): Exit[] {
   for (const exit of exits.filter(({ state }) => !state.dead)) {
     run.state = exit.state;
     const value = run.settle(exit.value);
-    const likeness = isExact ? exactLikeness(run, value) : new Likeness(run, value, false);
+    const likeness = isExact || value.kind !== 'object' ? exactLikeness(run, value) : new Likeness(run, value, false);
     const kind = value.kind === 'union' ? exit : likeness.text;
     memo(kinds, kind, () => []).push({ state: exit.state, value, likeness });
   }

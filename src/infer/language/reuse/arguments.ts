@@ -3,7 +3,6 @@
 import { Choice, Knowledge } from '../../values/knowledge';
 import { LIMITS } from '../../values/limits';
 import { DEAD, type State } from '../../values/state';
-
 import { type Case, cases, union } from '../../values/unions';
 import { NEVER, type Union, type Value } from '../../values/values';
 import type { Run } from '../run';
@@ -39,7 +38,7 @@ export function withPlainArguments(run: Run, args: Value[], call: (args: Value[]
   const thrownBefore = run.thrown.length;
   const result = call(args.map((arg, index) => (fitsUnion(found[index]) ? plain(found[index]) : arg)));
   // The helper may have returned or kept what it was handed.
-  for (const { choice, whole } of standIns) choice.paths.splice(0, whole.length, ...whole);
+  for (const { choice, whole } of standIns) choice.complete(whole);
   for (const exit of run.thrown.slice(thrownBefore)) exit.state = restoredState(exit.state, standIns);
   run.state = restoredState(run.state, standIns);
   return result.kind === 'union' ? restoredUnion(result, standIns) : result;

@@ -35,7 +35,7 @@ export class Likeness {
   private readonly reads: [Cell, Value][] = [];
   private readonly sizes: [Made | Unknown, number][] = [];
 
-/** Unless it `isExact`, errors that differ only in their strings and inputs are alike. */
+  /** Unless it `isExact`, errors that differ only in their strings and inputs are alike. */
   constructor(
     private readonly run: Run,
     error: Value,
@@ -51,7 +51,7 @@ export class Likeness {
     return hasSameProperties && this.reads.every(([cell, value]) => this.run.read(cell) === value);
   }
 
-private of(value: Value, place: Place): string {
+  private of(value: Value, place: Place): string {
     if (place.length > MAX_DEPTH) return this.only(value);
     switch (value.kind) {
       case 'literal':
@@ -107,7 +107,7 @@ private of(value: Value, place: Place): string {
     const { schema, optional, truthy, thrown, ofFailure, external, isLibrarys, reason, props } = value;
     const flags = [optional, truthy, thrown, ofFailure, external, isLibrarys].map((flag) => (flag ? 1 : 0)).join('');
     this.sizes.push([value, sizeOf(value)]);
-const written = props ? [...props].filter(([, cell]) => cell.written) : [];
+    const written = props ? [...props].filter(([, cell]) => cell.written) : [];
     return `?${flags}${this.only(schema)}${place.length === 0 ? reason : ''}${this.fields(written, place)}`;
   }
 
@@ -115,7 +115,7 @@ const written = props ? [...props].filter(([, cell]) => cell.written) : [];
     const { role, proto, classes, incidental, foreign, items, spreads = [], escaped } = value;
     if (isShared(value) || (value.host && !foreign)) return this.only(value);
     this.sizes.push([value, sizeOf(value)]);
-const type = proto?.kind === 'live' ? proto.value : proto;
+    const type = proto?.kind === 'live' ? proto.value : proto;
     const spread = spreads.map((each) => this.of(each.value, [...place, '...']));
     const marks = [role, this.only(type), classes, incidental, foreign?.isLibrarys, escaped, spread].join();
     return `${marks}${items ? this.content(items, place) : ''}${this.fields(value.props, place)}`;
@@ -133,7 +133,7 @@ const type = proto?.kind === 'live' ? proto.value : proto;
     const value = this.isError && this.isExact && held.kind === 'union' ? this.plain(held, place) : held;
     if (value !== held) run.state.write(cell, value);
     this.reads.push([cell, value]);
-if (value !== cell.value) this.contents.push([cell, value]);
+    if (value !== cell.value) this.contents.push([cell, value]);
     const holdsText = !this.isExact && run.leaves(value).some((leaf) => stringIn(leaf) !== undefined);
     if (holdsText) this.texts.set(place.join(), [cell, run.leaves(value)]);
     return this.of(value, place);

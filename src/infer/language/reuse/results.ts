@@ -2,14 +2,16 @@
 // can ask about any more, and carrying them along would make every later test dearer.
 import { Choice, type Knowledge } from '../../values/knowledge';
 import { LIMITS } from '../../values/limits';
-import type { Key } from '../../values/trail';
+import { type Key, now } from '../../values/trail';
 import { type Case, cases, union } from '../../values/unions';
 import type { Unknown, Value } from '../../values/values';
 import type { Run } from '../run';
 import { Askable } from './askable';
 
-/** `start` is the time at which the call began. */
-export function simplifyResult(run: Run, result: Value, given: Value[], start: number): Value {
+/** `given` are the call's `this` and its arguments. */
+export function withPlainResult(run: Run, given: Value[], call: () => Value): Value {
+  const start = now();
+  const result = call();
   if (result.kind !== 'union' || result.choice.born < start || run.state.dead) return result;
   const { known } = run.state;
   const outside = new Askable(run, given);
@@ -47,7 +49,8 @@ function joinUnknowns(found: Case[], base: Knowledge, isOutside: (key: Key) => b
     const twin = blanks.find(isTwin);
     if (twin) {
       const [other, first] = twin;
-      first.known = first.known.or(known.decide(other, known.mask(inner) ?? -1) ?? known);
+      const knownOfOther = known.decide(other, known.mask(inner) ?? -1) ?? known;
+      first.known = first.known.or(knownOfOther);
     } else {
       blanks.push([inner, each]);
       joined.push(each);

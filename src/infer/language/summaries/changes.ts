@@ -30,6 +30,14 @@ export interface Changes {
   usesBody: boolean;
 }
 
+/** A holder as it was before the call. Properties and spreads are only ever added. */
+interface Watched extends Marks {
+  holder: Holder;
+  propCount: number;
+  spreadCount: number;
+  nature: unknown[];
+}
+
 function marksOf(holder: Holder): Marks {
   return { inRequest: holder.inRequest, flag: holder.kind === 'object' ? holder.escaped : holder.external };
 }
@@ -43,13 +51,7 @@ const natureOf = (holder: Holder): unknown[] => (holder.kind === 'object' ? [hol
 /** Call it before the call. The function that it gives finds the changes, or undefined if they cannot be repeated. */
 export function watchChanges(run: Run, picture: Picture): (copier: Copier) => Changes | undefined {
   const { exchange } = run;
-  const watched = [...picture.holders, exchange.request, exchange.reply, exchange.locals].map((holder) => ({
-    holder,
-    props: holder.props?.size ?? 0,
-    spreads: spreadsOf(holder).length,
-    marks: marksOf(holder),
-    nature: natureOf(holder),
-  }));
+  const watched = [...picture.holders, exchange.request, exchange.reply, exchange.locals].map(watch);
   const flags = picture.cells.map(({ hidden, written }) => ({ hidden, written }));
   const start = now();
   const rare = exchange.rareNotes;
@@ -57,30 +59,42 @@ export function watchChanges(run: Run, picture: Picture): (copier: Copier) => Ch
   return (copier) => {
     const keepsNature = watched.every(({ holder, nature }) => natureOf(holder).every((is, at) => is === nature[at]));
     if (!keepsNature || exchange.rareNotes !== rare) return undefined;
-    const copied = (props: Props): Props => props.map(([name, cell]) => [name, copier.cell(cell)]);
-    const holders = watched.flatMap(({ holder, marks, ...counts }) => {
-      const props = copied([...(holder.props?.entries() ?? [])].slice(counts.props));
-      const spreads = spreadsOf(holder).slice(counts.spreads);
-      const { inRequest, flag } = marksOf(holder);
-      const isSame = props.length + spreads.length === 0 && inRequest === marks.inRequest && flag === marks.flag;
-      if (isSame) return [];
-      const added = spreads.map((each) => copier.spread(each));
-      return { holder: copier.value(holder) as Holder, props, spreads: added, inRequest, flag };
-    });
+    const isReflagged = ({ hidden, written }: Cell, at: number): boolean =>
+      hidden !== flags[at]!.hidden || written !== flags[at]!.written;
     const tops = [...picture.inputs].filter(({ parent }) => !parent || !picture.inputs.has(parent));
     return {
-      holders,
+      holders: watched.flatMap((each) => changeOf(each, copier) ?? []),
       cells: picture.cells
-        .filter(({ hidden, written }, at) => hidden !== flags[at]!.hidden || written !== flags[at]!.written)
+        .filter(isReflagged)
         .map((cell) => ({ cell: copier.cell(cell), hidden: cell.hidden, written: cell.written })),
       inputs: tops.flatMap(withMembers).map((input) => ({
         ...takeNotes(input, start),
-        overrides: copied([...(input.overrides ?? [])]),
+        overrides: propsFrom(0, input.overrides, copier),
       })),
       entered: picture.closures.filter((closure) => run.entered.has(closure)).map((each) => copier.value(each)),
       usesBody: exchange.usesBody,
     };
   };
+}
+
+function watch(holder: Holder): Watched {
+  const propCount = holder.props?.size ?? 0;
+  return { holder, propCount, spreadCount: spreadsOf(holder).length, nature: natureOf(holder), ...marksOf(holder) };
+}
+
+function changeOf(before: Watched, copier: Copier): HolderChange | undefined {
+  const { holder, propCount, spreadCount } = before;
+  const props = propsFrom(propCount, holder.props, copier);
+  const spreads = spreadsOf(holder)
+    .slice(spreadCount)
+    .map((each) => copier.spread(each));
+  const { inRequest, flag } = marksOf(holder);
+  const isSame = props.length + spreads.length === 0 && inRequest === before.inRequest && flag === before.flag;
+  return isSame ? undefined : { holder: copier.value(holder) as Holder, props, spreads, inRequest, flag };
+}
+
+function propsFrom(first: number, props: Map<string, Cell> | undefined, copier: Copier): Props {
+  return [...(props?.entries() ?? [])].slice(first).map(([name, cell]) => [name, copier.cell(cell)]);
 }
 
 export function applyChanges(run: Run, changes: Changes, copier: Copier, find: (place: Input) => Input): void {

@@ -6,14 +6,14 @@ import type { Input } from '../../values/input';
 import { Choice, type Knowledge } from '../../values/knowledge';
 import type { Cell } from '../../values/state';
 import type { Key } from '../../values/trail';
-import { ABSENT, type Closure, type Literal, type Made, type Unknown, type Value } from '../../values/values';
+import { ABSENT, type Closure, isShared, type Literal, type Made, type Unknown, type Value } from '../../values/values';
 import type { Run } from '../run';
 import { pictureNotes } from './input-notes';
 
 export type Holder = Made | Unknown;
 
 const END = Symbol('end');
-const SEEN = Symbol('seen');
+const NONE = Symbol('none');
 
 export class Picture {
   readonly tokens: unknown[] = [];
@@ -163,7 +163,7 @@ export class Picture {
   }
 
   private literal(value: Literal): void {
-    this.add(value === ABSENT ? SEEN : value.value);
+    this.add(value === ABSENT ? NONE : value.value);
     this.add(bits(value.secret, value.isFallback, value.url));
     if (value.basis && this.open(value.basis)) this.addAll(value.basis);
   }
@@ -177,7 +177,7 @@ export class Picture {
   private made(object: Made): void {
     const { role, foreign, spreads } = object;
     this.add(role);
-    if (role && role !== 'error') return this.reply();
+    if (isShared(object)) return this.reply();
     if (!this.open(object)) return;
     this.isWhole &&= !object.host || foreign !== undefined;
     this.add(bits(object.escaped, object.incidental, foreign?.isLibrarys));
@@ -264,7 +264,7 @@ export class Picture {
     if (!domain || domain === TESTED) return this.add(domain);
     const { presence, rules } = domain;
     this.add(presence);
-    if (!rules) return this.add(SEEN);
+    if (!rules) return this.add(NONE);
     const { types = [], values = [], patterns = [], format, min, max, minLength, maxLength } = rules;
     this.addAll([...types, ...patterns.map(String), format]);
     this.values(values);

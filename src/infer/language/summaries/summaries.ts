@@ -15,7 +15,9 @@ import { Footprint } from './trace';
 const MIN_COST = 40;
 /** A call that is this dear is recorded at once. */
 const DEAR = 4000;
+/** So are a function's first pictures. */
 const FEW_PICTURES = 3;
+/** How many tokens of a picture take as long as one step. */
 const TOKENS_PER_STEP = 12;
 const RECORDING_COST = 30;
 /** How many readings' worth may be lost on a function before it is no longer looked up. */
@@ -24,6 +26,7 @@ const PATIENCE = 6;
 const RETRY_SHARE = 0.1;
 /** The weight of earlier readings in what a function is taken to cost. */
 const MEMORY = 0.75;
+/** Of one function. */
 const MAX_SUMMARIES = 300;
 
 /** What is known of the calls of one function. */
@@ -65,7 +68,7 @@ class History {
 }
 
 export class Summaries {
-  /** Grows with each dear call that is kept, or whose footprint is learnt. A route that was cut short may then get on. */
+  /** Grows with each dear call that is recorded. A route that was cut short may then get further. */
   progress = 0;
   private readonly histories = new Map<AnyFunction, History>();
   /** For telling whether a wrong fact comes from a summary. */

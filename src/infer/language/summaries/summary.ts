@@ -53,10 +53,9 @@ export function record(run: Run, picture: Picture, call: () => Value): Recording
     );
     const changes = findChanges(copier);
     const written = writtenCells(copier, copiedCells, contentsSince(states, writes));
-    const livesOn = (error: Value): boolean => error.kind === 'literal' || copier.known(error) !== undefined;
-    frozen.origins = effects.origins.flatMap(([error, source]) =>
-      livesOn(error) || error.kind === 'live' ? [[copier.value(error), source]] : [],
-    );
+    frozen.origins = effects.origins
+      .filter(([error]) => livesOn(copier, error))
+      .map(([error, source]) => [copier.value(error), source]);
     if (!changes || !copier.isWhole) return undefined;
 
     copier.fillChoices();
@@ -80,6 +79,11 @@ function outOfRun(picture: Picture, places: Summary['places'], copiedCells: Cell
   const shared = ({ role }: Made): Made => ({ kind: 'object', role }) as Made;
   const onCell = (cell: Cell): unknown => copiedCells.push(cell);
   return new Copier({ node, input: ({ place }) => place, shared, onCell }, 0);
+}
+
+/** An error that was caught, or joined with its like, is not in the summary. */
+function livesOn(copier: Copier, error: Value): boolean {
+  return error.kind === 'literal' || error.kind === 'live' || copier.known(error) !== undefined;
 }
 
 /** `cells` grows while the contents are copied. A write to any other cell can never be read. */

@@ -1,7 +1,6 @@
 // What unread code learns of who is calling. With that it may sign the caller in, or refuse a guest.
 import type { Made, Unknown, Value } from '../../values/values';
 import type { Run } from '../run';
-
 import type { CallSite } from './call-sites';
 
 const HEADERS = new Set(['header', 'cookie', 'header/.cookie']);
