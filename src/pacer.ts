@@ -5,8 +5,11 @@ const SLICE_MS = 8;
 /** A job that yields wherever it may be paused. */
 export type Pausable<T> = Generator<void, T, void>;
 
-export function withoutPauses(job: Pausable<void>): void {
-  while (!job.next().done);
+export function withoutPauses<T>(job: Pausable<T>): T {
+  for (;;) {
+    const progress = job.next();
+    if (progress.done) return progress.value;
+  }
 }
 
 /** Thrown from deep in a job that cannot pause there, for a long piece of work that it needs and that is kept. */

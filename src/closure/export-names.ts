@@ -1,4 +1,5 @@
 // `const createUser = wrap(async () => …)` leaves a function with no name, but its module exports it under one.
+import type { Pausable } from '../pacer';
 import type { Closures } from './closures';
 import { appModules, exportsOf } from './modules';
 import { hasOwn, isPlainObject, isReadable, read } from './reflect';
@@ -8,7 +9,7 @@ const MAX_EXPORTS = 2000;
 const REQUEST_PARTS = ['body', 'query', 'params'];
 
 /** The name under which a module of the app exports each value. Only CommonJS modules can be listed. */
-export function exportNames({ listing, scripts }: Closures): WeakMap<object, string> {
+export function* exportNames({ listing, scripts }: Closures): Pausable<WeakMap<object, string>> {
   const names = new WeakMap<object, string>();
   const note = (holder: unknown, prefix: string): void => {
     if (!isReadable(holder)) return;
@@ -23,7 +24,10 @@ export function exportNames({ listing, scripts }: Closures): WeakMap<object, str
       else if (REQUEST_PARTS.some((part) => hasOwn(value, part))) note(value, key);
     }
   };
-  for (const file of appModules()) note(exportsOf(file), '');
+  for (const file of appModules()) {
+    note(exportsOf(file), '');
+    yield;
+  }
   return names;
 }
 

@@ -1,6 +1,7 @@
 // What a set of scripts spells. This tells a constant from run-time data, which a live value alone cannot.
 // It is a lexical scan, since a bundle is too large to parse for this.
 import { memo } from '../memo';
+import { type Pausable, withoutPauses } from '../pacer';
 
 /** Whatever stands between two like quotes. Pairing them up would go wrong after the first quote in a RegExp. */
 const STRING =
@@ -28,6 +29,9 @@ const LET = /^(?:let|var)\s+([\w$]+)\s*(?:;|=\s*(?:null|undefined|void 0|false)\
 const THROWN =
   /(?:\bthrow\s+|(?:\bnew\s+[\w$.]+|(?:Error|Exception|reject))\(\s*(?:[\w$.]+\s*,\s*)?|\.code\s*=\s*)['"`]([^'"`\n]{1,200})/g;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
+/** Between two pauses. */
+const WORDS_AT_ONCE = 2000;
+const CHARACTERS_AT_ONCE = 50_000;
 
 export class Vocabulary {
   private readonly scans = new Map<RegExp, Set<string>>();
@@ -44,9 +48,16 @@ export class Vocabulary {
     private readonly paths: string[],
   ) {}
 
+  /** Makes the dearest scans now, with pauses. Any other is made when it is first asked for. */
+  *prepare(): Pausable<void> {
+    for (const pattern of [STRING, MEMBER]) this.scans.set(pattern, yield* capturesIn(this.texts, pattern));
+    this.keys = yield* interned([this.scan(MEMBER), this.scan(STRING)]);
+    this.words = yield* wordsIn([...this.texts, ...this.paths]);
+  }
+
   /** Every word that may be a property's name, and more. */
   get possibleKeys(): readonly string[] {
-    this.keys ??= interned([this.scan(MEMBER), this.scan(STRING)]);
+    this.keys ??= withoutPauses(interned([this.scan(MEMBER), this.scan(STRING)]));
     return this.keys;
   }
 
@@ -60,10 +71,7 @@ export class Vocabulary {
 
   /** Whether a run of letters and digits stands in the code or in a file's path, in any case. */
   hasWord(word: string): boolean {
-    if (!this.words) {
-      const words = [...this.texts, ...this.paths].flatMap((text) => [...new Set(text.match(WORD))]);
-      this.words = new Set(words.map((each) => each.toLowerCase()));
-    }
+    this.words ??= withoutPauses(wordsIn([...this.texts, ...this.paths]));
     return this.words.has(word.toLowerCase());
   }
 
@@ -133,27 +141,52 @@ export class Vocabulary {
   }
 
   private scan(pattern: RegExp): Set<string> {
-    return memo(this.scans, pattern, () => capturesIn(this.texts, pattern));
+    return memo(this.scans, pattern, () => withoutPauses(capturesIn(this.texts, pattern)));
   }
 }
 
 /** As an object's keys, words are interned, which makes asking for them several times faster. */
-function interned(sets: Set<string>[]): string[] {
+function* interned(sets: Set<string>[]): Pausable<string[]> {
   const holder = Object.create(null) as Record<string, boolean>;
-  for (const words of sets) for (const word of words) holder[word] = true;
+  let count = 0;
+  for (const words of sets) {
+    for (const word of words) {
+      holder[word] = true;
+      if (++count % WORDS_AT_ONCE === 0) yield;
+    }
+  }
   return Object.keys(holder);
 }
 
-function capturesIn(texts: string[], pattern: RegExp): Set<string> {
+function* capturesIn(texts: string[], pattern: RegExp): Pausable<Set<string>> {
+  // Another build may use the pattern during a pause.
+  const own = new RegExp(pattern);
   const found = new Set<string>();
+  let count = 0;
   for (const text of texts) {
     // No pattern matches the empty text, and each scan runs to the end, where `lastIndex` is reset.
-    for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    for (let match = own.exec(text); match; match = own.exec(text)) {
       const word = match[1] ?? match[2] ?? match[3];
       if (word !== undefined) found.add(unescaped(word));
+      if (++count % WORDS_AT_ONCE === 0) yield;
     }
   }
   return found;
+}
+
+/** In lower case. */
+function* wordsIn(texts: string[]): Pausable<Set<string>> {
+  const words = new Set<string>();
+  for (const text of texts) {
+    for (let start = 0; start < text.length; ) {
+      const space = text.indexOf(' ', start + CHARACTERS_AT_ONCE);
+      const end = space < 0 ? text.length : space;
+      for (const word of new Set(text.slice(start, end).match(WORD))) words.add(word.toLowerCase());
+      start = end;
+      yield;
+    }
+  }
+  return words;
 }
 
 function unescaped(word: string): string {

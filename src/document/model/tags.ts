@@ -1,5 +1,6 @@
 // An operation's tag is the first segment of its path that names a resource, which depends on the other paths.
 import { memo } from '../../memo';
+import type { Pausable } from '../../pacer';
 
 const NOT_A_RESOURCE = /^(?:api|apis|rest|v\d+(?:\.\d+)*(?:[a-z]+\d*)?|\d+(?:[.-]\d+)*|\.well-known|-.*)$/i;
 const PARAMETER_OR_SUFFIX = /[.:]?\{.*|[.:].*/;
@@ -24,8 +25,12 @@ interface Place {
 }
 
 /** One tag for each path. A path is listed once for each of its operations. */
-export function tagsOf(paths: string[]): (string | undefined)[] {
-  const places = paths.map((path) => ({ resources: resourcesIn(path), isMoved: false }));
+export function* tagsOf(paths: string[]): Pausable<(string | undefined)[]> {
+  const places: Place[] = [];
+  for (const path of paths) {
+    places.push({ resources: resourcesIn(path), isMoved: false });
+    yield;
+  }
   const tagged = places.filter(({ resources }) => resources.length > 0);
   for (let moved = nextToMove(tagged); moved.length > 0; moved = nextToMove(tagged)) {
     for (const place of moved) Object.assign(place, { resources: place.resources.slice(1), isMoved: true });

@@ -68,7 +68,7 @@ export async function publish(
   if (base) mergeBase(document, base, { ...context, origin: 'The "base" document' });
   applySettings(document, settings);
   await complete(document, shown, pacer, diagnose);
-  removeDoubledPrefix(document);
+  await removeDoubledPrefix(document, pacer);
 
   if (settings.transformers) await runTransformers(document, settings, options, reading, components, diagnose);
   await pruneComponents(document, options.documents !== undefined, pacer, diagnose);
@@ -98,7 +98,7 @@ async function assemble(
   pacer: Pacer,
 ): Promise<Document> {
   const operations: Operation[] = [];
-  const tags = tagsOf(shown.map(({ path }) => path));
+  const tags = await pacer.finish(tagsOf(shown.map(({ path }) => path)));
   await pacer.each(shown, (draft, index) =>
     operations.push(operationOf(draft, tags[index], definitions.resolve, security)),
   );

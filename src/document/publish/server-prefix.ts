@@ -1,7 +1,8 @@
 // Paths are the routes' whole paths. A hand-written description often has their start in its servers' URLs instead.
+import type { Pacer } from '../../pacer';
 import { shapeOf } from '../../route/template';
 import { compact, isRecord } from '../../schema/schema';
-import { type Document, type Fields, operationsOf } from '../model/openapi';
+import { type Document, type Fields, listOperations } from '../model/openapi';
 
 interface Server extends Fields {
   url: string;
@@ -25,9 +26,9 @@ export function serverPrefixes(servers: unknown, paths: string[]): string[] {
 }
 
 /** Makes each server and path together give the real URL. */
-export function removeDoubledPrefix(document: Document): void {
+export async function removeDoubledPrefix(document: Document, pacer: Pacer): Promise<void> {
   const paths = Object.keys(document.paths);
-  const operations = operationsOf(document);
+  const operations = await listOperations(document, pacer);
   const holders = [
     ...paths.map((path) => ({ path, holder: document.paths[path]! })),
     ...operations.map(({ path, operation }) => ({ path, holder: operation })),

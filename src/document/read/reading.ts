@@ -95,7 +95,8 @@ class Reader {
     if (!this.closures.available) this.diagnose({ code: 'no-inspector', message: NO_INSPECTOR });
     const pacer = new Pacer();
     await this.comments.scan(pacer);
-    this.exportNames = exportNames(this.closures);
+    await pacer.finish(this.closures.scripts.vocabulary(APP).prepare());
+    this.exportNames = await pacer.finish(exportNames(this.closures));
     await pacer.pause();
     const survey = surveyor(this.closures, this.diagnose);
     this.analysis.roots = () => survey.roots();
@@ -106,9 +107,11 @@ class Reader {
       if (pacer.isDue) await pacer.pause();
     }
     const written = await parseBlocks(this.comments.yamlBlocks(), this.diagnose);
+    const drafts: Draft[] = [];
+    await pacer.each([...this.drafts.values()], (draft) => drafts.push(withConditions(draft)));
     return {
       written,
-      drafts: [...this.drafts.values()].map(withConditions),
+      drafts,
       leftOut: this.leftOut,
       definitions: this.converter.definitions,
       exportNames: this.exportNames,
