@@ -176,8 +176,9 @@ describe('what passes through a helper keeps its meaning', () => {
       (req, res) => {
         const rules = [];
         for (let index = 0; index < 40; index++) rules.push({ kind: `rule${index}`, pattern: new RegExp(`^${index}`) });
-        for (const rule of rules) if (rule.pattern.test(req.params.id)) return res.json({ kind: rule.kind });
-        res.sendStatus(404);
+        const rule = rules.find(({ pattern }) => pattern.test(req.params.id));
+        if (!rule) return res.sendStatus(404);
+        res.json({ kind: rule.kind });
       },
       ['200 json {kind!: string}', '404 text/plain string'],
     ],
