@@ -178,7 +178,7 @@ function* capturesIn(texts: string[], pattern: RegExp): Pausable<Set<string>> {
 function* wordsIn(texts: string[]): Pausable<Set<string>> {
   const words = new Set<string>();
   for (const text of texts) {
-    for (let start = 0; start < text.length; ) {
+    for (let start = 0; start < text.length;) {
       const space = text.indexOf(' ', start + CHARACTERS_AT_ONCE);
       const end = space < 0 ? text.length : space;
       for (const word of new Set(text.slice(start, end).match(WORD))) words.add(word.toLowerCase());
