@@ -10,6 +10,7 @@ import { fileURLToPath } from 'node:url';
 import { parseArgs } from 'node:util';
 import { assertValid } from '../test/support/validate.mjs';
 import { install, serversIn } from './install.mjs';
+import { printHead, printRow } from './table.mjs';
 
 const HERE = fileURLToPath(new URL('.', import.meta.url));
 const COLUMNS = [
@@ -91,11 +92,10 @@ function scoreCells(result) {
 
 const { score } = require(measure('score.cjs'));
 const { agree, summary } = require(measure('agree.cjs'));
-const printRow = (cells) => console.log(`| ${cells.join(' | ')} |`);
+
 const agreements = [];
 
-printRow(COLUMNS);
-printRow(COLUMNS.map(() => '---'));
+printHead(COLUMNS);
 for (const name of serversIn(folder, chosen)) {
   const { documents, diagnostics, exchanges, ms } = visit(name);
   const truth = resolve(folder, name, 'truth.json');
@@ -104,7 +104,7 @@ for (const name of serversIn(folder, chosen)) {
   agreements.push(agreement);
   const { contradictions, vague, answers, requests } = summary(agreement);
   const traffic = [exchanges.length, contradictions, vague, `${answers}%`, `${requests}%`];
-  printRow([name, ...traffic, ...scoreCells(scored), await validVersions(name, documents), `${ms} ms`]);
+  printRow(name, ...traffic, ...scoreCells(scored), await validVersions(name, documents), `${ms} ms`);
   if (values.detail) {
     const missed = scored?.missed.map(({ op, kind, name: fact }) => `${op} ${kind} ${fact}`);
     const notes = diagnostics.map(({ route, message }) => `${route}: ${message}`);

@@ -15,7 +15,7 @@ export const atLeast = (bound) => [`at least ${bound}`, (ratio) => ratio >= boun
 export const atMost = (bound) => [`at most ${bound}`, (ratio) => ratio <= bound];
 export const A_THIRD = ['at most a third', (ratio) => ratio <= 1 / 3];
 
-export function printHead() {
-  printRow(...COLUMNS);
-  printRow(...COLUMNS.map(() => '---'));
+export function printHead(columns = COLUMNS) {
+  printRow(...columns);
+  printRow(...columns.map(() => '---'));
 }

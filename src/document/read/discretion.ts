@@ -59,7 +59,7 @@ export class Discretion {
   hideNames(draft: Draft): void {
     let hasHidden = false;
     const isShown = (name: string): boolean => {
-      const isPublic = this.verdicts.get(name) ?? this.judge(name);
+      const isPublic = memo(this.verdicts, name, () => this.names.has(name) && !this.secrets.showIn(name));
       hasHidden ||= !isPublic;
       return isPublic;
     };
@@ -77,9 +77,10 @@ export class Discretion {
   /** For the whole draft. */
   hideValues(draft: Draft, route: Route): void {
     const { values } = this;
-    const isSpelled = (text: string): boolean =>
-      this.analysis.projectOf(route).mentions('names', text) ||
-      this.analysis.projectOf(route).mentions('matchesWith', text);
+    const isSpelled = (text: string): boolean => {
+      const project = this.analysis.projectOf(route);
+      return project.mentions('names', text) || project.mentions('matchesWith', text);
+    };
     const policyOf = ({ by }: Source, isAnswer = false): Policy => ({
       isSpelled,
       isDocumentation: by === 'doc' || (isAnswer && by === 'schema'),
@@ -92,12 +93,6 @@ export class Discretion {
       content.forEach((schema, type) => content.set(type, values.limit(schema, policyOf(source, true))));
     }
     draft.gaps = draft.gaps.map((gap) => this.diagnostic(gap));
-  }
-
-  private judge(name: string): boolean {
-    const isPublic = this.names.has(name) && !this.secrets.showIn(name);
-    this.verdicts.set(name, isPublic);
-    return isPublic;
   }
 }
 

@@ -1,7 +1,6 @@
 import type * as ES from 'acorn';
 import type { AnyFunction } from '../../closure/reflect';
 import type { Facts, Gap, Source } from '../../contracts/facts';
-import { memo } from '../../memo';
 import type { Route } from '../../route/route';
 import type { Exchange } from '../http/exchange';
 import { type Analysis, handlerOf } from '../source/analysis';
@@ -68,7 +67,6 @@ export class Run {
   invited?: unknown;
   /** The member or call being evaluated. */
   at?: ES.Node;
-  private readonly numbers = new Map<object, number>();
 
   constructor(
     readonly analysis: Analysis,
@@ -113,11 +111,6 @@ export class Run {
     const frame = this.stack.at(-1);
     if (!frame) return { fn: this.exchange.step?.fn };
     return { fn: frame.code.fn, offset: (this.at?.start ?? 0) - frame.code.shift };
-  }
-
-  /** Tells things apart, in text. */
-  numberOf(thing: object | undefined): number {
-    return thing ? memo(this.numbers, thing, () => this.numbers.size + 1) : 0;
   }
 
   tick(): void {

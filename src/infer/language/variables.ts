@@ -2,6 +2,7 @@
 import { types } from 'node:util';
 import { type AnyFunction, isList, itemsOf, ownDescriptor } from '../../closure/reflect';
 import { isCredentialName } from '../../secrets/credential-names';
+import { isConstant } from '../source/constants';
 import { namesAssignedIn } from '../source/syntax';
 import { Cell } from '../values/state';
 import { exactly, literal, type Live, live, UNDEFINED, unknown, type Value } from '../values/values';
@@ -76,8 +77,7 @@ function freeCell(run: Run, root: Scope, name: string): Cell {
 
 /** A constant is the same in every run. Of any other variable each run has a value of its own. */
 function noteVariable({ trace, analysis }: Run, code: Code, name: string, { value }: Cell): void {
-  const isConstant = value.kind === 'literal' || value.kind === 'live';
-  if (isConstant && !namesAssignedIn(code.node).has(name)) return;
+  if (isConstant(value) && !namesAssignedIn(code.node).has(name)) return;
   const probe: Probe = (picture, run) => picture.cell(freeCell(run, rootScope(run, code), name));
   trace?.probes.set(`${analysis.numberOf(code.fn)} ${name}`, probe);
 }

@@ -69,7 +69,8 @@ export class Analysis {
   /** What is left of the steps by which helpers may pass their bound. */
   spareSteps: number = LIMITS.spareStepsPerBuild;
   private readonly projects = new Map<string | AnyFunction, Project>();
-  private readonly numbers = new Map<AnyFunction, number>();
+  private readonly numbers = new WeakMap<object, number>();
+  private lastNumber = 0;
   private readonly reaches = new Map<string, Reach>();
   private readonly codes = new Map<AnyFunction, Code | undefined>();
   private trees = new Map<string, Parsed | undefined>();
@@ -101,9 +102,9 @@ export class Analysis {
     return listing.keys(object, name, vocabularies);
   }
 
-  /** Tells functions apart, in text. */
-  numberOf(fn: AnyFunction | undefined): number {
-    return fn ? memo(this.numbers, fn, () => this.numbers.size + 1) : 0;
+  /** Tells things apart, in text. */
+  numberOf(thing: object | undefined): number {
+    return thing ? memo(this.numbers, thing, () => ++this.lastNumber) : 0;
   }
 
   codeOf(fn: AnyFunction): Code | undefined {

@@ -2,6 +2,7 @@
 import type { AnyFunction } from '../../closure/reflect';
 import { APP, RUNTIME, type Scripts } from '../../closure/scripts';
 import type { Vocabulary } from '../../closure/vocabulary';
+import { memo } from '../../memo';
 import type { Literal } from '../values/values';
 import { Constants } from './constants';
 
@@ -24,9 +25,7 @@ export class Project {
   }
 
   owns(fn: AnyFunction): boolean {
-    let isOwn = this.owned.get(fn);
-    if (isOwn === undefined) this.owned.set(fn, (isOwn = this.holds(fn)));
-    return isOwn;
+    return memo(this.owned, fn, () => this.holds(fn));
   }
 
   /** Asks the app's scripts, and those of the handler's package. */

@@ -75,7 +75,7 @@ export class Likeness {
 
   /** A text that nothing else has. */
   private only(thing: object | undefined): string {
-    return `#${this.run.numberOf(thing)}`;
+    return `#${this.run.analysis.numberOf(thing)}`;
   }
 
   private literal({ value, secret, basis }: Literal): string {

@@ -1,4 +1,5 @@
 // One reading of a call, kept so that a call with the same picture need not be read.
+import { isConstant } from '../../source/constants';
 import type { Input } from '../../values/input';
 import { valueOf } from '../../values/joins';
 import { Knowledge } from '../../values/knowledge';
@@ -83,7 +84,7 @@ function outOfRun(picture: Picture, places: Summary['places'], copiedCells: Cell
 
 /** An error that was caught, or joined with its like, is not in the summary. */
 function livesOn(copier: Copier, error: Value): boolean {
-  return error.kind === 'literal' || error.kind === 'live' || copier.known(error) !== undefined;
+  return isConstant(error) || copier.known(error) !== undefined;
 }
 
 /** `cells` grows while the contents are copied. A write to any other cell can never be read. */
