@@ -1,6 +1,7 @@
 // Which parts a request had, by name: a success without one shows that it is not required.
+import { isFieldName } from './keys';
 import type { Served } from './observer';
-import { isFieldName, LIMITS } from './shape';
+import { LIMITS } from './shape';
 
 export const BODY = 'body';
 /** Stands for any query parameter whose name is not kept. */

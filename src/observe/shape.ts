@@ -1,5 +1,6 @@
 // The shape of the JSON values that were seen in one place. It holds types and field names, and never a value.
 import { arrayOf, compact, isRecord, jsonTypeOf, objectOf, type Schema } from '../schema/schema';
+import { areNumbered, hasKeysOfMap, MAX_KEY_LENGTH, mayBeFieldName } from './keys';
 
 export const LIMITS = {
   /** Larger bodies are not looked at. */
@@ -7,7 +8,6 @@ export const LIMITS = {
   depth: 8,
   /** An object with more keys is taken for a map. */
   properties: 100,
-  keyLength: 64,
   /** Elements looked at in each array. */
   items: 20,
   /** Places that one route may remember, over all its statuses and inputs. */
@@ -22,13 +22,6 @@ export const FORMATS: [format: string, pattern: RegExp][] = [
 ];
 
 export const JSON_TYPES = ['null', 'array', 'integer', 'number', 'string', 'boolean', 'object'];
-const IDENTIFIER = /^[@$_]*[A-Za-z][\w$-]*$/;
-const LOOKS_GENERATED = /\d.*\d.*\d|[-_]\d|\d[A-Za-z].*\d|^[a-f\d]{12,}$|(?:[A-Z][a-z]?){6}[a-z]/;
-
-/** A name that a programmer chose, as opposed to an id, an address, a date or a token. */
-export function isFieldName(key: string): boolean {
-  return key.length <= LIMITS.keyLength && IDENTIFIER.test(key) && !LOOKS_GENERATED.test(key);
-}
 
 /** What one route may still spend, and whether anything new was learned. */
 export interface Ledger {
@@ -140,6 +133,7 @@ export class Shape {
       ledger.changed = true;
     }
     for (const name of keys) {
+      if (!fields.has(name) && !mayBeFieldName(name)) continue;
       const shape = fields.get(name)?.shape ?? spend(ledger);
       if (shape && !fields.has(name)) fields.set(name, { shape, always: isFirst });
       shape?.learn(object[name], ledger, depth + 1);
@@ -176,6 +170,7 @@ export class Shape {
     if (!fields?.size || !other.fields?.size) return false;
     const fresh = [...other.fields.keys()].filter((name) => !fields.has(name));
     if (fields.size + fresh.length > LIMITS.properties) return true;
+    if (fresh.length > 0 && areNumbered([...fields.keys(), ...fresh])) return true;
     if (fresh.length < other.fields.size) return false;
     const members = [...this.members(), ...other.members()];
     const layouts = new Set(members.map((each) => [...(each.fields?.keys() ?? each.types)].sort().join()));
@@ -187,7 +182,8 @@ export class Shape {
     const fresh = keys.filter((key) => !this.fields?.has(key));
     if (fresh.length === 0) return false;
     const knownCount = this.fields?.size ?? 0;
-    if (fresh.length + knownCount > LIMITS.properties || !fresh.every(isFieldName)) return true;
+    if (fresh.length + knownCount > LIMITS.properties) return true;
+    if (hasKeysOfMap(object, [...(this.fields?.keys() ?? [])])) return true;
     // Records under people's names: all alike, and either several at once or under other keys each time.
     const layouts = new Set(keys.map((key) => layoutOf(object[key])));
     if (layouts.size !== 1) return false;
@@ -209,7 +205,7 @@ function isKeyedByValues(object: Record<string, unknown>, keys: string[], { valu
 }
 
 function formatOf(text: string): string | null {
-  if (text.length > LIMITS.keyLength) return null;
+  if (text.length > MAX_KEY_LENGTH) return null;
   return FORMATS.find(([, pattern]) => pattern.test(text))?.[0] ?? null;
 }
 

@@ -54,6 +54,29 @@ for (const { name, create, route, doc } of FRAMEWORKS) {
       assert.deepEqual(seen, ['200 json {byId!: {*: integer}, byMail!: {*: boolean}, byName!: {*: {n!: integer}}}']);
     });
 
+    test('an object is judged by all of its keys', async (t) => {
+      const lines = Object.fromEntries([1, 2, 3, 4, 5].map((number) => [`line_${number}`, number]));
+      const { seen } = await learn(t, [
+        {
+          row: { id: 1, address_1: 'a', sha256: 'b', größe: 2 },
+          counts: { total: 1, last_24h: 2 },
+          stray: { id: 1, town: 'a', 'ann@example.com': true },
+          byUser: { user_1: 1, user_2: 2 },
+          byMail: { ann: 1, bob: 2, 'cy@example.com': 3 },
+          byLine: { title: 'a', ...lines },
+        },
+      ]);
+      const shapes = [
+        'row!: {id!: integer, address_1!: string, sha256!: string, größe!: integer}',
+        'counts!: {total!: integer, last_24h!: integer}',
+        'stray!: {id!: integer, town!: string}',
+        'byUser!: {*: integer}',
+        'byMail!: {*: integer}',
+        'byLine!: {*: integer|string}',
+      ];
+      assert.deepEqual(seen, [`200 json {${shapes.join(', ')}}`]);
+    });
+
     test('it fills only what the other sources left open', async (t) => {
       const envelope = (request, reply) => reply.send({ ok: true, data: upstream.next });
       assert.deepEqual((await learn(t, [{ a: 1 }], envelope)).seen, ['200 json {ok!: boolean, data: {a!: integer}}']);

@@ -3,7 +3,7 @@ import type { BodyFact, ParameterFact, ResponseFact, Source } from '../../contra
 import type { Answers, Observed } from '../../observe/observed';
 import { isJsonType } from '../../observe/learn';
 import { BODY, isNotedHeader, OTHER_QUERY } from '../../observe/sent';
-import { isFieldName } from '../../observe/shape';
+import { isFieldName } from '../../observe/keys';
 import type { Resolve } from '../../schema/combine';
 import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, type Schema, STRING, typesOf } from '../../schema/schema';
