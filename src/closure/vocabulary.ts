@@ -28,6 +28,8 @@ const LET = /^(?:let|var)\s+([\w$]+)\s*(?:;|=\s*(?:null|undefined|void 0|false)\
 /** The message or code that an error is made with. */
 const THROWN =
   /(?:\bthrow\s+|(?:\bnew\s+[\w$.]+|(?:Error|Exception|reject))\(\s*(?:[\w$.]+\s*,\s*)?|\.code\s*=\s*)['"`]([^'"`\n]{1,200})/g;
+/** Compilers write letters beyond ASCII by their numbers. */
+const ESCAPE = /\\(x[\dA-Fa-f]{2}|u[\dA-Fa-f]{4}|.)/g;
 const ESCAPES: Record<string, string> = { n: '\n', r: '\r', t: '\t' };
 /** Between two pauses. */
 const WORDS_AT_ONCE = 2000;
@@ -191,5 +193,7 @@ function* wordsIn(texts: string[]): Pausable<Set<string>> {
 
 function unescaped(word: string): string {
   if (!word.includes('\\')) return word;
-  return word.replace(/\\(.)/g, (_, char: string) => ESCAPES[char] ?? char);
+  return word.replace(ESCAPE, (_, escaped: string) =>
+    escaped.length > 1 ? String.fromCharCode(parseInt(escaped.slice(1), 16)) : (ESCAPES[escaped] ?? escaped),
+  );
 }

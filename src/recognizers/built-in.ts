@@ -11,6 +11,7 @@ import { jsonwebtoken } from './auth/jsonwebtoken';
 import { passport } from './auth/passport';
 import { passwordHashes } from './auth/password-hashes';
 import { sessions } from './auth/sessions';
+import type { Build } from './build';
 import { awilix } from './containers/awilix';
 import { inversify } from './containers/inversify';
 import { tsyringe } from './containers/tsyringe';
@@ -48,7 +49,7 @@ import { yup } from './validators/yup';
 import { zod3 } from './validators/zod-3';
 import { zod4 } from './validators/zod-4';
 
-export const BUILT_IN: readonly Recognizer[] = [
+export const builtIn = (build: Build): Recognizer[] => [
   constrain,
   infrastructure,
   bodyParser,
@@ -87,7 +88,7 @@ export const BUILT_IN: readonly Recognizer[] = [
   validatorJs,
   mongoose,
   sequelize,
-  prisma,
+  prisma(build),
   drizzle,
   typeorm,
   tsyringe,

@@ -10,7 +10,8 @@ import { specsOf } from '../options/doc';
 import { Definitions } from '../schema/definitions';
 import type { Schema } from '../schema/schema';
 import { SchemaValues } from '../secrets/schema-values';
-import { BUILT_IN, READABLE_PACKAGES } from './built-in';
+import { Spelling } from '../secrets/spelling';
+import { builtIn, READABLE_PACKAGES } from './built-in';
 import { applyModel } from './call';
 import { Converter } from './converter';
 import { isJsonSchema } from './json-schema';
@@ -24,6 +25,7 @@ export class Registry implements Libraries {
   readonly resolve: Libraries['resolve'];
   readonly specsOf = specsOf;
   readonly values: SchemaValues;
+  readonly spelling = new Spelling();
   private readonly asked: Record<'function' | 'method' | 'proxy', Recognizer[]>;
   private readonly inspection: Inspection;
   private readonly components = new Map<string, Schema>();
@@ -36,7 +38,7 @@ export class Registry implements Libraries {
     private readonly diagnose: Diagnose,
     definitions = new Definitions(),
   ) {
-    const all = [...extra, ...BUILT_IN];
+    const all = [...extra, ...builtIn({ spelling: this.spelling })];
     const having = (hook: keyof Recognizer): Recognizer[] => all.filter((recognizer) => recognizer[hook]);
     this.asked = { function: having('function'), method: having('method'), proxy: having('proxy') };
     this.resolve = definitions.resolve;

@@ -44,7 +44,7 @@ export class SchemaValues {
     const isOnlyReference = definition !== undefined && Object.keys(schema).length === 1;
     if (isOnlyReference) return schema;
     const isUnion = schema.oneOf !== undefined || schema.anyOf !== undefined;
-    let result = mapSubschemas(schema, (inner, key) =>
+    const result = mapSubschemas(schema, (inner, key) =>
       schema.properties?.[key] === inner ? inner : this.limit(inner, policy, shown, isUnion),
     );
     if (schema.properties) {
@@ -53,13 +53,13 @@ export class SchemaValues {
       );
     }
     for (const keyword of hiddenKeywords(schema, policy, shown, isTag)) delete result[keyword];
-    // Without their values the options may overlap.
-    const mayOverlap = shown === 'none' || isCredentialName(schema.discriminator?.propertyName ?? '');
-    if (result.oneOf && mayOverlap) {
-      result = compact({ ...result, anyOf: result.oneOf, oneOf: undefined, discriminator: undefined });
-    }
+    const loosened = withoutExclusions(result, {
+      oneOf: shown === 'none' || isCredentialName(schema.discriminator?.propertyName ?? ''),
+      not: result.not !== schema.not,
+      if: result.if !== schema.if,
+    });
     // Shared schemas, such as that of bytes, are told by identity.
-    return isDeepStrictEqual(result, schema) ? schema : result;
+    return isDeepStrictEqual(loosened, schema) ? schema : loosened;
   }
 
   private limitDefinition(definition: Definition, policy: Policy, shown: Shown, isTag: boolean): void {
@@ -69,6 +69,20 @@ export class SchemaValues {
     done.add(key);
     definition.schema = this.limit(definition.schema, policy, shown, isTag);
   }
+}
+
+/**
+ * Under these keywords, a schema that accepts more makes the whole accept less: options overlap, or a `not` refuses
+ * all. `loosened` tells under which of them values were left out.
+ */
+export function withoutExclusions(schema: Schema, loosened: Record<'oneOf' | 'not' | 'if', boolean>): Schema {
+  const result = { ...schema };
+  if (schema.oneOf && loosened.oneOf) {
+    Object.assign(result, { anyOf: schema.oneOf, oneOf: undefined, discriminator: undefined });
+  }
+  if (loosened.not) delete result.not;
+  if (loosened.if) Object.assign(result, { if: undefined, then: undefined, else: undefined });
+  return compact(result);
 }
 
 function mayHoldValue(schema: Schema): boolean {

@@ -41,6 +41,30 @@ for (const count of [3, 100, 2000]) {
   });
 }
 
+const [ANN, BOB, CY] = ['ailefo', 'anebawk', 'avinnus'].map(hidden);
+const RARE = hidden('emankcin');
+const KEYED = [
+  ['under a field', [{ owes: { [ANN]: 1 } }, { owes: { [BOB]: 2.5 } }], '{owes: {*: number}}'],
+  ['with one in common', [{ owes: { [ANN]: 1, [BOB]: 1 } }, { owes: { [ANN]: 1 } }], '{owes: {*: integer}}'],
+  ['beside an empty one', [{ owes: { [ANN]: { sum: 1 } } }, { owes: {} }], '{owes: {*: {sum: integer}}}'],
+  ['in a list', [{ debts: [{ [ANN]: 1 }] }, { debts: [{ [BOB]: 1 }] }], '{debts: {*: integer}[]}'],
+  ['in the rows themselves', [ANN, BOB, CY].map((name, id) => ({ id, [name]: true })), '{id: integer, *: boolean}'],
+  ['but not an optional field', [{ id: 1 }, { id: 2, [RARE]: 'a' }], `{id: integer, ${RARE}: string}`],
+  ['nor keys that all rows have', [{ at: { [RARE]: 1 } }, { at: { [RARE]: 2 } }], `{at: {${RARE}: integer}}`],
+];
+
+for (const [title, content, expected] of KEYED) {
+  test(`keys that differ from row to row are data: ${title}`, async (t) => {
+    const rows = imported(t, JSON.stringify(content));
+    const app = express().get('/rows', (req, res) => res.json({ all: rows, first: rows[0] }));
+    const { ask, document } = await converse(t, app);
+    await ask('GET /rows');
+    assert.deepEqual(responses(document, document.paths['/rows'].get), [
+      `200 json {all!: ${expected}[], first: ${expected}}`,
+    ]);
+  });
+}
+
 test('what requests add to the rows of a file is not published', async (t) => {
   const rows = imported(t, '[]');
   rows.push({ [hidden('etavirp')]: 1 });

@@ -77,10 +77,12 @@ export class Discretion {
   /** For the whole draft. */
   hideValues(draft: Draft, route: Route): void {
     const { values } = this;
-    const isSpelled = (text: string): boolean => {
-      const project = this.analysis.projectOf(route);
-      return project.mentions('names', text) || project.mentions('matchesWith', text);
-    };
+    const project = this.analysis.projectOf(route);
+    for (const name of [APP, project.packageName]) {
+      this.analysis.libraries.spelling.addCode(this.closures.scripts.vocabulary(name));
+    }
+    const isSpelled = (text: string): boolean =>
+      project.mentions('names', text) || project.mentions('matchesWith', text);
     const policyOf = ({ by }: Source, isAnswer = false): Policy => ({
       isSpelled,
       isDocumentation: by === 'doc' || (isAnswer && by === 'schema'),

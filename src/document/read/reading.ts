@@ -18,6 +18,7 @@ import { gateOf } from '../../route/gate';
 import type { Route } from '../../route/route';
 import { formatPath, parametersOf, shapeOf } from '../../route/template';
 import type { Definition, Definitions } from '../../schema/definitions';
+import type { Spelling } from '../../secrets/spelling';
 import { type Draft, draftOf } from '../model/draft';
 import { mergeDrafts, renamed } from '../model/merge-drafts';
 import { summaryOf } from '../model/summaries';
@@ -25,6 +26,7 @@ import { type Fields, routeLabel } from '../model/openapi';
 import { applySpec } from './apply-spec';
 import { Comments } from './comments';
 import { noteConditions, withConditions } from './conditions';
+import { limitDeclaredValues, noteWritten } from './declared-values';
 import { Discretion } from './discretion';
 import { namesOfHandler } from './handler-names';
 import { declaredSchemaNames } from './schema-names';
@@ -69,6 +71,7 @@ class Reader {
   private readonly converter: Converter;
   private readonly comments: Comments;
   private readonly discretion: Discretion;
+  private readonly spelling: Spelling;
   private exportNames = new WeakMap<object, string>();
   /** By shape of path, the path of the first route that has it. */
   private readonly paths = new Map<string, string>();
@@ -86,6 +89,7 @@ class Reader {
   ) {
     const registry = new Registry(options.recognizers ?? [], closures, this.diagnose);
     this.converter = registry.converter;
+    this.spelling = registry.spelling;
     this.comments = new Comments(closures);
     this.analysis = new Analysis(closures, registry, new Summaries());
     this.discretion = new Discretion(closures, this.analysis, registry.values);
@@ -109,6 +113,7 @@ class Reader {
     const written = await parseBlocks(this.comments.yamlBlocks(), this.diagnose);
     const drafts: Draft[] = [];
     await pacer.each([...this.drafts.values()], (draft) => drafts.push(withConditions(draft)));
+    await limitDeclaredValues(drafts, this.converter.definitions, this.spelling, pacer);
     return {
       written,
       drafts,
@@ -184,6 +189,7 @@ class Reader {
     const apply = (given: DocSpec, source: Source, where?: string): void => {
       try {
         if (where) checkSpec(given, where);
+        if (source.by === 'doc') noteWritten(given, this.spelling);
         applySpec(draft, given, { converter, shared, source });
       } catch (error) {
         this.diagnose({ code: 'invalid-spec', message: messageOf(error).replace('routelens: ', '') });

@@ -116,13 +116,17 @@ export class Fields {
   private scalarDefault(input: Input, type: Type): unknown {
     const { fallback } = input;
     if (!fallback || !this.isPublishable(input, fallback)) return undefined;
+    this.run.analysis.libraries.spelling.addDerived(fallback.value);
     return this.endings.requires(input) ? undefined : cast(fallback.value, type);
   }
 
   private listDefault(input: Input): Schema {
     const { fallback, separator } = input;
     if (!separator || typeof fallback?.value !== 'string') return {};
-    return this.isPublishable(input, fallback) ? { default: fallback.value.split(separator) } : {};
+    if (!this.isPublishable(input, fallback)) return {};
+    const items = fallback.value.split(separator);
+    for (const item of items) this.run.analysis.libraries.spelling.addDerived(item);
+    return { default: items };
   }
 
   private isPublishable(input: Input, value: Literal): boolean {

@@ -13,6 +13,7 @@ import type { Route } from '../../route/route';
 import type { Resolve } from '../../schema/combine';
 import type { Schema } from '../../schema/schema';
 import type { SchemaValues } from '../../secrets/schema-values';
+import type { Spelling } from '../../secrets/spelling';
 import type { Run } from '../language/run';
 import type { Code } from '../language/scope';
 import type { Summaries } from '../language/summaries/summaries';
@@ -44,6 +45,7 @@ export interface Libraries {
   recurring(name: string, schema: Schema): Schema;
   resolve: Resolve;
   values: SchemaValues;
+  spelling: Spelling;
 }
 
 export interface Owners {
@@ -60,8 +62,6 @@ export class Analysis {
   readonly programs = new Programs();
 
   readonly importedRows = new ImportedRows();
-  /** The shape of such rows, by the depth at which they were met. */
-  readonly importedShapes = new Map<object, Schema[]>();
   /** The app's functions and decorators, from which instances are looked for. */
   roots: () => unknown[] = () => [];
   /** What the search for each arrow function's `this` has found. */

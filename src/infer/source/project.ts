@@ -3,6 +3,7 @@ import type { AnyFunction } from '../../closure/reflect';
 import { APP, RUNTIME, type Scripts } from '../../closure/scripts';
 import type { Vocabulary } from '../../closure/vocabulary';
 import { memo } from '../../memo';
+import type { Schema } from '../../schema/schema';
 import type { Literal } from '../values/values';
 import { Constants } from './constants';
 
@@ -13,6 +14,8 @@ export class Project {
   readonly packageName: string;
   readonly variables = new Constants();
   readonly members = new Constants();
+  /** The shape of a row, for each list of an imported file. */
+  readonly importedShapes = new Map<object, Schema>();
   private readonly owned = new Map<AnyFunction, boolean>();
   private vocabularies?: Vocabulary[];
 

@@ -1,6 +1,7 @@
 // Prisma 5, 6 and 7. The client and its models' delegates are Proxies.
 import { isFunction, keysOf, read } from '../../closure/reflect';
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
+import type { Build } from '../build';
 import { pending } from '../models/records';
 import { hasUnseenKeys } from '../models/rows';
 import { type Client, clientOf, dataModelIn, type Delegate, delegateOf, extensionsOf, keyOf } from './client';
@@ -46,17 +47,19 @@ const orDecline =
   (call) =>
     member(call) ?? call.decline;
 
-export const prisma: Recognizer = {
+export const prisma = ({ spelling }: Build): Recognizer => ({
   name: 'Prisma',
   proxy({ target, handler }, name, context) {
     const client = clientOf(target, context);
     if (client) {
+      spelling.addSchemaFile(client.data.text);
       // A class of the app may extend PrismaClient.
       const method = /^[$_]|^constructor$/.test(name) ? undefined : read(target, name);
       if (isFunction(method)) return (call) => call.live(method);
       return orDecline((call) => clientMember(call, client, name, call.self));
     }
     const delegate = delegateOf(handler, context);
+    if (delegate) spelling.addSchemaFile(delegate.client.data.text);
     return delegate && orDecline((call) => delegateMember(call, delegate, name));
   },
   function(fn, context) {
@@ -65,6 +68,7 @@ export const prisma: Recognizer = {
     const isClientClass = source.startsWith('class') && source.includes('_runtimeDataModel');
     const data = isClientClass ? context.captured(fn).map(dataModelIn).find(Boolean) : undefined;
     if (!data) return undefined;
+    spelling.addSchemaFile(data.text);
     return (call) => {
       const options = call.data(call.args[0]);
       const omitted = read(options, 'omit');
@@ -72,4 +76,4 @@ export const prisma: Recognizer = {
       return clientValue(call, { data, omitted, extensions: [], context });
     };
   },
-};
+});

@@ -21,6 +21,7 @@ export interface Model {
 }
 
 export interface DataModel {
+  text: string;
   models: Map<string, Model>;
   enums: Map<string, string[]>;
 }
@@ -38,7 +39,7 @@ const ATTRIBUTE_PART = /"(?:[^"\\]|\\.)*"|@[\w.]+|[^]/g;
 const MODEL_KINDS = new Set(['model', 'view', 'type']);
 
 export function parseSchema(text: string): DataModel {
-  const data: DataModel = { models: new Map(), enums: new Map() };
+  const data: DataModel = { text, models: new Map(), enums: new Map() };
   let block: { kind: string; name: string; lines: Line[] } | undefined;
   for (const line of linesOf(text)) {
     if (!block) {

@@ -1,7 +1,6 @@
 // The shape of live data. Only what the app's code spells counts, so that the result does not depend on traffic.
 import { types } from 'node:util';
 import {
-  entriesOf,
   findDescriptor,
   isFunction,
   isList,
@@ -16,6 +15,7 @@ import { memo } from '../../../memo';
 import { either } from '../../../schema/combine';
 import { arrayOf, DATE_TIME, jsonTypeOf, NUMBER, objectOf, type Schema } from '../../../schema/schema';
 import type { Run } from '../run';
+import { importedRowShape } from './imported-shape';
 
 const MAX_DEPTH = 5;
 const MAX_KEYS = 100;
@@ -28,11 +28,11 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
   if (typeof value !== 'object') return { type: jsonTypeOf(value) };
   if (!isReadable(value) || depth > MAX_DEPTH) return {};
   if (types.isDate(value)) return DATE_TIME;
-  const namesInFile = run.analysis.importedRows.namesFor(value);
-  if (namesInFile && (isList(value) || !asMap)) {
-    const byDepth = memo(run.analysis.importedShapes, value, () => []);
-    byDepth[depth] ??= importedShape(value, namesInFile, depth);
-    return byDepth[depth];
+  const imported = run.analysis.importedRows.listOf(value);
+  if (imported && (isList(value) || !asMap)) {
+    const isInCode = (key: string): boolean => run.project.mentions('names', key);
+    const row = memo(run.project.importedShapes, imported.rows, () => importedRowShape(imported, isInCode));
+    return value === imported.rows ? arrayOf(row) : row;
   }
   if (isList(value) || (asMap && types.isSet(value))) {
     return arrayOf(memberShape(run, itemsOf(value, MAX_KEYS), depth, name));
@@ -48,18 +48,6 @@ export function dataShape(run: Run, value: unknown, name?: string, asMap = false
   }
   const written = entries.filter(([key, member]) => !isFunction(member) && run.project.mentions('names', key));
   return objectOf(written.map(([key, member]) => [key, dataShape(run, member, key, false, depth + 1)]));
-}
-
-/** A field of a file's rows counts if the file has its name. */
-function importedShape(value: unknown, names: ReadonlySet<string>, depth: number): Schema {
-  if (value === null) return { type: 'null' };
-  if (typeof value !== 'object') return value === undefined ? {} : { type: jsonTypeOf(value) };
-  if (depth > MAX_DEPTH) return {};
-  const inner = (member: unknown): Schema => importedShape(member, names, depth + 1);
-  if (isList(value)) return arrayOf(either(itemsOf(value, depth === 0 ? MAX_KEYS : MIN_MEMBERS).map(inner)));
-  if (!isPlainObject(value)) return {};
-  const fields = entriesOf(value).filter(([key]) => names.has(key));
-  return objectOf(fields.slice(0, MAX_KEYS).map(([key, member]) => [key, inner(member)]));
 }
 
 function servesAsMap(run: Run, entries: [string, unknown][], name: string | undefined): boolean {
