@@ -1,7 +1,7 @@
 // bcrypt and Argon2, through which a password passes on its way to a column. They take it as text.
 import type { Recognizer } from '../../contracts/recognizer';
 import { STRING } from '../../schema/schema';
-import { describe, pending } from '../models/records';
+import { describe, pending } from '../databases/records';
 
 const PACKAGE = /^(?:bcrypt|bcryptjs|argon2|@node-rs\/(?:bcrypt|argon2))$/;
 const FUNCTION = /^(?:(?:hash|compare)(?:Sync)?|verify)$/;

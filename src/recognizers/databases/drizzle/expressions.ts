@@ -1,0 +1,83 @@
+// What can be selected, and what it can be selected from. Those that a request makes are live tokens, so that they
+// survive inside the plain value of a selection.
+import { isNative, isReadable, nameOf, read } from '../../../closure/reflect';
+import type { Call, Term } from '../../../contracts/recognizer';
+import { nullable } from '../../../schema/combine';
+import { BOOLEAN, NUMBER, own, type Schema, STRING } from '../../../schema/schema';
+import { columnsOf, componentNameOf, isKind, tableNameOf, valueSchema } from './tables';
+
+export interface Expression {
+  schema: Schema;
+  isNullable: boolean;
+  /** For a column, the name of its source. An outer join may make that null. */
+  from?: string;
+}
+
+/** A table, an alias of one, or a subquery. */
+export interface Source {
+  name: string;
+  /** The name of its rows' component. */
+  model: string;
+  columns: Map<string, Expression>;
+}
+
+export const ANY_VALUE: Expression = { schema: {}, isNullable: true };
+
+const DECODED: Record<string, Schema> = { Number: NUMBER, String: STRING, Boolean: BOOLEAN };
+const expressions = new WeakMap<object, Expression>();
+const sources = new WeakMap<object, Source>();
+
+function token<T>(call: Call, meanings: WeakMap<object, T>, meaning: T): Term {
+  const key = {};
+  meanings.set(key, meaning);
+  return call.live(key);
+}
+
+export const expressionValue = (call: Call, expression: Expression): Term => token(call, expressions, expression);
+
+export const madeExpression = (value: object): Expression | undefined => expressions.get(value);
+
+export function expressionIn(value: unknown): Expression | undefined {
+  if (!isReadable(value)) return undefined;
+  if (isKind(value, 'Column')) {
+    const from = tableNameOf(read(value, 'table'));
+    return { schema: valueSchema(value, 'output'), isNullable: read(value, 'notNull') !== true, from };
+  }
+  if (isKind(value, 'SQL.Aliased')) return expressionIn(read(value, 'sql'));
+  return isKind(value, 'SQL') ? decodedBy(read(value, 'decoder')) : expressions.get(value);
+}
+
+/** What `mapWith` makes of a value. A null is passed on as it is. */
+export function decodedBy(decoder: unknown): Expression {
+  if (isKind(decoder, 'Column')) return { schema: valueSchema(decoder, 'output'), isNullable: true };
+  const convert = read(decoder, 'mapFromDriverValue') ?? decoder;
+  return { schema: (isNative(convert) && own(DECODED, nameOf(convert))) || {}, isNullable: true };
+}
+
+export function schemaOf({ schema, isNullable }: Expression): Schema {
+  return isNullable ? nullable(schema) : schema;
+}
+
+export function tableSource(table: unknown, name = tableNameOf(table)): Source | undefined {
+  if (!isKind(table, 'Table')) return undefined;
+  const columns = columnsOf(table).map(([key, column]) => [key, { ...expressionIn(column)!, from: name }] as const);
+  return { name, model: componentNameOf(table), columns: new Map(columns) };
+}
+
+export function sourceIn(call: Call, term: Term): Source | undefined {
+  const table = tableSource(call.data(term));
+  if (table) return table;
+  const key = call.data(call.get(term, '@@source'));
+  return isReadable(key) ? sources.get(key) : undefined;
+}
+
+/** A member of an alias or of a subquery. */
+export function sourceMember(call: Call, source: Source, name: string): Term {
+  if (name === '@@source') return token(call, sources, source);
+  const column = source.columns.get(name);
+  return column && expressionValue(call, column);
+}
+
+export function sourceValue(call: Call, source: Source): Term {
+  return call.any(undefined, { truthy: true, members: (name) => sourceMember(call, source, name) });
+}

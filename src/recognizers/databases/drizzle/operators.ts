@@ -1,0 +1,87 @@
+// Drizzle's free functions: comparisons, aggregates, `sql`, `alias` and `getTableColumns`.
+import { hasOwn, itemsOf, textOf } from '../../../closure/reflect';
+import type { Call, CallModel, Term } from '../../../contracts/recognizer';
+import { arrayOf, INTEGER, STRING } from '../../../schema/schema';
+import { compareWith } from '../rows';
+import {
+  ANY_VALUE,
+  decodedBy,
+  type Expression,
+  expressionIn,
+  expressionValue,
+  sourceValue,
+  tableSource,
+} from './expressions';
+import { columnsOf, isKind, valueSchema } from './tables';
+
+const MAX_SOURCE_LENGTH = 400;
+const COMPARISON = /`\$\{[\w$]+\} (=|<>|[<>]=?|in|not in) \$\{/;
+const AGGREGATE = /`(count|sum|avg|min|max)\((?:distinct )?\$\{[^`]*`\.mapWith\(/;
+const TABLE_COLUMNS = /^function\s*[\w$]*\([\w$]+\)\s*\{\s*return [\w$]+\[[\w$.]+\.Symbol\.Columns\];?\s*\}$/;
+const ALIAS = /return new Proxy\([\w$]+, ?new [\w$.]+\([\w$]+, ?(?:false|!1)\)\)/;
+const CAST_TO_INTEGER = /(?:::\s*int(?:eger|4)?|\bas int(?:eger)?\s*\))\s*$/i;
+const COUNT_ALONE = /^\s*(?:cast\s*\(\s*)?count\s*\([^()]*\)\s*(?:::\s*\w+|as \w+\s*\))?\s*$/i;
+
+export function operatorModel(source: string): CallModel | undefined {
+  if (source.length > MAX_SOURCE_LENGTH) return undefined;
+  const [, aggregate] = AGGREGATE.exec(source) ?? [];
+  if (aggregate) return (call) => expressionValue(call, aggregated(aggregate, call.data(call.args[0])));
+  const [, comparison] = COMPARISON.exec(source) ?? [];
+  if (comparison) {
+    return (call) => {
+      compare(call, comparison.endsWith('in'));
+      return call.decline;
+    };
+  }
+  if (TABLE_COLUMNS.test(source)) return tableColumns;
+  return ALIAS.test(source) ? alias : undefined;
+}
+
+function aggregated(name: string, operand: unknown): Expression {
+  if (name === 'count') return { schema: INTEGER, isNullable: false };
+  if (name === 'sum' || name === 'avg') return { schema: STRING, isNullable: true };
+  return { schema: expressionIn(operand)?.schema ?? {}, isNullable: true };
+}
+
+/** `eq(users.role, req.query.role)` */
+export function compare(call: Call, withList: boolean): void {
+  const column = call.data(call.args[0]);
+  if (!isKind(column, 'Column')) return;
+  const schema = valueSchema(column, 'input');
+  compareWith(call, withList ? arrayOf(schema) : schema, call.args[1]);
+}
+
+function tableColumns(call: Call): Term {
+  const columns = columnsOf(call.data(call.args[0]));
+  if (columns.length === 0) return call.decline;
+  return call.object(Object.fromEntries(columns.map(([name, column]) => [name, call.live(column)])));
+}
+
+function alias(call: Call): Term {
+  const name = textOf(call.data(call.args[1]));
+  const source = name && tableSource(call.data(call.args[0]), name);
+  return source ? sourceValue(call, source) : call.decline;
+}
+
+/** Stands for the `sql` that a callback is handed. */
+export const STAND_IN_TAG = (): void => undefined;
+
+export function isSqlTag(fn: object): boolean {
+  if (fn === STAND_IN_TAG) return true;
+  return typeof fn === 'function' && ['fromList', 'raw', 'placeholder'].every((name) => hasOwn(fn, name));
+}
+
+/** SQL is not read, but for a lone count and a closing cast. PostgreSQL's drivers may give a count as a string. */
+export function sqlTemplate(call: Call): Term {
+  const text = itemsOf(call.data(call.args[0])).map(textOf).join('?');
+  const isCount = COUNT_ALONE.test(text);
+  if (CAST_TO_INTEGER.test(text)) return expressionValue(call, { schema: INTEGER, isNullable: !isCount });
+  return expressionValue(call, isCount ? { schema: { type: ['integer', 'string'] }, isNullable: false } : ANY_VALUE);
+}
+
+/** The methods of an expression that a request made. */
+export function expressionMethod(expression: Expression, name: string): CallModel {
+  if (name === 'as') return (call) => call.self;
+  if (name !== 'mapWith') return (call) => call.any();
+  return (call) => expressionValue(call, { ...expression, schema: decodedBy(call.data(call.args[0])).schema });
+}

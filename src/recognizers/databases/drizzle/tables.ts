@@ -1,0 +1,93 @@
+// The tables and columns of Drizzle 0.3x and 0.4x, for PostgreSQL, MySQL and SQLite.
+import { entriesOf, itemsOf, numberOf, prototypeOf, read, textOf } from '../../../closure/reflect';
+import { nullable } from '../../../schema/combine';
+import type { Side } from '../../../schema/definitions';
+import {
+  arrayOf,
+  BOOLEAN,
+  compact,
+  DATE_TIME,
+  INTEGER,
+  NUMBER,
+  own,
+  type Schema,
+  STRING,
+} from '../../../schema/schema';
+import { capitalised } from '../../../words';
+import { jsonValue } from '../../json-value';
+import type { Field, Writable } from '../records';
+import { listed } from '../../validators/keywords';
+
+const BY_DATA_TYPE: Record<string, Schema> = {
+  string: STRING,
+  number: NUMBER,
+  boolean: BOOLEAN,
+  date: DATE_TIME,
+  array: arrayOf(NUMBER),
+  // JSON has no BigInt, so the app turns it into one or the other.
+  bigint: { type: ['string', 'integer'] },
+};
+const BY_COLUMN_TYPE: Record<string, Schema> = {
+  PgUUID: { type: 'string', format: 'uuid' },
+  PgDateString: { type: 'string', format: 'date' },
+  MySqlDateString: { type: 'string', format: 'date' },
+};
+const WHOLE_NUMBER = /Int|Serial|Year/;
+const EXACT_NUMBER = /(?:Numeric|Decimal)$/;
+const HAS_LENGTH = /^(?:Pg|MySql)(?:Var)?char$/i;
+
+/** One of the properties that Drizzle keys by a registered symbol. */
+export const internal = (value: unknown, name: string): unknown => read(value, Symbol.for(`drizzle:${name}`));
+
+/** Each of Drizzle's classes carries its name in a string, which minifying leaves alone. */
+export function isKind(value: unknown, kind: string): boolean {
+  for (let type = read(value, 'constructor'); type; type = prototypeOf(type)) {
+    if (internal(type, 'entityKind') === kind) return true;
+  }
+  return false;
+}
+
+export const columnsOf = (table: unknown): [string, unknown][] => entriesOf(internal(table, 'Columns'));
+
+export const tableNameOf = (table: unknown): string => textOf(internal(table, 'Name')) ?? '';
+
+/** `order_items` gives `OrderItems`. */
+export const componentNameOf = (table: unknown): string =>
+  tableNameOf(table)
+    .split(/[\W_]+/)
+    .map(capitalised)
+    .join('');
+
+/** A value of the column that is not null. */
+export function valueSchema(column: unknown, side: Side): Schema {
+  const base = read(column, 'baseColumn');
+  if (base) return arrayOf(valueSchema(base, side));
+  const values = itemsOf(read(column, 'enumValues'));
+  if (values.length > 0) return listed(values).schema;
+  const columnType = textOf(read(column, 'columnType')) ?? '';
+  const schema = own(BY_COLUMN_TYPE, columnType) ?? own(BY_DATA_TYPE, textOf(read(column, 'dataType')) ?? '') ?? {};
+  if (schema === NUMBER && WHOLE_NUMBER.test(columnType)) return INTEGER;
+  if (side === 'output') return schema;
+  if (EXACT_NUMBER.test(columnType)) return { type: ['string', 'number'] };
+  return HAS_LENGTH.test(columnType) ? compact({ ...schema, maxLength: numberOf(read(column, 'length')) }) : schema;
+}
+
+/** A serial number, a function's result or an SQL expression. */
+export function isGenerated(column: unknown): boolean {
+  const fallback = read(column, 'default');
+  const isComputed = read(column, 'hasDefault') === true && (fallback === undefined || isKind(fallback, 'SQL'));
+  return isComputed || read(column, 'generated') !== undefined;
+}
+
+/** What the database makes by itself is the client's to send only where the code passes it on by name. */
+export function writable(table: unknown, named: string[]): Writable {
+  const fields = columnsOf(table)
+    .filter(([name, column]) => !isGenerated(column) || named.includes(name))
+    .map(([name, column]): Field => {
+      const isNeeded = read(column, 'notNull') === true;
+      const value = valueSchema(column, 'input');
+      const schema = compact({ ...(isNeeded ? value : nullable(value)), default: jsonValue(read(column, 'default')) });
+      return [name, schema, isNeeded && read(column, 'hasDefault') !== true];
+    });
+  return { name: componentNameOf(table), fields, errorClasses: ['DrizzleQueryError'] };
+}
