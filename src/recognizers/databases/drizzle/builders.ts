@@ -5,10 +5,12 @@ import { own } from '../../../schema/schema';
 import { NOT_KNOWN } from '../../data';
 import { create, update } from '../records';
 import { keysIn, oneOrMany } from '../rows';
-import { type Database, orRaise, running, violationsOf } from './database';
-import { sourceIn, sourceValue } from './expressions';
+import { joined, type JoinKind } from '../relational/joins';
+import { orRaise, violationsOf, writtenBy } from '../relational/violations';
+import { type Database, errorOf, running } from './database';
+import { sourceIn, sourceValue, UNKNOWN_SOURCE } from './expressions';
 import { selectedRow, type Selection, subquery } from './selection';
-import { columnsOf, writable } from './tables';
+import { columnsOf, describedColumns, writable } from './tables';
 
 interface Query extends Selection {
   database: Database;
@@ -30,22 +32,18 @@ const KEEPS_SHAPE =
   /^(?:orderBy|groupBy|having|limit|offset|for|\$dynamic|\$withCache|execute|(?:union|intersect|except)(?:All)?)$/;
 
 const join =
-  (sides: { earlier?: boolean; joined?: boolean }): Step =>
-  ({ sources, optional }, call) => {
-    const source = sourceIn(call, call.args[0]);
-    const emptied = [...(sides.earlier ? sources : []), ...(sides.joined ? [source] : [])];
-    return { sources: [...sources, source], optional: [...optional, ...emptied.flatMap((each) => each?.name ?? [])] };
-  };
+  (kind: JoinKind): Step =>
+  ({ sources }, call) => ({ sources: joined(sources, [sourceIn(call, call.args[0]) ?? UNKNOWN_SOURCE], kind) });
 
 const STEPS: Record<string, Step> = {
-  from: ({ sources }, call) => ({ sources: [...sources, sourceIn(call, call.args[0])] }),
-  innerJoin: join({}),
-  innerJoinLateral: join({}),
-  crossJoin: join({}),
-  leftJoin: join({ joined: true }),
-  leftJoinLateral: join({ joined: true }),
-  rightJoin: join({ earlier: true }),
-  fullJoin: join({ earlier: true, joined: true }),
+  from: join('inner'),
+  innerJoin: join('inner'),
+  innerJoinLateral: join('inner'),
+  crossJoin: join('inner'),
+  leftJoin: join('left'),
+  leftJoinLateral: join('left'),
+  rightJoin: join('right'),
+  fullJoin: join('full'),
   values: (_, { args }) => ({ values: args[0] }),
   set: (_, { args }) => ({ changes: args[0] }),
   returning: (_, { args }) => ({ givesRows: true, fields: args[0] }),
@@ -63,12 +61,12 @@ const STEPS: Record<string, Step> = {
 };
 
 export function startSelect(call: Call, database: Database, fields: Term): Term {
-  return builder(call, { database, fields, sources: [], optional: [], givesRows: true, conditions: [] });
+  return builder(call, { database, fields, sources: [], givesRows: true, conditions: [] });
 }
 
 export function startWrite(call: Call, database: Database): Term {
   const [table] = call.args;
-  const selection = { fields: undefined, sources: [sourceIn(call, table)], optional: [] };
+  const selection = { fields: undefined, sources: [sourceIn(call, table) ?? UNKNOWN_SOURCE] };
   return builder(call, { ...selection, database, givesRows: false, conditions: [], table: call.data(table) });
 }
 
@@ -102,10 +100,16 @@ function perform(call: Call, query: Query): Term {
   const written = values ?? changes;
   if (written === undefined || table === NOT_KNOWN) return resultOf(call, query, false);
   if (changes !== undefined) update(call, writable(table, keysIn(call, changes)), changes);
-  const violations = violationsOf(database, table, call.data(written)).filter(
+  const violations = violationsOf(writtenBy(call.data(written), describedColumns(table))).filter(
     (each) => each !== 'duplicate' || !onConflict,
   );
-  const done = (isOne: boolean): Term => orRaise(call, database, violations, () => resultOf(call, query, isOne));
+  const done = (isOne: boolean): Term =>
+    orRaise(
+      call,
+      violations,
+      (each) => errorOf(call, database, each),
+      () => resultOf(call, query, isOne),
+    );
   if (values === undefined) return done(false);
   const items = call.entries(values).filter(([name]) => name === '');
   for (const [, item] of items) update(call, writable(table, keysIn(call, item)), item);

@@ -15,7 +15,7 @@ const select: Method = (call, database) => startSelect(call, database, call.args
 
 /** It can be awaited, and selected too. */
 function counted(call: Call): Term {
-  const expression = expressionValue(call, { schema: INTEGER, isNullable: false });
+  const expression = expressionValue(call, { type: INTEGER, isNullable: false });
   const members = (name: string): Term => (name === '@@expression' ? expression : undefined);
   return call.any(undefined, { truthy: true, awaited: () => call.any(INTEGER), members });
 }

@@ -2,26 +2,23 @@
 // survive inside the plain value of a selection.
 import { isNative, isReadable, nameOf, read } from '../../../closure/reflect';
 import type { Call, Term } from '../../../contracts/recognizer';
-import { nullable } from '../../../schema/combine';
 import { BOOLEAN, NUMBER, own, type Schema, STRING } from '../../../schema/schema';
-import { columnsOf, componentNameOf, isKind, tableNameOf, valueSchema } from './tables';
+import type { Cell, Source as AnySource } from '../relational/joins';
+import { componentNameOf } from '../relational/tables';
+import { columnsOf, isKind, tableNameOf, valueSchema } from './tables';
 
-export interface Expression {
-  schema: Schema;
-  isNullable: boolean;
+export interface Expression extends Cell<Schema> {
   /** For a column, the name of its source. An outer join may make that null. */
   from?: string;
 }
 
-/** A table, an alias of one, or a subquery. */
-export interface Source {
-  name: string;
-  /** The name of its rows' component. */
+export interface Source extends AnySource<Schema> {
   model: string;
   columns: Map<string, Expression>;
 }
 
-export const ANY_VALUE: Expression = { schema: {}, isNullable: true };
+export const UNKNOWN_SOURCE: Source = { name: '', model: '', columns: new Map(), isOpen: true };
+export const ANY_VALUE: Expression = { type: {}, isNullable: true };
 
 const DECODED: Record<string, Schema> = { Number: NUMBER, String: STRING, Boolean: BOOLEAN };
 const expressions = new WeakMap<object, Expression>();
@@ -41,7 +38,7 @@ export function expressionIn(value: unknown): Expression | undefined {
   if (!isReadable(value)) return undefined;
   if (isKind(value, 'Column')) {
     const from = tableNameOf(read(value, 'table'));
-    return { schema: valueSchema(value, 'output'), isNullable: read(value, 'notNull') !== true, from };
+    return { type: valueSchema(value, 'output'), isNullable: read(value, 'notNull') !== true, from };
   }
   if (isKind(value, 'SQL.Aliased')) return expressionIn(read(value, 'sql'));
   return isKind(value, 'SQL') ? decodedBy(read(value, 'decoder')) : expressions.get(value);
@@ -49,19 +46,15 @@ export function expressionIn(value: unknown): Expression | undefined {
 
 /** What `mapWith` makes of a value. A null is passed on as it is. */
 export function decodedBy(decoder: unknown): Expression {
-  if (isKind(decoder, 'Column')) return { schema: valueSchema(decoder, 'output'), isNullable: true };
+  if (isKind(decoder, 'Column')) return { type: valueSchema(decoder, 'output'), isNullable: true };
   const convert = read(decoder, 'mapFromDriverValue') ?? decoder;
-  return { schema: (isNative(convert) && own(DECODED, nameOf(convert))) || {}, isNullable: true };
-}
-
-export function schemaOf({ schema, isNullable }: Expression): Schema {
-  return isNullable ? nullable(schema) : schema;
+  return { type: (isNative(convert) && own(DECODED, nameOf(convert))) || {}, isNullable: true };
 }
 
 export function tableSource(table: unknown, name = tableNameOf(table)): Source | undefined {
   if (!isKind(table, 'Table')) return undefined;
   const columns = columnsOf(table).map(([key, column]) => [key, { ...expressionIn(column)!, from: name }] as const);
-  return { name, model: componentNameOf(table), columns: new Map(columns) };
+  return { name, model: componentNameOf(tableNameOf(table)), columns: new Map(columns) };
 }
 
 export function sourceIn(call: Call, term: Term): Source | undefined {

@@ -38,9 +38,9 @@ export function operatorModel(source: string): CallModel | undefined {
 }
 
 function aggregated(name: string, operand: unknown): Expression {
-  if (name === 'count') return { schema: INTEGER, isNullable: false };
-  if (name === 'sum' || name === 'avg') return { schema: STRING, isNullable: true };
-  return { schema: expressionIn(operand)?.schema ?? {}, isNullable: true };
+  if (name === 'count') return { type: INTEGER, isNullable: false };
+  if (name === 'sum' || name === 'avg') return { type: STRING, isNullable: true };
+  return { type: expressionIn(operand)?.type ?? {}, isNullable: true };
 }
 
 /** `eq(users.role, req.query.role)` */
@@ -75,13 +75,13 @@ export function isSqlTag(fn: object): boolean {
 export function sqlTemplate(call: Call): Term {
   const text = itemsOf(call.data(call.args[0])).map(textOf).join('?');
   const isCount = COUNT_ALONE.test(text);
-  if (CAST_TO_INTEGER.test(text)) return expressionValue(call, { schema: INTEGER, isNullable: !isCount });
-  return expressionValue(call, isCount ? { schema: { type: ['integer', 'string'] }, isNullable: false } : ANY_VALUE);
+  if (CAST_TO_INTEGER.test(text)) return expressionValue(call, { type: INTEGER, isNullable: !isCount });
+  return expressionValue(call, isCount ? { type: { type: ['integer', 'string'] }, isNullable: false } : ANY_VALUE);
 }
 
 /** The methods of an expression that a request made. */
 export function expressionMethod(expression: Expression, name: string): CallModel {
   if (name === 'as') return (call) => call.self;
   if (name !== 'mapWith') return (call) => call.any();
-  return (call) => expressionValue(call, { ...expression, schema: decodedBy(call.data(call.args[0])).schema });
+  return (call) => expressionValue(call, { ...expression, type: decodedBy(call.data(call.args[0])).type });
 }

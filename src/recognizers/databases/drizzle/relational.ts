@@ -2,10 +2,11 @@
 import { entriesOf, itemsOf, read } from '../../../closure/reflect';
 import type { Call, Term } from '../../../contracts/recognizer';
 import { NOT_KNOWN } from '../../data';
-import { type Field, orNull } from '../records';
+import { type Field } from '../records';
 import { chosen, eachChoice, hasUnseenKeys, namedRow, rowWithMore, uncertainRow } from '../rows';
+import { related, schemaOf } from '../relational/joins';
 import { type Database, running } from './database';
-import { ANY_VALUE, expressionIn, schemaOf, tableSource } from './expressions';
+import { ANY_VALUE, expressionIn, tableSource } from './expressions';
 import { compare, STAND_IN_TAG } from './operators';
 import { isKind } from './tables';
 
@@ -66,7 +67,7 @@ function rowOf(call: Call, finder: object, table: unknown, options: unknown, dep
   const own = all
     .filter(([name]) => isKept(columns, name))
     .map(([name, schema]): [string, Term] => [name, call.any(schema)]);
-  const related = seenIn(read(options, 'with')).map(([name, choice]): [string, Term] => [
+  const nested = seenIn(read(options, 'with')).map(([name, choice]): [string, Term] => [
     name,
     chosen(call, choice, () => relationOf(call, finder, relationNamed(finder, table, name), choice, depth + 1)),
   ]);
@@ -74,7 +75,7 @@ function rowOf(call: Call, finder: object, table: unknown, options: unknown, dep
     name,
     call.any(schemaOf(expressionIn(extra) ?? ANY_VALUE)),
   ]);
-  const members = [...own, ...related, ...extras];
+  const members = [...own, ...nested, ...extras];
   const mayHaveMore = ['with', 'extras'].some((part) => hasUnseenKeys(read(options, part)));
   return mayHaveMore ? rowWithMore(call, members) : namedRow(call, source.model, members, [...source.columns.keys()]);
 }
@@ -100,9 +101,9 @@ function relationNamed(finder: object, table: unknown, name: string): unknown {
 function relationOf(call: Call, finder: object, relation: unknown, options: unknown, depth: number): Term {
   if (!relation) return call.any();
   const row = rowOf(call, finder, read(relation, 'referencedTable'), options, depth);
-  if (isKind(relation, 'Many')) return call.rows(row);
   const keys = itemsOf(read(relation, 'config', 'fields'));
   // A relation that starts from the table's own primary key is the side that may have no partner.
-  const isAlwaysThere = keys.length > 0 && keys.every((key) => read(key, 'notNull') && !read(key, 'primary'));
-  return isAlwaysThere && !read(options, 'where') ? row : orNull(call, () => row);
+  const hasPartner = keys.length > 0 && keys.every((key) => read(key, 'notNull') && !read(key, 'primary'));
+  const isAlwaysThere = hasPartner && !read(options, 'where');
+  return related(call, { isMany: isKind(relation, 'Many'), isAlwaysThere }, () => row);
 }

@@ -5,20 +5,19 @@ import { capitalised } from '../../../words';
 import { NOT_KNOWN } from '../../data';
 import { orNull } from '../records';
 import { hasUnseenKeys, named, namedRow, uncertainRow } from '../rows';
-import { ANY_VALUE, type Expression, expressionIn, schemaOf, type Source, sourceIn, tableSource } from './expressions';
+import { schemaOf, seenThrough } from '../relational/joins';
+import { ANY_VALUE, type Expression, expressionIn, type Source, sourceIn, tableSource } from './expressions';
 
 export interface Selection {
   /** The argument of `select`, if it has one. */
   fields: Term;
-  /** The first, then those that are joined. Undefined for one that is not known. */
-  sources: (Source | undefined)[];
-  /** The names of those that an outer join may leave empty. */
-  optional: string[];
+  /** The first, then those that are joined. */
+  sources: Source[];
 }
 
 const MAX_DEPTH = 3;
 
-export function columnValues(call: Call, columns: Iterable<[string, Expression]>): [string, Term][] {
+function columnValues(call: Call, columns: Iterable<[string, Expression]>): [string, Term][] {
   return [...columns].map(([name, column]) => [name, call.any(schemaOf(column))]);
 }
 
@@ -26,19 +25,22 @@ function wholeRow(call: Call, { model, columns }: Source): Term {
   return namedRow(call, model, columnValues(call, columns), [...columns.keys()]);
 }
 
-function joinedRow(call: Call, source: Source, { optional }: Selection): Term {
+const sourceNamed = ({ sources }: Selection, name: string | undefined): Source | undefined =>
+  sources.find((source) => source.name === name);
+
+function joinedRow(call: Call, source: Source, selection: Selection): Term {
   const row = wholeRow(call, source);
-  return optional.includes(source.name) ? orNull(call, () => row) : row;
+  return sourceNamed(selection, source.name)?.isOptional ? orNull(call, () => row) : row;
 }
 
 /** With joins and no fields, a row has a member for each table. */
 export function selectedRow(call: Call, selection: Selection): Term {
   const fields = call.data(selection.fields);
   if (fields !== undefined) return partialRow(call, fields, selection);
-  const known = selection.sources.filter((source) => source !== undefined);
-  if (known.length < selection.sources.length) return uncertainRow(call, []);
-  if (known.length === 1) return wholeRow(call, known[0]!);
-  return call.object(Object.fromEntries(known.map((source) => [source.name, joinedRow(call, source, selection)])));
+  const { sources } = selection;
+  if (sources.some(({ isOpen }) => isOpen)) return uncertainRow(call, []);
+  if (sources.length === 1) return wholeRow(call, sources[0]!);
+  return call.object(Object.fromEntries(sources.map((source) => [source.name, joinedRow(call, source, selection)])));
 }
 
 const chosenIn = (fields: unknown): [string, unknown][] => entriesOf(fields).filter(([, field]) => field !== undefined);
@@ -55,8 +57,8 @@ function partialRow(call: Call, fields: unknown, selection: Selection): Term {
   return named(call, call.object(Object.fromEntries(members)), `${selection.sources[0]?.model ?? ''}Selection`, true);
 }
 
-function joined(expression: Expression, { optional }: Selection): Expression {
-  return optional.includes(expression.from ?? '') ? { ...expression, isNullable: true } : expression;
+function joined(expression: Expression, selection: Selection): Expression {
+  return seenThrough(sourceNamed(selection, expression.from), expression);
 }
 
 function memberOf(call: Call, field: unknown, selection: Selection, depth: number): Term {
@@ -69,8 +71,8 @@ function memberOf(call: Call, field: unknown, selection: Selection, depth: numbe
   const [first, ...others] = inner.flatMap(([, each]) => expressionIn(each)?.from ?? []);
   // A group of columns from one optional table is null as a whole, in place of each column.
   const isNullTogether =
-    depth === 0 && selection.optional.includes(first ?? '') && others.every((from) => from === first);
-  const within = isNullTogether ? { ...selection, optional: [] } : selection;
+    depth === 0 && sourceNamed(selection, first)?.isOptional === true && others.every((from) => from === first);
+  const within = isNullTogether ? { ...selection, sources: [] } : selection;
   const group = call.object(
     Object.fromEntries(inner.map(([name, each]) => [name, memberOf(call, each, within, depth + 1)])),
   );
@@ -81,7 +83,8 @@ function memberOf(call: Call, field: unknown, selection: Selection, depth: numbe
 export function subquery(call: Call, selection: Selection, name: string): Source | undefined {
   const fields = call.data(selection.fields);
   const [first] = selection.sources;
-  const isKnown = fields === undefined ? first && selection.sources.length === 1 : !hasUnseenKeys(fields);
+  const isKnown =
+    fields === undefined ? first && !first.isOpen && selection.sources.length === 1 : !hasUnseenKeys(fields);
   if (!isKnown) return undefined;
   const chosen = chosenIn(fields).map(([key, field]): [string, Expression] => [
     key,

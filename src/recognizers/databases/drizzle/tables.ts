@@ -1,6 +1,5 @@
 // The tables and columns of Drizzle 0.3x and 0.4x, for PostgreSQL, MySQL and SQLite.
-import { entriesOf, itemsOf, numberOf, prototypeOf, read, textOf } from '../../../closure/reflect';
-import { nullable } from '../../../schema/combine';
+import { entriesOf, itemsOf, numberOf, prototypeOf, read, sourceOf, textOf } from '../../../closure/reflect';
 import type { Side } from '../../../schema/definitions';
 import {
   arrayOf,
@@ -13,9 +12,9 @@ import {
   type Schema,
   STRING,
 } from '../../../schema/schema';
-import { capitalised } from '../../../words';
 import { jsonValue } from '../../json-value';
-import type { Field, Writable } from '../records';
+import type { Writable } from '../records';
+import { type Column, componentNameOf, inputFields } from '../relational/tables';
 import { listed } from '../../validators/keywords';
 
 const BY_DATA_TYPE: Record<string, Schema> = {
@@ -51,13 +50,6 @@ export const columnsOf = (table: unknown): [string, unknown][] => entriesOf(inte
 
 export const tableNameOf = (table: unknown): string => textOf(internal(table, 'Name')) ?? '';
 
-/** `order_items` gives `OrderItems`. */
-export const componentNameOf = (table: unknown): string =>
-  tableNameOf(table)
-    .split(/[\W_]+/)
-    .map(capitalised)
-    .join('');
-
 /** A value of the column that is not null. */
 export function valueSchema(column: unknown, side: Side): Schema {
   const base = read(column, 'baseColumn');
@@ -73,21 +65,35 @@ export function valueSchema(column: unknown, side: Side): Schema {
 }
 
 /** A serial number, a function's result or an SQL expression. */
-export function isGenerated(column: unknown): boolean {
+function isGenerated(column: unknown): boolean {
   const fallback = read(column, 'default');
   const isComputed = read(column, 'hasDefault') === true && (fallback === undefined || isKind(fallback, 'SQL'));
   return isComputed || read(column, 'generated') !== undefined;
 }
 
-/** What the database makes by itself is the client's to send only where the code passes it on by name. */
+/** Where a table keeps the keys that `references` makes. */
+const INLINE_KEYS = ['PgInlineForeignKeys', 'MySqlInlineForeignKeys', 'SQLiteInlineForeignKeys'];
+const CONSTRAINT_START = /(?=\b(?:\w*[iI]ndex|unique|primaryKey|foreignKey|check)\)?\()/;
+
+export function describedColumns(table: unknown): Column[] {
+  // Constraints over several columns are made by a function of the app, so only its text tells of them.
+  const constraints = sourceOf(internal(table, 'ExtraConfigBuilder')).split(CONSTRAINT_START);
+  const isIn = (kind: RegExp, name: string): boolean =>
+    constraints.some((text) => kind.test(text) && text.split(/[^\w$]+/).includes(name));
+  const hasReferences = INLINE_KEYS.some((key) => itemsOf(internal(table, key)).length > 0);
+  return columnsOf(table).map(([name, column]) => ({
+    name,
+    input: valueSchema(column, 'input'),
+    isNullable: read(column, 'notNull') !== true,
+    hasDefault: read(column, 'hasDefault') === true,
+    default: jsonValue(read(column, 'default')),
+    isGenerated: isGenerated(column),
+    isUnique: ['isUnique', 'primary'].some((key) => read(column, key) === true) || isIn(/^(?:unique|primaryKey)/, name),
+    isReference: (hasReferences && /.id$/i.test(name)) || isIn(/^foreignKey/, name),
+  }));
+}
+
 export function writable(table: unknown, named: string[]): Writable {
-  const fields = columnsOf(table)
-    .filter(([name, column]) => !isGenerated(column) || named.includes(name))
-    .map(([name, column]): Field => {
-      const isNeeded = read(column, 'notNull') === true;
-      const value = valueSchema(column, 'input');
-      const schema = compact({ ...(isNeeded ? value : nullable(value)), default: jsonValue(read(column, 'default')) });
-      return [name, schema, isNeeded && read(column, 'hasDefault') !== true];
-    });
-  return { name: componentNameOf(table), fields, errorClasses: ['DrizzleQueryError'] };
+  const fields = inputFields(describedColumns(table), named);
+  return { name: componentNameOf(tableNameOf(table)), fields, errorClasses: ['DrizzleQueryError'] };
 }

@@ -15,6 +15,7 @@ import {
   STRING,
 } from '../../../schema/schema';
 import { listed } from '../../validators/keywords';
+import type { Column } from '../relational/tables';
 import { type DataModel, type Model, type ModelField, namesIn } from './schema-text';
 
 const SCALARS: Record<string, Schema> = {
@@ -86,11 +87,25 @@ function decimal(call: Call, schema: Schema): Term {
 }
 
 /** A default such as `now()` or `uuid()`, or `@updatedAt`. */
-export function isGenerated({ attributes }: ModelField): boolean {
+function isGenerated({ attributes }: ModelField): boolean {
   return attributes.has('updatedAt') || /^\w+\(/.test(attributes.get('default') ?? '');
 }
 
-export function defaultOf({ enums }: DataModel, { type, attributes }: ModelField): unknown {
+export function describedColumns(data: DataModel, model: Model): Column[] {
+  const references = model.fields.flatMap(foreignKeysOf);
+  return columnsOf(data, model).map((field) => ({
+    name: field.name,
+    input: fieldSchema(data, field, 'input'),
+    isNullable: field.isOptional,
+    hasDefault: field.attributes.has('default') || isGenerated(field) || field.isList,
+    default: defaultOf(data, field),
+    isGenerated: isGenerated(field),
+    isUnique: field.attributes.has('unique') || field.attributes.has('id') || model.uniqueTogether.includes(field.name),
+    isReference: references.includes(field.name),
+  }));
+}
+
+function defaultOf({ enums }: DataModel, { type, attributes }: ModelField): unknown {
   const text = attributes.get('default');
   if (text === undefined || type === 'Json') return undefined;
   if (enums.get(type)?.includes(text)) return text;

@@ -1,10 +1,11 @@
 // What `data` and `where` say of the request fields that flow into them.
 import type { Call, Term } from '../../../contracts/recognizer';
-import { arrayOf, compact, type Schema, STRING } from '../../../schema/schema';
-import { create, type Field, update, type Writable } from '../records';
+import { arrayOf, type Schema, STRING } from '../../../schema/schema';
+import { create, update, type Writable } from '../records';
 import { compareWith, keysIn, oneOrMany } from '../rows';
+import { inputFields } from '../relational/tables';
 import type { Delegate } from './client';
-import { columnsOf, defaultOf, fieldSchema, foreignKeysOf, isGenerated, relatedBy, valueSchema } from './fields';
+import { describedColumns, fieldSchema, foreignKeysOf, relatedBy, valueSchema } from './fields';
 import type { ModelField } from './schema-text';
 
 const ERROR_CLASSES = ['PrismaClientValidationError'];
@@ -14,16 +15,8 @@ const WITH_TEXT = /^(?:contains|startsWith|endsWith)$/;
 const WITH_LIST = /^(?:in|notIn|hasSome|hasEvery)$/;
 const MAX_DEPTH = 8;
 
-/** What the database makes by itself is the client's to send only where the code passes it on by name. */
 function writable(call: Call, { client: { data }, model }: Delegate, source: Term): Writable {
-  const named = keysIn(call, source);
-  const fields = columnsOf(data, model)
-    .filter((field) => !isGenerated(field) || named.includes(field.name))
-    .map((field): Field => {
-      const schema = compact({ ...fieldSchema(data, field, 'input'), default: defaultOf(data, field) });
-      const isFilled = field.attributes.has('default') || isGenerated(field);
-      return [field.name, schema, !field.isOptional && !field.isList && !isFilled];
-    });
+  const fields = inputFields(describedColumns(data, model), keysIn(call, source));
   return { name: model.name, fields, errorClasses: ERROR_CLASSES };
 }
 

@@ -7,7 +7,7 @@ import { orNull, pending } from '../records';
 import { eachChoice } from '../rows';
 import { aggregateOf, countOf, groupOf } from './aggregates';
 import { type Delegate, queryHooksOf } from './client';
-import { errorsOfDelete, errorsOfWrite, NOT_FOUND, orRaise, raise } from './errors';
+import { errorsOfDelete, errorsOfWrite, NOT_FOUND, orFail, raise } from './errors';
 import { relatedBy } from './fields';
 import { change, filter, store, storeMany } from './inputs';
 import { relationOf, rowOf } from './selection';
@@ -46,14 +46,14 @@ const creating =
   (write: typeof store, result: Operation): Operation =>
   (query) => {
     const { call, delegate, part } = query;
-    return write(call, delegate, part('data'), () => orRaise(call, writeErrors(query, 'data'), () => result(query)));
+    return write(call, delegate, part('data'), () => orFail(call, writeErrors(query, 'data'), () => result(query)));
   };
 
 const updating =
   (result: Operation, codes: string[] = []): Operation =>
   (query) => {
     change(query.call, query.delegate, query.part('data'));
-    return orRaise(query.call, [...codes, ...writeErrors(query, 'data')], () => result(query));
+    return orFail(query.call, [...codes, ...writeErrors(query, 'data')], () => result(query));
   };
 
 const OPERATIONS: Record<string, Operation> = {
@@ -73,10 +73,10 @@ const OPERATIONS: Record<string, Operation> = {
     change(call, delegate, part('update'));
     // Prisma checks `create` even where the record exists.
     const codes = [...writeErrors(query, 'create'), ...writeErrors(query, 'update')];
-    return store(call, delegate, part('create'), () => orRaise(call, codes, () => row(query)));
+    return store(call, delegate, part('create'), () => orFail(call, codes, () => row(query)));
   },
-  delete: (query) => orRaise(query.call, [NOT_FOUND, ...errorsOfDelete(query.delegate)], () => row(query)),
-  deleteMany: (query) => orRaise(query.call, errorsOfDelete(query.delegate), () => affected(query)),
+  delete: (query) => orFail(query.call, [NOT_FOUND, ...errorsOfDelete(query.delegate)], () => row(query)),
+  deleteMany: (query) => orFail(query.call, errorsOfDelete(query.delegate), () => affected(query)),
   count: ({ call, delegate, options }) => countOf(call, delegate, options),
   aggregate: ({ call, delegate, options }) => aggregateOf(call, delegate, options),
   groupBy: ({ call, delegate, options }) => call.rows(groupOf(call, delegate, options)),

@@ -3,7 +3,8 @@ import { entriesOf, read } from '../../../closure/reflect';
 import type { Call, Term } from '../../../contracts/recognizer';
 import { INTEGER } from '../../../schema/schema';
 import { NOT_KNOWN } from '../../data';
-import { type Field, orNull } from '../records';
+import { type Field } from '../records';
+import { related } from '../relational/joins';
 import { chosen, hasUnseenKeys, namedRow, rowWithMore, uncertainRow } from '../rows';
 import { type Delegate, extensionsOf, keyOf } from './client';
 import { columnsOf, fieldSchema, fieldValue, relatedBy } from './fields';
@@ -61,8 +62,7 @@ function memberOf(call: Call, delegate: Delegate, name: string, choice: unknown,
 
 export function relationOf(call: Call, { client }: Delegate, field: ModelField, options: unknown, depth = 0): Term {
   const row = rowOf(call, { client, model: relatedBy(client.data, field)! }, options, depth);
-  if (field.isList) return call.rows(row);
-  return field.isOptional ? orNull(call, () => row) : row;
+  return related(call, { isMany: field.isList, isAlwaysThere: !field.isOptional }, () => row);
 }
 
 function relationCounts(call: Call, { client, model }: Delegate, choice: unknown): Term {

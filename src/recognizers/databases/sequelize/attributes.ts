@@ -1,10 +1,11 @@
 // The attributes of a Sequelize 6 model.
 import { entriesOf, isList, itemsOf, numberOf, read, textOf } from '../../../closure/reflect';
-import { nullable } from '../../../schema/combine';
 import { arrayOf, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../../schema/schema';
 import { jsonValue } from '../../json-value';
 import { bound, listed, pattern, size, tighten } from '../../validators/keywords';
 import { type Field, isFilledBy } from '../records';
+import { schemaOf } from '../relational/joins';
+import type { Column } from '../relational/tables';
 
 /** Drivers give these as strings or as numbers, each in its own way. */
 const EXACT_NUMBER: Schema = { type: ['string', 'number'] };
@@ -61,25 +62,39 @@ function rules(attribute: unknown, base: Schema): Schema[] {
   ];
 }
 
-export function fieldsOfModel(model: object, side: 'input' | 'output'): Field[] {
+const isVirtual = (attribute: unknown): boolean => read(attribute, 'type', 'key') === 'VIRTUAL';
+const isKey = (attribute: unknown): boolean => read(attribute, 'primaryKey') === true;
+const isNullable = (attribute: unknown): boolean => read(attribute, 'allowNull') !== false && !isKey(attribute);
+
+function valueSchema(attribute: unknown): Schema {
+  const base = typeSchema(read(attribute, 'type'));
+  return base.type === undefined ? base : rules(attribute, base).reduce(tighten, base);
+}
+
+export function storedFields(model: object): Field[] {
+  return entriesOf(read(model, 'rawAttributes')).map(([name, attribute]) => {
+    // A getter may turn the stored value into anything.
+    const type = read(attribute, 'get') ? {} : valueSchema(attribute);
+    // A record that was just created lacks the nullable columns that were not given.
+    const isAlwaysThere = !isNullable(attribute) && !isVirtual(attribute);
+    return [name, schemaOf({ type, isNullable: isNullable(attribute) }), isAlwaysThere];
+  });
+}
+
+export function describedColumns(model: object): Column[] {
   const hooks = itemsOf(read(model, 'options', 'hooks', 'beforeValidate')).map((hook) => read(hook, 'fn') ?? hook);
   const stamps = entriesOf(read(model, '_timestampAttributes')).map(([, name]) => name);
-  return entriesOf(read(model, 'rawAttributes')).flatMap(([name, attribute]): Field[] => {
+  return entriesOf(read(model, 'rawAttributes')).map(([name, attribute]) => {
     const fallback = read(attribute, 'defaultValue');
-    const isKey = read(attribute, 'primaryKey') === true;
-    const isVirtual = read(attribute, 'type', 'key') === 'VIRTUAL';
-    const isGeneratedKey = read(attribute, 'autoIncrement') === true || (isKey && fallback !== undefined);
-    const isGenerated = isGeneratedKey || stamps.includes(name) || name === read(model, '_versionAttribute');
-    // A getter may turn the stored value into anything.
-    const base = side === 'output' && read(attribute, 'get') ? {} : typeSchema(read(attribute, 'type'));
-    const isNullable = read(attribute, 'allowNull') !== false && !isKey;
-    const checked = base.type === undefined ? base : rules(attribute, base).reduce(tighten, base);
-    const schema = isNullable ? nullable(checked) : checked;
-    // A record that was just created lacks the nullable columns that were not given.
-    if (side === 'output') return [[name, schema, !isNullable && !isVirtual]];
-    const isComputed = isVirtual && !read(attribute, 'set') && read(attribute, 'get');
-    if (isGenerated || isComputed) return [];
-    const isRequired = !isNullable && fallback === undefined && !isFilledBy(hooks, name);
-    return [[name, compact({ ...schema, default: jsonValue(fallback) }), isRequired]];
+    const isGeneratedKey = read(attribute, 'autoIncrement') === true || (isKey(attribute) && fallback !== undefined);
+    const isComputed = isVirtual(attribute) && !read(attribute, 'set') && read(attribute, 'get') !== undefined;
+    return {
+      name,
+      input: valueSchema(attribute),
+      isNullable: isNullable(attribute),
+      hasDefault: fallback !== undefined || isFilledBy(hooks, name),
+      default: jsonValue(fallback),
+      isGenerated: isGeneratedKey || isComputed || stamps.includes(name) || name === read(model, '_versionAttribute'),
+    };
   });
 }

@@ -15,7 +15,9 @@ import {
   update,
   type Writable,
 } from '../records';
-import { fieldsOfModel } from './attributes';
+import { related } from '../relational/joins';
+import { inputFields } from '../relational/tables';
+import { describedColumns, storedFields } from './attributes';
 import {
   associationField,
   fieldsOf,
@@ -33,7 +35,7 @@ import {
 
 function writable(model: object, options: unknown): Writable {
   const only = read(options, 'fields');
-  const fields = fieldsOfModel(model, 'input').filter(([name]) => !isList(only) || itemsOf(only).includes(name));
+  const fields = inputFields(describedColumns(model)).filter(([name]) => !isList(only) || itemsOf(only).includes(name));
   return { name: nameOf(model), fields, errorClasses: ['SequelizeValidationError', 'ValidationError', 'BaseError'] };
 }
 
@@ -117,9 +119,7 @@ function instanceOf(call: Call, view: View, source?: Term, depth = 0): Term {
 }
 
 function includedValue(call: Call, { view, isMany, isRequired }: Included, depth: number): Term {
-  const instance = (): Term => instanceOf(call, view, undefined, depth);
-  if (isMany) return call.rows(instance());
-  return isRequired ? instance() : orNull(call, instance);
+  return related(call, { isMany, isAlwaysThere: isRequired }, () => instanceOf(call, view, undefined, depth));
 }
 
 const rows = (call: Call, view: View): Term => call.rows(instanceOf(call, view));
@@ -138,7 +138,7 @@ function orEmpty(call: Call, view: View): Term {
 /** The view of a finder whose options come first. */
 function asked(call: Call, view: View): View {
   const options = call.data(call.args[0]);
-  if (read(options, 'where')) match(call, fieldsOfModel(view.model, 'output'), call.get(call.args[0], 'where'));
+  if (read(options, 'where')) match(call, storedFields(view.model), call.get(call.args[0], 'where'));
   return { ...view, options };
 }
 

@@ -16,7 +16,7 @@ import { nullable } from '../../../schema/combine';
 import { arrayOf, objectOf, type Schema } from '../../../schema/schema';
 import { NOT_KNOWN } from '../../data';
 import { type Field, plainRecord, serialised } from '../records';
-import { fieldsOfModel } from './attributes';
+import { storedFields } from './attributes';
 
 /** How a query shapes its rows. */
 export interface View {
@@ -39,7 +39,7 @@ export function listOf(value: unknown): unknown[] {
 }
 
 function selected({ model, scopes, options }: View): Field[] {
-  const all = fieldsOfModel(model, 'output');
+  const all = storedFields(model);
   const choices = [...scopes, options].map((each) =>
     each === NOT_KNOWN || read(each, '...') ? NOT_KNOWN : read(each, 'attributes'),
   );

@@ -25,6 +25,7 @@ import {
 import { jsonValue } from '../../json-value';
 import { type Field, isFilledBy, type Writable } from '../records';
 import { listed } from '../../validators/keywords';
+import { type Column as AnyColumn, inputFields } from '../relational/tables';
 import type { Column, Entity, Relation } from './entities';
 
 /** Drivers other than SQLite's read these as strings, while a saved entity keeps the number that it was given. */
@@ -85,22 +86,27 @@ function isSetByClass({ type }: Entity, name: string): boolean {
   return isFilledBy([type], name) || sourceOf(type).split('\n').some(isField);
 }
 
-function inputField(entity: Entity, column: Column): Field {
+function described(entity: Entity, column: Column): AnyColumn {
   const { name, options } = column;
   const schema = columnSchema(entity, column);
   const fallback = read(options, 'default');
   // SQLite keeps text of any length.
   const hasLength = schema.type?.includes('string') === true && entity.driver !== '' && !isSqlite(entity);
   const maxLength = (hasLength && Number(labelOf(read(options, 'length')))) || undefined;
-  const isRequired = !isNullable(column) && fallback === undefined && !isSetByClass(entity, name);
-  const shown = isFunction(fallback) || schema.format ? undefined : jsonValue(fallback);
-  return [name, compact({ ...schema, maxLength, default: shown }), isRequired];
+  return {
+    name,
+    input: compact({ ...schema, maxLength }),
+    isNullable: isNullable(column),
+    hasDefault: fallback !== undefined || isSetByClass(entity, name),
+    default: isFunction(fallback) || schema.format ? undefined : jsonValue(fallback),
+    isGenerated: isAutomatic(column),
+  };
 }
 
-function inputFields(entity: Entity): Field[] {
-  const columns = entity.columns.filter((column) => !isAutomatic(column)).map((column) => inputField(entity, column));
+function ownFields(entity: Entity): Field[] {
+  const columns = inputFields(entity.columns.map((column) => described(entity, column)));
   const embedded = entity.embedded.map(({ name, entity: inner }): Field => {
-    return [name, inner ? objectOf(inputFields(inner)) : {}, false];
+    return [name, inner ? objectOf(ownFields(inner)) : {}, false];
   });
   return [...columns, ...embedded];
 }
@@ -115,7 +121,7 @@ function relationField(relation: Relation): Field {
   const target = relation.target();
   if (!target) return [relation.name, {}, false];
   const keys = target.columns.filter(isKey).map((key): Field => [key.name, columnSchema(target, key), false]);
-  const saved = cascades(relation) ? inputFields(target).map(([name, schema]): Field => [name, schema, false]) : [];
+  const saved = cascades(relation) ? ownFields(target).map(([name, schema]): Field => [name, schema, false]) : [];
   const row = objectOf([...keys, ...saved]);
   if (relation.isMany) return [relation.name, arrayOf(row), false];
   return [relation.name, keys.length === 1 ? nullable({ anyOf: [keys[0]![1], row] }) : row, false];
@@ -126,7 +132,7 @@ export function writable(entity: Entity, named: string[]): Writable {
   const relations = entity.relations.filter((relation) => named.includes(relation.name) || cascades(relation));
   return {
     name: entity.name,
-    fields: [...inputFields(entity), ...relations.map(relationField)],
+    fields: [...ownFields(entity), ...relations.map(relationField)],
     errorClasses: ['QueryFailedError', 'TypeORMError'],
   };
 }

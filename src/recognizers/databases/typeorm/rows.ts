@@ -4,7 +4,8 @@ import type { Call, Term } from '../../../contracts/recognizer';
 import { hasSameFields } from '../../../schema/combine';
 import { INTEGER, objectOf } from '../../../schema/schema';
 import { NOT_KNOWN } from '../../data';
-import { type Field, orNull, serialised } from '../records';
+import { type Field, serialised } from '../records';
+import { related } from '../relational/joins';
 import { columnSchema, isHidden } from './columns';
 import type { Column, Entity, Relation } from './entities';
 
@@ -115,17 +116,16 @@ function filledRow(call: Call, { entity, shows, joins, counts = [], isOpen }: Vi
   }
   for (const { name, isSure } of counts) call.set(row, name, call.any(INTEGER, { optional: !isSure }));
   for (const join of joins) {
-    const value = (): Term => related(call, join);
+    const value = (): Term => joinedValue(call, join);
     call.set(row, join.relation.name, join.isSure ? value() : call.either(value, () => undefined));
   }
   return row;
 }
 
-function related(call: Call, { relation, view, isInner }: Join): Term {
+function joinedValue(call: Call, { relation, view, isInner }: Join): Term {
   const row = (): Term => (view ? rowOf(call, view) : call.any(undefined, { truthy: true }));
-  if (relation.isMany) return call.rows(row());
   const isAlwaysThere = isInner === true || (relation.isOwner && read(relation.options, 'nullable') === false);
-  return isAlwaysThere ? row() : orNull(call, row);
+  return related(call, { isMany: relation.isMany, isAlwaysThere }, row);
 }
 
 /** Notes what the class's `toJSON` makes of the row, or else the component that it is for as long as it is whole. */

@@ -3,17 +3,18 @@ import { isList, isPlainObject, keysOf, read } from '../../../closure/reflect';
 import type { Call, Term } from '../../../contracts/recognizer';
 import { STRING } from '../../../schema/schema';
 import { create, orDuplicate, update } from '../records';
+import { ERROR_CODES, type ErrorCodes, SQLITE3_CONSTRAINT } from '../relational/violations';
 import { cascades, columnSchema, isHidden, isKey, isNullable, writable } from './columns';
 import type { Column, Entity } from './entities';
 import { blank, columnValue, noteJson, rowOf, wholeView } from './rows';
 
-const DUPLICATE_CODES: Record<string, { code: string; errno?: number }> = {
-  postgres: { code: '23505' },
-  cockroachdb: { code: '23505' },
-  mysql: { code: 'ER_DUP_ENTRY', errno: 1062 },
-  mariadb: { code: 'ER_DUP_ENTRY', errno: 1062 },
-  sqlite: { code: 'SQLITE_CONSTRAINT', errno: 19 },
-  'better-sqlite3': { code: 'SQLITE_CONSTRAINT_UNIQUE' },
+const DUPLICATE_CODES: Record<string, ErrorCodes['duplicate']> = {
+  postgres: ERROR_CODES.postgres.duplicate,
+  cockroachdb: ERROR_CODES.postgres.duplicate,
+  mysql: ERROR_CODES.mysql.duplicate,
+  mariadb: ERROR_CODES.mysql.duplicate,
+  sqlite: SQLITE3_CONSTRAINT,
+  'better-sqlite3': ERROR_CODES.sqlite.duplicate,
 };
 
 const givenKeys = (data: unknown): string[] => keysOf(data).filter((name) => read(data, name) !== undefined);
