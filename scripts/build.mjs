@@ -1,4 +1,4 @@
-// Compiles the package into dist/ and embeds Swagger UI in it.
+// Compiles the package into dist/ and embeds Swagger UI and the readers of SQL and TypeScript in it.
 import { spawn } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { once } from 'node:events';
@@ -8,6 +8,7 @@ import { basename, dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { brotliCompressSync } from 'node:zlib';
 import { bundle } from './bundle.mjs';
+import { embeddedLibraries, licenses } from './embedded-libraries.mjs';
 
 const require = createRequire(import.meta.url);
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -25,9 +26,11 @@ const DECLARATION = /\.d\.m?ts$/;
 const RELATIVE_IMPORT = /(?:from |import\(?)\s*['"](\.[^'"]*?)(?:\.js)?['"]/g;
 const SOURCE_MAP_COMMENT = /\n?\/[/*]# sourceMappingURL=\S+\s*$/;
 
+const hashOf = (bytes) => createHash('sha256').update(bytes).digest('hex').slice(0, 16);
+
 /** Brotli's best level takes seconds, so its output is kept between builds. */
-function compress(bytes, hash) {
-  const cached = join(root, 'node_modules/.cache/routelens', hash);
+function compress(bytes) {
+  const cached = join(root, 'node_modules/.cache/routelens', hashOf(bytes));
   if (!existsSync(cached)) {
     mkdirSync(dirname(cached), { recursive: true });
     writeFileSync(cached, brotliCompressSync(bytes));
@@ -39,8 +42,7 @@ function embed(name) {
   // Source maps are not shipped, and a browser's tools would ask for them.
   const text = readFileSync(join(swaggerUi, name), 'latin1').replace(SOURCE_MAP_COMMENT, '');
   const bytes = Buffer.from(text, 'latin1');
-  const hash = createHash('sha256').update(bytes).digest('hex').slice(0, 16);
-  return [name, { hash, brotli: compress(bytes, hash).toString('base64') }];
+  return [name, { hash: hashOf(bytes), brotli: compress(bytes).toString('base64') }];
 }
 
 async function declareTypes() {
@@ -66,8 +68,12 @@ function pruneDeclarations() {
 
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 const embedded = JSON.stringify(Object.fromEntries(ASSETS.map(embed)));
-const generated = { 'src/serve/embedded': `${BANNER}\nexport const embedded = ${embedded};\n` };
+const generated = {
+  'src/serve/embedded': `${BANNER}\nexport const embedded = ${embedded};\n`,
+  ...(await embeddedLibraries(compress)),
+};
 await Promise.all([declareTypes(), bundle(root, generated)]);
 pruneDeclarations();
 const notices = NOTICES.map((name) => readFileSync(join(swaggerUi, name), 'utf8'));
 writeFileSync(join(root, 'dist/SWAGGER-UI-LICENSE.txt'), notices.join('\n\n'));
+writeFileSync(join(root, 'dist/THIRD-PARTY-LICENSES.txt'), licenses());

@@ -14,6 +14,7 @@ export const PARTS = {
   'parts/basics': [
     'src/pacer',
     'src/memo',
+    'src/text-encoding',
     'src/closure/reflect',
     'src/secrets/environment',
     'src/route/template',
@@ -31,6 +32,8 @@ export const PARTS = {
   'parts/interpreter': ['src/infer/infer'],
   'parts/recognizers': ['src/recognizers/built-in'],
   'parts/document': ['src/document/read/reading', 'src/document/publish/publish'],
+  'parts/sql': ['src/recognizers/databases/tables/schemas'],
+  'parts/migrations': ['src/recognizers/databases/tables/migrations'],
   'parts/express': ['adapters/express/routes', 'adapters/express/document'],
   'parts/fastify': ['adapters/fastify/routes', 'adapters/fastify/document'],
   'parts/versions': ['src/document/publish/versions/v3-0', 'src/document/publish/versions/v2-0'],

@@ -2,8 +2,8 @@ import { setImmediate } from 'node:timers/promises';
 
 const SLICE_MS = 8;
 
-/** A job that yields wherever it may be paused. */
-export type Pausable<T> = Generator<void, T, void>;
+/** A job that yields wherever it may be paused. Under a `Pacer` it may also yield a promise to wait for. */
+export type Pausable<T> = Generator<Promise<void> | void, T, void>;
 
 export function withoutPauses<T>(job: Pausable<T>): T {
   for (;;) {
@@ -50,6 +50,7 @@ export class Pacer {
     for (;;) {
       const progress = job.next();
       if (progress.done) return progress.value;
+      if (progress.value) await progress.value;
       if (this.isDue) await this.pause();
     }
   }

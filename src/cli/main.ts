@@ -21,6 +21,9 @@ or is a server script that calls listen.
 It is run, but does not get to listen. The options that it gives to openapi() apply.
 TypeScript is run by the project's own tsx or ts-node, or else by Node.
 
+Options of both:
+  --database                  read the tables from the database's catalog, through the app's client
+
 Options of export:
   -o, --out <file>            write to a file and not to standard output
   --format <json|yaml>        by default from the file's extension, or else json
@@ -37,6 +40,7 @@ const OPTIONS = {
   'openapi-version': { type: 'string' },
   document: { type: 'string' },
   check: { type: 'boolean' },
+  database: { type: 'boolean' },
   help: { type: 'boolean', short: 'h' },
 } as const;
 
@@ -82,8 +86,9 @@ async function run(argv: string[], frameworks: Frameworks, print: Print): Promis
   }
   // Whatever the app logs while it starts must not end up in the document.
   process.stdout.write = process.stderr.write.bind(process.stderr);
+  const shared = { onDiagnostic: undefined, ...(values.database && { database: true }) };
   const build = async (options: Options<never>): Promise<Edition> =>
-    frameworks.editionOf(await loadApp(module, frameworks), { ...options, onDiagnostic: undefined });
+    frameworks.editionOf(await loadApp(module, frameworks), { ...options, ...shared });
   if (command === 'export') return exportDocument(build, values, print);
   await print(await reportText(await build({})));
   return 0;

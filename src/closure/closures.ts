@@ -85,6 +85,10 @@ export class Closures {
     return memo(fields, name, () => this.inspector?.privateField(object, name));
   }
 
+  privateObjects(object: unknown): [name: string, value: unknown][] {
+    return (isReadable(object) && this.inspector?.privateObjects(object)) || [];
+  }
+
   proxyParts(proxy: object): ProxyParts | undefined {
     return memo(this.proxies, proxy, () => this.inspector?.proxyParts(proxy));
   }

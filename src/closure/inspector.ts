@@ -115,6 +115,14 @@ export class Inspector {
     return Object.hasOwn(box, 'value') ? { value: box.value } : undefined;
   }
 
+  /** The private fields that hold objects, which may share a name. Only for a library's object of known size. */
+  privateObjects(object: object): [name: string, value: unknown][] {
+    const { privateProperties = [] } = withoutStackTraces(() => this.propertiesOf(this.handleOf(object)));
+    const fields = privateProperties.filter(({ value }) => value?.objectId);
+    const values = this.fetch(fields.map(({ value }) => value));
+    return fields.map(({ name }, index) => [name, values[index]]);
+  }
+
   /** Every loaded script, with the text of those that `wanted` picks. The debugger is on only during this call. */
   scripts(wanted: (url: string) => boolean): Script[] {
     const scripts: Script[] = [];

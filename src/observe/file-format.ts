@@ -1,5 +1,6 @@
 // Format 1 of the file of observations. People commit it, so what an earlier release wrote must always open.
 import { compact, isRecord } from '../schema/schema';
+import { decodeText, isUtf16 } from '../text-encoding';
 import { blank, type Observed } from './observed';
 import { FORMATS, JSON_TYPES, LIMITS, Shape } from './shape';
 
@@ -67,7 +68,8 @@ function writeShape({ types, format, fields, values, items }: Shape): unknown {
 
 /** Throws `Unusable`. An empty file has nothing to lose, and is how people start one. */
 export function parse(bytes: Buffer): Routes {
-  const text = decode(bytes);
+  if (isUtf16(bytes) && bytes.length % 2 !== 0) throw damaged('it is cut short');
+  const text = decodeText(bytes);
   if (text.trim() === '') return new Map();
   if (MERGE_MARK.test(text)) throw new Unusable('has merge marks. Take either side, and learn again.');
   const { format, routes } = recordIn(parseJson(text), 'the file');
@@ -78,15 +80,6 @@ export function parse(bytes: Buffer): Routes {
   const entries = Object.entries(recordIn(routes, '"routes"'));
   if (!entries.every(([key]) => ROUTE.test(key))) throw damaged('a key of "routes" is not a method and a path');
   return new Map(entries.map(([key, route]) => [key, readRoute(route, key)]));
-}
-
-/** JSON starts with an ASCII character, so a zero byte tells UTF-16 where there is no mark. */
-function decode(bytes: Buffer): string {
-  const isBigEndian = bytes[0] === 0xfe || bytes[0] === 0;
-  const isWide = isBigEndian || bytes[0] === 0xff || bytes[1] === 0;
-  if (isWide && bytes.length % 2 !== 0) throw damaged('it is cut short');
-  const ordered = isBigEndian ? Buffer.from(bytes).swap16() : bytes;
-  return ordered.toString(isWide ? 'utf16le' : 'utf8').replace(/^\uFEFF+/, '');
 }
 
 function parseJson(text: string): unknown {

@@ -65,6 +65,7 @@ const RULES: Record<keyof Options<unknown>, Rule> = {
     'true, false or an object, such as { file: "openapi.observed.json" }',
     (value) => FLAG[1](value) || isObject(value),
   ],
+  database: FLAG,
   onDiagnostic: FUNCTION,
 };
 

@@ -88,6 +88,8 @@ export interface Options<Request> extends DocumentOptions {
   recognizers?: Recognizer[];
   /** Learns shapes from the requests that the app serves. @default false */
   observe?: boolean | ObserveOptions;
+  /** Reads the tables' definitions from the database's own catalog, through the app's client. @default false */
+  database?: boolean;
   /** @default one summary line on stderr, if there are any */
   onDiagnostic?: (diagnostic: Diagnostic) => void;
 }

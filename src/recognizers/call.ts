@@ -23,7 +23,6 @@ import { Input } from '../infer/values/input';
 import {
   exactly,
   isCallable,
-  type Literal,
   literal,
   native,
   someOf,
@@ -35,14 +34,12 @@ import {
 import { either } from '../schema/combine';
 import { BINARY, type Schema, STRING } from '../schema/schema';
 import { dataOf } from './data';
+import { term, valueOf } from './terms';
 
 type Path = () => Term | void;
 
 const DECLINE = unknown();
 
-const term = (value: Value): Term => value as unknown as Term;
-const valueOf = (each: Term | void): Value =>
-  typeof each === 'object' && each !== null ? (each as unknown as Value) : literal(each as Literal['value']);
 const path = (body: Path) => (): Value => valueOf(body());
 
 /** Undefined if the model declined. */
@@ -58,7 +55,7 @@ class ModelledCall implements Call {
   readonly decline = term(DECLINE);
 
   constructor(
-    private readonly run: Run,
+    readonly run: Run,
     self: Value,
     args: Value[],
   ) {

@@ -37,8 +37,9 @@ export class Registry implements Libraries {
     private readonly closures: Closures,
     private readonly diagnose: Diagnose,
     definitions = new Definitions(),
+    mayConnect = false,
   ) {
-    const all = [...extra, ...builtIn({ spelling: this.spelling })];
+    const all = [...extra, ...builtIn({ closures, spelling: this.spelling, diagnose, mayConnect })];
     const having = (hook: keyof Recognizer): Recognizer[] => all.filter((recognizer) => recognizer[hook]);
     this.asked = { function: having('function'), method: having('method'), proxy: having('proxy') };
     this.resolve = definitions.resolve;

@@ -38,6 +38,9 @@ export class Discretion {
   templateOf(route: Route): Template {
     const { scripts } = this.closures;
     const before = this.packages.size;
+    for (const name of [APP, this.analysis.projectOf(route).packageName]) {
+      this.analysis.libraries.spelling.addCode(scripts.vocabulary(name));
+    }
     for (const { fn } of route.chain) this.packages.add(scripts.packageOf(fn));
     if (this.packages.size > before) this.verdicts.clear();
     return withoutTokens(route.template, {
@@ -78,9 +81,6 @@ export class Discretion {
   hideValues(draft: Draft, route: Route): void {
     const { values } = this;
     const project = this.analysis.projectOf(route);
-    for (const name of [APP, project.packageName]) {
-      this.analysis.libraries.spelling.addCode(this.closures.scripts.vocabulary(name));
-    }
     const isSpelled = (text: string): boolean =>
       project.mentions('names', text) || project.mentions('matchesWith', text);
     const policyOf = ({ by }: Source, isAnswer = false): Policy => ({

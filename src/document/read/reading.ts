@@ -18,6 +18,7 @@ import { gateOf } from '../../route/gate';
 import type { Route } from '../../route/route';
 import { formatPath, parametersOf, shapeOf } from '../../route/template';
 import type { Definition, Definitions } from '../../schema/definitions';
+import { compact } from '../../schema/schema';
 import type { Spelling } from '../../secrets/spelling';
 import { type Draft, draftOf } from '../model/draft';
 import { mergeDrafts, renamed } from '../model/merge-drafts';
@@ -80,14 +81,14 @@ class Reader {
   private route?: string;
 
   private readonly diagnose: Diagnose = (diagnostic) => {
-    this.diagnostics.push(this.route === undefined ? diagnostic : { route: this.route, ...diagnostic });
+    this.diagnostics.push(compact({ route: this.route, ...diagnostic }));
   };
 
   constructor(
     private readonly closures: Closures,
     private readonly options: Options<never>,
   ) {
-    const registry = new Registry(options.recognizers ?? [], closures, this.diagnose);
+    const registry = new Registry(options.recognizers ?? [], closures, this.diagnose, undefined, options.database);
     this.converter = registry.converter;
     this.spelling = registry.spelling;
     this.comments = new Comments(closures);
@@ -143,7 +144,9 @@ class Reader {
     const facts = yield* this.factsOf(route, dialect);
     const own = isOperation(route, facts) ? this.describe({ ...route, template }, facts) : undefined;
     if (!own || own.hidden) {
-      this.diagnostics.length = reported;
+      // Those of the whole build stay.
+      const others = this.diagnostics.splice(reported).filter((each) => each.route === undefined);
+      this.diagnostics.push(...others);
       if (own) this.leftOut.add(key);
       return;
     }

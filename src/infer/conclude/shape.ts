@@ -7,6 +7,7 @@ import {
   compact,
   DATE_TIME,
   INTEGER,
+  isOpen,
   jsonTypeOf,
   NUMBER,
   objectOf,
@@ -171,7 +172,7 @@ export class Shapes {
   private unknown(value: Unknown): Shape {
     const stored = this.writtenTo(value.host?.('@@stored', this.run));
     const written = [...this.writtenTo(value), ...stored];
-    if (!value.schema && value.reason) this.reasons.add(value.reason);
+    if (value.reason && isOpen(value.schema ?? {})) this.reasons.add(value.reason);
     const isDefinedByType = value.schema !== undefined && !value.optional;
     const always = value.truthy === true || isDefinedByType || this.run.state.known.mask(value) === 1;
     if (written.length === 0) return { schema: value.schema === BINARY ? {} : (value.schema ?? {}), always };

@@ -2,7 +2,7 @@
 import { type AnyFunction, isFunction, nameOf } from '../../closure/reflect';
 import { calleeName, isClassNode } from '../source/syntax';
 import { LIMITS } from '../values/limits';
-import { isNullish, type Live, NEVER, type Value } from '../values/values';
+import { isNullish, type Live, live, NEVER, type Value } from '../values/values';
 import { originalOf, promisified } from './builtins/async-functions';
 import { collectionMethod } from './builtins/collections';
 import { INTRINSICS } from './builtins/intrinsics';
@@ -77,8 +77,10 @@ function callLive(run: Run, callee: Live, self: Value, args: Value[]): Value {
   const intrinsic = INTRINSICS.get(fn);
   if (intrinsic) return intrinsic(run, self, args);
   const { closures, libraries } = run.analysis;
-  const original = args.includes(run.exchange.request) ? originalOf(run, fn) : undefined;
-  if (original) return call(run, promisified(lift(original, nameOf(original))), self, args);
+  const original = originalOf(run, fn);
+  const isWorthUnwrapping =
+    original && (args.includes(run.exchange.request) || libraries.functionModel(live(closures.unbind(original))));
+  if (isWorthUnwrapping) return call(run, promisified(lift(original, nameOf(original))), self, args);
   run.exchange.handlers.noteCall(callee, args);
   const bound = closures.bound(fn);
   if (bound) {

@@ -1,6 +1,8 @@
 import type * as ES from 'acorn';
 import { INTEGER, NUMBER, STRING } from '../../schema/schema';
+import type { Guess } from '../source/analysis';
 import { NULLISH } from '../values/domain';
+import { mayBeSql } from '../values/outlines';
 import { nullishTest, truthOf } from '../values/truth';
 import { anyOf } from '../values/unions';
 import {
@@ -70,7 +72,7 @@ const EVALUATORS: Evaluators = {
   TaggedTemplateExpression(run, { tag, quasi }, scope) {
     const callee = evaluate(run, tag, scope);
     const values = quasi.expressions.map((expression) => evaluate(run, expression, scope));
-    const model = callee.kind === 'live' ? run.analysis.libraries.methodModel(callee, '@@tag') : undefined;
+    const model = tagModel(run, callee);
     const texts = quasi.quasis.map(({ value }) => literal(value.cooked));
     const modelled = model?.(run, callee, [run.array(exactly(texts)), ...values]);
     if (modelled) return modelled;
@@ -126,6 +128,12 @@ const EVALUATORS: Evaluators = {
   ParenthesizedExpression: (run, node, scope) => evaluate(run, node.expression, scope),
 };
 
+/** A tag is followed only where a recognizer has a model of it, or has made it. */
+function tagModel(run: Run, tag: Value): Guess | undefined {
+  if (tag.kind === 'native') return tag.call;
+  return tag.kind === 'live' ? run.analysis.libraries.methodModel(tag, '@@tag') : undefined;
+}
+
 /** Under a key that is not known, any property may be the one that goes. */
 function deleteAny(run: Run, object: Made): void {
   object.escaped = true;
@@ -158,7 +166,8 @@ function accumulate(run: Run, value: Value): Value {
   if (run.repeating === 0) return value;
   return run.map(value, (leaf) => {
     if (leaf.kind !== 'literal') return leaf;
-    if (typeof leaf.value === 'string') return typed(STRING);
+    if (typeof leaf.value === 'string')
+      return { ...typed(STRING), outlines: mayBeSql(leaf) ? [leaf.value] : undefined };
     return typed(Number.isInteger(leaf.value) ? INTEGER : NUMBER);
   });
 }

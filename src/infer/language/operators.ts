@@ -2,6 +2,7 @@ import type * as ES from 'acorn';
 import { findDescriptor } from '../../closure/reflect';
 import { INTEGER, NUMBER, STRING } from '../../schema/schema';
 import { LIMITS } from '../values/limits';
+import { concatenated, mayBeSql, outlinesOf } from '../values/outlines';
 import {
   ABSENT,
   derivedLiteral,
@@ -97,12 +98,14 @@ function addLiterals(a: Literal, b: Literal, asText: boolean): Value {
 function joinedText(first: Value[], second: Value[]): Value {
   const [head] = first;
   const prefix = prefixOf(soleLeaf(first));
+  const isSql = first.some(mayBeSql) || second.some(mayBeSql);
   const addsOnlySpace = stringIn(second[0])?.trim() === '';
   return {
     kind: 'unknown',
     schema: STRING,
     prefix: prefix || undefined,
     suffix: stringIn(soleLeaf(second)),
+    outlines: isSql ? concatenated(outlinesOf(first), outlinesOf(second)) : undefined,
     truthy: prefix || second.every((leaf) => stringIn(leaf)) ? true : undefined,
     json: head?.kind === 'unknown' && addsOnlySpace ? head.json : undefined,
   };

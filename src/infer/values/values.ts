@@ -5,6 +5,7 @@ import type { Run } from '../language/run';
 import type { Frame, Scope } from '../language/scope';
 import type { Input } from './input';
 import type { Choice } from './knowledge';
+import type { Outlines } from './outlines';
 import type { Cell } from './state';
 import type { Key } from './trail';
 
@@ -87,6 +88,7 @@ export interface Native {
   kind: 'native';
   call: Model;
   role?: 'next';
+  host?: Host;
   /** Set if it holds nothing of a run. Natives with the same one do the same. */
   identity?: object;
 }
@@ -132,6 +134,8 @@ export interface Unknown extends Key {
   /** How a string starts and ends. */
   prefix?: string;
   suffix?: string;
+  /** What is known of a string that looks like SQL. */
+  outlines?: Outlines;
   /** It came from `JSON.parse`. */
   parsed?: boolean;
   /** For the result of `JSON.stringify`, its argument. */

@@ -66,12 +66,14 @@ export interface Writable {
   name: string;
   fields: Field[];
   errorClasses: string[];
+  /** Throws what the driver does, in place of an error of those classes. */
+  refuse?: () => Term;
 }
 
 /** Stores `source` as a new record, less the fields that the server sets. The model refuses what does not fit. */
 export function create(
   call: Call,
-  { name, fields, errorClasses }: Writable,
+  { name, fields, errorClasses, refuse }: Writable,
   source: Term,
   done: () => Term,
   setByServer: string[] = [],
@@ -79,8 +81,8 @@ export function create(
 ): Term {
   const sent = fields.filter(([field]) => !setByServer.includes(field));
   const one = sent.length === fields.length ? call.component(`${name}Input`, objectOf(sent)) : objectOf(sent);
-  const refuse = (): Term => call.throw(call.error(errorClasses, call.any(STRING), { errors: call.any() }, true));
-  return call.validate(source, { schema: isList ? arrayOf(one) : one, isStorage: true }, done, refuse);
+  const invalid = (): Term => call.throw(call.error(errorClasses, call.any(STRING), { errors: call.any() }, true));
+  return call.validate(source, { schema: isList ? arrayOf(one) : one, isStorage: true }, done, refuse ?? invalid);
 }
 
 /** An object of what the code has assigned to a record's properties. */

@@ -2,6 +2,7 @@
 import { isList } from '../../../closure/reflect';
 import { INTEGER, STRING } from '../../../schema/schema';
 import { LIMITS } from '../../values/limits';
+import { anyOutline, mayBeSql, type Outlines, outlinesOf, separated } from '../../values/outlines';
 import { anyOf, pooled } from '../../values/unions';
 import {
   exactly,
@@ -25,7 +26,7 @@ import { anyMember, isRow } from '../live/lift';
 import { add } from '../operators';
 import { withoutWaiting } from '../reuse/continuations';
 import type { Run } from '../run';
-import { concatenate, forEachItem, itemsIn, iterated, pushItem, repeatedly } from '../objects/sequences';
+import { concatenate, exactListsIn, forEachItem, itemsIn, iterated, pushItem, repeatedly } from '../objects/sequences';
 
 type Visit = (item: Value, index: number | undefined) => Value;
 
@@ -164,6 +165,15 @@ const concat: Model = (run, self, args) => {
   return run.array(concatenate([items, flatten(run, exactly(added))]));
 };
 
+/** For the clauses of a query, or a list of columns that is too long to be joined as a literal. */
+function joinedOutlines(run: Run, self: Value, separator: Value): Outlines | undefined {
+  const lists = exactListsIn(run, self);
+  const isSql = (list: Value[]): boolean => list.length > MAX_JOINED || list.some(mayBeSql);
+  if (!lists?.some(isSql)) return undefined;
+  const outlines = (value: Value): Outlines => outlinesOf(run.leaves(value));
+  return anyOutline(lists.map((list) => separated(list.map(outlines), outlines(separator))));
+}
+
 export const ARRAY_METHODS: Record<string, Model> = {
   find,
   findLast: find,
@@ -223,7 +233,9 @@ export const ARRAY_METHODS: Record<string, Model> = {
   },
   join(run, self, [separator = literal(',')]) {
     const { list, exact, nonEmpty } = itemsIn(run, self);
-    if (!exact || list.length > MAX_JOINED) return typed(STRING, nonEmpty || undefined);
+    if (!exact || list.length > MAX_JOINED) {
+      return { ...typed(STRING, nonEmpty || undefined), outlines: joinedOutlines(run, self, separator) };
+    }
     return list.reduce<Value>((text, item, index) => {
       const before = index === 0 ? text : add(run, text, separator, true);
       return add(run, before, item, true);

@@ -5,6 +5,7 @@ import { call } from '../calls';
 import { maybe } from '../comparisons';
 import { credentialIn } from '../inputs/taint';
 import { getMember } from '../objects/members';
+import { add } from '../operators';
 import { then } from '../promises';
 import type { Run } from '../run';
 import { opaqueCall } from '../unread/opaque-calls';
@@ -35,6 +36,7 @@ export function unknownMethod(run: Run, self: Unknown, name: string, args: Value
   const schema = self.schema && run.analysis.libraries.resolve(self.schema);
   const type = schema && typesOf(schema)[0];
   if (schema?.format === 'date-time' && !PURE_METHODS.has(name)) return dateMethod(name);
+  if (self.outlines && name === 'concat') return args.reduce<Value>((text, arg) => add(run, text, arg, true), self);
   const result = textMethod(self, type === 'string', name, first);
   if (result) return result;
   const isArray = type === 'array' || takesCallback(name, first);
@@ -46,7 +48,7 @@ export function unknownMethod(run: Run, self: Unknown, name: string, args: Value
 }
 
 function textMethod(
-  { prefix, truthy, implies }: Unknown,
+  { prefix, truthy, implies, outlines }: Unknown,
   isString: boolean,
   name: string,
   first: Value,
@@ -57,7 +59,7 @@ function textMethod(
   }
   if (isString && name === 'concat') return { ...typed(STRING), prefix, truthy };
   const result = (isString ? PURE_METHODS.get(name) : undefined) ?? BY_NAME.get(name);
-  return result && { ...typed(result), implies };
+  return result && { ...typed(result), implies, outlines: name.startsWith('trim') ? outlines : undefined };
 }
 
 function takesCallback(name: string, first: Value): boolean {

@@ -70,7 +70,7 @@ function leafMember(run: Run, object: Value, name: string, receiver: Value): Val
     case 'promise':
       return liveMember(run, PROTOTYPES.promise, name, receiver);
     case 'native':
-      return liveMember(run, PROTOTYPES.function, name, receiver);
+      return object.host?.(name, run) ?? liveMember(run, PROTOTYPES.function, name, receiver);
     case 'closure':
       return closureMember(run, object, name, receiver);
     case 'literal':

@@ -33,6 +33,15 @@ export function itemsIn(run: Run, value: Value): Items {
   return pooled(candidates, options.length > 0 && options.every(({ nonEmpty }) => nonEmpty));
 }
 
+/** Each content that a list can have on the current path. Undefined unless all are known. */
+export function exactListsIn(run: Run, value: Value): Value[][] | undefined {
+  const options = run.leaves(value).flatMap((leaf) => {
+    if (leaf.kind === 'object' && leaf.items) return run.leaves(run.read(leaf.items)) as Items[];
+    return leaf.kind === 'live' ? liveItems(run, leaf) : someOf([]);
+  });
+  return options.every(({ exact }) => exact) ? options.map(({ list }) => list) : undefined;
+}
+
 /** The items of a list of which the code uses every one. */
 export function iterated(run: Run, list: Value): Items {
   for (const leaf of run.leaves(list)) if (leaf.kind === 'input' && leaf.view === 'raw') leaf.input.isIterated = true;

@@ -71,8 +71,8 @@ function leaveSameCells(a: Knowledge, b: Knowledge, base: Knowledge): boolean {
 }
 
 function isBlank(value: Unknown): boolean {
-  const { host, awaited, produce, implies, json, prefix, suffix, inRequest, props } = value;
-  if (host ?? awaited ?? produce ?? implies ?? json ?? prefix ?? suffix ?? inRequest) return false;
+  const { host, awaited, produce, implies, json, prefix, suffix, outlines, inRequest, props } = value;
+  if (host ?? awaited ?? produce ?? implies ?? json ?? prefix ?? suffix ?? outlines ?? inRequest) return false;
   return !props || [...props.values()].every(({ written }) => !written);
 }
 

@@ -198,7 +198,7 @@ export class Picture {
     const { optional, truthy, external, thrown, ofFailure, isLibrarys, isInputKey, parsed } = value;
     this.isWhole &&= !value.awaited && !value.produce && (!value.host || value.proxy !== undefined);
     this.add(bits(optional, truthy, external, thrown, ofFailure, isLibrarys, isInputKey, parsed));
-    this.addAll([value.reason, value.schema, value.prefix, value.suffix, value.proxy]);
+    this.addAll([value.reason, value.schema, value.prefix, value.suffix, value.proxy, ...(value.outlines ?? [])]);
     if (value.implies) this.value(value.implies);
     this.add(END);
     if (value.json) this.value(value.json);

@@ -3,8 +3,9 @@ import { read, textOf } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { own } from '../../../schema/schema';
 import { NOT_KNOWN } from '../../data';
-import { create, update } from '../records';
-import { keysIn, oneOrMany } from '../rows';
+import { update, type Writable } from '../records';
+import { insert } from '../relational/inserts';
+import { keysIn } from '../rows';
 import { joined, type JoinKind } from '../relational/joins';
 import { orRaise, violationsOf, writtenBy } from '../relational/violations';
 import { type Database, errorOf, running } from './database';
@@ -111,19 +112,8 @@ function perform(call: Call, query: Query): Term {
       () => resultOf(call, query, isOne),
     );
   if (values === undefined) return done(false);
-  const items = call.entries(values).filter(([name]) => name === '');
-  for (const [, item] of items) update(call, writable(table, keysIn(call, item)), item);
-  if (items.length > 0) return done(false);
-  const { type } = call.schemaOf(values);
-  const isList = type === 'array';
-  // A whole body is seldom a list, but one of its fields often is.
-  const isEither = type === undefined && values !== call.input('body');
-  if (isEither) {
-    oneOrMany(call, writable(table, []).fields, values);
-    return done(false);
-  }
-  const isOne = !isList && onConflict !== 'skip';
-  return create(call, writable(table, keysIn(call, values)), values, () => done(isOne), [], isList);
+  const writableWith = (named: string[]): Writable => writable(table, named);
+  return insert(call, writableWith, values, (isOne) => done(isOne && onConflict !== 'skip'));
 }
 
 function resultOf(call: Call, query: Query, isOne: boolean): Term {

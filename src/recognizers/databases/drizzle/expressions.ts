@@ -3,6 +3,8 @@
 import { isNative, isReadable, nameOf, read } from '../../../closure/reflect';
 import type { Call, Term } from '../../../contracts/recognizer';
 import { BOOLEAN, NUMBER, own, type Schema, STRING } from '../../../schema/schema';
+import { Tokens } from '../../terms';
+import type { Sql } from '../clients/query-text';
 import type { Cell, Source as AnySource } from '../relational/joins';
 import { componentNameOf } from '../relational/tables';
 import { columnsOf, isKind, tableNameOf, valueSchema } from './tables';
@@ -10,6 +12,8 @@ import { columnsOf, isKind, tableNameOf, valueSchema } from './tables';
 export interface Expression extends Cell<Schema> {
   /** For a column, the name of its source. An outer join may make that null. */
   from?: string;
+  /** For the result of the `sql` tag. */
+  text?: Sql;
 }
 
 export interface Source extends AnySource<Schema> {
@@ -21,18 +25,12 @@ export const UNKNOWN_SOURCE: Source = { name: '', model: '', columns: new Map(),
 export const ANY_VALUE: Expression = { type: {}, isNullable: true };
 
 const DECODED: Record<string, Schema> = { Number: NUMBER, String: STRING, Boolean: BOOLEAN };
-const expressions = new WeakMap<object, Expression>();
-const sources = new WeakMap<object, Source>();
+const expressions = new Tokens<Expression>();
+const sources = new Tokens<Source>();
 
-function token<T>(call: Call, meanings: WeakMap<object, T>, meaning: T): Term {
-  const key = {};
-  meanings.set(key, meaning);
-  return call.live(key);
-}
+export const expressionValue = (call: Call, expression: Expression): Term => expressions.termFor(call, expression);
 
-export const expressionValue = (call: Call, expression: Expression): Term => token(call, expressions, expression);
-
-export const madeExpression = (value: object): Expression | undefined => expressions.get(value);
+export const madeExpression = (value: unknown): Expression | undefined => expressions.meaningOf(value);
 
 export function expressionIn(value: unknown): Expression | undefined {
   if (!isReadable(value)) return undefined;
@@ -41,7 +39,7 @@ export function expressionIn(value: unknown): Expression | undefined {
     return { type: valueSchema(value, 'output'), isNullable: read(value, 'notNull') !== true, from };
   }
   if (isKind(value, 'SQL.Aliased')) return expressionIn(read(value, 'sql'));
-  return isKind(value, 'SQL') ? decodedBy(read(value, 'decoder')) : expressions.get(value);
+  return isKind(value, 'SQL') ? decodedBy(read(value, 'decoder')) : madeExpression(value);
 }
 
 /** What `mapWith` makes of a value. A null is passed on as it is. */
@@ -60,13 +58,12 @@ export function tableSource(table: unknown, name = tableNameOf(table)): Source |
 export function sourceIn(call: Call, term: Term): Source | undefined {
   const table = tableSource(call.data(term));
   if (table) return table;
-  const key = call.data(call.get(term, '@@source'));
-  return isReadable(key) ? sources.get(key) : undefined;
+  return sources.meaningOf(call.data(call.get(term, '@@source')));
 }
 
 /** A member of an alias or of a subquery. */
 export function sourceMember(call: Call, source: Source, name: string): Term {
-  if (name === '@@source') return token(call, sources, source);
+  if (name === '@@source') return sources.termFor(call, source);
   const column = source.columns.get(name);
   return column && expressionValue(call, column);
 }

@@ -2,6 +2,7 @@
 import { hasOwn, itemsOf, textOf } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { arrayOf, INTEGER, STRING } from '../../../schema/schema';
+import { template } from '../clients/query-text';
 import { compareWith } from '../rows';
 import {
   ANY_VALUE,
@@ -12,6 +13,7 @@ import {
   sourceValue,
   tableSource,
 } from './expressions';
+import { pieceOf } from './raw';
 import { columnsOf, isKind, valueSchema } from './tables';
 
 const MAX_SOURCE_LENGTH = 400;
@@ -71,12 +73,16 @@ export function isSqlTag(fn: object): boolean {
   return typeof fn === 'function' && ['fromList', 'raw', 'placeholder'].every((name) => hasOwn(fn, name));
 }
 
-/** SQL is not read, but for a lone count and a closing cast. PostgreSQL's drivers may give a count as a string. */
 export function sqlTemplate(call: Call): Term {
-  const text = itemsOf(call.data(call.args[0])).map(textOf).join('?');
+  const text = template(call, (value) => pieceOf(call, value));
+  return expressionValue(call, { ...selectedAs(itemsOf(call.data(call.args[0])).map(textOf).join('?')), text });
+}
+
+/** In a selection, only a lone count and a closing cast are read. PostgreSQL's drivers may give a count as a string. */
+function selectedAs(text: string): Expression {
   const isCount = COUNT_ALONE.test(text);
-  if (CAST_TO_INTEGER.test(text)) return expressionValue(call, { type: INTEGER, isNullable: !isCount });
-  return expressionValue(call, isCount ? { type: { type: ['integer', 'string'] }, isNullable: false } : ANY_VALUE);
+  if (CAST_TO_INTEGER.test(text)) return { type: INTEGER, isNullable: !isCount };
+  return isCount ? { type: { type: ['integer', 'string'] }, isNullable: false } : ANY_VALUE;
 }
 
 /** The methods of an expression that a request made. */

@@ -18,12 +18,26 @@ function repositoryMethod(origin: Origin, entity: Entity, name: string): CallMod
   return name === 'getRepository' ? (call) => repository(call, origin, entity) : undefined;
 }
 
+/** It is the same on all that belongs to one data source. */
+function rawQuery(call: Call, { source }: Origin): Term {
+  return source ? call.fn((inner) => inner.method(call.live(source), 'query', ...inner.args)) : undefined;
+}
+
+function queryRunner(call: Call, origin: Origin): Term {
+  const members = (name: string): Term => {
+    if (name === 'query') return rawQuery(call, origin);
+    return name === 'manager' ? manager(call, origin) : undefined;
+  };
+  return call.any(undefined, { truthy: true, members });
+}
+
 /** `custom` has the methods that `extend` added. */
 function repository(call: Call, origin: Origin, entity: Entity | undefined, custom?: Term): Term {
   if (!entity) return call.any(undefined, { truthy: true });
   const members = (name: string): Term => {
     if (custom !== undefined && hasOwn(call.data(custom), name)) return call.get(custom, name);
     if (name === 'manager') return manager(call, origin);
+    if (name === 'query') return rawQuery(call, origin);
     const model = repositoryMethod(origin, entity, name);
     return model && call.fn(model);
   };
@@ -33,6 +47,7 @@ function repository(call: Call, origin: Origin, entity: Entity | undefined, cust
 function manager(call: Call, origin: Origin): Term {
   const members = (name: string): Term => {
     if (name === 'dataSource') return call.live(origin.source);
+    if (name === 'query') return rawQuery(call, origin);
     const model = managerMethod(origin, name);
     return model && call.fn(model);
   };
@@ -55,11 +70,7 @@ function managerMethod(origin: Origin, name: string): CallModel | undefined {
     case 'createEntityManager':
       return (call) => manager(call, origin);
     case 'createQueryRunner':
-      return (call) =>
-        call.any(undefined, {
-          truthy: true,
-          members: (key) => (key === 'manager' ? manager(call, origin) : undefined),
-        });
+      return (call) => queryRunner(call, origin);
     case 'createQueryBuilder':
       return (call) => queryBuilder(call, origin, named(call), call.data(call.args[1]));
     case 'transaction':
