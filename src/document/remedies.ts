@@ -17,12 +17,16 @@ export interface Summary {
 }
 
 /** A part that is open, or a side of the exchange that unread code has a hand in. */
-type Need = Pick<OpenPart, 'side'> & Partial<OpenPart>;
+type Need = Pick<OpenPart, 'side'> & Partial<OpenPart> & { lacksTable?: boolean };
 
 const MAX_FIELDS = 6;
 const MAX_SOURCES = 3;
 /** The first name of the call that an open body comes from: `db` of `db.orders()`, `this.pets` of `this.pets.all()`. */
 const UNREAD_SOURCE = /comes from (?!a function)((?:this\.)?[^\s.,([]+)/;
+
+/** A reason names the option where a table's definition is missing or in doubt. */
+const NAMES_CATALOG = /`database: true`/;
+const READ_CATALOG = 'Read the tables from the database, with `database: true` or --database.';
 
 const ADVICE = {
   request: 'The code neither checks nor converts that. Add a validator, or describe it with doc().',
@@ -46,6 +50,7 @@ export function summaryOf(operations: Shortfall[]): Summary {
     helps: wanting.filter((needs) => needs.some(meets)).length,
   });
   const remedies = [
+    rated(READ_CATALOG, ({ lacksTable }) => lacksTable === true),
     rated('Turn on observe, and send the server real requests.', isObservable),
     rated(`Describe the answers with doc({ responses }).${sourcesNote(operations)}`, ({ side }) => side === 'answer'),
     rated('Check the requests with a validator, or describe them with doc().', ({ side }) => side === 'request'),
@@ -58,7 +63,10 @@ export function summaryOf(operations: Shortfall[]): Summary {
 }
 
 function needsOf({ open, gaps }: Shortfall): Need[] {
-  return [...open, ...gaps.flatMap(({ side }) => (side ? [{ side }] : []))];
+  const reasons = gaps.filter(({ code }) => code === 'open-response');
+  const lacksTable = reasons.some(({ message }) => NAMES_CATALOG.test(message));
+  const parts = open.map((part) => ({ ...part, lacksTable: lacksTable && part.side === 'answer' }));
+  return [...parts, ...gaps.flatMap(({ side }) => (side ? [{ side }] : []))];
 }
 
 /** Traffic shows bodies. It gives no parameter a type, and does not tell what else unread code might do. */

@@ -35,7 +35,7 @@ const BUILDERS = new Set(
     'toLowerCase toUpperCase startsWith endsWith strict strip passthrough loose catchall ' +
     'unique prefs preferences options messages message refine superRefine transform custom test when ' +
     'safeExtend objectWithRest xor oxor nand with without rename empty forbidden invalid insensitive single ' +
-    'noUnknown exact nonNullable notOneOf catch readonly brand nonoptional exactOptional'
+    'noUnknown exact nonNullable notOneOf catch readonly brand nonoptional exactOptional presence'
   ).split(' '),
 );
 /** Their first argument maps keys to schemas. */

@@ -11,6 +11,8 @@ import { asAtStartUp, keptSinceStartUp } from './start-up';
 
 const MAX_LENGTH = 400;
 
+const MAKES = new Set(['NewExpression', 'CallExpression', 'AwaitExpression']);
+
 const makings = new WeakMap<ES.Node, ES.AssignmentExpression | undefined>();
 
 /** Undefined unless the function is of that kind, and its instance is not there yet. */
@@ -26,16 +28,19 @@ export function lazyInstance(run: Run, code: Code, self: Value, args: Value[]): 
   const existing = within(making.left as ES.Expression);
   if (existing.kind === 'live' || existing.kind === 'object') return undefined;
   const made = asAtStartUp(run, code, () => within(making.right));
+  // A call may give anything, so only a client that a recognizer knows counts.
+  const isModelled = made.kind === 'unknown' && made.host !== undefined;
+  if (making.right.type !== 'NewExpression' && !isModelled) return undefined;
   return made === UNDEFINED ? undefined : keptSinceStartUp(run, made);
 }
 
-/** The one `place = new Something()` of a function that only ever returns that place. */
+/** The one `place = new Something()` or `place = connect()` of a function that only ever returns that place. */
 function makingIn({ params, body }: ES.Function): ES.AssignmentExpression | undefined {
   const nodes: ES.AnyNode[] = [body];
   for (const node of nodes) if (!isFunctionNode(node)) nodes.push(...childrenOf(node));
   const [making, another] = nodes.filter((node) => node.type === 'AssignmentExpression');
   const declares = params.length > 0 || nodes.some(({ type }) => type === 'VariableDeclaration');
-  if (!making || another || declares || making.right.type !== 'NewExpression') return undefined;
+  if (!making || another || declares || !MAKES.has(making.right.type)) return undefined;
   const place = placeOf(making.left);
   const givesPlace = (result: ES.AnyNode | null | undefined): boolean => {
     if (result?.type === 'LogicalExpression') return givesPlace(result.left) && givesPlace(result.right);

@@ -113,7 +113,8 @@ function rawValue(call: Call, text: Sql, awaited?: () => Term): Term {
 }
 
 function client(value: object, context: Context): Client | undefined {
-  const core = isFunction(value) && isFunction(read(value, 'queryBuilder')) && read(value, 'context', 'client');
+  const isKnex = isFunction(value) && isFunction(read(value, 'queryBuilder'));
+  const core = isKnex && read(read(value, 'context') ?? read(value, '_context'), 'client');
   const base = core ? baseDriver(core, context) : undefined;
   if (!core || !base) return undefined;
   const mapping = knexNames(read(core, 'config'), context.inspection);

@@ -25,7 +25,7 @@ import type { Deliver, Result } from './queries';
 import { bound, PLACEHOLDERS, textIn } from './query-text';
 
 const RESHAPED = '`rowsAsArray` or `nestTables` reshapes the rows';
-const HEADER_COUNTS = ['fieldCount', 'insertId', 'serverStatus', 'warningStatus', 'changedRows'];
+const HEADER_COUNTS = ['fieldCount', 'insertId', 'serverStatus', 'warningStatus'];
 const CREATES_CLIENT = /\bnew [\w$.]+\(\{\s*config: ?new [\w$.]+\(/;
 const CREATES_PROMISED = 'no Promise implementation available';
 
@@ -61,8 +61,10 @@ export function mysqlDriver(...layers: unknown[]): Driver {
 
 export function rowsOrHeader(call: Call, result: Result): Term {
   const counts = HEADER_COUNTS.map((name): [string, Term] => [name, call.any(INTEGER)]);
+  // Before 3.0 it is there only after an UPDATE.
+  const changedRows = call.any(INTEGER, { optional: result.writes !== 'update' });
   return rowsOr(call, result, () =>
-    call.object({ affectedRows: result.count, ...Object.fromEntries(counts), info: call.any(STRING) }),
+    call.object({ affectedRows: result.count, ...Object.fromEntries(counts), info: call.any(STRING), changedRows }),
   );
 }
 

@@ -29,6 +29,9 @@ export type Deliver = (result: Result) => Term;
 
 const notRead = (problem: string): string => `The result of a query is left open: ${problem}. Describe it with doc().`;
 
+/** Up to its first table. */
+const startOf = (text: string): string => /^[^]*?\b(?:from|into|update)\s+\S+/i.exec(text)?.[0] ?? text;
+
 /** The queries of one build. The parser and the tables are loaded when the first is met. */
 export class Queries {
   private schemas?: Schemas;
@@ -39,11 +42,15 @@ export class Queries {
   run(call: Call, driver: Driver, text: Sql, deliver: Deliver, searchedBy: Term[] = []): Term {
     if (!this.schemas) throw new Unready(this.load());
     const reader = this.schemas.readerFor(runOf(call), driver);
+    const forms = text
+      .map((outline) => finished(call, outline, driver))
+      .map((form) => ({ ...form, ...reader.read(form.text) }));
+    const startsRead = forms.filter(({ statement }) => !statement.problem).map((form) => startOf(form.text));
     const byEffect = new Map<string, Execution>();
-    for (const outline of text) {
-      const query = finished(call, outline, driver);
-      const { statement, effect } = reader.read(query.text);
-      if (!byEffect.has(effect)) byEffect.set(effect, { call, driver, statement, values: query.values });
+    for (const { text: form, statement, effect, values } of forms) {
+      // Pieces that the code never puts together give a form that does not parse.
+      const isImpossible = statement.problem !== undefined && startsRead.includes(startOf(form));
+      if (!isImpossible && !byEffect.has(effect)) byEffect.set(effect, { call, driver, statement, values });
     }
     const paths = [...byEffect.values()].map((execution) => () => {
       const { problem } = execution.statement;

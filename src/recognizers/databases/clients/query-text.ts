@@ -2,8 +2,9 @@
 // names that a builder quotes, which lets pieces from any source be put together.
 import type { Call, Term } from '../../../contracts/recognizer';
 import { anyOutline, concatenated, HOLE, type Outlines, outlinesOf, separated } from '../../../infer/values/outlines';
+import { cases } from '../../../infer/values/unions';
 import { memo } from '../../../memo';
-import { runOf, Tokens } from '../../terms';
+import { runOf, term, Tokens, valueOf } from '../../terms';
 import { PARAMETER_MARK, WHOLE_ROW } from '../relational/statement';
 import { isArray, isObject, itemsIn, leavesOf, listsIn } from './arguments';
 import type { Driver } from './driver';
@@ -46,7 +47,9 @@ export function sql(texts: readonly string[], ...pieces: (Sql | string)[]): Sql 
 
 export const commaList = (parts: Sql[]): Sql => separated(parts, [', ']);
 
-export const textIn = (call: Call, text: Term): Sql => outlinesOf(leavesOf(call, text));
+export function textIn(call: Call, text: Term): Sql {
+  return outlinesOf(cases(valueOf(text), runOf(call).state.known).map(({ value }) => value));
+}
 
 export function parameter(call: Call, value: Term): string {
   return marked(parametersOf(call).push(value) - 1);
@@ -83,7 +86,7 @@ export function fragmentIn(call: Call, piece: Term, otherwise: (value: Term) => 
   const isPiece = leaves.map((leaf) => leaf.kind === 'unknown' && leaf.host !== undefined);
   if (!isPiece.includes(true)) return otherwise(piece);
   const options = leaves.map((leaf, index): Sql => {
-    const option = leaf as unknown as Term;
+    const option = term(leaf);
     const tokens = isPiece[index] ? leavesOf(call, call.get(option, '@@sql')) : [];
     const texts = tokens.map((token) => token.kind === 'live' && fragments.meaningOf(token.value));
     return texts.length > 0 && texts.every(Boolean) ? anyOutline(texts as Sql[]) : otherwise(option);

@@ -1,4 +1,5 @@
 // The type of an expression, and whether it can be null. On the way, parameters that meet a column are noted.
+import { HOLE } from '../../../infer/values/outlines';
 import { type Kind, type SqlCell, unknownCell } from '../relational/types';
 import {
   argumentsOf,
@@ -16,10 +17,9 @@ import {
 } from './ast';
 import { arithmeticType, commonCell } from './common-types';
 import { typeNamed } from './data-types';
-import { applied } from './functions';
+import { applied, isAggregate } from './functions';
 import { identifiersIn } from './names';
 import { cellOf, parameterIn, recordOf, referenced, type Scope, sourceNamed } from './scope';
-import { HOLE } from '../../../infer/values/outlines';
 
 const NOT_READ = 'its expression is of a kind that is not read';
 const COMPARISONS = new Set(['Eq', 'NotEq', 'Gt', 'GtEq', 'Lt', 'LtEq']);
@@ -122,6 +122,14 @@ function argumentCells(given: GivenArgument, scope: Scope): SqlCell[] {
 
 export const functionName = ({ name }: FunctionNode): string => name.at(-1)!.Identifier.value.toLowerCase();
 
+/** Whether the call makes one value of a group's rows. */
+export function isAggregation(node: FunctionNode): boolean {
+  const name = functionName(node);
+  // With several arguments, SQLite's `max` and `min` are plain functions.
+  const isPlain = (name === 'min' || name === 'max') && argumentsOf(node).length > 1;
+  return isAggregate(name) && !node.over && !isPlain;
+}
+
 function application(node: FunctionNode, scope: Scope): SqlCell {
   const name = functionName(node);
   const subquery = node.args === 'None' ? undefined : node.args.Subquery;
@@ -129,7 +137,8 @@ function application(node: FunctionNode, scope: Scope): SqlCell {
     const [inner] = scope.reading.query(subquery, scope)?.columns.values() ?? [];
     return { type: { kind: 'array', inner }, isNullable: false };
   }
-  const within = filtered(node.filter, scope);
+  const sources = (isAggregation(node) && scope.aggregated) || scope.sources;
+  const within = filtered(node.filter, { ...scope, sources });
   const args = subquery ? [scalar(subquery, scope)] : argumentsOf(node).flatMap((each) => argumentCells(each, within));
   // A window's frame may be empty, unless it is the whole partition or ends at its own row.
   const hasRows = node.over ? !JSON.stringify(node.over).includes('"units"') : scope.isGrouped === true;

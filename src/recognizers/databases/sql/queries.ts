@@ -2,8 +2,7 @@
 import { type SqlCell, unknownCell } from '../relational/types';
 import type { Body, Query, Select } from './ast';
 import { commonCell } from './common-types';
-import { functionName } from './expressions';
-import { isAggregate } from './functions';
+import { isAggregation } from './expressions';
 import { keyOf } from './names';
 import { cellOf, openRelation, type Rows, RUN_TIME_PIECE, type Scope } from './scope';
 import { rowsOf, type Selection, selectionOf } from './selection';
@@ -19,18 +18,11 @@ function aggregates(node: unknown): boolean {
   if (typeof node !== 'object' || node === null) return false;
   const { Function: applied, Subquery, Exists } = node as NonNullable<Select['selection']>;
   if (Subquery ?? Exists) return false;
-  const isOwn = applied && !applied.over && isAggregate(functionName(applied));
-  // With several arguments, SQLite's `max` and `min` are plain functions.
-  const isPlain =
-    applied &&
-    /^m(?:in|ax)$/.test(functionName(applied)) &&
-    typeof applied.args === 'object' &&
-    applied.args.List!.args.length > 1;
-  return (isOwn && !isPlain) || Object.values(node).some(aggregates);
+  return (applied !== undefined && isAggregation(applied)) || Object.values(node).some(aggregates);
 }
 
 function select(node: Select, outer: Scope, written: string[] | undefined): Selected {
-  const joined = withFrom({ ...outer, sources: [], merged: undefined, outer }, node.from);
+  const joined = withFrom({ reading: outer.reading, ctes: outer.ctes, sources: [], outer }, node.from);
   if (node.selection) cellOf(node.selection, joined);
   const isGrouped = (node.group_by.Expressions?.[0].length ?? 1) > 0;
   const isOneGroup = !isGrouped && aggregates(node.projection);
@@ -38,12 +30,8 @@ function select(node: Select, outer: Scope, written: string[] | undefined): Sele
   // A row that stands for no rows, or for many groups, has null in its plain columns.
   const sources =
     isOneGroup || hasSubtotals ? joined.sources.map((each) => ({ ...each, isOptional: true })) : joined.sources;
-  const scope = { ...joined, sources, isGrouped: isGrouped && !hasSubtotals };
-  const selection = selectionOf(
-    node.projection,
-    isOneGroup && outer.reading.dialect === 'postgres' ? joined : scope,
-    written,
-  );
+  const scope = { ...joined, sources, aggregated: joined.sources, isGrouped: isGrouped && !hasSubtotals };
+  const selection = selectionOf(node.projection, scope, written);
   const hasNoSource = node.from.length === 0 && !node.selection;
   return { ...selection, isNeverEmpty: (isOneGroup && !node.having) || hasNoSource };
 }

@@ -31,6 +31,8 @@ export interface Scope {
   outer?: Scope;
   /** Each group has a row, so that an aggregate has something to work on. */
   isGrouped?: boolean;
+  /** The sources as an aggregate sees them, where a plain column may be null and the rows it stands for are not. */
+  aggregated?: Relation[];
   /** The columns that USING or NATURAL has made one, by key. */
   merged?: Map<string, SqlCell>;
 }
