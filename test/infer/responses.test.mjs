@@ -211,6 +211,17 @@ describe('errors', () =>
       ['200 json {id!: number, at!: string format=date-time}', `404 ${ERROR}`, `500 ${ERROR}`, `default ${ERROR}`],
     ],
     [
+      'passed on by a handler that rejects',
+      [
+        (req, res, next) =>
+          Promise.reject(new AppError(httpStatus.CONFLICT, 'Taken'))
+            .catch((error) => Promise.reject(error))
+            .then(() => res.end(), next),
+        sendError,
+      ],
+      [`409 ${ERROR}`],
+    ],
+    [
       'no 200 where none is sent',
       [(req, res, next) => next(new AppError(httpStatus.CONFLICT, 'Taken')), sendError],
       [`409 ${ERROR}`],

@@ -24,7 +24,16 @@ const server = app.listen(0, '127.0.0.1', async () => {
   process.exit(0);
 });`;
 const ESM = mainJob("import express from 'express'; import multer from 'multer'; import { openapi } from 'routelens';");
+const WITH_SQL = `const express = require('express'); const { Pool } = require('pg'); const { createDocument } = require('routelens');
+const pool = new Pool();
+const app = express().get('/tides', async (req, res) => res.json((await pool.query('SELECT height FROM tides')).rows));
+createDocument(app).then(({ document }) => {
+  console.log(document.components.schemas.Tides.properties.height.type);
+});`;
 const FILES = {
+  'sql.cjs': WITH_SQL,
+  'migrations/1.ts':
+    "export const up = (knex: any) => knex.schema.createTable('tides', (t: any) => t.float('height').notNullable());",
   'package.json': '{"name": "consumer", "private": true}',
   'esm.mjs': ESM,
   'common.cjs': mainJob(
@@ -34,7 +43,7 @@ const FILES = {
   'typed-common.cts': ESM,
 };
 const EXPECTED = 'X-Tenant photo true,true,true\n';
-const PEERS = ['express', 'multer', '@types/express', '@types/multer', '@types/node'].map(
+const PEERS = ['express', 'multer', 'pg', '@types/express', '@types/multer', '@types/node'].map(
   (name) => `${name}@${manifest.devDependencies[name]}`,
 );
 
@@ -68,14 +77,15 @@ test('from npm pack', async (t) => {
   await npm(folder, 'pkg', 'delete', 'scripts.prepare');
   const [{ filename, unpackedSize }] = Object.values(JSON.parse(await npm(folder, 'pack', '--json')));
   const tarball = join(folder, filename);
-  assert.ok(unpackedSize < 2_000_000, `${unpackedSize} bytes`);
+  // 1.4 MB of it are the SQL parser and the compiler of migrations.
+  assert.ok(unpackedSize < 3_800_000, `${unpackedSize} bytes`);
   await output(node([bin('publint'), 'run', tarball, '--strict']));
   await output(node([bin('attw'), tarball, '--no-definitely-typed']));
   const cwd = await installAndRun(t, tarball);
   assert.doesNotMatch(readFileSync(join(cwd, 'package-lock.json'), 'utf8'), /hasInstallScript/);
 
   await t.test('as one minified bundle with no node_modules', async () => {
-    for (const entry of ['esm.mjs', 'common.cjs'])
+    for (const entry of ['esm.mjs', 'common.cjs', 'sql.cjs'])
       buildSync({
         entryPoints: [join(cwd, entry)],
         bundle: true,
@@ -86,6 +96,7 @@ test('from npm pack', async (t) => {
     rmSync(join(cwd, 'node_modules'), { recursive: true });
     for (const entry of ['esm.mjs', 'common.cjs'])
       assert.equal(await output(node([`bundle-${entry}.cjs`], { cwd })), EXPECTED);
+    assert.equal(await output(node(['bundle-sql.cjs.cjs'], { cwd })), 'number\n');
   });
 });
 

@@ -1,4 +1,4 @@
-// Programs that some tests need and npm does not install.
+// Programs that some tests need and `npm install` does not bring.
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 

@@ -1,13 +1,14 @@
 // What knex's `wrapIdentifier` and `postProcessResponse` do to names. They are not run, so their text has to tell.
-import { isFunction, isNative, isPlainObject, nameOf, read, sourceOf } from '../../../closure/reflect';
+import { isFunction, isNative, isPlainObject, itemsOf, nameOf, read, sourceOf } from '../../../closure/reflect';
 import type { Inspection } from '../../../contracts/recognizer';
 import type { Driver } from '../clients/driver';
 import { snakeCaseMapping } from '../clients/name-mapping';
 
-const MAX_DEPTH = 5;
+const MAX_DEPTH = 6;
 const MAX_PARTS = 40;
 const TO_SNAKE = /snake|decamel|underscore|['"`]_\$[{&\d]|\$1_\$2|['"]_['"]\s*\+/i;
 const TO_CAMEL = /(?<!de)camel|_\(\[a-z[^\]]*\]\)|_\[a-z\]|_\(?(?:\\w|\.)/i;
+const TO_ANOTHER_CASE = /^(?:pascal|const(?:ant)?|kebab|spinal)_?case$/i;
 const OPTIONS = ['upperCase', 'underscoreBeforeDigits', 'underscoreBetweenUppercaseLetters'];
 const NOT_UNDERSTOOD = "knex's `postProcessResponse` is no known mapping of names";
 
@@ -15,14 +16,18 @@ const NOT_UNDERSTOOD = "knex's `postProcessResponse` is no known mapping of name
 function partsOf(fn: unknown, { captured }: Inspection): unknown[] {
   const parts = new Set([fn]);
   for (let depth = 0; depth < MAX_DEPTH && parts.size < MAX_PARTS; depth++) {
-    for (const part of [...parts])
-      if (isFunction(part) && !isNative(part)) captured(part).forEach((each) => parts.add(each));
+    for (const part of [...parts]) {
+      const inner = isFunction(part) && !isNative(part) ? captured(part) : itemsOf(part).filter(isFunction);
+      for (const each of inner) parts.add(each);
+    }
   }
   return [...parts];
 }
 
 function converts(parts: unknown[], wanted: RegExp): boolean {
-  return parts.filter(isFunction).some((fn) => wanted.test(nameOf(fn)) || wanted.test(sourceOf(fn)));
+  const functions = parts.filter(isFunction);
+  if (functions.some((fn) => TO_ANOTHER_CASE.test(nameOf(fn)))) return false;
+  return functions.some((fn) => wanted.test(nameOf(fn)) || wanted.test(sourceOf(fn)));
 }
 
 export function knexNames(config: unknown, inspection: Inspection): Pick<Driver, 'names' | 'reshapes'> {

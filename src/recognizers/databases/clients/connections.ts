@@ -56,7 +56,9 @@ function copyOf(settings: unknown, changes: object = {}): object {
 export function pgConnection(type: unknown, settings: unknown, searchPath?: unknown): Connection {
   const client = new (type as Constructor<PgClient>)(typeof settings === 'string' ? settings : copyOf(settings));
   client.on('error', ignore);
-  const schemas = [searchPath ?? []].flat().map((name) => `"${String(name).replaceAll('"', '""')}"`);
+  const schemas = [searchPath]
+    .flat()
+    .flatMap((name) => (typeof name === 'string' ? `"${name.replaceAll('"', '""')}"` : []));
   const connected = client.connect().then(async () => {
     if (schemas.length > 0) await client.query({ text: `SET search_path TO ${schemas.join(', ')}` });
   });

@@ -90,8 +90,14 @@ function decode(type: SqlType): Decoded | undefined {
 }
 
 /** `types` is where its parsers come from, if not from the class's own module. */
-export function pgDriver(type: unknown, types: unknown, inspection: Inspection, overridden: number[] = []): Driver {
-  const source = types ?? typesOfClass(type, inspection);
+export function pgDriver(type: unknown, types: unknown, inspection: Inspection): Driver {
+  const overridden: number[] = [];
+  let source = types ?? typesOfClass(type, inspection);
+  // A client's own parsers lie over those that it was given.
+  for (let layers = 0; layers < 2 && read(source, 'getOverrides'); layers++) {
+    overridden.push(...entriesOf(read(source, 'text')).map(([oid]) => Number(oid)));
+    source = read(source, '_types');
+  }
   const replaced = source === undefined ? [] : replacedIn(source, inspection);
   const isOpen = (each: SqlType): boolean => !replaced || isTakenOver(each, [...replaced, ...overridden]);
   return { dialect: 'postgres', decode: (each) => (isOpen(each) ? undefined : decode(each)) };
@@ -142,10 +148,9 @@ function client(value: object, context: Context): Client | undefined {
   const type = read(value, isPool(value) ? 'Client' : 'constructor');
   const settings = read(value, isPool(value) ? 'options' : 'connectionParameters');
   if (!settings) return undefined;
-  const types = isPool(value) ? read(settings, 'types') : read(value, '_types', '_types');
-  const overridden = entriesOf(read(value, '_types', 'text')).map(([oid]) => Number(oid));
+  const types = isPool(value) ? read(settings, 'types') : read(value, '_types');
   const catalog = { owner: value, connect: () => pgConnection(type, settings) };
-  const driver = { ...pgDriver(type, types, context.inspection, overridden), catalog };
+  const driver = { ...pgDriver(type, types, context.inspection), catalog };
   return { driver, methods: methodsOf(driver, context, isPool(value)), result: pgResult };
 }
 

@@ -83,7 +83,9 @@ function helperText(call: Call, keyword: string | undefined, [first, ...rest]: T
   const picked = rest.flatMap((each) => itemsIn(call, each) ?? [each]).map((each) => call.data(each));
   const isPicked = picked.length > 0 && picked.every((name) => typeof name === 'string') && !isArray(call, first);
   const pick = (): Term =>
-    call.object(Object.fromEntries(picked.map((name) => [name, call.get(first, name as string)])));
+    call.object(
+      Object.fromEntries(picked.map((name): [string, Term] => [name as string, call.get(first, name as string)])),
+    );
   const whole = picked.length === 0 ? first : call.any();
   const row = parameter(call, isPicked ? pick() : whole);
   return keyword === 'insert' ? sql`(${WHOLE_ROW}) VALUES (${row})` : sql`${WHOLE_ROW} = ${row}`;

@@ -83,5 +83,9 @@ function results({ call, driver, statement, values }: Execution, deliver: Delive
   const by = [...values, ...searchedBy];
   const isPlainWrite = givesRows === false && !holdsCredential(call, by);
   if (isPlainWrite) return deliver({ rows: call.array([]), count: call.any(INTEGER), givesRows, writes });
-  return call.search(by, found, () => deliver({ rows: call.array([]), count: 0, givesRows, writes }));
+  const result = call.search(by, found, () => deliver({ rows: call.array([]), count: 0, givesRows, writes }));
+  // What the code does to the row goes by this choice, also after the function that asked has returned.
+  const value = valueOf(result);
+  if (value.kind === 'union') value.choice.isStored = true;
+  return result;
 }

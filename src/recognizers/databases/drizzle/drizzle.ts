@@ -5,7 +5,7 @@ import { INTEGER, own } from '../../../schema/schema';
 import { startSelect, startWrite } from './builders';
 import { type Database, databaseOf, running } from './database';
 import { expressionValue, madeExpression, sourceMember, tableSource } from './expressions';
-import { expressionMethod, isSqlTag, operatorModel, sqlTemplate } from './operators';
+import { expressionMethod, isSqlTag, operatorModel, sqlRaw, sqlTemplate } from './operators';
 import { find } from './relational';
 import { isKind } from './tables';
 
@@ -48,6 +48,7 @@ export const drizzle: Recognizer = {
   function: (_fn, { source }) => operatorModel(source),
   method(receiver, name) {
     if (name === '@@tag') return isSqlTag(receiver) ? sqlTemplate : undefined;
+    if (name === 'raw' && isSqlTag(receiver)) return sqlRaw;
     const expression = madeExpression(receiver);
     return expression ? expressionMethod(expression, name) : databaseMethod(receiver, name);
   },

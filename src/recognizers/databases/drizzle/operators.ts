@@ -2,7 +2,7 @@
 import { hasOwn, itemsOf, textOf } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { arrayOf, INTEGER, STRING } from '../../../schema/schema';
-import { template } from '../clients/query-text';
+import { template, textIn } from '../clients/query-text';
 import { compareWith } from '../rows';
 import {
   ANY_VALUE,
@@ -77,6 +77,8 @@ export function sqlTemplate(call: Call): Term {
   const text = template(call, (value) => pieceOf(call, value));
   return expressionValue(call, { ...selectedAs(itemsOf(call.data(call.args[0])).map(textOf).join('?')), text });
 }
+
+export const sqlRaw = (call: Call): Term => expressionValue(call, { ...ANY_VALUE, text: textIn(call, call.args[0]) });
 
 /** In a selection, only a lone count and a closing cast are read. PostgreSQL's drivers may give a count as a string. */
 function selectedAs(text: string): Expression {

@@ -232,7 +232,8 @@ export function dispatch<Kinds, Context, Result>(
   context: Context,
 ): Result | undefined {
   const kind = kindOf(node) as keyof Kinds;
-  return Object.hasOwn(handlers, kind) ? handlers[kind]!(node[kind]!, context) : undefined;
+  const details = node[kind] as Kinds[keyof Kinds];
+  return Object.hasOwn(handlers, kind) ? handlers[kind]!(details, context) : undefined;
 }
 
 /** The text of a quoted constant. */

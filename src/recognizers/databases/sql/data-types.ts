@@ -66,7 +66,7 @@ function kindNamed(name: string, dialect: Dialect, size: number | undefined): Ki
 
 /** PostgreSQL cannot forbid a null in an array, but apps do not put one there. */
 function arrayType(details: unknown, dialect: Dialect, tables: Pick<Tables, 'type'>): SqlType {
-  const held = typeof details === 'object' ? Object.values(details as object)[0] : undefined;
+  const held: unknown = typeof details === 'object' ? Object.values(details as object)[0] : undefined;
   const element = (Array.isArray(held) ? held[0] : held) as DataType | undefined;
   return {
     kind: 'array',
