@@ -13,7 +13,7 @@ import postgres from 'postgres';
 import { openapi } from 'routelens';
 import { resetPostgres, startPglite } from '../support/databases.mjs';
 import { getJson, listen } from '../support/http.mjs';
-import { checkAnswers } from './answers.mjs';
+import { checkAnswers, checkBody } from './answers.mjs';
 
 const NAMES = '{name!: string}[]';
 const HARBOUR = '{id!: integer, town!: string}';
@@ -51,6 +51,27 @@ test('a piece that is not known costs only what it could change', async (t) => {
     ['through pg-format', ({ by }) => rows(format('SELECT name FROM %I ORDER BY %I', 'boats', by)), NAMES],
     ['a list that is joined', () => rows(`SELECT ${['id', 'town'].join(', ')} FROM harbours`), `${HARBOUR}[]`],
   ]);
+});
+
+test('a field goes by its name where the columns to set are picked at run time', (t) => {
+  const pool = poolFor(t);
+  function update(body) {
+    const changes = ['id = id'];
+    const values = [];
+    for (const name of ['length_cm', 'harbour_id']) {
+      if (body[name] === undefined) continue;
+      values.push(body[name]);
+      changes.push(`${name} = $${values.length}`);
+    }
+    return pool.query(`UPDATE boats SET ${changes.join(', ')} WHERE id = 2`, values);
+  }
+  return checkBody(t, update, 'json: {length_cm: integer, harbour_id: integer|null}', { harbour_id: null });
+});
+
+test("a list of values from the request is not taken for the first column's", (t) => {
+  const pool = poolFor(t);
+  const update = (body) => pool.query('UPDATE boats SET length_cm = $1 WHERE id = $2', body.values);
+  return checkBody(t, update, 'json: {values: any}', { values: [700, 2] });
 });
 
 test('text that does not parse leaves the result open, with a note', async (t) => {
@@ -113,6 +134,14 @@ test('pg', async (t) => {
         return rows;
       },
       '{count!: number}[]',
+    ],
+    [
+      'a callback that ignores the error',
+      () =>
+        new Promise((resolve) => {
+          pool.query('SELECT name FROM boats', (error, result) => resolve(result.rows));
+        }),
+      NAMES,
     ],
     [
       'a custom type parser',

@@ -7,6 +7,7 @@ import mysql from 'mysql2';
 import promised from 'mysql2/promise';
 import { mariadbPath, resetMariadb, startMariadb } from '../support/databases.mjs';
 import { skipWithout } from '../support/executables.mjs';
+import { checkBody } from './answers.mjs';
 import { checkQueries, QUERIES } from './query-table.mjs';
 import { checkServer, expressServer, fastifyRoutes } from './server.mjs';
 import { withKnex, withKysely, withMysqlCallbacks, withMysqlPromises } from './stores.mjs';
@@ -68,6 +69,18 @@ describe('MariaDB', { skip: skipWithout(mariadbPath, 'MariaDB is not installed')
       });
     }
   }
+
+  test('a list for a row', (t) => {
+    const pool = poolOf(t, database.url);
+    const add = ({ title, size }) => pool.query('INSERT INTO boats (name, length_cm) VALUES (?)', [[title, size]]);
+    return checkBody(t, add, 'json!: {title!: string maxLength=40, size!: integer}', { title: 'Gull', size: 5 });
+  });
+
+  test('a list of lists for several rows', (t) => {
+    const pool = poolOf(t, database.url);
+    const add = ({ ports }) => pool.query('INSERT INTO harbours (town) VALUES ?', [ports.map(({ name }) => [name])]);
+    return checkBody(t, add, 'json!: {ports!: {name!: string maxLength=40}[]}', { ports: [{ name: 'Ayr' }] });
+  });
 
   for (const [settings, ...query] of SETTINGS) {
     test(`with ${Object.keys(settings)}`, (t) =>

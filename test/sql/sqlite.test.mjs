@@ -6,6 +6,7 @@ import knex from 'knex';
 import { Kysely, SqliteDialect } from 'kysely';
 import { marina } from '../support/databases.mjs';
 import { skipWithout } from '../support/executables.mjs';
+import { checkBody } from './answers.mjs';
 import { checkQueries, QUERIES } from './query-table.mjs';
 import { checkServer, expressServer } from './server.mjs';
 import { withKnex, withKysely, withSqlite3, withStatements } from './stores.mjs';
@@ -57,6 +58,11 @@ test('the rows of each query, through sqlite3', WITH_SQLITE3, async (t) => {
   const db = await openSqlite3(t);
   const handlerOf = (text) => (req, res, next) => db.all(text, (error, rows) => (error ? next(error) : res.json(rows)));
   await checkQueries(t, QUERIES.sqlite, handlerOf);
+});
+
+test('a whole body for named parameters', ON_NODE_22, (t) => {
+  const insert = opened(require('better-sqlite3')).prepare('INSERT INTO harbours (town) VALUES (@town)');
+  return checkBody(t, (body) => insert.run(body), 'json!: {town!: string}', { town: 'Wick' });
 });
 
 for (const [name, needs, storeOf] of STORES) {

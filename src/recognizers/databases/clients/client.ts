@@ -71,17 +71,26 @@ export function splitCallback(call: Call): { args: Term[]; callback: Term } {
 /** The call has taken place when it returns, and may have thrown. */
 export const atOnce = (call: Call, result: () => Term): Term => call.await(pending(call, result));
 
-/** Calls a callback in Node's style. It runs later, so that what it throws reaches nobody. */
-export function callBack(call: Call, callback: Term, result: () => Term, succeed: (value: Term) => Term): void {
-  const fail = (error: Term): Term => call.invoke(callback, error);
-  call.promise(() => call.catch(() => atOnce(call, result), succeed, fail));
+/**
+ * For a callback in Node's style. It runs later, so that what it throws reaches nobody. `settle` gets the error and
+ * the result of both outcomes at once, so that a callback which ignores the error goes on only with the result.
+ */
+export function callBack(call: Call, result: () => Term, settle: (error: Term, value: Term) => Term): void {
+  call.promise(() => {
+    const outcome = call.catch(
+      () => atOnce(call, result),
+      (value) => call.object({ error: null, value }),
+      (error) => call.object({ error, value: undefined }),
+    );
+    return settle(call.get(outcome, 'error'), call.get(outcome, 'value'));
+  });
 }
 
 /** For a method that takes a callback, and gives a promise without one. */
 export function promiseOrCallback(call: Call, result: () => Term, ...more: Term[]): Term {
   const { callback } = splitCallback(call);
   if (callback === undefined) return pending(call, result);
-  callBack(call, callback, result, (value) => call.invoke(callback, null, value, ...more));
+  callBack(call, result, (error, value) => call.invoke(callback, error, value, ...more));
   return call.any();
 }
 

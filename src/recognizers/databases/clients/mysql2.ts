@@ -88,7 +88,8 @@ function methodsOf(settings: unknown, catalog: Driver['catalog'], context: Conte
       const run = (): Term => context.queries.run(call, driver, text, mysqlResult(call), [values]);
       if (isPromised) return pending(call, run);
       if (callback !== undefined) {
-        callBack(call, callback, run, (result) => call.invoke(callback, null, call.get(result, '0'), call.any()));
+        const first = (): Term => call.get(run(), '0');
+        callBack(call, first, (error, result) => call.invoke(callback, error, result, call.any()));
       }
       return call.any();
     };

@@ -38,8 +38,8 @@ export class Queries {
 
   constructor(readonly build: Build) {}
 
-  /** `searchedBy` holds values that the text has no mark for. */
-  run(call: Call, driver: Driver, text: Sql, deliver: Deliver, searchedBy: Term[] = []): Term {
+  /** `given` holds values that the text has no mark for. */
+  run(call: Call, driver: Driver, text: Sql, deliver: Deliver, given: Term[] = []): Term {
     if (!this.schemas) throw new Unready(this.load());
     const reader = this.schemas.readerFor(runOf(call), driver);
     const forms = text
@@ -50,12 +50,12 @@ export class Queries {
     for (const { text: form, statement, effect, values } of forms) {
       // Pieces that the code never puts together give a form that does not parse.
       const isImpossible = statement.problem !== undefined && startsRead.includes(startOf(form));
-      if (!isImpossible && !byEffect.has(effect)) byEffect.set(effect, { call, driver, statement, values });
+      if (!isImpossible && !byEffect.has(effect)) byEffect.set(effect, { call, driver, statement, values, given });
     }
     const paths = [...byEffect.values()].map((execution) => () => {
       const { problem } = execution.statement;
       if (problem) runOf(call).gap('unreadable-query', notRead(problem));
-      return perform(execution, () => results(execution, deliver, searchedBy));
+      return perform(execution, () => results(execution, deliver));
     });
     return call.either(...paths);
   }
@@ -68,7 +68,7 @@ export class Queries {
 }
 
 /** Finding some and finding none are two paths, so that a test of the count tells whether there is a first row. */
-function results({ call, driver, statement, values }: Execution, deliver: Deliver, searchedBy: Term[]): Term {
+function results({ call, driver, statement, values, given }: Execution, deliver: Deliver): Term {
   const { rows: relation, problem, isNeverEmpty } = statement;
   const givesRows = problem === undefined ? relation !== undefined : undefined;
   const writes = statement.writes.at(-1)?.kind;
@@ -80,7 +80,7 @@ function results({ call, driver, statement, values }: Execution, deliver: Delive
     return deliver({ rows, count, givesRows, writes });
   };
   if (isNeverEmpty) return found();
-  const by = [...values, ...searchedBy];
+  const by = [...values, ...given];
   const isPlainWrite = givesRows === false && !holdsCredential(call, by);
   if (isPlainWrite) return deliver({ rows: call.array([]), count: call.any(INTEGER), givesRows, writes });
   const result = call.search(by, found, () => deliver({ rows: call.array([]), count: 0, givesRows, writes }));

@@ -8,6 +8,7 @@ import { runOf, term, Tokens, valueOf } from '../../terms';
 import { PARAMETER_MARK, WHOLE_ROW } from '../relational/statement';
 import { isArray, isObject, itemsIn, leavesOf, listsIn } from './arguments';
 import type { Driver } from './driver';
+import { valuesFor } from './placeholder-values';
 
 export type Sql = Outlines;
 
@@ -17,6 +18,8 @@ const NAME_MARK = '\uE002';
 const NAME = new RegExp(`${NAME_MARK}([^${NAME_MARK}]*)${NAME_MARK}`, 'g');
 const PARAMETER = new RegExp(`${PARAMETER_MARK}(\\d+)${PARAMETER_MARK}`, 'g');
 const QUOTED_OR_COMMENT = String.raw`'(?:[^']|'')*'|"[^"]*"|\x60[^\x60]*\x60|--.*|/\*[^]*?\*/|::\w+|\\\?`;
+const AFTER_VALUES = /\bvalues\s*$/i;
+const OPENS_ROW = /\bvalues\s*\(\s*$/i;
 const AFTER_SET = /\b(?:set|key\s+update)\s*$/i;
 
 /** How each client writes its placeholders. */
@@ -106,23 +109,13 @@ export function template(call: Call, write: (value: Term, before: string) => Sql
 
 /** Puts marks for the placeholders of a text. `values` is a list or an object, as the client takes them. */
 export function bound(call: Call, text: Sql, values: Term, style: RegExp): Sql {
-  const isNamed = !isArray(call, values);
-  const items = itemsIn(call, values) ?? [];
-  const valueNamed = (placeholder: string): Term => {
-    const keys = [placeholder, placeholder.replace(/\W/g, '')];
-    return call.get(values, keys.find((key) => call.data(call.get(values, key)) !== undefined) ?? placeholder);
-  };
   const bind = (outline: string): Sql => {
     const found = [...outline.matchAll(style)].filter(([, placeholder]) => placeholder !== undefined);
-    // A hole may hold placeholders too.
-    const areCounted = found.length === items.length || !outline.includes(HOLE);
-    const pieces = found.map(({ 0: placeholder, index: at }, index) => {
-      const number = /^\W(\d+)$/.exec(placeholder)?.[1];
-      const isPositional = number === undefined && placeholder.startsWith('?');
-      let value = isPositional && !areCounted ? undefined : items[number ? Number(number) - 1 : index];
-      if (isNamed && !isPositional) value = valueNamed(placeholder);
-      return expanded(call, placeholder, value ?? call.any(), outline.slice(Math.max(0, at - 20), at));
-    });
+    const placeholders = found.map(([placeholder]) => placeholder);
+    const given = valuesFor(call, placeholders, values, outline.includes(HOLE));
+    const pieces = found.map(({ 0: placeholder, index: at }, index) =>
+      expanded(call, placeholder, given[index] ?? call.any(), outline.slice(Math.max(0, at - 20), at)),
+    );
     const ends = [0, ...found.map(({ 0: placeholder, index }) => index + placeholder.length)];
     return sql(
       ends.map((end, index) => outline.slice(end, found[index]?.index)),
@@ -135,7 +128,14 @@ export function bound(call: Call, text: Sql, values: Term, style: RegExp): Sql {
 function expanded(call: Call, placeholder: string, value: Term, before: string): Sql {
   if (placeholder === '??' || placeholder.endsWith(':'))
     return fragmentIn(call, value, (names) => namesIn(call, names));
-  return AFTER_SET.test(before) ? sql`${WHOLE_ROW} = ${parameter(call, value)}` : asParameter(call, value);
+  const write = (each: Term): Sql => asParameter(call, each);
+  // MySQL's clients write a list as its items, and a list of lists as rows.
+  if (OPENS_ROW.test(before) && placeholder === '?') return listed(call, value, write);
+  if (AFTER_VALUES.test(before)) {
+    const rows = call.entries(value).map(([, row]) => sql`(${listed(call, row, write)})`);
+    return rows.length > 0 ? commaList(rows) : UNKNOWN;
+  }
+  return AFTER_SET.test(before) ? sql`${WHOLE_ROW} = ${parameter(call, value)}` : write(value);
 }
 
 /** Values that a client takes as a list, as an object, or one by one. */

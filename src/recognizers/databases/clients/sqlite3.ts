@@ -45,11 +45,15 @@ interface Database {
   isPromised: boolean;
 }
 
-function succeed(call: Call, name: string, callback: Term, result: Term): Term {
-  if (name === 'run') return call.method(callback, 'call', result, null);
-  if (name !== 'each') return call.invoke(callback, null, result);
+function settle(call: Call, name: string, callback: Term, error: Term, result: Term): Term {
+  if (name === 'run') return call.method(callback, 'call', result, error);
+  if (name !== 'each') return call.invoke(callback, error, result);
   const visit: CallModel = ({ args }) => call.invoke(callback, null, args[0]);
-  return call.method(result, 'forEach', call.fn(visit));
+  return call.when(
+    error,
+    () => call.invoke(callback, error),
+    () => call.method(result, 'forEach', call.fn(visit)),
+  );
 }
 
 /** A database's methods take the text first. A statement's have it already. */
@@ -65,7 +69,7 @@ function queryMethods({ driver, context, isPromised }: Database, prepared?: Sql)
         context.queries.run(call, driver, text, (result) => RESULTS[name]!(call, result), [values]);
       if (isPromised) return name === 'each' ? call.decline : pending(call, run);
       if (callback === undefined) call.promise(run);
-      else callBack(call, callback, run, (result) => succeed(call, name, callback, result));
+      else callBack(call, run, (error, result) => settle(call, name, callback, error, result));
       if (complete !== undefined) call.promise(() => call.invoke(complete, null, call.any(INTEGER)));
       return call.self;
     };

@@ -1,6 +1,8 @@
 // What a statement says of the request's fields that it stores or searches by, and the errors that it can raise.
 import type { Call, Term } from '../../../contracts/recognizer';
 import { arrayOf, compact, objectOf, type Schema, STRING } from '../../../schema/schema';
+import { wordsOf } from '../../../words';
+import { term } from '../../terms';
 import { describe, type Field, update, type Writable } from '../records';
 import { insert } from '../relational/inserts';
 import { schemaOf } from '../relational/joins';
@@ -9,7 +11,7 @@ import { componentNameOf, type Dialect, inputFields } from '../relational/tables
 import type { Kind, SqlColumn } from '../relational/types';
 import { ERROR_CLASSES, ERROR_CODES, orRaise, type Violation, violationsOf, writtenBy } from '../relational/violations';
 import { keysIn } from '../rows';
-import { holdsInput } from './arguments';
+import { holdsInput, itemsIn, leavesOf } from './arguments';
 import type { Driver } from './driver';
 
 /** One statement, with the values of its parameters. */
@@ -18,6 +20,8 @@ export interface Execution {
   driver: Driver;
   statement: Statement;
   values: Term[];
+  /** The values as the client got them, with those whose place in the text is not known. */
+  given: Term[];
 }
 
 const ERROR_DETAILS: Record<Dialect, string[]> = {
@@ -86,6 +90,7 @@ function store(execution: Execution, write: Write, done: () => Term): Term {
   const { call, values } = execution;
   const { kind, bindings, row } = write;
   if (write.table.columns.length === 0) return done();
+  describeByName(execution, write);
   const source =
     row === undefined
       ? call.object(Object.fromEntries(bindings.map(({ parameter }) => [parameter, values[parameter]])))
@@ -97,6 +102,23 @@ function store(execution: Execution, write: Write, done: () => Term): Term {
   if (kind === 'insert' && schema.required) return call.validate(source, { schema, isStorage: true }, done, refuse);
   describe(call, source, schema);
   return done();
+}
+
+/** Where the list of columns is put together at run time, a field among the values goes by the column of its name. */
+function describeByName({ call, given }: Execution, { kind, table, columns, row }: Write): void {
+  const varying = given.filter((list) => !columns || !itemsIn(call, list));
+  if (kind === 'delete' || row !== undefined) return;
+  for (const item of varying.flatMap((list) => call.entries(list)).flatMap(([, each]) => leavesOf(call, each))) {
+    const words = item.kind === 'input' && item.input.depth === 1 ? wordsOf(item.input.name).join() : undefined;
+    const column = words && table.columns.find(({ name }) => wordsOf(name).join() === words);
+    if (!column) continue;
+    // The code may leave out a value that is empty.
+    call.when(
+      term(item),
+      () => describe(call, term(item), schemaOf({ type: column.input, isNullable: column.isNullable })),
+      () => undefined,
+    );
+  }
 }
 
 /** A parameter that is left out is null, and not the column's default. */
