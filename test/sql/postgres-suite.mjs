@@ -41,6 +41,9 @@ const SERVERS = {
   },
 };
 
+/** The catalog does not say which columns of a view can be null. */
+const fromCatalog = ([text, row]) => [text, text.includes('moorings') ? '{name: string|null, town: string|null}' : row];
+
 export function postgresSuite(title, start, options) {
   describe(title, () => {
     let database;
@@ -53,7 +56,8 @@ export function postgresSuite(title, start, options) {
       await resetPostgres(database.url);
       const pool = new pg.Pool({ connectionString: database.url, max: 1 });
       t.after(() => pool.end());
-      await checkQueries(t, QUERIES.postgres, (text) => async (req, res) => res.json((await pool.query(text)).rows));
+      const queries = options?.database ? QUERIES.postgres.map(fromCatalog) : QUERIES.postgres;
+      await checkQueries(t, queries, (text) => async (req, res) => res.json((await pool.query(text)).rows), options);
     });
 
     for (const [name, serverOf] of Object.entries(SERVERS)) {
