@@ -11,6 +11,8 @@ import pg from 'pg';
 import format from 'pg-format';
 import postgres from 'postgres';
 import { openapi } from 'routelens';
+import { db as unread, documentOf, expressRoute } from '../support/apps.mjs';
+import { security } from '../support/brief.mjs';
 import { resetPostgres, startPglite } from '../support/databases.mjs';
 import { getJson, listen } from '../support/http.mjs';
 import { checkAnswers, checkBody } from './answers.mjs';
@@ -72,6 +74,22 @@ test("a list of values from the request is not taken for the first column's", (t
   const pool = poolFor(t);
   const update = (body) => pool.query('UPDATE boats SET length_cm = $1 WHERE id = $2', body.values);
   return checkBody(t, update, 'json: {values: any}', { values: [700, 2] });
+});
+
+test('a guest who gets through only if a table says so is not taken to be let in', async (t) => {
+  const pool = poolFor(t);
+  function identify(req, res, next) {
+    const token = req.get('x-api-key');
+    if (token && !unread.isValid(token)) return res.sendStatus(401);
+    req.role = token ? 'member' : 'guest';
+    return next();
+  }
+  async function permit(req, res, next) {
+    const { rowCount } = await pool.query('SELECT 1 FROM boats WHERE name = $1', [req.role]);
+    return rowCount > 0 ? next() : res.sendStatus(401);
+  }
+  const document = await documentOf(expressRoute([identify, permit, (req, res) => res.sendStatus(204)]));
+  assert.equal(security(document, document.paths['/it/{id}'].post), 'header x-api-key');
 });
 
 test('text that does not parse leaves the result open, with a note', async (t) => {

@@ -1,11 +1,11 @@
 // What unread code learns of who is calling. With that it may sign the caller in, or refuse a guest.
 import type { Made, Unknown, Value } from '../../values/values';
 import type { Run } from '../run';
-import type { CallSite } from './call-sites';
 
 const HEADERS = new Set(['header', 'cookie', 'header/.cookie']);
 
-export function noteCaller(run: Run, { isPermissionCheck: isCheck }: CallSite, args: Value[]): void {
+/** `isCheck` is for a call whose name says that it checks a permission. */
+export function noteCaller(run: Run, args: Value[], isCheck = false): void {
   const { exchange, unread } = run;
   const hasHeaders = args.some((arg) => holdsHeaders(run, arg));
   if (hasHeaders) unread.note(exchange.position, 'take a credential');

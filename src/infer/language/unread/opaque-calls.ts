@@ -76,7 +76,7 @@ function handArguments(run: Run, site: CallSite, args: Value[], result: Unknown)
   const rejections: Value[] = [];
   const outcomesBefore = exchange.outcomes.length;
   const hasRequest = hasRole(args, 'request');
-  noteCaller(run, site, args);
+  noteCaller(run, args, site.isPermissionCheck);
   if (hasRequest && exchange.step?.route === 'own') unread.note(exchange.position, 'read the body');
   if (exchange.step?.route === 'own' && args.some((arg) => arg.kind === 'object' || arg.kind === 'closure')) {
     unread.note(exchange.position, 'call back');

@@ -1,5 +1,6 @@
 // Runs a query as far as reading can: from its text to the rows that the handler gets.
 import type { Call, Term } from '../../../contracts/recognizer';
+import { noteCaller } from '../../../infer/language/unread/caller';
 import { someOf } from '../../../infer/values/values';
 import { type Pausable, Unready } from '../../../pacer';
 import { INTEGER } from '../../../schema/schema';
@@ -52,6 +53,8 @@ export class Queries {
       const isImpossible = statement.problem !== undefined && startsRead.includes(startOf(form));
       if (!isImpossible && !byEffect.has(effect)) byEffect.set(effect, { call, driver, statement, values, given });
     }
+    // What the tables hold is not read, and a guard may look its rules up there.
+    noteCaller(runOf(call), [...forms.flatMap(({ values }) => values), ...given].map(valueOf));
     const paths = [...byEffect.values()].map((execution) => () => {
       const { problem } = execution.statement;
       if (problem) runOf(call).gap('unreadable-query', notRead(problem));
