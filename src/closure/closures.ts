@@ -15,6 +15,7 @@ export class Closures {
   readonly listing = new Listing();
   private readonly known = new Map<AnyFunction, Internals>();
   private readonly privates = new Map<object, Map<string, { value: unknown } | undefined>>();
+  private readonly fulfilments = new Map<object, unknown>();
   private readonly proxies = new Map<object, ProxyParts | undefined>();
 
   static open(): Promise<Closures> {
@@ -87,6 +88,10 @@ export class Closures {
 
   privateObjects(object: unknown): [name: string, value: unknown][] {
     return (isReadable(object) && this.inspector?.privateObjects(object)) || [];
+  }
+
+  fulfilment(promise: object): unknown {
+    return memo(this.fulfilments, promise, () => this.inspector?.fulfilment(promise));
   }
 
   proxyParts(proxy: object): ProxyParts | undefined {

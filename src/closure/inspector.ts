@@ -95,6 +95,15 @@ export class Inspector {
     return { target, handler };
   }
 
+  /** The object that a promise was fulfilled with, if it was. */
+  fulfilment(promise: object): unknown {
+    const slots = withoutStackTraces(() => this.slotsOf(this.handleOf(promise)));
+    const result = slots.get('[[PromiseResult]]');
+    return slots.get('[[PromiseState]]')?.value === 'fulfilled' && result?.objectId
+      ? this.fetch([result])[0]
+      : undefined;
+  }
+
   /**
    * One `#name` field or method. Listing them all would copy every string in them, so it is read as DevTools' console
    * reads it. That form answers later, and its session is gone by then, so that a failure is never formatted.

@@ -109,6 +109,7 @@ test('pg', async (t) => {
   const types = new pg.TypeOverrides();
   types.setTypeParser(pg.types.builtins.INT8, (text) => Number(text));
   const parsing = poolFor(t, { types });
+  const ready = Promise.resolve(pool);
   let lazy;
   t.after(() => lazy?.end());
   function lazyPool() {
@@ -166,6 +167,7 @@ test('pg', async (t) => {
       async () => (await parsing.query('SELECT big, ratio FROM gauges')).rows,
       '{big!: any, ratio!: number}[]',
     ],
+    ['a client that a promise holds', async () => (await (await ready).query('SELECT name FROM boats')).rows, NAMES],
     ['a pool that is made on first use', async () => (await lazyPool().query('SELECT name FROM boats')).rows, NAMES],
     [
       'a client for each request',

@@ -1,6 +1,7 @@
 // Asynchrony is read as if it were sequential: a promise is already settled, on each path in its own way.
 import { isCallable, native, NEVER, promised, UNDEFINED, type Unknown, unknown, type Value } from '../values/values';
 import { call } from './calls';
+import { withLiveResults } from './live/promises';
 import { joinAlike } from './reuse/alike-errors';
 import { withoutWaiting } from './reuse/continuations';
 import type { Exit, Run } from './run';
@@ -51,7 +52,8 @@ export function asPromise(run: Run, body: () => Value): Value {
   return PENDING;
 }
 
-export function awaitValue(run: Run, value: Value): Value {
+export function awaitValue(run: Run, given: Value): Value {
+  const value = withLiveResults(run, given);
   if (!run.leaves(value).some(isAwaitable)) return value;
   return run.each(value, (leaf) => {
     if (leaf.kind === 'promise') {
@@ -77,7 +79,7 @@ export function whenSettled(
     exits.push(run.leave(result));
     return NEVER;
   };
-  const unsettled = run.each(value, (leaf) => {
+  const unsettled = run.each(withLiveResults(run, value), (leaf) => {
     if (leaf.kind === 'promise') {
       if (leaf.status === 'pending') return leaf;
       return end(leaf.status === 'fulfilled' ? fulfilled : rejected, leaf.value);
