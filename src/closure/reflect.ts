@@ -187,6 +187,10 @@ export function copyRegExp(value: unknown): RegExp | undefined {
   }
 }
 
+export function hasFlag(regExp: object, flag: 'global' | 'sticky'): boolean {
+  return types.isRegExp(regExp) && Reflect.get(RegExp.prototype, flag, regExp);
+}
+
 export function textOf(value: unknown): string | undefined {
   return typeof value === 'string' ? value : undefined;
 }

@@ -13,6 +13,7 @@ import postgres from 'postgres';
 import { openapi } from 'routelens';
 import { db as unread, documentOf, expressRoute } from '../support/apps.mjs';
 import { security } from '../support/brief.mjs';
+import { converse } from '../support/conversation.mjs';
 import { resetPostgres, startPglite } from '../support/databases.mjs';
 import { getJson, listen } from '../support/http.mjs';
 import { checkAnswers, checkBody } from './answers.mjs';
@@ -39,6 +40,19 @@ function knexFor(t, settings) {
   t.after(() => db.destroy());
   return db;
 }
+
+function inCamelCase(row) {
+  const renamed = (name) => name.replace(/_([a-z])/g, (_, letter) => letter.toUpperCase());
+  return Object.fromEntries(Object.entries(row).map(([name, value]) => [renamed(name), value]));
+}
+
+test("a client among the app's settings", async (t) => {
+  const app = express().set('db', knexFor(t));
+  app.get('/names', async (req, res) => res.json(await req.app.get('db')('boats').select('name')));
+  const { ask, typed } = await converse(t, app);
+  await ask('GET /names');
+  assert.equal(typed().answers, 1);
+});
 
 test('a piece that is not known costs only what it could change', async (t) => {
   const pool = poolFor(t);
@@ -166,6 +180,11 @@ test('pg', async (t) => {
       'a custom type parser',
       async () => (await parsing.query('SELECT big, ratio FROM gauges')).rows,
       '{big!: any, ratio!: number}[]',
+    ],
+    [
+      "names that the app's own code maps",
+      async () => (await pool.query('SELECT length_cm AS length_in_cm FROM boats')).rows.map(inCamelCase),
+      '{lengthInCm!: integer}[]',
     ],
     ['a client that a promise holds', async () => (await (await ready).query('SELECT name FROM boats')).rows, NAMES],
     ['a pool that is made on first use', async () => (await lazyPool().query('SELECT name FROM boats')).rows, NAMES],

@@ -1,5 +1,5 @@
 // Middleware that serves the browser or the operator, and adds nothing to an API.
-import { isFunction, isList, nameOf, read } from '../../closure/reflect';
+import { isFunction, isList, isReadable, nameOf, read } from '../../closure/reflect';
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { type Gate, gateOf, markOf } from '../../route/gate';
 import { middlewareOrFactory } from '../middleware';
@@ -28,8 +28,18 @@ export const infrastructure: Recognizer = {
     const isNamed = (): boolean => NAMES.has(nameOf(fn)) && packageOf(fn) !== '';
     return isMarked || isRouter || isNamed() ? middlewareOrFactory((call) => call.next()) : undefined;
   },
-  method: (receiver, name) => (name === 'handle' ? handOverTo(receiver) : undefined),
+  method(receiver, name) {
+    if (name === 'get' && isApp(receiver)) return (call) => heldSetting(call, receiver);
+    return name === 'handle' ? handOverTo(receiver) : undefined;
+  },
 };
+
+/** `req.app.get('db')`. A setting that is plain text or a number stays unknown, since it often tells the environment. */
+function heldSetting(call: Call, app: object): Term {
+  const name = call.data(call.args[0]);
+  const isHeld = typeof name === 'string' && call.args.length === 1 && isReadable(read(app, 'settings', name));
+  return isHeld ? call.get(call.self, 'settings', name) : call.decline;
+}
 
 /** The layers of a picked router are the next steps of the chain. Its callback runs only if none of them answers. */
 function handOverTo(router: object): CallModel | undefined {

@@ -26,7 +26,7 @@ import { copyInto, keysIn } from '../objects/wholes';
 import { setIndexed, setMember } from '../objects/assignments';
 import { hasKey } from '../operators';
 import type { Run } from '../run';
-import { forEachItem, itemsIn, pushItem } from '../objects/sequences';
+import { forEachItem, itemsIn, pushToNewList } from '../objects/sequences';
 
 /** An array with one entry for each key that is there, on each path. */
 function perKey(
@@ -40,7 +40,7 @@ function perKey(
       const result = run.array(exactly([]));
       for (const key of keys) {
         const addEntry = (): Value => {
-          pushItem(run, result, entry(run, object, key));
+          pushToNewList(run, result, entry(run, object, key));
           return UNDEFINED;
         };
         run.branch(hasKey(run, key, object), addEntry, () => UNDEFINED);

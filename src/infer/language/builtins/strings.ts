@@ -1,8 +1,10 @@
+import { hasFlag } from '../../../closure/reflect';
 import { isAffordable } from '../../../regexp/bounded-match';
 import { BOOLEAN, INTEGER, type Schema, STRING } from '../../../schema/schema';
 import {
   derivedLiteral,
   exactly,
+  isCallable,
   type Literal,
   NULL,
   type Primitive,
@@ -11,6 +13,7 @@ import {
   unknown,
   type Value,
 } from '../../values/values';
+import { call } from '../calls';
 import { matchOf, patternTest } from '../inputs/input-members';
 import { regExpIn } from '../live/lift';
 import { add } from '../operators';
@@ -31,6 +34,8 @@ export const PURE_METHODS = new Map<string, Schema>([
   ['match', {}],
 ]);
 
+const NAME = /^\w{1,64}$/;
+const MAX_REPLACEMENT_LENGTH = 16;
 const MAX_PIECES = 300;
 const PADDING_METHODS = new Set(['padStart', 'padEnd', 'repeat']);
 /** Stands for an argument that the real method cannot be given. */
@@ -46,6 +51,8 @@ export function literalMethod(run: Run, self: Literal, name: string, args: Value
   const schema = PURE_METHODS.get(name);
   const method: unknown = (self.value as unknown as Record<string, unknown>)[name];
   if (!schema || typeof method !== 'function') return PADDING_METHODS.has(name) ? typed(STRING) : unknown();
+  const renamed = name.startsWith('replace') ? replacedInName(run, self, args) : undefined;
+  if (renamed) return renamed;
   const plain = args.map((arg) => plainArgument(self, name, arg));
   if (plain.includes(NOT_PLAIN)) {
     return name === 'concat' && typeof self.value === 'string' ? concatenated(run, self, args) : typed(schema);
@@ -57,6 +64,37 @@ export function literalMethod(run: Run, self: Literal, name: string, args: Value
   } catch {
     return typed(schema);
   }
+}
+
+/** How code turns the name of a column into that of a field: `name.replace(/_(.)/g, (_, next) => next.toUpperCase())`. */
+function replacedInName(run: Run, self: Literal, [pattern, replacer]: Value[]): Value | undefined {
+  const { value: name } = self;
+  const regExp = pattern && asForReplacing(pattern);
+  if (typeof name !== 'string' || !NAME.test(name) || !regExp || !replacer || !isAffordable(regExp, name)) {
+    return undefined;
+  }
+  if (replacer.kind === 'literal') {
+    const isShort = typeof replacer.value === 'string' && replacer.value.length <= MAX_REPLACEMENT_LENGTH;
+    return isShort ? derivedLiteral(name.replace(regExp, replacer.value as string), [self, replacer]) : undefined;
+  }
+  if (!isCallable(replacer)) return undefined;
+  const pieces: Value[] = [];
+  const text = name.replace(regExp, (...given: unknown[]) => {
+    const args = given.map((each) =>
+      typeof each === 'object' ? unknown() : derivedLiteral(each as Primitive, [self]),
+    );
+    const piece = call(run, replacer, UNDEFINED, args);
+    pieces.push(piece);
+    return piece.kind === 'literal' ? String(piece.value) : '';
+  });
+  return pieces.every((piece) => piece.kind === 'literal') ? derivedLiteral(text, [self, ...pieces]) : typed(STRING);
+}
+
+/** The copy of a pattern lacks the flags that give it a state. */
+function asForReplacing(pattern: Value): RegExp | undefined {
+  const copy = regExpIn(pattern);
+  if (!copy || pattern.kind !== 'live' || hasFlag(pattern.value, 'sticky')) return undefined;
+  return hasFlag(pattern.value, 'global') ? new RegExp(copy, `${copy.flags}g`) : copy;
 }
 
 function plainArgument(self: Literal, name: string, arg: Value): Primitive | RegExp {

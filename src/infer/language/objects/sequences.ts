@@ -80,8 +80,16 @@ export function concatenate(parts: Items[]): Items {
 }
 
 export function pushItem(run: Run, array: Made, value: Value, anywhere = false): void {
+  append(run, array, value, run.repeating > 0 || anywhere);
+}
+
+/** No earlier turn of a loop can have added to a list that was just made. */
+export function pushToNewList(run: Run, array: Made, value: Value): void {
+  append(run, array, value, false);
+}
+
+function append(run: Run, array: Made, value: Value, losesOrder: boolean): void {
   const before = shortened(run, itemsIn(run, array));
-  const losesOrder = run.repeating > 0 || anywhere;
   const after = losesOrder ? pooled([...before.list, value], true) : concatenate([before, exactly([value])]);
   run.state.write(array.items!, before.isTable ? { ...after, isTable: true } : after);
 }
