@@ -3,7 +3,6 @@ import { isCallable, native, NEVER, promised, UNDEFINED, type Unknown, unknown, 
 import { call } from './calls';
 import { withLiveResults } from './live/promises';
 import { joinAlike } from './reuse/alike-errors';
-import { withoutWaiting } from './reuse/continuations';
 import type { Exit, Run } from './run';
 import { mayThrow, someFailure } from './unread/record';
 
@@ -104,12 +103,12 @@ export function whenSettled(
 }
 
 export function then(run: Run, promise: Value, onFulfilled: Value = UNDEFINED, onRejected: Value = UNDEFINED): Value {
-  // What a handler returns settles the next promise, so it cannot wait as a callback in Node's style does.
+  run.queue?.handlers.add(onFulfilled).add(onRejected);
   const handle =
     (handler: Value, status: 'fulfilled' | 'rejected') =>
     (value: Value): Value =>
       isCallable(handler) || handler.kind === 'unknown'
-        ? asPromise(run, () => withoutWaiting(run, () => call(run, handler, UNDEFINED, [value])))
+        ? asPromise(run, () => call(run, handler, UNDEFINED, [value]))
         : promised(status, value);
   // Anything with a `then` is a promise, whether or not it is known to come from unread code.
   const thenable = run.map(promise, (leaf) =>

@@ -25,6 +25,8 @@ interface Continuation {
 
 export class Queue {
   readonly continuations: Continuation[] = [];
+  /** The handlers of promises. What one returns settles the next promise, so it cannot wait, though it takes an error. */
+  readonly handlers = new Set<Value>();
 
   /** Both are as they will be when the queue is worked off. */
   readonly thrown: Exit[];
@@ -81,7 +83,7 @@ function withQueue<T>(run: Run, queue: Queue | undefined, body: () => T): T {
 /** Ends the current path if this call of the closure can wait, and tells whether it did. */
 export function suspend(run: Run, callback: Closure, self: Value, args: Value[]): boolean {
   const { queue, stack, repeating } = run;
-  if (!queue || !isNodeCallback(callback) || needsSelf(callback, self)) return false;
+  if (!queue || !isNodeCallback(callback) || queue.handlers.has(callback) || needsSelf(callback, self)) return false;
   const isDetached = run.thrown !== queue.thrown;
   let continuation = queue.continuations.find((each) => each.callback === callback);
   if (!continuation) {
