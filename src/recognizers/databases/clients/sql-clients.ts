@@ -39,6 +39,7 @@ const DETACHED =
   /^(?:query|execute|connect|getConnection|transact|beginTransaction|commit|rollback|prepare|all|get|run)$/;
 /** sqlite3 makes its methods with one factory, so they have no names. */
 const SQLITE3_METHOD = /=\s*new [\w$]+\(this, ?[\w$]+, ?[\w$]+\)/;
+const OF_ANY_FUNCTION = new Set<unknown>(['name', 'length', 'prototype', 'arguments', 'caller']);
 const SQLITE3_METHODS = ['all', 'get', 'run', 'each', 'prepare'];
 
 /** The clients of one build, for the libraries that are built on them too. */
@@ -68,12 +69,17 @@ export class SqlClients {
       },
       function: (fn, inspection) => {
         const context = this.contextOf(inspection);
-        const model =
-          context.clientOf(fn)?.call ?? firstOf((library) => library.function?.(fn, inspection.source, context));
+        const client = hasMembers(fn) ? context.clientOf(fn) : undefined;
+        const model = client?.call ?? firstOf((library) => library.function?.(fn, inspection.source, context));
         return model ?? detachedMethod(fn, inspection.source, context);
       },
     };
   }
+}
+
+/** A client that can be called has methods too. Most functions have none, and need not be asked about. */
+function hasMembers(fn: object): boolean {
+  return Reflect.ownKeys(fn).some((key) => !OF_ANY_FUNCTION.has(key));
 }
 
 function firstOf<T>(ask: (library: Library) => T | undefined): T | undefined {
