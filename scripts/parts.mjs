@@ -32,6 +32,7 @@ export const PARTS = {
   'parts/interpreter': ['src/infer/infer'],
   'parts/recognizers': ['src/recognizers/built-in'],
   'parts/document': ['src/document/read/reading', 'src/document/publish/publish'],
+  'parts/sql-clients': ['src/recognizers/databases/clients/sql-clients'],
   'parts/sql': ['src/recognizers/databases/tables/schemas'],
   'parts/migrations': ['src/recognizers/databases/tables/migrations'],
   'parts/express': ['adapters/express/routes', 'adapters/express/document'],

@@ -74,6 +74,10 @@ export class Scripts {
     );
   }
 
+  get packageNames(): string[] {
+    return [...new Set([...this.all().values()].map(({ packageName }) => packageName))];
+  }
+
   /** The app's files, and then the package's. */
   filesWithApp(packageName: string): SourceFile[] {
     return memo(this.withApp, packageName, () => [...new Set([APP, packageName])].flatMap((name) => this.files(name)));

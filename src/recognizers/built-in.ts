@@ -16,7 +16,7 @@ import { awilix } from './containers/awilix';
 import { inversify } from './containers/inversify';
 import { tsyringe } from './containers/tsyringe';
 import { typedi } from './containers/typedi';
-import { SqlClients } from './databases/clients/sql-clients';
+import { Queries } from './databases/clients/queries';
 import { drizzle } from './databases/drizzle/drizzle';
 import { boom } from './errors/boom';
 import { httpErrors } from './errors/http-errors';
@@ -30,6 +30,7 @@ import { commonJsRequire } from './general/require';
 import { mongoose } from './databases/mongoose/mongoose';
 import { sequelize } from './databases/sequelize/sequelize';
 import { prisma } from './databases/prisma/prisma';
+import { sqlRecognizers } from './databases/sql-recognizers';
 import { typeorm } from './databases/typeorm/typeorm';
 import { busboy } from './uploads/busboy';
 import { expressFileupload } from './uploads/express-fileupload';
@@ -51,7 +52,7 @@ import { zod3 } from './validators/zod-3';
 import { zod4 } from './validators/zod-4';
 
 export function builtIn(build: Build): Recognizer[] {
-  const sql = new SqlClients(build);
+  const queries = new Queries(build);
   return [
     constrain,
     infrastructure,
@@ -91,7 +92,7 @@ export function builtIn(build: Build): Recognizer[] {
     validatorJs,
     mongoose,
     sequelize,
-    prisma(sql.queries),
+    prisma(queries),
     drizzle,
     typeorm,
     tsyringe,
@@ -103,7 +104,7 @@ export function builtIn(build: Build): Recognizer[] {
     compilerHelpers,
     commonJsRequire,
     // It has a model for any function with the name of a client's method, and so comes last.
-    sql.recognizer,
+    ...sqlRecognizers(queries),
   ];
 }
 

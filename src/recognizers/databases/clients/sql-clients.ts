@@ -3,7 +3,6 @@ import { hasOwn, isFunction, isReadable, nameOf, prototypeOf, read } from '../..
 import type { CallModel, Inspection, Recognizer } from '../../../contracts/recognizer';
 import { memo } from '../../../memo';
 import { own } from '../../../schema/schema';
-import type { Build } from '../../build';
 import { knex } from '../builders/knex';
 import { kysely } from '../builders/kysely';
 import { drizzleRaw } from '../drizzle/raw';
@@ -16,7 +15,7 @@ import { formats } from './formats';
 import { mysql2 } from './mysql2';
 import { pg } from './pg';
 import { postgresJs } from './postgres-js';
-import { Queries } from './queries';
+import type { Queries } from './queries';
 import { sqlite } from './sqlite';
 import { sqlite3 } from './sqlite3';
 
@@ -44,12 +43,9 @@ const SQLITE3_METHODS = ['all', 'get', 'run', 'each', 'prepare'];
 
 /** The clients of one build, for the libraries that are built on them too. */
 export class SqlClients {
-  readonly queries: Queries;
   private readonly known = new WeakMap<object, Client | undefined>();
 
-  constructor(build: Build) {
-    this.queries = new Queries(build);
-  }
+  constructor(private readonly queries: Queries) {}
 
   contextOf(inspection: Inspection): Context {
     return { queries: this.queries, inspection, clientOf: (value) => this.clientOf(value, inspection) };

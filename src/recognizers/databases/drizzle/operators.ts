@@ -1,8 +1,8 @@
 // Drizzle's free functions: comparisons, aggregates, `sql`, `alias` and `getTableColumns`.
-import { hasOwn, itemsOf, textOf } from '../../../closure/reflect';
+import { hasOwn, itemsOf, read, textOf } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { arrayOf, INTEGER, STRING } from '../../../schema/schema';
-import { template, textIn } from '../clients/query-text';
+import { parameter, quoted, type Sql, template, textIn } from '../clients/query-text';
 import { compareWith } from '../rows';
 import {
   ANY_VALUE,
@@ -10,11 +10,11 @@ import {
   type Expression,
   expressionIn,
   expressionValue,
+  madeExpression,
   sourceValue,
   tableSource,
 } from './expressions';
-import { pieceOf } from './raw';
-import { columnsOf, isKind, valueSchema } from './tables';
+import { columnsOf, isKind, tableNameOf, valueSchema } from './tables';
 
 const MAX_SOURCE_LENGTH = 400;
 const COMPARISON = /`\$\{[\w$]+\} (=|<>|[<>]=?|in|not in) \$\{/;
@@ -71,6 +71,14 @@ export const STAND_IN_TAG = (): void => undefined;
 export function isSqlTag(fn: object): boolean {
   if (fn === STAND_IN_TAG) return true;
   return typeof fn === 'function' && ['fromList', 'raw', 'placeholder'].every((name) => hasOwn(fn, name));
+}
+
+/** What a value in the `sql` template stands for. */
+function pieceOf(call: Call, value: Term): Sql {
+  const data = call.data(value);
+  if (isKind(data, 'Table')) return [quoted(tableNameOf(data))];
+  if (isKind(data, 'Column')) return [quoted(`${tableNameOf(read(data, 'table'))}.${textOf(read(data, 'name'))}`)];
+  return madeExpression(data)?.text ?? [parameter(call, value)];
 }
 
 export function sqlTemplate(call: Call): Term {

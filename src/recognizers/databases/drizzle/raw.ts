@@ -1,17 +1,17 @@
 // `db.execute(sql`…`)`, and SQLite's `db.all`, `db.get` and `db.run`.
-import { hasOwn, read, sourceOf, textOf } from '../../../closure/reflect';
-import type { Call, CallModel, Term } from '../../../contracts/recognizer';
+import { hasOwn, read, sourceOf } from '../../../closure/reflect';
+import type { Call, CallModel } from '../../../contracts/recognizer';
 import { INTEGER, STRING } from '../../../schema/schema';
 import type { Client, Context, Library, Methods } from '../clients/client';
 import { DATE, type Decoding, decodingWith, type Driver, POSTGRES_TYPES } from '../clients/driver';
 import { snakeCaseMapping } from '../clients/name-mapping';
 import { pgResult } from '../clients/pg';
 import type { Deliver } from '../clients/queries';
-import { parameter, quoted, type Sql, textIn } from '../clients/query-text';
+import { textIn } from '../clients/query-text';
 import { changesOf, SQLITE } from '../clients/sqlite';
 import { type Database, databaseOf, running } from './database';
 import { madeExpression } from './expressions';
-import { isKind, tableNameOf } from './tables';
+import { isKind } from './tables';
 
 /** Drizzle has its drivers leave these as text. */
 const AS_TEXT: Decoding = { date: DATE, timestamp: STRING, interval: STRING, array: undefined };
@@ -21,14 +21,6 @@ const PGLITE: Client = {
   methods: {},
   result: (call) => (result) => call.object({ rows: result.rows, fields: call.any(), affectedRows: call.any(INTEGER) }),
 };
-
-/** What a value in the `sql` template stands for. */
-export function pieceOf(call: Call, value: Term): Sql {
-  const data = call.data(value);
-  if (isKind(data, 'Table')) return [quoted(tableNameOf(data))];
-  if (isKind(data, 'Column')) return [quoted(`${tableNameOf(read(data, 'table'))}.${textOf(read(data, 'name'))}`)];
-  return madeExpression(data)?.text ?? [parameter(call, value)];
-}
 
 function underlying(db: object, { dialect, isSync }: Database, context: Context): Client | undefined {
   const session = read(db, 'session');

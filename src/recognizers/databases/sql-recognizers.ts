@@ -1,0 +1,20 @@
+// The models of SQL clients are a file of their own, which a server with no sign of SQL does not pay for.
+import type { Closures } from '../../closure/closures';
+import { APP } from '../../closure/scripts';
+import type { Recognizer } from '../../contracts/recognizer';
+import type { Queries } from './clients/queries';
+
+const PACKAGE = /sql|postgres|\bpg|knex|kysely|drizzle|typeorm|sequelize|prisma/;
+/** For a client that is bundled with the app or built into Node, and for a fork of one. */
+const TEXT = /select\s|insert\s+into|delete\s+from|\bupdate\s+\S+\s+set\s|node:sqlite/i;
+
+function mayUseSql({ available, scripts }: Closures): boolean {
+  if (!available || scripts.packageNames.some((name) => PACKAGE.test(name))) return true;
+  return scripts.files(APP).some(({ text }) => TEXT.test(text));
+}
+
+export function sqlRecognizers(queries: Queries): Recognizer[] {
+  if (!mayUseSql(queries.build.closures)) return [];
+  const { SqlClients } = require('./clients/sql-clients') as typeof import('./clients/sql-clients');
+  return [new SqlClients(queries).recognizer];
+}
