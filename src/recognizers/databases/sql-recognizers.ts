@@ -15,6 +15,7 @@ function mayUseSql({ available, scripts }: Closures): boolean {
 
 export function sqlRecognizers(queries: Queries): Recognizer[] {
   if (!mayUseSql(queries.build.closures)) return [];
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the registry is made at once
   const { SqlClients } = require('./clients/sql-clients') as typeof import('./clients/sql-clients');
   return [new SqlClients(queries).recognizer];
 }
