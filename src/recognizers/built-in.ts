@@ -30,7 +30,7 @@ import { commonJsRequire } from './general/require';
 import { mongoose } from './databases/mongoose/mongoose';
 import { sequelize } from './databases/sequelize/sequelize';
 import { prisma } from './databases/prisma/prisma';
-import { sqlRecognizers } from './databases/sql-recognizers';
+import { sqlRecognizer } from './databases/sql-recognizers';
 import { typeorm } from './databases/typeorm/typeorm';
 import { busboy } from './uploads/busboy';
 import { expressFileupload } from './uploads/express-fileupload';
@@ -104,7 +104,7 @@ export function builtIn(build: Build): Recognizer[] {
     compilerHelpers,
     commonJsRequire,
     // It has a model for any function with the name of a client's method, and so comes last.
-    ...sqlRecognizers(queries),
+    sqlRecognizer(queries),
   ];
 }
 

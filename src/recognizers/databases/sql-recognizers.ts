@@ -13,9 +13,23 @@ function mayUseSql({ available, scripts }: Closures): boolean {
   return scripts.files(APP).some(({ text }) => TEXT.test(text));
 }
 
-export function sqlRecognizers(queries: Queries): Recognizer[] {
-  if (!mayUseSql(queries.build.closures)) return [];
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- the registry is made at once
+function load(queries: Queries): Recognizer {
+  if (!mayUseSql(queries.build.closures)) return { name: 'SQL' };
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- a recognizer answers at once
   const { SqlClients } = require('./clients/sql-clients') as typeof import('./clients/sql-clients');
-  return [new SqlClients(queries).recognizer];
+  return new SqlClients(queries).recognizer;
+}
+
+/** Looking for a sign lists the scripts, so it waits for the first question. A registry for transformers asks none. */
+export function sqlRecognizer(queries: Queries): Recognizer {
+  let loaded: Recognizer | undefined;
+  const clients = (): Recognizer => {
+    loaded ??= load(queries);
+    return loaded;
+  };
+  return {
+    name: 'SQL',
+    function: (...args) => clients().function?.(...args),
+    method: (...args) => clients().method?.(...args),
+  };
 }
