@@ -18,3 +18,8 @@ export function spokenWordsOf(name: string): string[] {
 }
 
 export const capitalised = (word: string): string => word.charAt(0).toUpperCase() + word.slice(1);
+
+/** Rows for a table in which several names, given with spaces between them, have one value. */
+export function eachNamed<Value>(names: string, value: Value): [string, Value][] {
+  return names.split(' ').map((name) => [name, value]);
+}

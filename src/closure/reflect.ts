@@ -79,6 +79,10 @@ export function readSymbol(value: unknown, description: string): unknown {
   return undefined;
 }
 
+export function hasMethods(value: unknown, ...names: string[]): value is object {
+  return names.every((name) => isFunction(read(value, name)));
+}
+
 export function hasOwn(value: unknown, key: PropertyKey): boolean {
   return ownDescriptor(value, key) !== undefined;
 }

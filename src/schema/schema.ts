@@ -190,6 +190,8 @@ export const STRING: Schema = Object.freeze({ type: 'string' });
 export const NUMBER: Schema = Object.freeze({ type: 'number' });
 export const INTEGER: Schema = Object.freeze({ type: 'integer' });
 export const BOOLEAN: Schema = Object.freeze({ type: 'boolean' });
+export const UUID: Schema = Object.freeze({ type: 'string', format: 'uuid' });
+export const DATE: Schema = Object.freeze({ type: 'string', format: 'date' });
 export const DATE_TIME: Schema = Object.freeze({ type: 'string', format: 'date-time' });
 /** Swagger UI shows a file picker only for `format: binary`, in OpenAPI 3.1 and 3.2 too. */
 export const BINARY: Schema = Object.freeze({ type: 'string', format: 'binary' });

@@ -2,6 +2,7 @@
 import type { Route } from '../../route/route';
 import { ANY_TYPE } from '../../schema/media-types';
 import { BINARY, BOOLEAN, STRING } from '../../schema/schema';
+import { eachNamed } from '../../words';
 import { call, callMethod } from '../language/calls';
 import { getIndexed, getMember } from '../language/objects/members';
 import { keysIn } from '../language/objects/wholes';
@@ -41,7 +42,7 @@ export function chained(body: (run: Run, args: Value[]) => unknown): Members[str
 }
 
 export function membersNamed(names: string, member: Members[string]): Members {
-  return Object.fromEntries(names.split(' ').map((name) => [name, member]));
+  return Object.fromEntries(eachNamed(names, member));
 }
 
 /** Part of the route's sample URL, which decides branches on the path. */

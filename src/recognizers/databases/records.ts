@@ -96,9 +96,10 @@ export function update(call: Call, { name, fields }: Writable, source: Term): vo
   describe(call, source, call.component(`${name}Update`, changes));
 }
 
+export const kindOf = ({ type, enum: values }: Schema): Schema => compact({ type, enum: values });
+
 /** A body field that a `where` compares with a column has its type and values, and none of its other limits. */
 export function match(call: Call, fields: Field[], where: Term): void {
-  const kindOf = ({ type, enum: values }: Schema): Schema => compact({ type, enum: values });
   const isScalar = ([, schema]: Field): boolean => !schema.items && !schema.properties;
   describe(call, where, objectOf(fields.filter(isScalar).map(([name, schema]) => [name, kindOf(schema)])));
 }

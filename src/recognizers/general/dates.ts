@@ -1,9 +1,7 @@
 // The dates of moment, Day.js and Luxon. Each is written to JSON as a date-time.
 import { isFunction, read } from '../../closure/reflect';
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
-import { BOOLEAN, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
-
-const DATE: Schema = { ...STRING, format: 'date' };
+import { BOOLEAN, DATE, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../schema/schema';
 
 const words = (text: string): string[] => text.split(' ');
 const giving = (schema: Schema, names: string): [string, Schema][] => words(names).map((name) => [name, schema]);

@@ -1,5 +1,5 @@
 // Middleware that serves the browser or the operator, and adds nothing to an API.
-import { isFunction, isList, isReadable, nameOf, read } from '../../closure/reflect';
+import { hasMethods, isFunction, isList, isReadable, nameOf, read } from '../../closure/reflect';
 import type { Call, CallModel, Recognizer, Term } from '../../contracts/recognizer';
 import { type Gate, gateOf, markOf } from '../../route/gate';
 import { middlewareOrFactory } from '../middleware';
@@ -52,7 +52,7 @@ function handOverTo(router: object): CallModel | undefined {
 }
 
 function isApp(value: object): boolean {
-  return isFunction(value) && ['handle', 'set', 'defaultConfiguration'].every((name) => isFunction(read(value, name)));
+  return isFunction(value) && hasMethods(value, 'handle', 'set', 'defaultConfiguration');
 }
 
 /** Any other app routes the request anew, which would take reading Express itself. It counts as unread code. */

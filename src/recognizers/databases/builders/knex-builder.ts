@@ -3,6 +3,7 @@ import { entriesOf } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { anyOutline, separated } from '../../../infer/values/outlines';
 import { own } from '../../../schema/schema';
+import { eachNamed } from '../../../words';
 import { runOf, term, Tokens, valueOf } from '../../terms';
 import { isArray, isObject, leavesOf, liveIn } from '../clients/arguments';
 import {
@@ -175,15 +176,13 @@ const setting =
     return () => changes;
   };
 
-const each = (names: string, step: Step): [string, Step][] => names.split(' ').map((name) => [name, step]);
-
 const STEPS: Record<string, Step> = Object.fromEntries([
-  ...each('select columns column distinct', select),
-  ...each('from table into', from),
-  ...each('join innerJoin', join('INNER')),
-  ...each('leftJoin leftOuterJoin', join('LEFT')),
-  ...each('rightJoin rightOuterJoin', join('RIGHT')),
-  ...each('outerJoin fullOuterJoin', join('FULL')),
+  ...eachNamed<Step>('select columns column distinct', select),
+  ...eachNamed<Step>('from table into', from),
+  ...eachNamed<Step>('join innerJoin', join('INNER')),
+  ...eachNamed<Step>('leftJoin leftOuterJoin', join('LEFT')),
+  ...eachNamed<Step>('rightJoin rightOuterJoin', join('RIGHT')),
+  ...eachNamed<Step>('outerJoin fullOuterJoin', join('FULL')),
   ['crossJoin', join('INNER')],
   [
     'joinRaw',
@@ -198,17 +197,19 @@ const STEPS: Record<string, Step> = Object.fromEntries([
     [name, aggregate(name)],
     [`${name}Distinct`, aggregate(name, 'distinct ')],
   ]),
-  ...each('with withRecursive withMaterialized withNotMaterialized', cte),
-  ...each('union unionAll', union),
-  ...each('intersect except onConflict', () => () => ({})),
-  ...each('groupBy groupByRaw', () => () => ({ isGrouped: true })),
-  ...each('jsonExtract jsonSet jsonInsert jsonRemove rank denseRank rowNumber', () => adding('selection', UNKNOWN)),
+  ...eachNamed<Step>('with withRecursive withMaterialized withNotMaterialized', cte),
+  ...eachNamed<Step>('union unionAll', union),
+  ...eachNamed<Step>('intersect except onConflict', () => () => ({})),
+  ...eachNamed<Step>('groupBy groupByRaw', () => () => ({ isGrouped: true })),
+  ...eachNamed<Step>('jsonExtract jsonSet jsonInsert jsonRemove rank denseRank rowNumber', () =>
+    adding('selection', UNKNOWN),
+  ),
   ['first', taking('first')],
   ['pluck', taking('pluck')],
   ['insert', write('insert')],
   ['update', write('update')],
-  ...each('increment decrement', counter),
-  ...each('del delete truncate', remove),
+  ...eachNamed<Step>('increment decrement', counter),
+  ...eachNamed<Step>('del delete truncate', remove),
   ['returning', setting((call, execute) => returning(call, execute, call.args[0]))],
   ['ignore', () => () => ({ onConflict: 'skip' })],
   ['merge', () => () => ({ onConflict: 'update' })],
@@ -271,12 +272,7 @@ export function knexBuilder(call: Call, execute: Execute, start: KnexQuery | Ter
     };
   };
   const asSubquery = (query: KnexQuery): Sql => sql`(${textOf(query)})${query.alias ? sql` AS ${query.alias}` : ''}`;
-  const members = (name: string): Term => {
-    if (name === '@@sql') return fragment(call, anyOutline(forms().map(asSubquery)));
-    const model = modelOf(name);
-    return model && call.fn(model);
-  };
   const awaited = (): Term => call.each(current(), (token) => execute(call, queryIn(token)));
-  const self: Term = call.any(undefined, { truthy: true, members, awaited });
+  const self: Term = fragment(call, () => anyOutline(forms().map(asSubquery)), modelOf, awaited);
   return self;
 }

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { isFunction, itemsOf, read, sourceOf, textOf as stringIn } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
-import { INTEGER } from '../../../schema/schema';
+import { INTEGER, own } from '../../../schema/schema';
 import { isArray, isObject } from '../clients/arguments';
 import {
   type Client,
@@ -104,11 +104,8 @@ function rawValue(call: Call, text: Sql, awaited?: () => Term): Term {
     transacting: () => self,
     timeout: () => self,
   };
-  const members = (name: string): Term => {
-    if (name === '@@sql') return fragment(call, text);
-    return Object.hasOwn(methods, name) ? call.fn(methods[name]!) : undefined;
-  };
-  const self: Term = call.any(undefined, { truthy: true, members, awaited });
+  const modelOf = (name: string): CallModel | undefined => own(methods, name);
+  const self: Term = fragment(call, () => text, modelOf, awaited);
   return self;
 }
 
@@ -119,7 +116,7 @@ function client(value: object, context: Context): Client | undefined {
   if (!core || !base) return undefined;
   const mapping = knexNames(read(core, 'config'), context.inspection);
   const catalog = { owner: core, connect: () => connectionOf(core, base, context) };
-  const driver: Driver = { ...base, ...mapping, reshapes: mapping.reshapes ?? base.reshapes, catalog };
+  const driver: Driver = { ...base, ...mapping, catalog };
   const execute: Execute = (call, given) => {
     const query = canReturn(core, driver, given) ? given : { ...given, returning: [] };
     const deliver: Deliver = (result) => resultOf(call, core, driver, query, result);

@@ -176,12 +176,7 @@ function builder(call: Call, query: Query, execute: Execute): Term {
     if (FILTER.test(name)) return filter;
     return KEEPS_SHAPE.test(name) ? () => self : own(methods, name);
   };
-  const members = (name: string): Term => {
-    if (name === '@@sql') return fragment(call, asExpression());
-    const model = modelOf(name);
-    return model && call.fn(model);
-  };
-  const self: Term = call.any(undefined, { truthy: true, members });
+  const self: Term = fragment(call, asExpression, modelOf);
   return self;
 }
 

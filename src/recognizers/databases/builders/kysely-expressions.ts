@@ -3,7 +3,7 @@ import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { anyOutline } from '../../../infer/values/outlines';
 import { own } from '../../../schema/schema';
 import { isArray, itemsIn } from '../clients/arguments';
-import { callable, type Methods } from '../clients/client';
+import { callable, type Methods, standIn } from '../clients/client';
 import {
   asParameter,
   commaList,
@@ -60,12 +60,8 @@ export function expression(call: Call, text: Sql): Term {
     or: () => expression(call, CONDITION),
     execute: (inner) => inner.method(inner.args[0], EXECUTE, self),
   };
-  const members = (name: string): Term => {
-    if (name === '@@sql') return fragment(call, text);
-    const method = KEEPS_VALUE.test(name) ? () => self : own(methods, name);
-    return method && call.fn(method);
-  };
-  const self: Term = call.any(undefined, { truthy: true, members });
+  const modelOf = (name: string): CallModel | undefined => (KEEPS_VALUE.test(name) ? () => self : own(methods, name));
+  const self: Term = fragment(call, () => text, modelOf);
   return self;
 }
 
@@ -125,10 +121,7 @@ function caseBuilder(call: Call, branches: Sql): Term {
     else: (inner) => caseBuilder(call, sql`${branches} ELSE ${result(inner)}`),
     end: () => expression(call, sql`CASE${branches} END`),
   };
-  const self: Term = call.any(undefined, {
-    truthy: true,
-    members: (name) => own(methods, name) && call.fn(methods[name]!),
-  });
+  const self: Term = standIn(call, methods);
   return self;
 }
 

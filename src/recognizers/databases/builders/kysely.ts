@@ -1,5 +1,5 @@
 // Kysely 0.27 and 0.28, which keep all that they know in private fields.
-import { hasOwn, isFunction, itemsOf, nameOf, read, sourceOf } from '../../../closure/reflect';
+import { hasMethods, hasOwn, isFunction, itemsOf, nameOf, read, sourceOf } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { INTEGER } from '../../../schema/schema';
 import { liveIn } from '../clients/arguments';
@@ -57,8 +57,7 @@ function withPlugin(driver: Driver, plugin: unknown): Driver {
   return PASSES_RESULT.test(transform) ? driver : { ...driver, reshapes: OWN_PLUGIN };
 }
 
-const isDatabase = (value: unknown): value is object =>
-  ['selectFrom', 'withoutPlugins', 'destroy'].every((name) => isFunction(read(value, name)));
+const isDatabase = (value: unknown): value is object => hasMethods(value, 'selectFrom', 'withoutPlugins', 'destroy');
 
 function databaseClient(database: object, context: Context): Client | undefined {
   const { closures } = context.queries.build;

@@ -1,5 +1,15 @@
 // What differs from one SQL client to the next: its dialect, what it makes of each type, and how it fails.
-import { arrayOf, BOOLEAN, DATE_TIME, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../../schema/schema';
+import {
+  arrayOf,
+  BOOLEAN,
+  DATE_TIME,
+  INTEGER,
+  NUMBER,
+  objectOf,
+  type Schema,
+  STRING,
+  UUID,
+} from '../../../schema/schema';
 import type { Dialect } from '../relational/tables';
 import type { Kind, SqlType } from '../relational/types';
 import type { ErrorCodes } from '../relational/violations';
@@ -32,8 +42,6 @@ export interface Driver {
 
 export type Decoding = Partial<Record<Kind, Decoded>>;
 
-export const UUID: Schema = { type: 'string', format: 'uuid' };
-export const DATE: Schema = { type: 'string', format: 'date' };
 /** What JSON makes of a Buffer. */
 export const BUFFER = objectOf([
   ['type', STRING, true],

@@ -1,7 +1,7 @@
 // mysql2 2 and 3, with callbacks and with promises, and @fastify/mysql, which hands out its bound methods.
 import { isFunction, isList, nameOf, read } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
-import { DATE_TIME, INTEGER, NUMBER, STRING } from '../../../schema/schema';
+import { DATE, DATE_TIME, INTEGER, NUMBER, STRING, UUID } from '../../../schema/schema';
 import { NOT_KNOWN } from '../../data';
 import { pending } from '../records';
 import { isObject, isArray } from './arguments';
@@ -19,7 +19,7 @@ import {
   standIn,
 } from './client';
 import { mysqlConnection } from './connections';
-import { BIGINT, BUFFER, DATE, type Decoding, type Driver, UUID } from './driver';
+import { BIGINT, BUFFER, type Decoding, type Driver } from './driver';
 import { mysqlFormat } from './formats';
 import type { Deliver, Result } from './queries';
 import { bound, PLACEHOLDERS, textIn } from './query-text';

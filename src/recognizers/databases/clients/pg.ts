@@ -2,10 +2,10 @@
 import { entriesOf, isFunction, isNative, nameOf, read, sourceOf } from '../../../closure/reflect';
 import type { Call, CallModel, Inspection, Term } from '../../../contracts/recognizer';
 import { arrayOf, NUMBER, objectOf, STRING } from '../../../schema/schema';
-import { pending } from '../records';
 import type { Kind, SqlType } from '../relational/types';
 import { isObject } from './arguments';
 import {
+  atOnce,
   type Client,
   type Context,
   finishes,
@@ -133,9 +133,7 @@ function methodsOf(driver: Driver, { queries }: Context, isPool: boolean): Metho
     connect: (call) => promiseOrCallback(call, () => standIn(call, ofClient), call.fn(returnsNothing)),
     transact(call) {
       const work = (): Term => call.await(call.invoke(call.args[0], standIn(call, ofClient), call.args[1]));
-      return call.args.length === 1
-        ? call.promise(() => call.await(pending(call, work)))
-        : promiseOrCallback(call, work);
+      return call.args.length === 1 ? call.promise(() => atOnce(call, work)) : promiseOrCallback(call, work);
     },
   };
 }

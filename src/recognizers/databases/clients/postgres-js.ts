@@ -106,12 +106,10 @@ function client(value: object, context: Context): Client | undefined {
   const driver = driverOf(value, context);
   // A query runs when it is awaited, and until then it may become part of another.
   const query = (call: Call, text: Sql, searchedBy: Term[] = []): Term => {
-    const members = (name: string): Term => {
-      if (name === '@@sql') return fragment(call, text);
-      return name === 'execute' || name === 'simple' ? call.fn(() => self) : undefined;
-    };
+    const modelOf = (name: string): CallModel | undefined =>
+      name === 'execute' || name === 'simple' ? () => self : undefined;
     const awaited = (): Term => context.queries.run(call, driver, text, resultOf(call), searchedBy);
-    const self: Term = call.any(undefined, { truthy: true, members, awaited });
+    const self: Term = fragment(call, () => text, modelOf, awaited);
     return self;
   };
   const begin: CallModel = (call) => transaction(call, call.args.at(-1), call.live(value));

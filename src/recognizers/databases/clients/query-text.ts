@@ -1,6 +1,6 @@
 // The text of a query on its way to the reader. Every client's placeholders become one kind of mark, and so do the
 // names that a builder quotes, which lets pieces from any source be put together.
-import type { Call, Term } from '../../../contracts/recognizer';
+import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { anyOutline, concatenated, HOLE, type Outlines, outlinesOf, separated } from '../../../infer/values/outlines';
 import { cases } from '../../../infer/values/unions';
 import { memo } from '../../../memo';
@@ -80,8 +80,20 @@ export function listed(call: Call, value: Term, write: (item: Term) => Sql): Sql
 export const namesIn = (call: Call, names: Term): Sql =>
   listed(call, names, (name) => textIn(call, name).map(reference));
 
-/** What a piece of a query gives for its member `@@sql`. */
-export const fragment = (call: Call, text: Sql): Term => fragments.termFor(call, text);
+/** A value that can become part of a query. It has the methods that `modelOf` gives, and may run when it is awaited. */
+export function fragment(
+  call: Call,
+  text: () => Sql,
+  modelOf?: (name: string) => CallModel | undefined,
+  awaited?: () => Term,
+): Term {
+  const members = (name: string): Term => {
+    if (name === '@@sql') return fragments.termFor(call, text());
+    const model = modelOf?.(name);
+    return model && call.fn(model);
+  };
+  return call.any(undefined, { truthy: true, members, awaited });
+}
 
 /** The text of a piece of a query. `otherwise` writes any other value that the term can be. */
 export function fragmentIn(call: Call, piece: Term, otherwise: (value: Term) => Sql): Sql {

@@ -1,6 +1,6 @@
 // better-sqlite3 and node:sqlite, which answer at once and work by prepared statements.
 import { readLazily } from '../../../closure/library-calls';
-import { findDescriptor, hasOwn, isFunction, isNative, read, textOf } from '../../../closure/reflect';
+import { findDescriptor, hasMethods, hasOwn, isFunction, isNative, read, textOf } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { INTEGER, NUMBER, STRING } from '../../../schema/schema';
 import { ERROR_CODES, type ErrorCodes } from '../relational/violations';
@@ -88,11 +88,9 @@ function databaseMethods(driver: Driver, context: Context): Methods {
   };
 }
 
-const has = (value: unknown, ...names: string[]): boolean => names.every((name) => isFunction(read(value, name)));
-
 function driverOf(database: unknown): Driver | undefined {
-  if (has(database, 'prepare', 'pragma', 'transaction')) return SQLITE;
-  return has(database, 'prepare', 'createSession') ? BUILT_IN : undefined;
+  if (hasMethods(database, 'prepare', 'pragma', 'transaction')) return SQLITE;
+  return hasMethods(database, 'prepare', 'createSession') ? BUILT_IN : undefined;
 }
 
 function withCatalog(database: object): Driver | undefined {
@@ -110,8 +108,8 @@ function client(value: object, context: Context): Client | undefined {
   const driver = withCatalog(value);
   if (driver) return { driver, methods: databaseMethods(driver, context) };
   if (hasOwn(value, 'deferred') && driverOf(read(value, 'database'))) return transactionOf(value, context);
-  if (!has(value, 'all', 'get', 'run', 'columns')) return undefined;
-  const isBuiltIn = has(value, 'setReadBigInts');
+  if (!hasMethods(value, 'all', 'get', 'run', 'columns')) return undefined;
+  const isBuiltIn = hasMethods(value, 'setReadBigInts');
   const text = isBuiltIn ? builtInText(value) : textOf(read(value, 'source'));
   const own = isBuiltIn ? BUILT_IN : withCatalog(read(value, 'database') as object);
   return own && text ? { driver: own, methods: statementMethods(own, [text], context) } : undefined;

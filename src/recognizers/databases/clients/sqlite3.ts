@@ -1,5 +1,5 @@
 // sqlite3 5 and 6, which take callbacks, and the package `sqlite`, which wraps them in promises.
-import { isFunction, read, textOf } from '../../../closure/reflect';
+import { hasMethods, isFunction, read, textOf } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
 import { INTEGER } from '../../../schema/schema';
 import { pending } from '../records';
@@ -88,8 +88,7 @@ function databaseMethods(database: Database): Methods {
   return { ...queryMethods(database), prepare, serialize: inOrder, parallelize: inOrder };
 }
 
-const isDatabase = (value: unknown): value is object =>
-  ['parallelize', 'interrupt', 'each'].every((name) => isFunction(read(value, name)));
+const isDatabase = (value: unknown): value is object => hasMethods(value, 'parallelize', 'interrupt', 'each');
 
 function client(value: object, context: Context): Client | undefined {
   const isPromised = isFunction(read(value, 'getDatabaseInstance'));
@@ -98,7 +97,7 @@ function client(value: object, context: Context): Client | undefined {
     const driver = { ...SQLITE3, catalog: { owner: core, connect: () => sqlite3Connection(core) } };
     return { driver, methods: databaseMethods({ driver, context, isPromised }) };
   }
-  const text = isFunction(read(value, 'finalize')) && isFunction(read(value, 'each')) && textOf(read(value, 'sql'));
+  const text = hasMethods(value, 'finalize', 'each') && textOf(read(value, 'sql'));
   return text
     ? { driver: SQLITE3, methods: queryMethods({ driver: SQLITE3, context, isPromised }, [text]) }
     : undefined;

@@ -1,13 +1,24 @@
 // A query's rows as they go over the wire: each column as its driver decodes it, and as JSON then writes it.
 import type { Call, Term } from '../../../contracts/recognizer';
 import { unknown } from '../../../infer/values/values';
-import { arrayOf, BOOLEAN, DATE_TIME, INTEGER, NUMBER, objectOf, type Schema, STRING } from '../../../schema/schema';
+import {
+  arrayOf,
+  BOOLEAN,
+  DATE,
+  DATE_TIME,
+  INTEGER,
+  NUMBER,
+  objectOf,
+  type Schema,
+  STRING,
+  UUID,
+} from '../../../schema/schema';
 import { term } from '../../terms';
 import { schemaOf } from '../relational/joins';
 import type { Dialect } from '../relational/tables';
 import type { Kind, Relation, SqlCell, SqlType } from '../relational/types';
 import { named, namedRow } from '../rows';
-import { DATE, type Driver, UUID } from './driver';
+import { type Driver } from './driver';
 
 const OWN_DECODING = "the driver's settings or a type parser of the app decide what its type becomes";
 

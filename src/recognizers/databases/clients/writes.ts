@@ -1,9 +1,9 @@
 // What a statement says of the request's fields that it stores or searches by, and the errors that it can raise.
 import type { Call, Term } from '../../../contracts/recognizer';
-import { arrayOf, compact, objectOf, type Schema, STRING } from '../../../schema/schema';
+import { arrayOf, objectOf, type Schema, STRING } from '../../../schema/schema';
 import { wordsOf } from '../../../words';
 import { term } from '../../terms';
-import { describe, type Field, update, type Writable } from '../records';
+import { describe, type Field, kindOf, update, type Writable } from '../records';
 import { insert } from '../relational/inserts';
 import { schemaOf } from '../relational/joins';
 import type { Binding, Statement, Write } from '../relational/statement';
@@ -53,7 +53,7 @@ function errorOf({ call, driver }: Execution, violation: Violation): Term {
 export function perform(execution: Execution, done: () => Term): Term {
   const { call, driver, statement, values } = execution;
   for (const { column, parameter, isList } of statement.comparisons) {
-    const kind = compact({ type: column.input.type, enum: column.input.enum });
+    const kind = kindOf(column.input);
     if (kind.type !== 'array') describe(call, values[parameter], isList ? arrayOf(kind) : kind);
   }
   const violations = [...statement.writes.flatMap((write) => violationsBy(execution, write)), ...malformed(execution)];
@@ -106,8 +106,8 @@ function store(execution: Execution, write: Write, done: () => Term): Term {
 
 /** Where the list of columns is put together at run time, a field among the values goes by the column of its name. */
 function describeByName({ call, given }: Execution, { kind, table, columns, row }: Write): void {
-  const varying = given.filter((list) => !columns || !itemsIn(call, list));
   if (kind === 'delete' || row !== undefined) return;
+  const varying = given.filter((list) => !columns || !itemsIn(call, list));
   for (const item of varying.flatMap((list) => call.entries(list)).flatMap(([, each]) => leavesOf(call, each))) {
     const words = item.kind === 'input' && item.input.depth === 1 ? wordsOf(item.input.name).join() : undefined;
     const column = words && table.columns.find(({ name }) => wordsOf(name).join() === words);

@@ -1,9 +1,9 @@
 // `db.execute(sql`…`)`, and SQLite's `db.all`, `db.get` and `db.run`.
 import { hasOwn, read, sourceOf } from '../../../closure/reflect';
 import type { Call, CallModel } from '../../../contracts/recognizer';
-import { INTEGER, STRING } from '../../../schema/schema';
+import { DATE, INTEGER, STRING } from '../../../schema/schema';
 import type { Client, Context, Library, Methods } from '../clients/client';
-import { DATE, type Decoding, decodingWith, type Driver, POSTGRES_TYPES } from '../clients/driver';
+import { type Decoding, decodingWith, type Driver, POSTGRES_TYPES } from '../clients/driver';
 import { snakeCaseMapping } from '../clients/name-mapping';
 import { pgResult } from '../clients/pg';
 import type { Deliver } from '../clients/queries';

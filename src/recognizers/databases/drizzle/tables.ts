@@ -5,12 +5,14 @@ import {
   arrayOf,
   BOOLEAN,
   compact,
+  DATE,
   DATE_TIME,
   INTEGER,
   NUMBER,
   own,
   type Schema,
   STRING,
+  UUID,
 } from '../../../schema/schema';
 import { jsonValue } from '../../json-value';
 import type { Writable } from '../records';
@@ -27,9 +29,9 @@ const BY_DATA_TYPE: Record<string, Schema> = {
   bigint: { type: ['string', 'integer'] },
 };
 const BY_COLUMN_TYPE: Record<string, Schema> = {
-  PgUUID: { type: 'string', format: 'uuid' },
-  PgDateString: { type: 'string', format: 'date' },
-  MySqlDateString: { type: 'string', format: 'date' },
+  PgUUID: UUID,
+  PgDateString: DATE,
+  MySqlDateString: DATE,
 };
 const WHOLE_NUMBER = /Int|Serial|Year/;
 const EXACT_NUMBER = /(?:Numeric|Decimal)$/;

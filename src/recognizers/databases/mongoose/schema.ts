@@ -23,6 +23,7 @@ import {
   objectOf,
   type Schema,
   STRING,
+  UUID,
 } from '../../../schema/schema';
 import { isCredentialName } from '../../../secrets/credential-names';
 import { jsonValue } from '../../json-value';
@@ -50,7 +51,7 @@ const TYPES: Record<string, Schema> = {
   Date: DATE_TIME,
   ObjectId: OBJECT_ID,
   ObjectID: OBJECT_ID,
-  UUID: { type: 'string', format: 'uuid' },
+  UUID,
 };
 const USES_TEXT = /\.(?:split|trim|toLowerCase|toUpperCase|substring|substr)\(/;
 const MAX_DEPTH = 5;

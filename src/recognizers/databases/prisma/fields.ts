@@ -13,6 +13,7 @@ import {
   own,
   type Schema,
   STRING,
+  UUID,
 } from '../../../schema/schema';
 import { listed } from '../../validators/keywords';
 import type { Column } from '../relational/tables';
@@ -55,7 +56,7 @@ export function valueSchema(data: DataModel, { type, attributes }: ModelField, s
   if (values) return listed(values).schema;
   const composite = data.models.get(type);
   if (composite) return depth < MAX_COMPOSITE_DEPTH ? compositeSchema(data, composite, side, depth + 1) : {};
-  if (attributes.has('db.Uuid')) return { type: 'string', format: 'uuid' };
+  if (attributes.has('db.Uuid')) return UUID;
   const length = Number(attributes.get('db.VarChar') ?? attributes.get('db.NVarChar'));
   if (side === 'input' && length > 0) return { type: 'string', maxLength: length };
   return own(SCALARS_BY_SIDE[side], type) ?? {};

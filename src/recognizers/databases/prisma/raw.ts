@@ -76,10 +76,7 @@ export function rawMethod(name: string, { text }: DataModel, queries: Queries): 
 
 function piece(call: Call): Term {
   const text = tagged(call);
-  return call.any(undefined, {
-    truthy: true,
-    members: (name) => (name === '@@sql' ? fragment(call, text) : undefined),
-  });
+  return fragment(call, () => text);
 }
 
 export const prismaSql: Library = {

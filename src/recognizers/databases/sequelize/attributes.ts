@@ -1,6 +1,17 @@
 // The attributes of a Sequelize 6 model.
 import { entriesOf, isList, itemsOf, numberOf, read, textOf } from '../../../closure/reflect';
-import { arrayOf, BOOLEAN, compact, DATE_TIME, INTEGER, NUMBER, type Schema, STRING } from '../../../schema/schema';
+import {
+  arrayOf,
+  BOOLEAN,
+  compact,
+  DATE,
+  DATE_TIME,
+  INTEGER,
+  NUMBER,
+  type Schema,
+  STRING,
+  UUID,
+} from '../../../schema/schema';
 import { jsonValue } from '../../json-value';
 import { bound, listed, pattern, size, tighten } from '../../validators/keywords';
 import { type Field, isFilledBy } from '../records';
@@ -17,7 +28,7 @@ const TYPES: Record<string, Schema> = {
   TIME: STRING,
   INET: STRING,
   CIDR: STRING,
-  UUID: { type: 'string', format: 'uuid' },
+  UUID,
   INTEGER,
   SMALLINT: INTEGER,
   MEDIUMINT: INTEGER,
@@ -29,7 +40,7 @@ const TYPES: Record<string, Schema> = {
   'DOUBLE PRECISION': NUMBER,
   BOOLEAN,
   DATE: DATE_TIME,
-  DATEONLY: { type: 'string', format: 'date' },
+  DATEONLY: DATE,
 };
 
 const FORMATS = { isEmail: 'email', isUUID: 'uuid' };

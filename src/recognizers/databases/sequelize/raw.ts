@@ -1,11 +1,11 @@
 // Sequelize's `query`.
 import { isFunction, read } from '../../../closure/reflect';
 import type { Call, CallModel, Term } from '../../../contracts/recognizer';
-import { DATE_TIME } from '../../../schema/schema';
+import { DATE, DATE_TIME } from '../../../schema/schema';
 import { NOT_KNOWN } from '../../data';
 import type { Client, Context, Library } from '../clients/client';
 import { moduleConnection } from '../clients/connections';
-import { DATE, decodingWith, type Driver } from '../clients/driver';
+import { decodingWith, type Driver } from '../clients/driver';
 import { mysqlDriver } from '../clients/mysql2';
 import { pgDriver } from '../clients/pg';
 import type { Result } from '../clients/queries';

@@ -8,7 +8,7 @@ const MIXED = 'its parts have different types';
 
 export const isNumber = ({ kind }: SqlType): boolean => NUMBERS.includes(kind);
 
-export const widest = (types: SqlType[]): Kind => NUMBERS[Math.max(...types.map(({ kind }) => NUMBERS.indexOf(kind)))]!;
+const widest = (types: SqlType[]): Kind => NUMBERS[Math.max(...types.map(({ kind }) => NUMBERS.indexOf(kind)))]!;
 
 /** An empty list or object says nothing of what its siblings hold. */
 const isEmptyJson = ({ inner }: SqlType): boolean => inner?.type.kind === 'array' && !inner.type.inner;

@@ -1,5 +1,6 @@
 // What SQL's own functions give.
 import { own } from '../../../schema/schema';
+import { eachNamed } from '../../../words';
 import type { Dialect } from '../relational/tables';
 import { type Kind, type SqlCell, type SqlType, unknownCell, unknownType } from '../relational/types';
 import { commonCell, commonType, isNumber } from './common-types';
@@ -14,7 +15,6 @@ export interface Application {
 
 type Rule = (application: Application) => SqlCell;
 
-const named = (names: string, rule: Rule): [string, Rule][] => names.split(' ').map((name) => [name, rule]);
 const cell = (type: SqlType | Kind, isNullable: boolean): SqlCell => ({
   type: typeof type === 'string' ? { kind: type } : type,
   isNullable,
@@ -118,19 +118,19 @@ const AGGREGATES: [string, Rule][] = [
   ['sum', aggregate(sumType)],
   ['avg', aggregate(averageType)],
   ['total', always('float')],
-  ...named('min max', extreme),
+  ...eachNamed<Rule>('min max', extreme),
   ['any_value', aggregate((type) => type)],
-  ...named(
+  ...eachNamed<Rule>(
     'bool_and bool_or every',
     aggregate(() => ({ kind: 'boolean' })),
   ),
-  ...named(
+  ...eachNamed<Rule>(
     'string_agg group_concat',
     aggregate(() => ({ kind: 'text' })),
   ),
   ['array_agg', (application) => cell(listOf(firstOf(application)), application.mayLackRows)],
-  ...named('json_agg jsonb_agg json_arrayagg json_group_array', jsonList),
-  ...named('json_object_agg jsonb_object_agg json_objectagg json_group_object', (application) => {
+  ...eachNamed<Rule>('json_agg jsonb_agg json_arrayagg json_group_array', jsonList),
+  ...eachNamed<Rule>('json_object_agg jsonb_object_agg json_objectagg json_group_object', (application) => {
     const fields = { name: '', columns: new Map<string, SqlCell>(), isOpen: true };
     return cell(jsonOf({ kind: 'record', fields }), application.mayLackRows);
   }),
@@ -138,49 +138,51 @@ const AGGREGATES: [string, Rule][] = [
 
 const RULES: Record<string, Rule> = Object.fromEntries([
   ...AGGREGATES,
-  ...named('row_number rank dense_rank', always('bigint')),
+  ...eachNamed<Rule>('row_number rank dense_rank', always('bigint')),
   ['ntile', always('integer')],
-  ...named('percent_rank cume_dist random rand', byDialect(always('float'), always('float'))),
-  ...named('lag lead first_value last_value nth_value nullif', (application) => cell(firstOf(application).type, true)),
-  ...named('coalesce ifnull', coalesce),
-  ...named('greatest least', ({ args, dialect }) => commonCell(args, dialect)),
-  ...named('if iif', ({ args, dialect }) => commonCell(args.slice(1), dialect)),
+  ...eachNamed<Rule>('percent_rank cume_dist random rand', always('float')),
+  ...eachNamed<Rule>('lag lead first_value last_value nth_value nullif', (application) =>
+    cell(firstOf(application).type, true),
+  ),
+  ...eachNamed<Rule>('coalesce ifnull', coalesce),
+  ...eachNamed<Rule>('greatest least', ({ args, dialect }) => commonCell(args, dialect)),
+  ...eachNamed<Rule>('if iif', ({ args, dialect }) => commonCell(args.slice(1), dialect)),
   ['abs', likeFirst],
   ['mod', ({ args, dialect }) => ({ ...commonCell(args, dialect), isNullable: true })],
-  ...named('round trunc truncate', rounded),
-  ...named('ceil ceiling floor', whole),
-  ...named(
+  ...eachNamed<Rule>('round trunc truncate', rounded),
+  ...eachNamed<Rule>('ceil ceiling floor', whole),
+  ...eachNamed<Rule>(
     'sin cos tan asin acos atan atan2 radians degrees pi ts_rank ts_rank_cd similarity julianday',
     strict('float'),
   ),
-  ...named(
+  ...eachNamed<Rule>(
     'lower upper initcap trim ltrim rtrim btrim replace substr substring left right lpad rpad repeat reverse md5 hex ' +
       'split_part regexp_replace translate to_char encode substring_index printf format',
     strict('text'),
   ),
   ['concat', byDialect(always('text'), strict('text'), always('text'))],
-  ...named('concat_ws version current_user current_database sqlite_version typeof', always('text')),
-  ...named(
+  ...eachNamed<Rule>('concat_ws version current_user current_database sqlite_version typeof', always('text')),
+  ...eachNamed<Rule>(
     'date_format strftime monthname dayname array_to_string json_unquote json_extract_path_text jsonb_extract_path_text',
     orNull('text'),
   ),
-  ...named(
+  ...eachNamed<Rule>(
     'length char_length character_length octet_length strpos position instr locate cardinality',
     strict('integer'),
   ),
-  ...named('array_length json_array_length jsonb_array_length json_length', orNull('integer')),
-  ...named(
+  ...eachNamed<Rule>('array_length json_array_length jsonb_array_length json_length', orNull('integer')),
+  ...eachNamed<Rule>(
     'year month day dayofweek dayofmonth hour minute second week quarter datediff timestampdiff unixepoch date_part',
     timePart,
   ),
   ['extract', byDialect(strict('decimal'), orNull('integer'))],
-  ...named(
+  ...eachNamed<Rule>(
     'now current_timestamp clock_timestamp sysdate utc_timestamp',
     byDialect(always(NOW), always('timestamp'), always('text')),
   ),
-  ...named('current_date curdate', byDialect(always('date'), always('date'), always('text'))),
+  ...eachNamed<Rule>('current_date curdate', byDialect(always('date'), always('date'), always('text'))),
   ['date', byDialect(strict('date'), orNull('date'), orNull('text'))],
-  ...named('datetime time', byDialect(strict('time'), orNull('time'), orNull('text'))),
+  ...eachNamed<Rule>('datetime time', byDialect(strict('time'), orNull('time'), orNull('text'))),
   [
     'date_trunc',
     (application) =>
@@ -189,17 +191,17 @@ const RULES: Record<string, Rule> = Object.fromEntries([
   ['to_timestamp', strict(NOW)],
   ['to_date', strict('date')],
   ['from_unixtime', ({ args }) => cell(args.length > 1 ? 'text' : 'timestamp', true)],
-  ...named('date_add date_sub', ({ args }) =>
+  ...eachNamed<Rule>('date_add date_sub', ({ args }) =>
     cell(args[0]?.type.kind === 'timestamp' ? 'timestamp' : unknownType(), true),
   ),
   ['age', strict('interval')],
-  ...named('gen_random_uuid uuid_generate_v4 uuid', always('uuid')),
-  ...named('last_insert_id last_insert_rowid found_rows row_count changes nextval currval', always('bigint')),
-  ...named('json_build_object jsonb_build_object json_object', jsonObject),
-  ...named('json_build_array jsonb_build_array json_array', ({ args, dialect }) =>
+  ...eachNamed<Rule>('gen_random_uuid uuid_generate_v4 uuid', always('uuid')),
+  ...eachNamed<Rule>('last_insert_id last_insert_rowid found_rows row_count changes nextval currval', always('bigint')),
+  ...eachNamed<Rule>('json_build_object jsonb_build_object json_object', jsonObject),
+  ...eachNamed<Rule>('json_build_array jsonb_build_array json_array', ({ args, dialect }) =>
     cell(jsonOf(listOf(args.length > 0 ? commonCell(args, dialect) : undefined)), false),
   ),
-  ...named('to_json to_jsonb row_to_json array_to_json', (application) =>
+  ...eachNamed<Rule>('to_json to_jsonb row_to_json array_to_json', (application) =>
     cell(jsonOf(firstOf(application).type), hasNull(application)),
   ),
   [

@@ -9,8 +9,6 @@ import { rowsOf, type Selection, selectionOf } from './selection';
 import { aliased, withFrom } from './sources';
 import { writeOf } from './writes';
 
-type Selected = Selection & { isNeverEmpty?: boolean };
-
 const SUBTOTALS = /"(?:Rollup|Cube|GroupingSets)"/;
 
 /** Whether an aggregate of the query's own rows stands in it. */
@@ -21,7 +19,7 @@ function aggregates(node: unknown): boolean {
   return (applied !== undefined && isAggregation(applied)) || Object.values(node).some(aggregates);
 }
 
-function select(node: Select, outer: Scope, written: string[] | undefined): Selected {
+function select(node: Select, outer: Scope, written: string[] | undefined): Selection {
   const joined = withFrom({ reading: outer.reading, ctes: outer.ctes, sources: [], outer }, node.from);
   if (node.selection) cellOf(node.selection, joined);
   const isGrouped = (node.group_by.Expressions?.[0].length ?? 1) > 0;
@@ -37,7 +35,7 @@ function select(node: Select, outer: Scope, written: string[] | undefined): Sele
 }
 
 /** The first gives the names, and all give the types. */
-function united([first, ...others]: Selected[], { reading: { dialect } }: Scope): Selected {
+function united([first, ...others]: Selection[], { reading: { dialect } }: Scope): Selection {
   const isPaired = [first!, ...others].every(
     ({ reason, items }) => reason === undefined && items.length === first!.items.length,
   );
@@ -53,9 +51,9 @@ function united([first, ...others]: Selected[], { reading: { dialect } }: Scope)
   return { ...first!, items };
 }
 
-function bodyOf(body: Body, scope: Scope, written: string[] | undefined): Selected | undefined {
+function bodyOf(body: Body, scope: Scope, written: string[] | undefined): Selection | undefined {
   const { Select, Query, SetOperation, Values } = body;
-  const open: Selected = { items: [], reason: RUN_TIME_PIECE };
+  const open: Selection = { items: [], reason: RUN_TIME_PIECE };
   if (Select) return select(Select, scope, written);
   if (Query) return selectedBy(Query, scope, written);
   if (SetOperation) {
@@ -64,7 +62,7 @@ function bodyOf(body: Body, scope: Scope, written: string[] | undefined): Select
     return SetOperation.op === 'Union' ? united([left, right], scope) : { ...left, isNeverEmpty: false };
   }
   if (Values) {
-    const rows = Values.rows.map(({ content }): Selected => ({
+    const rows = Values.rows.map(({ content }): Selection => ({
       items: content.map((expr, index) => [`column${index + 1}`, cellOf(expr, scope)]),
     }));
     return united(rows, scope);
@@ -89,7 +87,7 @@ function withCtes({ with: clause }: Query, outer: Scope): Scope {
   return scope;
 }
 
-function selectedBy(query: Query, scope: Scope, written: string[] | undefined): Selected | undefined {
+function selectedBy(query: Query, scope: Scope, written: string[] | undefined): Selection | undefined {
   const selected = bodyOf(query.body, withCtes(query, scope), written);
   return selected && query.limit_clause ? { ...selected, isNeverEmpty: false } : selected;
 }

@@ -13,6 +13,7 @@ export interface Selection {
   reason?: string;
   /** The table that names its rows. */
   main?: Relation;
+  isNeverEmpty?: boolean;
 }
 
 const UNNAMED = 'one of its columns has no alias, and its name is not known';

@@ -1,4 +1,5 @@
 // A FROM clause: its tables, subqueries and joins.
+import { own } from '../../../schema/schema';
 import { joined, type JoinKind, seenThrough } from '../relational/joins';
 import { componentNameOf } from '../relational/tables';
 import { type Relation, type SqlCell, type Table, unknownCell } from '../relational/types';
@@ -68,7 +69,7 @@ function functionSource(name: string, args: Expr[], alias: Alias | null, scope: 
     unnest: args.length === 1 ? first?.type.inner : undefined,
     generate_series: first?.type.kind === 'integer' ? first : undefined,
   };
-  const cell = Object.hasOwn(single, name) ? single[name] : undefined;
+  const cell = own(single, name);
   const column = alias ? nameOf(alias.name, scope.reading.dialect) : name;
   const open = openRelation(name, `what the function ${name} gives is not known`);
   return aliased(cell ? { name, columns: new Map([[column, cell]]) } : open, alias, scope);

@@ -21,7 +21,6 @@ import { type Selection, selectionOf } from './selection';
 import { relationOf, tableAt, withFrom } from './sources';
 
 type Pair = [column: string | undefined, value: Expr | undefined];
-type Returned = Selection & { isNeverEmpty?: boolean };
 
 const UNKNOWN_TABLE: Table = { name: '', columns: [], doubt: RUN_TIME_PIECE };
 
@@ -83,7 +82,7 @@ function returned(items: SelectItem[] | null, scope: Scope, written: string[] | 
   return items ? selectionOf(items, scope, written) : undefined;
 }
 
-function insert(node: Insert, outer: Scope, written: string[] | undefined): Returned | undefined {
+function insert(node: Insert, outer: Scope, written: string[] | undefined): Selection | undefined {
   const { dialect } = outer.reading;
   const table = node.table.TableName ? tableAt(node.table.TableName, outer) : UNKNOWN_TABLE;
   const listed = node.columns.map((name) => pathOf(name, dialect).at(-1));
@@ -116,13 +115,13 @@ function scopeOf(clauses: From[], condition: Expr | null, outer: Scope): Scope {
   return scope;
 }
 
-function update(node: Update, outer: Scope, written: string[] | undefined): Returned | undefined {
+function update(node: Update, outer: Scope, written: string[] | undefined): Selection | undefined {
   const scope = scopeOf([node.table, ...Object.values(node.from ?? {}).flat()], node.selection, outer);
   noteWrite('update', targetOf(node.table, outer), assigned(node.assignments, outer), outer);
   return returned(node.returning, scope, written);
 }
 
-function remove(node: Delete, outer: Scope, written: string[] | undefined): Returned | undefined {
+function remove(node: Delete, outer: Scope, written: string[] | undefined): Selection | undefined {
   const clauses = Object.values(node.from).flat();
   const scope = scopeOf([...clauses, ...(node.using ?? [])], node.selection, outer);
   noteWrite('delete', targetOf(clauses[0], outer), [], outer);
@@ -134,7 +133,7 @@ export function writeOf(
   { Insert, Update, Delete }: StatementNode,
   scope: Scope,
   written?: string[],
-): Returned | undefined {
+): Selection | undefined {
   if (Insert) return insert(Insert, scope, written);
   if (Update) return update(Update, scope, written);
   return Delete && remove(Delete, scope, written);

@@ -2,7 +2,7 @@
 import type { Connection, Driver } from '../clients/driver';
 import type { Dialect } from '../relational/tables';
 
-export const TIME_LIMIT_MS = 5000;
+const TIME_LIMIT_MS = 5000;
 const MAX_ROWS = 50_000;
 
 /** Each row is a statement, or a part of the definition of the table that `name` spells. */

@@ -3,6 +3,7 @@ import {
   arrayOf,
   BOOLEAN,
   compact,
+  DATE,
   DATE_TIME,
   INTEGER,
   jsonTypeOf,
@@ -10,9 +11,9 @@ import {
   type Schema,
   STRING,
   typesOf,
+  UUID,
 } from '../../../schema/schema';
 import { standsIn } from '../../../secrets/spelling';
-import { DATE, UUID } from '../clients/driver';
 import type { Dialect } from '../relational/tables';
 import { type Kind, type SqlColumn, type SqlType, type Table, type Tables, unknownType } from '../relational/types';
 import { typeNamed } from '../sql/data-types';

@@ -99,10 +99,7 @@ function databaseOf(journal: Journal, isKysely: boolean): Term {
     raw(inner) {
       const text = rawText(inner);
       journal.add(only(text));
-      return call.any(undefined, {
-        truthy: true,
-        members: (name) => (name === '@@sql' ? fragment(call, text) : undefined),
-      });
+      return fragment(call, () => text);
     },
     transaction: ({ args }) =>
       isKysely
@@ -113,11 +110,7 @@ function databaseOf(journal: Journal, isKysely: boolean): Term {
       return call.promise(() => call.any());
     },
   };
-  const computed: CallModel = () =>
-    call.any(undefined, {
-      truthy: true,
-      members: (name) => (name === '@@sql' ? fragment(call, ['made()']) : undefined),
-    });
+  const computed: CallModel = () => fragment(call, () => ['made()']);
   const properties = {
     schema: () => (isKysely ? kyselySchema(journal) : knexSchema(journal)),
     fn: () => standIn(call, { now: computed, uuid: computed }),

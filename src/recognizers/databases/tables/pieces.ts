@@ -42,8 +42,7 @@ export class PieceParser {
     if (whole) return { nodes: [whole], unread: [] };
     const tokens = tokensOf(text, this.dialect);
     const words = tokens.slice(0, 5).map(({ word }) => word);
-    if (words[1] === 'domain' && words[0] === 'create')
-      return { nodes: this.longestStart(tokens, '', '', 5), unread: [] };
+    if (words[1] === 'domain' && words[0] === 'create') return { nodes: this.longestStart(tokens, 5), unread: [] };
     if (!words.includes('table') || words[0] === 'drop' || words[0] === 'rename') return { nodes: [], unread: [] };
     const end = nameEnd(tokens);
     const name = textOf(tokens.slice(tokens.findIndex(({ word }) => word === 'table') + 1, end)).replace(
@@ -63,10 +62,10 @@ export class PieceParser {
     return hasHole ? undefined : this.parser.parse(text, this.dialect);
   }
 
-  /** As much of the tokens' start as parses between `before` and `after`. */
-  private longestStart(tokens: Token[], before: string, after: string, least: number): StatementNode[] {
+  /** As much of the tokens' start as parses. */
+  private longestStart(tokens: Token[], least: number): StatementNode[] {
     for (let length = Math.min(tokens.length, least + 8); length >= least; length--) {
-      const node = this.attempt(before + textOf(tokens.slice(0, length)) + after);
+      const node = this.attempt(textOf(tokens.slice(0, length)));
       if (node) return [node];
     }
     return [];
@@ -79,7 +78,7 @@ export class PieceParser {
     const close = hasColumns ? endOf(tokens, end + 1) : end;
     const isInherited = tokens.slice(close).some(({ word }) => /^(?:inherits|select|like|of|using)$/.test(word ?? ''));
     const unread = hasColumns && !isInherited ? [] : [''];
-    const [created] = empty?.CreateTable ? [empty.CreateTable] : [];
+    const created = empty?.CreateTable;
     if (!created) return { nodes: [], unread: [''] };
     for (const piece of hasColumns ? commaSeparated(tokens.slice(end + 1, close)) : []) {
       const part = (this.attempt(`CREATE TABLE t (${textOf(piece)})`) ?? this.column(piece, 'CREATE TABLE t (', ')'))
@@ -88,7 +87,7 @@ export class PieceParser {
       created.constraints.push(...(part?.constraints ?? []));
       if (!part && !CONSTRAINT_START.test(piece[0]?.word ?? '') && piece.length > 0) unread.push('');
     }
-    return { nodes: [empty!], unread };
+    return { nodes: [empty], unread };
   }
 
   /** A column with its type and whether it may be null, or else with its name alone. */

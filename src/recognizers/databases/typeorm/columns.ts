@@ -15,12 +15,14 @@ import {
   arrayOf,
   BOOLEAN,
   compact,
+  DATE,
   DATE_TIME,
   INTEGER,
   NUMBER,
   objectOf,
   type Schema,
   STRING,
+  UUID,
 } from '../../../schema/schema';
 import { jsonValue } from '../../json-value';
 import { type Field, isFilledBy, type Writable } from '../records';
@@ -36,8 +38,8 @@ const TYPES: [RegExp, Schema][] = [
   [/^(?:float\d*|double(?: precision)?|real)$/, NUMBER],
   [/^bool(?:ean)?$/, BOOLEAN],
   [/^(?:datetime|timestamp)/, DATE_TIME],
-  [/^date$/, { type: 'string', format: 'date' }],
-  [/^(?:uuid|uniqueidentifier)$/, { type: 'string', format: 'uuid' }],
+  [/^date$/, DATE],
+  [/^(?:uuid|uniqueidentifier)$/, UUID],
   [/^simple-array$/, arrayOf(STRING)],
   [/^(?:string|time|timetz|inet|cidr|macaddr|xml|enum|simple-enum)$|char|text$/, STRING],
 ];
